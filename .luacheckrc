@@ -1,0 +1,8 @@
+std = "lua54"
+max_line_length = 120
+stds.plume = {
+  read_globals = { "plume", "Grid", "Field", "Model", "Fit", "Track", "Belief", "Path", "evaluate", "help" },
+}
+files["scripts"] = { std = "+plume" }
+files["tests"] = { std = "+plume+busted" }
+exclude_files = { "build*" }

@@ -1,0 +1,61 @@
+cmake_minimum_required(VERSION 3.20)
+project(plume VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Workbench for 3-D Gaussian random fields with spatially varying anisotropy")
+
+option(PLUME_WERROR "Treat the compiler's warnings as errors" OFF)
+option(PLUME_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+add_compile_definitions(_GNU_SOURCE PLUME_VERSION="${PROJECT_VERSION}")
+add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes $<$<BOOL:${PLUME_WERROR}>:-Werror>)
+if(PLUME_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+find_package(OpenMP REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(LUA REQUIRED IMPORTED_TARGET lua5.4)
+pkg_check_modules(READLINE REQUIRED IMPORTED_TARGET readline)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET openblas lapacke nlopt netcdf udunits proj cairo)
+find_path(CHOLMOD_INCLUDE cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
+find_library(CSV_LIBRARY csv REQUIRED)
+
+# The C files of the named layers under src/.
+function(layer_sources result)
+  list(TRANSFORM ARGN REPLACE "(.+)" "src/\\1/*.c" OUTPUT_VARIABLE patterns)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+  set(${result} ${sources} PARENT_SCOPE)
+endfunction()
+
+# The plain C library, which knows nothing of Lua or of terminals.
+layer_sources(sources core sparse spde infer io draw)
+add_library(plume_library STATIC ${sources})
+target_include_directories(plume_library PUBLIC src)
+target_include_directories(plume_library SYSTEM PRIVATE ${CHOLMOD_INCLUDE})
+target_link_libraries(plume_library PUBLIC ${CHOLMOD_LIBRARY} ${CSV_LIBRARY} PkgConfig::LIBRARIES
+                                           OpenMP::OpenMP_C m)
+
+layer_sources(sources bind)
+add_library(plume_bind OBJECT ${sources})
+target_include_directories(plume_bind SYSTEM PUBLIC ${LUA_INCLUDE_DIRS})
+target_link_libraries(plume_bind PUBLIC plume_library)
+
+layer_sources(sources repl)
+add_executable(plume src/main.c ${sources})
+target_compile_definitions(plume PRIVATE PLUME_SOURCE="${PROJECT_SOURCE_DIR}")
+target_link_libraries(plume PRIVATE plume_bind PkgConfig::LUA PkgConfig::READLINE)
+
+include(CTest)
+if(BUILD_TESTING)
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,18 @@
+-- The public interface: the C types of plume.core, completed by the modules beside this file.
+local core = require("plume.core")
+
+core.library(debug.getinfo(1, "S").source:match("^(.*/)"))
+
+require("plume.grid")
+
+return {
+  version = core.version,
+  clock = core.clock,
+  threads = core.threads,
+
+  Grid = core.Grid,
+
+  Field = core.Field,
+
+  Track = core.Track,
+}

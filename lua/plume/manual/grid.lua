@@ -1,0 +1,52 @@
+return {
+  title = "Grid",
+  {
+    name = "Grid",
+    usage = "Grid{cells =, x =, y =, z =} or Grid{edges =}",
+    text = [[A box of cells, some of which may be land. x, y and z are metres; z is depth, positive down.
+A *place* on it is `{x, y, z}`, `{lat =, lon =, depth =}` or `{i =, j =, k =}`.]],
+    options = {
+      { "cells", nil, "`{nx, ny, nz}`, for even cells" },
+      { "x", nil, "`{low, high}`, the outer edges" },
+      { "y", nil, "the same along y" },
+      { "z", nil, "the same along z" },
+      { "edges", nil, "`{x = {...}, y = {...}, z = {...}}`, for uneven cells" },
+      { "wet", "all", "a `function(x, y, z)`, or a list of booleans or 0/1 in cell order" },
+    },
+    properties = {
+      { "cells", "`{nx, ny, nz}`" },
+      { "edges", "lists by axis name" },
+      { "wet", "a list of booleans in cell order" },
+      { "wet_cells", "how many cells are water" },
+      { "has_positions", "whether it knows its latitudes and longitudes" },
+    },
+    example = [[
+grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5},
+             wet = function(x, y, z) return x + y > 100 end }
+print(grid)]],
+  },
+  {
+    name = "Grid:locate",
+    usage = "grid:locate(place)",
+    text = "The indices i, j, k of the cell that holds a place, counted from 1, or nil outside the grid.",
+    example = [[
+grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
+print(grid:locate{100, 100, 0.5})]],
+  },
+  {
+    name = "Grid:centre",
+    usage = "grid:centre(place)",
+    text = "x, y, z of the centre of the cell that holds a place.",
+    example = [[
+grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
+print(grid:centre{ i = 1, j = 1, k = 1 })]],
+  },
+  {
+    name = "Grid:metres",
+    usage = "grid:metres(place)",
+    text = "x, y, z of a place itself, in whichever form it was given.",
+    example = [[
+grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
+print(grid:metres{ i = 2, j = 3, k = 1 })]],
+  },
+}

@@ -1,0 +1,189 @@
+#include "bind/bind.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "core/memory.h"
+#include "core/text.h"
+
+Context *bind_context(lua_State *L)
+{
+    if (lua_getfield(L, LUA_REGISTRYINDEX, "plume.context") == LUA_TNIL) {
+        lua_pop(L, 1);
+        *(Context *)lua_newuserdatauv(L, sizeof(Context), 0) = context_default();
+        lua_pushvalue(L, -1);
+        lua_setfield(L, LUA_REGISTRYINDEX, "plume.context");
+    }
+    Context *ctx = lua_touserdata(L, -1);
+    lua_pop(L, 1);
+    return ctx;
+}
+
+/* The level of the innermost Lua function that is not part of our own library. */
+static int user_level(lua_State *L)
+{
+    lua_getfield(L, LUA_REGISTRYINDEX, "plume.library");
+    const char *library = lua_tostring(L, -1);
+    lua_Debug frame;
+    int level = 1;
+    for (; lua_getstack(L, level, &frame) && lua_getinfo(L, "Sl", &frame); level++)
+        if (frame.currentline > 0 && !(library && strncmp(frame.source, library, strlen(library)) == 0))
+            break;
+    lua_pop(L, 1);
+    return level;
+}
+
+void bind_error(lua_State *L, const char *format, ...)
+{
+    char message[1280];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    text_make_printable(message);
+    luaL_checkstack(L, 3, NULL);
+    luaL_where(L, user_level(L));
+    lua_pushstring(L, message);
+    lua_concat(L, 2);
+    lua_error(L);
+    __builtin_unreachable();
+}
+
+void bind_type_error(lua_State *L, int index, const char *who, const char *what, const char *expected)
+{
+    char found[96];
+    if (lua_isnoneornil(L, index))
+        bind_error(L, "%s: %s is missing; it must be %s", who, what, expected);
+    if (lua_type(L, index) == LUA_TNUMBER && isnan(lua_tonumber(L, index)))
+        snprintf(found, sizeof found, "NaN");
+    else if (lua_type(L, index) == LUA_TNUMBER)
+        snprintf(found, sizeof found, "%.10g", lua_tonumber(L, index));
+    else if (lua_type(L, index) == LUA_TSTRING)
+        snprintf(found, sizeof found, "the string \"%.40s\"", lua_tostring(L, index));
+    else if (luaL_getmetafield(L, index, "__name") == LUA_TSTRING)
+        snprintf(found, sizeof found, "a %s", lua_tostring(L, -1));
+    else
+        snprintf(found, sizeof found, "a %s", luaL_typename(L, index));
+    bind_error(L, "%s: %s must be %s, not %s", who, what, expected, found);
+}
+
+void bind_try(lua_State *L, const char *who, Status status)
+{
+    if (status != OK)
+        bind_error(L, "%s%s%s", who ? who : "", who ? ": " : "", bind_context(L)->message);
+}
+
+double bind_number(lua_State *L, int index, const char *who, const char *what)
+{
+    if (lua_type(L, index) != LUA_TNUMBER || isnan(lua_tonumber(L, index)))
+        bind_type_error(L, index, who, what, "a number");
+    return lua_tonumber(L, index);
+}
+
+lua_Integer bind_integer(lua_State *L, int index, const char *who, const char *what, lua_Integer least,
+                         lua_Integer most)
+{
+    int whole = 0;
+    lua_Integer value = lua_type(L, index) == LUA_TNUMBER ? lua_tointegerx(L, index, &whole) : 0;
+    if (whole && value >= least && value <= most)
+        return value;
+    char expected[96] = "a whole number";
+    if (most < INT_MAX || value > most)
+        text_append(expected, sizeof expected, " from %lld to %lld", least, most);
+    else if (least > INT_MIN)
+        text_append(expected, sizeof expected, ", at least %lld", least);
+    bind_type_error(L, index, who, what, expected);
+}
+
+const char *bind_string(lua_State *L, int index, const char *who, const char *what)
+{
+    if (lua_type(L, index) != LUA_TSTRING)
+        bind_type_error(L, index, who, what, "a string");
+    if (strlen(lua_tostring(L, index)) != lua_rawlen(L, index))
+        bind_error(L, "%s: %s holds a zero byte", who, what);
+    return lua_tostring(L, index);
+}
+
+int bind_choice(lua_State *L, int index, const char *who, const char *what, const char *const *choices)
+{
+    char expected[256] = "";
+    for (int n = 0; choices[n]; n++) {
+        if (lua_type(L, index) == LUA_TSTRING && strcmp(lua_tostring(L, index), choices[n]) == 0)
+            return n;
+        text_append(expected, sizeof expected, "%s\"%s\"",
+                    !n               ? ""
+                    : choices[n + 1] ? ", "
+                                     : " or ",
+                    choices[n]);
+    }
+    bind_type_error(L, index, who, what, expected);
+}
+
+void bind_numbers(lua_State *L, int index, const char *who, const char *what, double *values, size_t count)
+{
+    char text[128];
+    if (!lua_istable(L, index)) {
+        snprintf(text, sizeof text, "a list of %zu numbers", count);
+        bind_type_error(L, index, who, what, text);
+    }
+    if (lua_rawlen(L, index) != count)
+        bind_error(L, "%s: %s must have %zu numbers, not %zu", who, what, count,
+                   (size_t)lua_rawlen(L, index));
+    for (size_t n = 0; n < count; n++) {
+        if (lua_rawgeti(L, index, (lua_Integer)n + 1) != LUA_TNUMBER) {
+            snprintf(text, sizeof text, "%s[%zu]", what, n + 1);
+            bind_type_error(L, -1, who, text, "a number");
+        }
+        values[n] = lua_tonumber(L, -1);
+        lua_pop(L, 1);
+    }
+}
+
+double *bind_list(lua_State *L, int index, const char *who, const char *what, size_t *count)
+{
+    index = lua_absindex(L, index);
+    if (!lua_istable(L, index))
+        bind_type_error(L, index, who, what, "a list of numbers");
+    *count = lua_rawlen(L, index);
+    double *values = bind_scratch(L, *count, sizeof *values);
+    bind_numbers(L, index, who, what, values, *count);
+    return values;
+}
+
+void *bind_scratch(lua_State *L, size_t count, size_t size)
+{
+    bind_try(L, NULL, memory_require(bind_context(L), (double)count * (double)size, "the arguments", NULL));
+    luaL_checkstack(L, LUA_MINSTACK, NULL);
+    return memset(lua_newuserdatauv(L, count * size, 0), 0, count * size);
+}
+
+void bind_push_numbers(lua_State *L, const double *values, size_t count)
+{
+    bind_try(L, NULL, memory_require(bind_context(L), 16.0 * (double)count, "the numbers of the list", NULL));
+    lua_createtable(L, (int)count, 0);
+    for (size_t n = 0; n < count; n++) {
+        lua_pushnumber(L, values[n]);
+        lua_rawseti(L, -2, (lua_Integer)n + 1);
+    }
+}
+
+void bind_set_number(lua_State *L, const char *key, double value)
+{
+    lua_pushnumber(L, value);
+    lua_setfield(L, -2, key);
+}
+
+void bind_set_integer(lua_State *L, const char *key, lua_Integer value)
+{
+    lua_pushinteger(L, value);
+    lua_setfield(L, -2, key);
+}
+
+void bind_set_numbers(lua_State *L, const char *key, const double *values, size_t count)
+{
+    bind_push_numbers(L, values, count);
+    lua_setfield(L, -2, key);
+}

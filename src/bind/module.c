@@ -1,0 +1,128 @@
+#include "bind/module.h"
+
+#include <stdio.h>
+
+#include "bind/field.h"
+#include "bind/grid.h"
+#include "bind/options.h"
+#include "bind/track.h"
+#include "core/parallel.h"
+#include "core/text.h"
+#include "io/replace.h"
+
+static void print_warning(void *listener, const char *message)
+{
+    (void)listener;
+    char text[1024];
+    snprintf(text, sizeof text, "%s", message);
+    text_make_printable(text);
+    fprintf(stderr, "warning: %s\n", text);
+}
+
+static int core_clock(lua_State *L)
+{
+    lua_pushnumber(L, wall_clock());
+    return 1;
+}
+
+static int core_threads(lua_State *L)
+{
+    Context *ctx = bind_context(L);
+    if (!lua_isnoneornil(L, 1))
+        ctx->threads = (int)bind_integer(L, 1, "plume.threads", "the count", 1, 1024);
+    lua_pushinteger(L, ctx->threads);
+    return 1;
+}
+
+/* core.library(prefix): errors are not placed in chunks whose source starts so. */
+static int core_library(lua_State *L)
+{
+    lua_settop(L, 1);
+    lua_setfield(L, LUA_REGISTRYINDEX, "plume.library");
+    return 0;
+}
+
+static int core_fail(lua_State *L)
+{
+    bind_error(L, "%s", luaL_checkstring(L, 1));
+}
+
+/* core.type_error(who, what, expected, value) */
+static int core_type_error(lua_State *L)
+{
+    bind_type_error(L, 4, luaL_checkstring(L, 1), luaL_checkstring(L, 2), luaL_checkstring(L, 3));
+}
+
+static int core_warn(lua_State *L)
+{
+    warn(bind_context(L), "%s", luaL_checkstring(L, 1));
+    return 0;
+}
+
+/* core.progress(task, done, total, detail) */
+static int core_progress(lua_State *L)
+{
+    Progress progress = {.task = luaL_checkstring(L, 1),
+                         .done = luaL_checknumber(L, 2),
+                         .total = luaL_checknumber(L, 3),
+                         .detail = luaL_optstring(L, 4, NULL)};
+    bind_try(L, progress.task, report(bind_context(L), progress));
+    return 0;
+}
+
+/* core.options(who, options, names): the checked table, or an empty one for nil. */
+static int core_options(lua_State *L)
+{
+    luaL_checktype(L, 3, LUA_TTABLE);
+    size_t count = lua_rawlen(L, 3);
+    const char **names = bind_scratch(L, count + 1, sizeof *names);
+    for (size_t n = 0; n < count; n++) {
+        lua_rawgeti(L, 3, (lua_Integer)n + 1);
+        names[n] = bind_string(L, -1, "options", "a name");
+        lua_pop(L, 1);
+    }
+    if (options_open(L, 2, luaL_checkstring(L, 1), names).index)
+        lua_pushvalue(L, 2);
+    else
+        lua_newtable(L);
+    return 1;
+}
+
+/* core.write_file(path, text) */
+static int core_write_file(lua_State *L)
+{
+    size_t size;
+    const char *path = bind_string(L, 1, "write", "the path"), *bytes = luaL_checklstring(L, 2, &size);
+    bind_try(L, NULL, replace_file_with_bytes(bind_context(L), path, bytes, size));
+    return 0;
+}
+
+static const luaL_Reg functions[] = {
+    {"bytes", object_bytes},     {"clock", core_clock},           {"fail", core_fail},
+    {"library", core_library},   {"metatable", object_metatable}, {"options", core_options},
+    {"progress", core_progress}, {"threads", core_threads},       {"type_error", core_type_error},
+    {"warn", core_warn},         {"write_file", core_write_file}, {NULL, NULL},
+};
+
+static const BindType *const types[] = {
+    &grid_type,
+    &field_type,
+    &track_type,
+};
+
+int luaopen_plume_core(lua_State *L)
+{
+    parallel_prepare();
+    Context *ctx = bind_context(L);
+    if (!ctx->on_warning)
+        ctx->on_warning = print_warning;
+
+    luaL_newlib(L, functions);
+    lua_pushliteral(L, PLUME_VERSION);
+    lua_setfield(L, -2, "version");
+    lua_newtable(L);
+    lua_setfield(L, -2, "metatables");
+    for (size_t n = 0; n < COUNT_OF(types); n++)
+        bind_define(L, types[n]);
+    return 1;
+}

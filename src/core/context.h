@@ -1,0 +1,68 @@
+/* The one way to fail, to warn, to report progress and to be cancelled.
+ *
+ * A function that can fail takes a Context first and returns a Status, or NULL in place of a new
+ * object. The cause is then in the context. */
+#ifndef PLUME_CORE_CONTEXT_H
+#define PLUME_CORE_CONTEXT_H
+
+#include <signal.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef enum {
+    OK = 0,
+    BAD_INPUT,
+    BAD_FILE,
+    NO_MEMORY,
+    NOT_DEFINITE, /* a matrix that should be positive definite is not, in floating point */
+    INTERRUPTED,
+} Status;
+
+typedef struct {
+    const char *task;   /* "Fit", "sample" */
+    const char *detail; /* free text, or NULL */
+    double done, total; /* total is 0 where it is not known */
+} Progress;
+
+typedef struct Context {
+    Status status;
+    char message[1024];
+    int threads;
+    volatile sig_atomic_t interrupt; /* set by a signal handler, cleared by whoever deals with it */
+
+    /* Either may be NULL. They are called outside parallel work only, and must return. */
+    void (*on_warning)(void *listener, const char *message);
+    void (*on_progress)(void *listener, const Progress *progress);
+    void *listener;
+} Context;
+
+#define PRINTF_LIKE(string, first) __attribute__((format(printf, string, first)))
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* Returns from the calling function unless `call` gives OK. For functions with nothing to clean up. */
+#define TRY(call)                                                                                            \
+    do {                                                                                                     \
+        Status tried_ = (call);                                                                              \
+        if (tried_ != OK)                                                                                    \
+            return tried_;                                                                                   \
+    } while (0)
+
+/* A silent context that uses every core that the process may use. */
+Context context_default(void);
+
+/* Records the cause and gives `status`. Safe on any thread; the arguments may include ctx->message. */
+#define fail(ctx, status, ...) (context_record(ctx, status, __VA_ARGS__), (Status)(status))
+void context_record(Context *ctx, Status status, const char *format, ...) PRINTF_LIKE(3, 4);
+
+void warn(Context *ctx, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Gives INTERRUPTED once the user has asked to stop. Cheap, and safe on any thread. */
+Status check_interrupt(Context *ctx);
+
+/* Tells the listener, which decides whether to show it, then acts as check_interrupt. */
+Status report(Context *ctx, Progress progress);
+
+/* Seconds on a clock that never steps back. */
+double wall_clock(void);
+
+#endif

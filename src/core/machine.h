@@ -1,0 +1,16 @@
+/* What this process may use of the machine. */
+#ifndef PLUME_CORE_MACHINE_H
+#define PLUME_CORE_MACHINE_H
+
+/* The cores in the affinity mask, or fewer under a control group's quota. */
+int machine_cores(void);
+
+/* Bytes that can still be used: the least that the system, the control groups and the limits on
+ * address space and data leave. */
+double machine_free_memory(void);
+
+/* The same for the control groups alone, given the text file that lists the process's groups and the
+ * folder where they are mounted. INFINITY where there is no limit. */
+double cgroup_free_memory(const char *membership, const char *mount);
+
+#endif
