@@ -5,6 +5,7 @@
 #include "bind/field.h"
 #include "bind/grid.h"
 #include "bind/options.h"
+#include "bind/time.h"
 #include "bind/track.h"
 #include "core/parallel.h"
 #include "core/text.h"
@@ -98,10 +99,20 @@ static int core_write_file(lua_State *L)
 }
 
 static const luaL_Reg functions[] = {
-    {"bytes", object_bytes},     {"clock", core_clock},           {"fail", core_fail},
-    {"library", core_library},   {"metatable", object_metatable}, {"options", core_options},
-    {"progress", core_progress}, {"threads", core_threads},       {"type_error", core_type_error},
-    {"warn", core_warn},         {"write_file", core_write_file}, {NULL, NULL},
+    {"bytes", object_bytes},
+    {"clock", core_clock},
+    {"fail", core_fail},
+    {"format_time", core_format_time},
+    {"parse_time", core_parse_time},
+    {"library", core_library},
+    {"metatable", object_metatable},
+    {"options", core_options},
+    {"progress", core_progress},
+    {"threads", core_threads},
+    {"type_error", core_type_error},
+    {"warn", core_warn},
+    {"write_file", core_write_file},
+    {NULL, NULL},
 };
 
 static const BindType *const types[] = {

@@ -1,0 +1,286 @@
+#include "io/time_text.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+#include <time.h>
+
+#include "core/context.h"
+
+enum { DAY = 86400, MOST_DIGITS = 9 };
+
+static const char *const months[] = {"january", "february", "march",     "april",   "may",      "june",
+                                     "july",    "august",   "september", "october", "november", "december"};
+static const char *const weekdays[] = {"monday", "tuesday",  "wednesday", "thursday",
+                                       "friday", "saturday", "sunday"};
+
+/* A date as it was written. With `either_order`, `day` is the first number and `month` the second. */
+typedef struct {
+    int year, month, day;
+    bool either_order, dotted;
+    bool year_comes_last; /* after the clock, as in May 11 07:25:56 2022 */
+} Date;
+
+double time_of_date(int year, int month, int day)
+{
+    static const int before[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
+    bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+    if (month < 1 || month > 12 || day < 1 || day > before[month] - before[month - 1] + (leap && month == 2))
+        return NAN;
+    double past = year - 1.0, days_to_1970 = 719162;
+    double days = 365 * past + floor(past / 4) - floor(past / 100) + floor(past / 400) - days_to_1970;
+    return DAY * (days + before[month - 1] + (leap && month > 2) + day - 1);
+}
+
+/* Each take_ function moves `*at` past what it reads, and says whether it read anything. */
+
+static bool is_digit(char c)
+{
+    return c >= '0' && c <= '9';
+}
+
+static bool take_one_of(const char **at, const char *characters)
+{
+    if (!**at || !strchr(characters, **at))
+        return false;
+    ++*at;
+    return true;
+}
+
+static void skip(const char **at, const char *characters)
+{
+    *at += strspn(*at, characters);
+}
+
+static bool take_word(const char **at, const char *word)
+{
+    if (strncasecmp(*at, word, strlen(word)) != 0)
+        return false;
+    *at += strlen(word);
+    return true;
+}
+
+/* Gives the number of digits, at most `most`. */
+static int take_digits(const char **at, int most, int *value)
+{
+    int digits = 0;
+    for (*value = 0; digits < most && is_digit(**at); digits++)
+        *value = 10 * *value + (*(*at)++ - '0');
+    return digits;
+}
+
+/* Gives the position from 1 of a name that is written out or cut to three letters or more, or 0. */
+static int take_name(const char **at, const char *const *names, size_t count)
+{
+    size_t length = 0;
+    while (((*at)[length] | 0x20) >= 'a' && ((*at)[length] | 0x20) <= 'z')
+        length++;
+    for (size_t n = 0; length >= 3 && n < count; n++)
+        if (strncasecmp(*at, names[n], length) == 0) {
+            *at += length;
+            return (int)n + 1;
+        }
+    return 0;
+}
+
+/* Two digits mean 1969 to 2068, as in POSIX. */
+static bool take_year(const char **at, int *year)
+{
+    int digits = take_digits(at, 4, year);
+    if (digits == 2)
+        *year += *year < 69 ? 2000 : 1900;
+    return (digits == 2 || digits == 4) && !is_digit(**at);
+}
+
+/* After the month's name in May 11, 2022 or May 11 07:25:56 2022. */
+static bool take_after_month(const char **at, Date *date)
+{
+    skip(at, " .-/");
+    if (!take_digits(at, 2, &date->day) || is_digit(**at))
+        return false;
+    const char *next = *at + strspn(*at, " ,-/");
+    date->year_comes_last = next[strspn(next, "0123456789")] == ':';
+    if (date->year_comes_last)
+        return true;
+    *at = next;
+    return take_year(at, &date->year);
+}
+
+/* After the year in 2022-05-11, 2022/5/11, 2022-May-11 or 20220511. */
+static bool take_after_year(const char **at, Date *date)
+{
+    if (is_digit(**at))
+        return take_digits(at, 2, &date->month) == 2 && take_digits(at, 2, &date->day) == 2;
+    char separator[] = {**at, '\0'};
+    if (!take_one_of(at, "-/. "))
+        return false;
+    if (!take_digits(at, 2, &date->month))
+        date->month = take_name(at, months, COUNT_OF(months));
+    return take_one_of(at, separator) && take_digits(at, 2, &date->day) && !is_digit(**at);
+}
+
+/* After the first number in 11 May 2022, 11MAY22, 11.05.2022 or 5/11/22. */
+static bool take_after_day(const char **at, Date *date)
+{
+    const char *next = *at + strspn(*at, " .-/");
+    date->month = take_name(&next, months, COUNT_OF(months));
+    if (date->month) {
+        *at = next + strspn(next, " .,-/");
+        return take_year(at, &date->year);
+    }
+    char separator[] = {**at, '\0'};
+    date->either_order = true;
+    date->dotted = **at == '.';
+    return take_one_of(at, "-/.") && take_digits(at, 2, &date->month) && take_one_of(at, separator) &&
+           take_year(at, &date->year);
+}
+
+static bool take_date(const char **at, Date *date)
+{
+    if (take_name(at, weekdays, COUNT_OF(weekdays)))
+        skip(at, " ,.");
+    date->month = take_name(at, months, COUNT_OF(months));
+    if (date->month)
+        return take_after_month(at, date);
+    int first, digits = take_digits(at, 4, &first);
+    *(digits == 4 ? &date->year : &date->day) = first;
+    return digits == 4 ? take_after_year(at, date) : (digits == 1 || digits == 2) && take_after_day(at, date);
+}
+
+static double take_fraction(const char **at)
+{
+    if ((**at != '.' && **at != ',') || !is_digit((*at)[1]))
+        return 0;
+    ++*at;
+    int value, digits = take_digits(at, MOST_DIGITS, &value);
+    skip(at, "0123456789");
+    return value / pow(10, digits);
+}
+
+static bool take_half_of_day(const char **at, int *hour)
+{
+    const char *next = *at + strspn(*at, " ");
+    if (!take_word(&next, "\u202f")) /* the spaces that spreadsheets put here */
+        take_word(&next, "\u00a0");
+    bool afternoon = take_word(&next, "pm") || take_word(&next, "p.m.");
+    if (!afternoon && !take_word(&next, "am") && !take_word(&next, "a.m."))
+        return true;
+    *at = next;
+    bool valid = *hour <= 12;
+    *hour = *hour % 12 + 12 * afternoon;
+    return valid;
+}
+
+/* 07:25:56.5, 07.25.56, 072556, 7:25 PM or 07. */
+static bool take_clock(const char **at, double *seconds)
+{
+    int hour, minute = 0, second = 0;
+    double fraction = 0;
+    if (!take_digits(at, 2, &hour))
+        return false;
+    char separator[] = {**at, '\0'};
+    bool packed = is_digit(**at);
+    if ((packed || take_one_of(at, ":.")) && take_digits(at, 2, &minute) < 1 + (*separator != ':'))
+        return false;
+    if (packed ? is_digit(**at) : (*separator == ':' || *separator == '.') && take_one_of(at, separator)) {
+        if (take_digits(at, 2, &second) < 1 + packed)
+            return false;
+        fraction = take_fraction(at);
+    }
+    if (!take_half_of_day(at, &hour))
+        return false;
+    *seconds = 3600 * hour + 60 * minute + second + fraction;
+    return minute < 60 && second <= 60 && (hour < 24 || *seconds == DAY);
+}
+
+/* Z, UTC, +02:00, -0500 or GMT+2, if there is one: how many seconds it is ahead of UTC. */
+static bool take_zone(const char **at, int *ahead)
+{
+    skip(at, " ");
+    if (take_one_of(at, "Zz"))
+        return true;
+    if (!take_word(at, "utc"))
+        take_word(at, "gmt");
+    int sign = **at == '-' ? -1 : 1, hours, minutes = 0;
+    if (!take_one_of(at, "+-"))
+        return true;
+    if (!take_digits(at, 2, &hours))
+        return false;
+    if ((take_one_of(at, ":") || is_digit(**at)) && take_digits(at, 2, &minutes) != 2)
+        return false;
+    *ahead = sign * (3600 * hours + 60 * minutes);
+    return hours <= 14 && minutes < 60;
+}
+
+static TimeReading settle(const Date *date, DateOrder *order, double *midnight)
+{
+    double day_first = time_of_date(date->year, date->month, date->day);
+    double month_first = date->either_order ? time_of_date(date->year, date->day, date->month) : day_first;
+    if (*order == ORDER_UNKNOWN && !date->dotted) {
+        if (isnan(day_first) != isnan(month_first))
+            *order = isnan(day_first) ? MONTH_FIRST : DAY_FIRST;
+        else if (!isnan(day_first) && day_first != month_first)
+            return TIME_AMBIGUOUS;
+    }
+    *midnight = *order == MONTH_FIRST ? month_first : day_first;
+    return isnan(*midnight) ? TIME_UNREADABLE : TIME_READ;
+}
+
+TimeReading time_from_text(const char *text, DateOrder *order, double *seconds)
+{
+    Date date = {0};
+    double clock = 0, midnight;
+    int ahead = 0;
+    skip(&text, " \t");
+    if (!take_date(&text, &date))
+        return TIME_UNREADABLE;
+    const char *next = text + strspn(text, " ,");
+    if (next == text)
+        take_one_of(&next, "Tt_:");
+    if (is_digit(*next)) {
+        text = next;
+        if (!take_clock(&text, &clock))
+            return TIME_UNREADABLE;
+    }
+    if ((*text != '-' || text > next) && !take_zone(&text, &ahead))
+        return TIME_UNREADABLE;
+    skip(&text, " \t");
+    if (date.year_comes_last && take_digits(&text, 4, &date.year) != 4)
+        return TIME_UNREADABLE;
+    skip(&text, " \t");
+    TimeReading reading = *text ? TIME_UNREADABLE : settle(&date, order, &midnight);
+    if (reading == TIME_READ)
+        *seconds = midnight - ahead + clock;
+    return reading;
+}
+
+bool time_from_iso(const char *text, double *seconds)
+{
+    return time_from_text(text, &(DateOrder){ORDER_UNKNOWN}, seconds) == TIME_READ;
+}
+
+bool time_of_day_from_text(const char *text, double *seconds)
+{
+    int ahead = 0;
+    if (!take_clock(&text, seconds) || !take_zone(&text, &ahead))
+        return false;
+    *seconds -= ahead;
+    return !*text;
+}
+
+const char *time_to_iso(double seconds, char text[static TIME_TEXT_SIZE])
+{
+    double milliseconds = round(1000 * seconds), whole = floor(milliseconds / 1000);
+    if (!(whole >= time_of_date(0, 1, 1) && whole < time_of_date(10000, 1, 1))) {
+        snprintf(text, TIME_TEXT_SIZE, "%.15g", seconds);
+        return text;
+    }
+    struct tm parts;
+    gmtime_r(&(time_t){(time_t)whole}, &parts);
+    int rest = (int)(milliseconds - 1000 * whole);
+    size_t used = (size_t)snprintf(text, TIME_TEXT_SIZE, "%04d", parts.tm_year + 1900);
+    used += strftime(text + used, TIME_TEXT_SIZE - used, "-%m-%dT%H:%M:%S", &parts);
+    snprintf(text + used, TIME_TEXT_SIZE - used, rest ? ".%03dZ" : "Z", rest);
+    return text;
+}
