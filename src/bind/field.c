@@ -3,8 +3,12 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "bind/field_operations.h"
 #include "bind/grid.h"
 #include "bind/options.h"
+#include "bind/time.h"
+#include "core/frames.h"
+#include "core/text.h"
 
 Field *push_field(lua_State *L, Grid *grid, size_t frames, const char *who)
 {
@@ -38,32 +42,115 @@ const Field *push_as_field(lua_State *L, int index, Grid *grid, const char *who,
             call_at_cell(L, index, grid, cell);
         else
             lua_pushvalue(L, index);
-        if (lua_type(L, -1) != LUA_TNUMBER)
-            bind_type_error(L, -1, who, "the function's result", "a number");
+        if (lua_type(L, -1) != LUA_TNUMBER || isinf(lua_tonumber(L, -1)))
+            bind_type_error(L, -1, who, varies ? "the function's result" : what, "a finite number");
         field->values[cell] = lua_tonumber(L, -1);
         lua_pop(L, 1);
     }
     return field;
 }
 
+static void push_listed_frames(lua_State *L, int index, Grid *grid)
+{
+    if (lua_rawlen(L, index) == 0)
+        bind_error(L, "Field: the list has no frames");
+    if (lua_rawgeti(L, index, 1) == LUA_TNUMBER)
+        bind_error(L,
+                   "Field: the list must hold frames, each a list over cells; for one frame give {values}");
+    lua_pop(L, 1);
+    Field *field = push_field(L, grid, lua_rawlen(L, index), "Field");
+    for (size_t frame = 0; frame < field->frames; frame++) {
+        char what[32];
+        snprintf(what, sizeof what, "frame %zu", frame + 1);
+        double *values = field_frame(field, frame);
+        lua_rawgeti(L, index, (lua_Integer)frame + 1);
+        bind_numbers(L, -1, "Field", what, values, grid->cells);
+        lua_pop(L, 1);
+        for (size_t cell = 0; cell < grid->cells; cell++) {
+            values[cell] = grid->wet[cell] ? values[cell] : NAN;
+            if (isinf(values[cell]))
+                bind_error(L, "Field: %s[%zu] is infinite; a missing value is NaN (0/0)", what, cell + 1);
+        }
+    }
+}
+
+static void set_times(lua_State *L, int index, Field *field, const char *who)
+{
+    if (!lua_istable(L, index))
+        bind_type_error(L, index, who, "times", "a list with a time for each frame");
+    if (lua_rawlen(L, index) != field->frames)
+        bind_error(L, "%s: times must have one time for each of the %zu frames, not %zu", who, field->frames,
+                   (size_t)lua_rawlen(L, index));
+    if (!field->times)
+        bind_try(L, who, field_add_times(bind_context(L), field));
+    for (size_t frame = 0; frame < field->frames; frame++) {
+        lua_rawgeti(L, index, (lua_Integer)frame + 1);
+        field->times[frame] = check_time(L, -1, who, "each of the times");
+        lua_pop(L, 1);
+        if (!isfinite(field->times[frame]) || (frame > 0 && field->times[frame] <= field->times[frame - 1]))
+            bind_error(L, "%s: times must be finite and increase, and times[%zu] does not", who, frame + 1);
+    }
+}
+
+/* Labels the new field on top of the stack, and returns it. */
+static int apply_labels(const Options *options)
+{
+    lua_State *L = options->L;
+    int result = lua_gettop(L);
+    Field *field = bind_test(L, result, &field_type);
+    field_label(field, option_string(options, "name", NULL), option_string(options, "units", NULL));
+    text_make_printable(field->name);
+    text_make_printable(field->units);
+    if (option_push(options, "times"))
+        set_times(L, result + 1, field, options->who);
+    lua_settop(L, result);
+    return 1;
+}
+
 static int construct(lua_State *L)
 {
     Grid *grid = bind_check(L, 1, &grid_type, "Field", "the first argument");
-    if (!lua_istable(L, 2)) {
+    Options options = options_open(L, 3, "Field", NAMES("name", "units", "times"));
+    if (lua_istable(L, 2))
+        push_listed_frames(L, 2, grid);
+    else if (lua_isfunction(L, 2) || lua_type(L, 2) == LUA_TNUMBER)
         push_as_field(L, 2, grid, "Field", "the source");
-        return 1;
-    }
-    Field *field = push_field(L, grid, lua_rawlen(L, 2), "Field");
-    if (field->frames == 0)
-        bind_error(L, "Field: the list has no frames");
-    for (size_t frame = 0; frame < field->frames; frame++) {
-        double *values = field_frame(field, frame);
-        lua_rawgeti(L, 2, (lua_Integer)frame + 1);
-        bind_numbers(L, -1, "Field", "each frame", values, grid->cells);
-        lua_pop(L, 1);
-        for (size_t cell = 0; cell < grid->cells; cell++)
-            values[cell] = grid->wet[cell] ? values[cell] : NAN;
-    }
+    else
+        bind_type_error(L, 2, "Field", "the source", "a number, a function(x, y, z) or a list of frames");
+    return apply_labels(&options);
+}
+
+static int label(lua_State *L)
+{
+    const Field *field = bind_self(L, &field_type);
+    Options options = options_open(L, 2, "Field:label", NAMES("name", "units", "times"));
+    void **slot = bind_new(L, &field_type);
+    *slot = field_slice(bind_context(L), field, 0, field->frames);
+    bind_made(L, options.who);
+    return apply_labels(&options);
+}
+
+static int get_name(lua_State *L)
+{
+    const Field *field = bind_self(L, &field_type);
+    lua_pushstring(L, field->name);
+    return 1;
+}
+
+static int get_units(lua_State *L)
+{
+    const Field *field = bind_self(L, &field_type);
+    lua_pushstring(L, field->units);
+    return 1;
+}
+
+static int get_times(lua_State *L)
+{
+    const Field *field = bind_self(L, &field_type);
+    if (field->times)
+        bind_push_numbers(L, field->times, field->frames);
+    else
+        lua_pushnil(L);
     return 1;
 }
 
@@ -95,6 +182,14 @@ static int values(lua_State *L)
     return 1;
 }
 
+static int get(lua_State *L)
+{
+    const Field *field = bind_self(L, &field_type);
+    size_t frame = check_frame(L, 3, field, "Field:get");
+    lua_pushnumber(L, field_frame(field, frame)[check_cell(L, 2, field->grid, "Field:get")]);
+    return 1;
+}
+
 static void release(void *field)
 {
     field_free(field);
@@ -107,12 +202,23 @@ static size_t bytes(const void *object)
 }
 
 static const luaL_Reg properties[] = {
-    {"frames", get_frames},
-    {"grid", get_grid},
-    {NULL, NULL},
+    {"frames", get_frames}, {"grid", get_grid},   {"name", get_name},
+    {"times", get_times},   {"units", get_units}, {NULL, NULL},
 };
 
 static const luaL_Reg methods[] = {
+    {"ar1", field_method_ar1},
+    {"coarsen", field_method_coarsen},
+    {"crop", field_method_crop},
+    {"get", get},
+    {"label", label},
+    {"map", field_method_map},
+    {"mean", field_method_mean},
+    {"pad", field_method_pad},
+    {"sd", field_method_sd},
+    {"slice", field_method_slice},
+    {"summary", field_method_summary},
+    {"thin", field_method_thin},
     {"values", values},
     {NULL, NULL},
 };
@@ -122,4 +228,5 @@ const BindType field_type = {.name = "Field",
                              .bytes = bytes,
                              .construct = construct,
                              .properties = properties,
-                             .methods = methods};
+                             .methods = methods,
+                             .metamethods = field_operators};

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 Field *field_new(Context *ctx, Grid *grid, size_t frames)
 {
@@ -48,4 +49,20 @@ void field_label(Field *field, const char *name, const char *units)
         snprintf(field->name, sizeof field->name, "%s", name);
     if (units)
         snprintf(field->units, sizeof field->units, "%s", units);
+}
+
+Field *field_like(Context *ctx, const Field *source, Grid *grid, size_t first, size_t frames)
+{
+    Field *field = field_new(ctx, grid, frames);
+    if (!field)
+        return NULL;
+    field_label(field, source->name, source->units);
+    if (!source->times)
+        return field;
+    if (field_add_times(ctx, field) != OK) {
+        field_free(field);
+        return NULL;
+    }
+    memcpy(field->times, source->times + first, frames * sizeof(double));
+    return field;
 }

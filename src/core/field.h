@@ -19,6 +19,9 @@ Field *field_new(Context *ctx, Grid *grid, size_t frames);
 Status field_add_times(Context *ctx, Field *field);
 void field_free(Field *field);
 
+/* A field of NaN on `grid` with the source's name and units, and the times of its frames from `first`. */
+Field *field_like(Context *ctx, const Field *source, Grid *grid, size_t first, size_t frames);
+
 /* Sets the name and the units, cut to fit. NULL leaves one as it is. */
 void field_label(Field *field, const char *name, const char *units);
 

@@ -1,0 +1,132 @@
+local GRID = "grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }\n"
+local RAMP = GRID .. "field = Field(grid, function(x, y, z) return 25 + x / 200 + z end)\n"
+local SERIES = [[
+cell = Grid{ cells = {1, 1, 1}, x = {0, 1}, y = {0, 1}, z = {0, 1} }
+field = Field(cell, { {8}, {5}, {3}, {1} })
+]]
+
+local LABELS = {
+  { "name", nil, "what the values are" },
+  { "units", nil, "their units" },
+  { "times", nil, "an increasing list with a time for each frame, as seconds since 1970 or ISO 8601 text" },
+}
+
+return {
+  title = "Field",
+  {
+    name = "Field",
+    usage = "Field(grid, source, options)",
+    text = [[Values on a grid, in one or more frames. The source is a number, a `function(x, y, z)`, or a list of
+frames, each a list over all cells with z running fastest, then x, then y. NaN means land or missing.
+
+`+`, `-`, `*`, `/` and `^` work cell by cell, with numbers and with fields on the same cells. A single frame is
+repeated to match many, and land in either field is land. Only `+` and `-` keep the units. A result that is
+infinite counts as missing, with a warning.]],
+    options = LABELS,
+    properties = {
+      { "grid", "its grid" },
+      { "frames", "how many frames it has" },
+      { "times", "seconds since 1970 UTC for each frame, or nil" },
+      { "name", "what the values are; may be empty" },
+      { "units", "their units; may be empty" },
+    },
+    example = GRID .. [[
+field = Field(grid, function(x, y, z) return 25 + z end, { name = "salinity", units = "g/kg" })
+print(field - 25)]],
+  },
+  {
+    name = "Field:label",
+    usage = "field:label{name =, units =, times =}",
+    text = "A copy with another name, other units or other times.",
+    options = LABELS,
+    example = RAMP .. [[print(field:label{ name = "salinity", units = "g/kg" })]],
+  },
+  {
+    name = "Field:values",
+    usage = "field:values(frame)",
+    text = "A list over all cells, land included, of a frame (the first by default).",
+    example = RAMP .. "print(#field:values())",
+  },
+  {
+    name = "Field:get",
+    usage = "field:get(place, frame)",
+    text = "The value of the cell that holds a place, in a frame (the first by default). NaN on land.",
+    example = RAMP .. "print(field:get{100, 100, 0.5})",
+  },
+  {
+    name = "Field:slice",
+    usage = "field:slice(first, last)",
+    text = "The frames from `first` to `last`, or to the end.",
+    example = SERIES .. "print(field:slice(2, 3))",
+  },
+  {
+    name = "Field:mean",
+    usage = "field:mean()",
+    text = "Each cell's mean over the frames where it has a value.",
+    example = SERIES .. "print(field:mean())",
+  },
+  {
+    name = "Field:sd",
+    usage = "field:sd()",
+    text = "Each cell's standard deviation over the frames where it has a value, dividing by n - 1.",
+    example = SERIES .. "print(field:sd())",
+  },
+  {
+    name = "Field:summary",
+    usage = "field:summary()",
+    text = "`count`, `min`, `mean`, `max` and `sd` by name, over the present values of all frames, unweighted.",
+    example = RAMP .. "print(field:summary().max)",
+  },
+  {
+    name = "Field:map",
+    usage = "field:map(fn)",
+    text = "`fn(value)` in place of each present value. Return NaN (`0/0`) to drop one. The result has no units.",
+    example = RAMP .. "print(field:map(math.log))",
+  },
+  {
+    name = "Field:crop",
+    usage = "field:crop{x =, y =, z =, lat =, lon =, time =}",
+    text = "The smallest box that holds every cell whose centre is within the ranges, ends included.",
+    options = {
+      { "x", "all", "`{low, high}` in metres" },
+      { "y", "all", "the same along y" },
+      { "z", "all", "the same in depth" },
+      { "lat", "all", "`{south, north}` in degrees" },
+      { "lon", "all", "`{west, east}` in degrees, which may cross the date line" },
+      { "time", "all", "`{first, last}`, as seconds since 1970 or ISO 8601 text" },
+    },
+    example = RAMP .. "print(field:crop{ x = {0, 320}, z = {0, 2} })",
+  },
+  {
+    name = "Field:coarsen",
+    usage = "field:coarsen{nx, ny, nz}",
+    text = [[Joins that many cells along each axis; the last block takes what is left. A block is water if any of
+its cells is, and holds the volume-weighted mean of their present values.]],
+    example = RAMP .. "print(field:coarsen{2, 2, 1})",
+  },
+  {
+    name = "Field:pad",
+    usage = "field:pad{nx, ny, nz}",
+    text = [[Adds that many cells of unobserved water at both ends of each axis. A model's variance grows towards
+its boundary, and this moves the boundary away from the data.]],
+    example = RAMP .. "print(field:pad{5, 5, 0})",
+  },
+  {
+    name = "Field:thin",
+    usage = "field:thin(n, options)",
+    text = "Keeps `n` of the cells that have values, drawn at random and the same in every frame.",
+    options = { { "seed", "random", "a whole number that fixes the draw" } },
+    example = RAMP .. "print(field:thin(100, { seed = 1 }))",
+  },
+  {
+    name = "Field:ar1",
+    usage = "field:ar1(options)",
+    text = [[Fits z(t) = phi z(t - 1) + innovation in each cell by least squares, and gives three fields by name:
+`mean`, `phi` and `innovations`. The innovations are the replicates that `Fit` takes.
+
+A pair of frames counts in a cell where both have a value. Frames whose distance in time differs from the median
+step by a factor of 1.4 or more are not paired, and a warning says so.]],
+    options = { { "centre", "false", "subtract each cell's mean first" } },
+    example = SERIES .. "print(field:ar1())",
+  },
+}

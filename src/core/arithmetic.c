@@ -1,0 +1,115 @@
+#include "core/arithmetic.h"
+
+#include <math.h>
+#include <string.h>
+
+static double apply(double left, Operation operation, double right)
+{
+    switch (operation) {
+    case ADD:
+        return left + right;
+    case SUBTRACT:
+        return left - right;
+    case MULTIPLY:
+        return left * right;
+    case DIVIDE:
+        return left / right;
+    default: /* pow(NaN, 0) and pow(1, NaN) are 1 */
+        return isnan(left) || isnan(right) ? NAN : pow(left, right);
+    }
+}
+
+static double value_of(Operand operand, size_t frame, size_t cell)
+{
+    if (!operand.field)
+        return operand.number;
+    return field_frame(operand.field, operand.field->frames == 1 ? 0 : frame)[cell];
+}
+
+static bool has_all_land_of(const Grid *grid, const Grid *other)
+{
+    for (size_t cell = 0; cell < grid->cells; cell++)
+        if (grid->wet[cell] && !other->wet[cell])
+            return false;
+    return true;
+}
+
+/* A reference to a grid with the land of both, and the positions of either. */
+static Grid *common_grid(Context *ctx, Grid *a, Grid *b)
+{
+    const Grid *placed = a->lat ? a : b;
+    if (has_all_land_of(a, b) && (a->lat || !b->lat))
+        return grid_retain(a);
+    if (has_all_land_of(b, a) && (b->lat || !a->lat))
+        return grid_retain(b);
+    Grid *grid = grid_new(ctx, a->n);
+    if (!grid || (placed->lat && grid_add_positions(ctx, grid) != OK))
+        goto failed;
+    for (int axis = 0; axis < AXES; axis++)
+        memcpy(grid->edges[axis], a->edges[axis], ((size_t)a->n[axis] + 1) * sizeof(double));
+    for (size_t cell = 0; cell < grid->cells; cell++)
+        grid->wet[cell] = a->wet[cell] && b->wet[cell];
+    if (placed->lat) {
+        size_t bytes = grid->cells / grid->n[Z] * sizeof(double);
+        memcpy(grid->lat, placed->lat, bytes);
+        memcpy(grid->lon, placed->lon, bytes);
+    }
+    if (grid_finish(ctx, grid) == OK)
+        return grid;
+failed:
+    grid_release(grid);
+    return NULL;
+}
+
+static const char *common_label(const char *a, const char *b)
+{
+    return !a[0] ? b : !b[0] || strcmp(a, b) == 0 ? a : "";
+}
+
+static Status require_matching(Context *ctx, const Field *a, const Field *b)
+{
+    TRY(grid_require_same(ctx, a->grid, b->grid, "the fields"));
+    if (a->frames != b->frames && a->frames != 1 && b->frames != 1)
+        return fail(ctx, BAD_INPUT,
+                    "the fields have %zu and %zu frames; they need the same number, or one a single frame",
+                    a->frames, b->frames);
+    return OK;
+}
+
+Field *field_combine(Context *ctx, Operand left, Operation operation, Operand right)
+{
+    const Field *a = left.field ? left.field : right.field, *b = right.field ? right.field : left.field;
+    if (!a || !b) {
+        context_record(ctx, BAD_INPUT, "one operand must be a field");
+        return NULL;
+    }
+    Grid *grid = require_matching(ctx, a, b) == OK ? common_grid(ctx, a->grid, b->grid) : NULL;
+    if (!grid)
+        return NULL;
+    const Field *timed = b->frames > a->frames || (b->frames == a->frames && !a->times) ? b : a;
+    Field *result = field_like(ctx, timed, grid, 0, timed->frames);
+    grid_release(grid);
+    if (!result)
+        return NULL;
+    bool keeps_units = operation == ADD || operation == SUBTRACT;
+    field_label(result, common_label(a->name, b->name), keeps_units ? common_label(a->units, b->units) : "");
+    for (size_t frame = 0; frame < result->frames; frame++)
+        for (size_t cell = 0; cell < result->grid->cells; cell++)
+            field_frame(result, frame)[cell] =
+                apply(value_of(left, frame, cell), operation, value_of(right, frame, cell));
+    field_drop_infinite(ctx, result);
+    return result;
+}
+
+void field_drop_infinite(Context *ctx, Field *field)
+{
+    size_t count = 0;
+    for (size_t n = 0; n < field->frames * field->grid->cells; n++) {
+        if (isinf(field->values[n])) {
+            field->values[n] = NAN;
+            count++;
+        }
+    }
+    if (count)
+        warn(ctx, "%zu of the field's values came out infinite, and now count as missing", count);
+}

@@ -1,0 +1,304 @@
+#include "core/reshape.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "core/position.h"
+#include "core/random.h"
+
+/* Index ranges of a source field, `end` being one past the last. They may reach beyond its grid. */
+typedef struct {
+    int first[AXES], end[AXES];
+    size_t first_frame, frames;
+} Window;
+
+static Window whole(const Field *field)
+{
+    const int *n = field->grid->n;
+    return (Window){.end = {n[X], n[Y], n[Z]}, .frames = field->frames};
+}
+
+/* Edge `index` of an axis that goes on in steps of its outermost cells. */
+static double extended_edge(const Grid *grid, int axis, int index)
+{
+    int n = grid->n[axis];
+    if (index < 0)
+        return grid->edges[axis][0] + index * grid_width(grid, axis, 0);
+    if (index > n)
+        return grid->edges[axis][n] + (index - n) * grid_width(grid, axis, n - 1);
+    return grid->edges[axis][index];
+}
+
+/* Interpolates the source's positions, keeping its turn of longitude (0 to 360, say). */
+static Status inherit_positions(Context *ctx, Grid *grid, const Grid *source)
+{
+    if (!source->lat)
+        return OK;
+    TRY(grid_add_positions(ctx, grid));
+    for (size_t column = 0; column < grid->cells / grid->n[Z]; column++) {
+        double point[AXES], lon;
+        int near[AXES];
+        grid_cell_centre(grid, column * grid->n[Z], point);
+        position_to_degrees(source, point[X], point[Y], &grid->lat[column], &lon);
+        for (int axis = 0; axis < AXES; axis++)
+            point[axis] =
+                fmin(fmax(point[axis], source->edges[axis][0]), source->edges[axis][source->n[axis]]);
+        grid_locate(source, point, near);
+        double known = source->lon[grid_cell(source, near) / source->n[Z]];
+        grid->lon[column] = lon + 360 * round((known - lon) / 360);
+    }
+    return OK;
+}
+
+/* Finishes a grid whose edges and land are set, and gives up the reference to it for a field of NaN. */
+static Field *field_on_new_grid(Context *ctx, const Field *source, Grid *grid, const Window *window)
+{
+    bool ready = grid_finish(ctx, grid) == OK && inherit_positions(ctx, grid, source->grid) == OK;
+    Field *field = ready ? field_like(ctx, source, grid, window->first_frame, window->frames) : NULL;
+    grid_release(grid);
+    return field;
+}
+
+/* The source's cell under a cell of the window's grid; false beyond the source. */
+static bool cell_under(const Grid *source, const Window *window, const Grid *grid, size_t cell, size_t *under)
+{
+    int index[AXES];
+    grid_index(grid, cell, index);
+    for (int axis = 0; axis < AXES; axis++) {
+        index[axis] += window->first[axis];
+        if (index[axis] < 0 || index[axis] >= source->n[axis])
+            return false;
+    }
+    *under = grid_cell(source, index);
+    return true;
+}
+
+static Field *through_window(Context *ctx, const Field *source, const Window *window)
+{
+    int n[AXES];
+    size_t under;
+    for (int axis = 0; axis < AXES; axis++)
+        n[axis] = window->end[axis] - window->first[axis];
+    Grid *grid = grid_new(ctx, n);
+    if (!grid)
+        return NULL;
+    for (int axis = 0; axis < AXES; axis++)
+        for (int index = 0; index <= n[axis]; index++)
+            grid->edges[axis][index] = extended_edge(source->grid, axis, window->first[axis] + index);
+    for (size_t cell = 0; cell < grid->cells; cell++)
+        if (cell_under(source->grid, window, grid, cell, &under))
+            grid->wet[cell] = source->grid->wet[under];
+
+    Field *field = field_on_new_grid(ctx, source, grid, window);
+    for (size_t cell = 0; field && cell < field->grid->cells; cell++)
+        if (cell_under(source->grid, window, field->grid, cell, &under))
+            for (size_t frame = 0; frame < field->frames; frame++)
+                field_frame(field, frame)[cell] = field_frame(source, window->first_frame + frame)[under];
+    return field;
+}
+
+static bool is_limited(const double range[2])
+{
+    return range[0] > -INFINITY || range[1] < INFINITY;
+}
+
+/* The slack lets a centre that rounding has moved still meet a range that ends on it. */
+static bool within(double value, const double range[2], double slack)
+{
+    return value >= range[0] - slack && value <= range[1] + slack;
+}
+
+static bool within_longitudes(double lon, const double range[2])
+{
+    if (!(range[1] - range[0] < 360))
+        return true;
+    double span = range[1] - range[0], east = lon - range[0] + 1e-9;
+    return east - 360 * floor(east / 360) <= span - 360 * floor(span / 360) + 2e-9;
+}
+
+static Status narrow_axis(Context *ctx, const Grid *grid, int axis, const double range[2], Window *window)
+{
+    int *first = &window->first[axis], *end = &window->end[axis];
+    double slack = 1e-9 * grid_mean_width(grid, axis);
+    while (*first < *end && !within(grid_centre(grid, axis, *first), range, slack))
+        ++*first;
+    while (*first < *end && !within(grid_centre(grid, axis, *end - 1), range, slack))
+        --*end;
+    if (*first < *end)
+        return OK;
+    char name = "xyz"[axis];
+    return fail(ctx, BAD_INPUT, "no cell has its centre in %c = {%g, %g}; the centres run from %g to %g",
+                name, range[0], range[1], grid_centre(grid, axis, 0),
+                grid_centre(grid, axis, grid->n[axis] - 1));
+}
+
+static Status narrow_by_degrees(Context *ctx, const Grid *grid, const Crop *crop, Window *window)
+{
+    if (!is_limited(crop->lat) && !is_limited(crop->lon))
+        return OK;
+    if (!grid->lat)
+        return fail(ctx, BAD_INPUT, "the grid has no latitudes and longitudes; give x and y in metres");
+    Window box = *window;
+    box.first[X] = box.first[Y] = INT_MAX;
+    box.end[X] = box.end[Y] = 0;
+    for (int j = window->first[Y]; j < window->end[Y]; j++) {
+        for (int i = window->first[X]; i < window->end[X]; i++) {
+            size_t column = (size_t)j * grid->n[X] + i;
+            if (!within(grid->lat[column], crop->lat, 1e-9) ||
+                !within_longitudes(grid->lon[column], crop->lon))
+                continue;
+            for (int axis = X; axis <= Y; axis++) {
+                int index = axis == X ? i : j;
+                box.first[axis] = index < box.first[axis] ? index : box.first[axis];
+                box.end[axis] = index >= box.end[axis] ? index + 1 : box.end[axis];
+            }
+        }
+    }
+    if (box.end[X] == 0) {
+        size_t last = grid->cells / grid->n[Z] - 1;
+        return fail(ctx, BAD_INPUT,
+                    "no cell has its centre in that range of lat and lon; the grid's opposite corners are at "
+                    "lat %.4f, lon %.4f and lat %.4f, lon %.4f",
+                    grid->lat[0], grid->lon[0], grid->lat[last], grid->lon[last]);
+    }
+    *window = box;
+    return OK;
+}
+
+static Status narrow_by_time(Context *ctx, const Field *field, const double range[2], Window *window)
+{
+    if (!is_limited(range))
+        return OK;
+    if (!field->times)
+        return fail(ctx, BAD_INPUT, "the field has no times; pick its frames with :slice(first, last)");
+    window->frames = 0;
+    for (size_t frame = 0; frame < field->frames; frame++) {
+        if (!within(field->times[frame], range, 1e-3))
+            continue;
+        if (window->frames == 0)
+            window->first_frame = frame;
+        window->frames = frame - window->first_frame + 1;
+    }
+    return window->frames ? OK : fail(ctx, BAD_INPUT, "no frame has its time in that range; see field.times");
+}
+
+Field *field_crop(Context *ctx, const Field *field, const Crop *crop)
+{
+    Window window = whole(field);
+    for (int axis = 0; axis < AXES; axis++)
+        if (narrow_axis(ctx, field->grid, axis, crop->metres[axis], &window) != OK)
+            return NULL;
+    if (narrow_by_degrees(ctx, field->grid, crop, &window) != OK ||
+        narrow_by_time(ctx, field, crop->time, &window) != OK)
+        return NULL;
+    return through_window(ctx, field, &window);
+}
+
+Field *field_pad(Context *ctx, const Field *field, const int count[AXES])
+{
+    Window window = whole(field);
+    for (int axis = 0; axis < AXES; axis++) {
+        if (2.0 * count[axis] + window.end[axis] >= INT_MAX) {
+            context_record(ctx, BAD_INPUT, "%d cells at each end are too many for a grid", count[axis]);
+            return NULL;
+        }
+        window.first[axis] -= count[axis];
+        window.end[axis] += count[axis];
+    }
+    return through_window(ctx, field, &window);
+}
+
+static size_t block_of(const Grid *fine, size_t cell, const int factor[AXES], const Grid *coarse)
+{
+    int index[AXES];
+    grid_index(fine, cell, index);
+    for (int axis = 0; axis < AXES; axis++)
+        index[axis] /= factor[axis];
+    return grid_cell(coarse, index);
+}
+
+static Grid *coarse_grid(Context *ctx, const Grid *fine, const int factor[AXES])
+{
+    int n[AXES];
+    for (int axis = 0; axis < AXES; axis++)
+        n[axis] = (fine->n[axis] - 1) / factor[axis] + 1;
+    Grid *grid = grid_new(ctx, n);
+    if (!grid)
+        return NULL;
+    for (int axis = 0; axis < AXES; axis++) {
+        for (int index = 0; index < n[axis]; index++)
+            grid->edges[axis][index] = fine->edges[axis][index * factor[axis]];
+        grid->edges[axis][n[axis]] = fine->edges[axis][fine->n[axis]];
+    }
+    for (size_t block = 0; block < grid->cells; block++)
+        grid->wet[block] = 0;
+    for (size_t cell = 0; cell < fine->cells; cell++)
+        grid->wet[block_of(fine, cell, factor, grid)] |= fine->wet[cell];
+    return grid;
+}
+
+/* A running weighted mean; `volumes` is scratch space for each block. */
+static void average_frame(const Field *fine, const int factor[AXES], size_t frame, Field *coarse,
+                          double *volumes)
+{
+    double *means = field_frame(coarse, frame);
+    for (size_t cell = 0; cell < fine->grid->cells; cell++) {
+        double value = field_frame(fine, frame)[cell], volume = grid_cell_volume(fine->grid, cell);
+        if (isnan(value))
+            continue;
+        size_t block = block_of(fine->grid, cell, factor, coarse->grid);
+        if (isnan(means[block])) {
+            means[block] = value;
+            volumes[block] = 0;
+        }
+        volumes[block] += volume;
+        means[block] += (value - means[block]) * volume / volumes[block];
+    }
+}
+
+Field *field_coarsen(Context *ctx, const Field *field, const int factor[AXES])
+{
+    Window window = whole(field);
+    Grid *grid = coarse_grid(ctx, field->grid, factor);
+    Field *result = grid ? field_on_new_grid(ctx, field, grid, &window) : NULL;
+    double *volumes = result ? NEW(ctx, double, result->grid->cells) : NULL;
+    if (!volumes) {
+        field_free(result);
+        return NULL;
+    }
+    for (size_t frame = 0; frame < field->frames; frame++)
+        average_frame(field, factor, frame, result, volumes);
+    free(volumes);
+    return result;
+}
+
+static bool is_observed(const Field *field, size_t cell)
+{
+    for (size_t frame = 0; frame < field->frames; frame++)
+        if (!isnan(field_frame(field, frame)[cell]))
+            return true;
+    return false;
+}
+
+/* Selection sampling: each candidate in turn is kept with probability (still wanted) / (still left). */
+Field *field_thin(Context *ctx, const Field *field, size_t count, uint64_t seed)
+{
+    size_t left = 0;
+    for (size_t cell = 0; cell < field->grid->cells; cell++)
+        left += is_observed(field, cell);
+    if (count > left) {
+        context_record(ctx, BAD_INPUT, "cannot keep %zu cells: only %zu have values", count, left);
+        return NULL;
+    }
+    Field *result = field_like(ctx, field, field->grid, 0, field->frames);
+    Random random = random_stream(seed, RANDOM_THINNING, 0);
+    for (size_t cell = 0; result && count > 0; cell++) {
+        if (!is_observed(field, cell) || random_below(&random, left--) >= count)
+            continue;
+        for (size_t frame = 0; frame < field->frames; frame++)
+            field_frame(result, frame)[cell] = field_frame(field, frame)[cell];
+        count--;
+    }
+    return result;
+}
