@@ -4,6 +4,7 @@ local core = require("plume.core")
 core.library(debug.getinfo(1, "S").source:match("^(.*/)"))
 
 require("plume.grid")
+require("plume.track")
 require("plume.field")
 
 return {

@@ -1,5 +1,282 @@
 #include "bind/track.h"
 
+#include <limits.h>
+#include <math.h>
+#include <stdio.h>
+
+#include "bind/grid.h"
+#include "bind/options.h"
+#include "bind/time.h"
+#include "core/text.h"
+#include "core/track_ops.h"
+
+/* A finite number of a row, given by name or at `position` in its list (0 for none); NaN if it is absent. */
+static double row_number(const Options *row, const char *name, int position)
+{
+    lua_State *L = row->L;
+    if (!option_push(row, name))
+        lua_rawgeti(L, row->index, position);
+    double number = lua_isnil(L, -1) ? NAN : bind_number(L, -1, row->who, name);
+    if (isinf(number))
+        bind_type_error(L, -1, row->who, name, "finite");
+    lua_pop(L, 1);
+    return number;
+}
+
+static void read_place(const Options *row, Sample *sample)
+{
+    sample->point[X] = row_number(row, "x", 1);
+    sample->point[Y] = row_number(row, "y", 2);
+    sample->point[Z] = row_number(row, option_given(row, "depth") ? "depth" : "z", 3);
+    sample->lat = row_number(row, "lat", 0);
+    sample->lon = row_number(row, "lon", 0);
+    bool metres = !isnan(sample->point[X]), degrees = !isnan(sample->lat);
+    if (!(metres || degrees) || metres == (bool)isnan(sample->point[Y]) ||
+        degrees == (bool)isnan(sample->lon))
+        bind_error(row->L, "%s needs both x and y, or both lat and lon", row->who);
+    if (fabs(sample->lat) > 90)
+        bind_error(row->L, "%s: lat must be from -90 to 90, not %g", row->who, sample->lat);
+}
+
+static void read_row(lua_State *L, lua_Integer number, Sample *sample)
+{
+    char who[48];
+    snprintf(who, sizeof who, "Track: row %lld", number);
+    if (lua_rawgeti(L, 1, number) != LUA_TTABLE)
+        bind_type_error(L, -1, who, "a row", "a table such as {x, y, z, value}");
+    Options row = options_open(
+        L, -1, who, NAMES("value", "x", "y", "z", "lat", "lon", "depth", "sd", "time", "segment", "#"));
+    if (lua_rawlen(L, -1) > AXES + 1)
+        bind_error(L, "%s has more than x, y, z and value; name the rest, as in segment = 2", who);
+    read_place(&row, sample);
+    sample->value = row_number(&row, "value", AXES + 1);
+    if (isnan(sample->point[Z]) || isnan(sample->value))
+        bind_error(L, "%s has no %s; a row is {x, y, z, value}", who,
+                   isnan(sample->point[Z]) ? "depth" : "value");
+    sample->sd = option_not_negative(&row, "sd", NAN);
+    sample->segment = (int)option_integer(&row, "segment", INT_MIN, INT_MAX, 1);
+    if (option_push(&row, "time")) {
+        sample->time = check_time(L, -1, who, "time");
+        if (isinf(sample->time))
+            bind_type_error(L, -1, who, "time", "finite");
+    }
+    lua_settop(L, row.index - 1);
+}
+
+static void read_label(const Options *options, const char *name, char label[static LABEL_SIZE])
+{
+    if (option_given(options, name))
+        snprintf(label, LABEL_SIZE, "%s", option_string(options, name, ""));
+    text_make_printable(label);
+}
+
+/* Track{row, ..., noise =} or Track(rows, {noise =}). */
+static int construct(lua_State *L)
+{
+    if (!lua_istable(L, 1))
+        bind_type_error(L, 1, "Track", "the rows", "a list such as { {x, y, z, value}, ... }");
+    Options tables[] = {options_open(L, 1, "Track", NAMES("noise", "name", "units", "#")),
+                        options_open(L, 2, "Track", NAMES("noise", "name", "units"))};
+    void **slot = bind_new(L, &track_type);
+    Track *track = *slot = track_new(bind_context(L), lua_rawlen(L, 1));
+    bind_made(L, "Track");
+    for (size_t row = 0; row < track->count; row++)
+        read_row(L, (lua_Integer)row + 1, &track->samples[row]);
+    for (size_t n = 0; n < COUNT_OF(tables); n++) {
+        track->noise = option_not_negative(&tables[n], "noise", track->noise);
+        read_label(&tables[n], "name", track->name);
+        read_label(&tables[n], "units", track->units);
+    }
+    bind_try(L, "Track", track_finish(bind_context(L), track));
+    return 1;
+}
+
+static int length(lua_State *L)
+{
+    lua_pushinteger(L, (lua_Integer)((const Track *)bind_self(L, &track_type))->count);
+    return 1;
+}
+
+static void set_if_known(lua_State *L, const char *key, double value)
+{
+    if (!isnan(value))
+        bind_set_number(L, key, value);
+}
+
+static int item(lua_State *L)
+{
+    const Track *track = bind_self(L, &track_type);
+    lua_Integer row = lua_tointeger(L, 2);
+    if (row < 1 || (size_t)row > track->count)
+        return 0;
+    const Sample *sample = &track->samples[row - 1];
+    lua_createtable(L, 0, 8);
+    set_if_known(L, "x", sample->point[X]);
+    set_if_known(L, "y", sample->point[Y]);
+    set_if_known(L, "z", sample->point[Z]);
+    set_if_known(L, "lat", sample->lat);
+    set_if_known(L, "lon", sample->lon);
+    set_if_known(L, "value", sample->value);
+    set_if_known(L, "sd", sample->sd);
+    set_if_known(L, "time", sample->time);
+    bind_set_integer(L, "segment", sample->segment);
+    return 1;
+}
+
+static int get_segments(lua_State *L)
+{
+    const Track *track = bind_self(L, &track_type);
+    lua_pushinteger(L, track->count ? track->segments : 0);
+    return 1;
+}
+
+static int get_noise(lua_State *L)
+{
+    const Track *track = bind_self(L, &track_type);
+    lua_pushnumber(L, track->noise);
+    return !isnan(track->noise);
+}
+
+static int get_name(lua_State *L)
+{
+    return *lua_pushstring(L, ((const Track *)bind_self(L, &track_type))->name) != '\0';
+}
+
+static int get_units(lua_State *L)
+{
+    return *lua_pushstring(L, ((const Track *)bind_self(L, &track_type))->units) != '\0';
+}
+
+static void push_range(lua_State *L, const Track *track, const char *key, size_t offset)
+{
+    double range[] = {INFINITY, -INFINITY};
+    for (size_t row = 0; row < track->count; row++) {
+        double value = *(const double *)((const char *)&track->samples[row] + offset);
+        range[0] = fmin(range[0], value);
+        range[1] = fmax(range[1], value);
+    }
+    if (range[0] <= range[1])
+        bind_set_numbers(L, key, range, 2);
+}
+
+static int get_ranges(lua_State *L)
+{
+    const Track *track = bind_self(L, &track_type);
+    lua_newtable(L);
+    push_range(L, track, "x", offsetof(Sample, point[X]));
+    push_range(L, track, "y", offsetof(Sample, point[Y]));
+    push_range(L, track, "z", offsetof(Sample, point[Z]));
+    push_range(L, track, "lat", offsetof(Sample, lat));
+    push_range(L, track, "lon", offsetof(Sample, lon));
+    push_range(L, track, "value", offsetof(Sample, value));
+    push_range(L, track, "sd", offsetof(Sample, sd));
+    push_range(L, track, "time", offsetof(Sample, time));
+    return 1;
+}
+
+static int bin(lua_State *L)
+{
+    const Track *track = bind_self(L, &track_type);
+    const Grid *grid = bind_check(L, 2, &grid_type, "Track:bin", "the grid");
+    options_open(L, 3, "Track:bin", NAMES(NULL));
+    void **slot = bind_new(L, &track_type);
+    *slot = track_bin(bind_context(L), track, grid);
+    return bind_made(L, "Track:bin");
+}
+
+/* The list of times under an option that is given, in scratch space that stays on the stack. */
+static const double *option_times(const Options *options, const char *name, size_t *count)
+{
+    lua_State *L = options->L;
+    option_push(options, name);
+    if (!lua_istable(L, -1))
+        bind_type_error(L, -1, options->who, name, "a list of times");
+    *count = lua_rawlen(L, -1);
+    double *times = bind_scratch(L, *count, sizeof *times);
+    for (size_t n = 0; n < *count; n++) {
+        lua_rawgeti(L, -2, (lua_Integer)n + 1);
+        times[n] = check_time(L, -1, options->who, "each time");
+        lua_pop(L, 1);
+    }
+    return times;
+}
+
+static int split(lua_State *L)
+{
+    const Track *track = bind_self(L, &track_type);
+    Options options = options_open(L, 2, "Track:split", NAMES("count", "gap", "at"));
+    size_t count = (size_t)option_integer(&options, "count", 1, INT_MAX, 0), cuts = 0;
+    double gap = option_positive(&options, "gap", 0);
+    const double *times = option_given(&options, "at") ? option_times(&options, "at", &cuts) : NULL;
+    if ((count > 0) + (gap > 0) + (times != NULL) != 1)
+        bind_error(L, "Track:split: give one of count, gap and at, as in track:split{count = 9}");
+    Context *ctx = bind_context(L);
+    void **slot = bind_new(L, &track_type);
+    if (times)
+        *slot = track_split_at_times(ctx, track, times, cuts);
+    else
+        *slot = count ? track_split_evenly(ctx, track, count) : track_split_at_gaps(ctx, track, gap);
+    return bind_made(L, options.who);
+}
+
+static int push_selected(lua_State *L, const Track *track, const bool *keep, const char *who)
+{
+    void **slot = bind_new(L, &track_type);
+    *slot = track_select(bind_context(L), track, keep);
+    return bind_made(L, who);
+}
+
+static int slice(lua_State *L)
+{
+    const char *who = "Track:slice";
+    const Track *track = bind_self(L, &track_type);
+    lua_Integer last = (lua_Integer)track->count,
+                first = bind_integer(L, 2, who, "the first row", 1, last + 1);
+    if (!lua_isnoneornil(L, 3))
+        last = bind_integer(L, 3, who, "the last row", first - 1, last);
+    bool *keep = bind_scratch(L, track->count, sizeof *keep);
+    for (lua_Integer row = first; row <= last; row++)
+        keep[row - 1] = true;
+    return push_selected(L, track, keep, who);
+}
+
+/* Which segments the option lists, by their numbers; NULL without it. */
+static const bool *option_segments(const Options *options, int segments)
+{
+    lua_State *L = options->L;
+    if (!option_push(options, "segments"))
+        return NULL;
+    if (!lua_istable(L, -1))
+        bind_type_error(L, -1, options->who, "segments", "a list such as {1, 3}");
+    bool *listed = bind_scratch(L, (size_t)segments + 1, sizeof *listed);
+    for (size_t n = 1; n <= lua_rawlen(L, -2); n++) {
+        lua_rawgeti(L, -2, (lua_Integer)n);
+        listed[bind_integer(L, -1, options->who, "each segment", 1, segments)] = true;
+        lua_pop(L, 1);
+    }
+    return listed;
+}
+
+static int select_rows(lua_State *L)
+{
+    const Track *track = bind_self(L, &track_type);
+    Options options = options_open(L, 2, "Track:select", NAMES("segments", "time"));
+    const bool *listed = option_segments(&options, track->segments);
+    size_t ends = 2;
+    const double *time = option_given(&options, "time") ? option_times(&options, "time", &ends) : NULL;
+    if (ends != 2 || (time && time[0] > time[1]))
+        bind_error(L, "Track:select: time must be {earliest, latest}");
+    if (time && !samples_timed(track->samples, track->count))
+        bind_error(L, "Track:select: the track has samples with no time; use track:slice(first, last)");
+    bool *keep = bind_scratch(L, track->count, sizeof *keep);
+    for (size_t row = 0; row < track->count; row++) {
+        const Sample *sample = &track->samples[row];
+        keep[row] = (!listed || listed[sample->segment]) &&
+                    (!time || (sample->time >= time[0] && sample->time <= time[1]));
+    }
+    return push_selected(L, track, keep, options.who);
+}
+
 static void release(void *track)
 {
     track_free(track);
@@ -10,4 +287,24 @@ static size_t bytes(const void *track)
     return ((const Track *)track)->count * sizeof(Sample);
 }
 
-const BindType track_type = {.name = "Track", .release = release, .bytes = bytes};
+static const luaL_Reg functions[] = {{NULL, NULL}};
+
+static const luaL_Reg properties[] = {
+    {"name", get_name},         {"noise", get_noise}, {"ranges", get_ranges},
+    {"segments", get_segments}, {"units", get_units}, {NULL, NULL},
+};
+
+static const luaL_Reg methods[] = {
+    {"bin", bin}, {"select", select_rows}, {"slice", slice}, {"split", split}, {NULL, NULL},
+};
+
+static const luaL_Reg metamethods[] = {{"__len", length}, {"item", item}, {NULL, NULL}};
+
+const BindType track_type = {.name = "Track",
+                             .release = release,
+                             .bytes = bytes,
+                             .construct = construct,
+                             .functions = functions,
+                             .properties = properties,
+                             .methods = methods,
+                             .metamethods = metamethods};

@@ -3,7 +3,22 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "core/parallel.h"
 #include "core/position.h"
+
+/* Waves and the offset of a pressure sensor lift a sample this many metres above the surface at most. */
+#define ABOVE_SURFACE 1.0
+
+/* A grid whose top is less deep than this reaches the surface. */
+#define NEAR_SURFACE 0.5
+
+/* In place of a cell's number. */
+#define OUTSIDE SIZE_MAX
+
+Sample sample_unknown(void)
+{
+    return (Sample){{NAN, NAN, NAN}, NAN, NAN, NAN, NAN, NAN, 1};
+}
 
 Track *track_new(Context *ctx, size_t count)
 {
@@ -16,7 +31,7 @@ Track *track_new(Context *ctx, size_t count)
         return NULL;
     }
     for (size_t row = 0; row < count; row++)
-        track->samples[row] = (Sample){{NAN, NAN, NAN}, NAN, NAN, NAN, NAN, NAN, 1};
+        track->samples[row] = sample_unknown();
     return track;
 }
 
@@ -27,32 +42,187 @@ void track_free(Track *track)
     free(track);
 }
 
+bool samples_timed(const Sample *samples, size_t count)
+{
+    for (size_t row = 0; row < count; row++)
+        if (isnan(samples[row].time))
+            return false;
+    return true;
+}
+
+typedef struct {
+    double time;
+    size_t row;
+} SortKey;
+
+static int compare_keys(const void *first, const void *second)
+{
+    const SortKey *a = first, *b = second;
+    if (a->time != b->time)
+        return a->time < b->time ? -1 : 1;
+    return (a->row > b->row) - (a->row < b->row);
+}
+
+/* Moves sample keys[n].row to n, cycle by cycle, so that a long track needs no second copy. */
+static void permute(Sample *samples, SortKey *keys, size_t count)
+{
+    for (size_t start = 0; start < count; start++) {
+        Sample displaced = samples[start];
+        for (size_t to = start, from; (from = keys[to].row) != to; to = from) {
+            samples[to] = from == start ? displaced : samples[from];
+            keys[to].row = to;
+        }
+    }
+}
+
+Status samples_sort(Context *ctx, Sample *samples, size_t count)
+{
+    size_t ordered = 1;
+    while (ordered < count && samples[ordered - 1].time <= samples[ordered].time)
+        ordered++;
+    if (ordered >= count)
+        return OK;
+    SortKey *keys = NEW(ctx, SortKey, count);
+    if (!keys)
+        return NO_MEMORY;
+    for (size_t row = 0; row < count; row++)
+        keys[row] = (SortKey){samples[row].time, row};
+    qsort(keys, count, sizeof *keys, compare_keys);
+    permute(samples, keys, count);
+    free(keys);
+    return OK;
+}
+
+static int compare_labels(const void *first, const void *second)
+{
+    int a = *(const int *)first, b = *(const int *)second;
+    return (a > b) - (a < b);
+}
+
+Status track_number_segments(Context *ctx, Track *track)
+{
+    int *labels = NEW(ctx, int, track->count);
+    if (!labels)
+        return NO_MEMORY;
+    size_t runs = 0, distinct = 0;
+    for (size_t row = 0; row < track->count; row++)
+        if (runs == 0 || track->samples[row].segment != labels[runs - 1])
+            labels[runs++] = track->samples[row].segment;
+    qsort(labels, runs, sizeof *labels, compare_labels);
+    for (size_t run = 0; run < runs; run++)
+        if (distinct == 0 || labels[run] != labels[distinct - 1])
+            labels[distinct++] = labels[run];
+    for (size_t row = 0; row < track->count; row++) {
+        int *segment = &track->samples[row].segment;
+        *segment =
+            (int)((int *)bsearch(segment, labels, distinct, sizeof *labels, compare_labels) - labels) + 1;
+    }
+    track->segments = (int)distinct;
+    free(labels);
+    return OK;
+}
+
+double track_mean_sd(const Track *track)
+{
+    double squares = 0;
+    size_t count = 0;
+    for (size_t row = 0; row < track->count; row++) {
+        double sd = track->samples[row].sd;
+        if (!isnan(sd)) {
+            squares += sd * sd;
+            count++;
+        }
+    }
+    return count ? sqrt(squares / count) : NAN;
+}
+
+Status track_finish(Context *ctx, Track *track)
+{
+    if (samples_timed(track->samples, track->count))
+        TRY(samples_sort(ctx, track->samples, track->count));
+    if (isnan(track->noise))
+        track->noise = track_mean_sd(track);
+    return track_number_segments(ctx, track);
+}
+
+static bool placed_by_degrees(const Sample *sample, const Grid *grid)
+{
+    bool invertible = grid->lat && grid->n[X] > 1 && grid->n[Y] > 1;
+    return isnan(sample->point[X]) || (invertible && !isnan(sample->lat));
+}
+
+/* The cell that holds the sample, land or water, or OUTSIDE. */
+static size_t locate(const Sample *sample, const Grid *grid)
+{
+    double point[AXES] = {sample->point[X], sample->point[Y], sample->point[Z]}, top = grid->edges[Z][0];
+    if (placed_by_degrees(sample, grid) &&
+        !position_to_metres(grid, sample->lat, sample->lon, &point[X], &point[Y]))
+        return OUTSIDE;
+    if (top < NEAR_SURFACE && point[Z] < top && point[Z] > -ABOVE_SURFACE)
+        point[Z] = top;
+    int index[AXES];
+    return grid_locate(grid, point, index) ? grid_cell(grid, index) : OUTSIDE;
+}
+
 bool sample_cell(const Sample *sample, const Grid *grid, size_t *cell)
 {
-    double point[AXES] = {sample->point[X], sample->point[Y], sample->point[Z]};
-    int index[AXES];
-    if (isnan(point[X]) && !position_to_metres(grid, sample->lat, sample->lon, &point[X], &point[Y]))
-        return false;
-    if (!grid_locate(grid, point, index))
-        return false;
-    *cell = grid_cell(grid, index);
-    return grid->wet[*cell];
+    *cell = locate(sample, grid);
+    return *cell != OUTSIDE && grid->wet[*cell];
+}
+
+typedef struct {
+    const Track *track;
+    const Grid *grid;
+    size_t *cells;
+} Locating;
+
+static Status locate_span(Context *ctx, void *shared, Span span)
+{
+    (void)ctx;
+    const Locating *job = shared;
+    for (size_t row = span.first; row < span.first + span.count; row++)
+        job->cells[row] = locate(&job->track->samples[row], job->grid);
+    return OK;
+}
+
+static Status refuse_placement(Context *ctx, const Track *track, const Grid *grid)
+{
+    const Sample *first = track->samples;
+    bool degrees = placed_by_degrees(first, grid);
+    if (degrees && !grid->lat)
+        return fail(ctx, BAD_INPUT,
+                    "the track is in degrees, and the grid has no latitudes and longitudes; give the track x "
+                    "and y, or use the grid of a forecast that has positions");
+    return fail(ctx, BAD_INPUT,
+                "all %zu samples of the track are outside the grid or on land; the first is at %s %g, %s %g, "
+                "depth %g",
+                track->count, degrees ? "lat" : "x", degrees ? first->lat : first->point[X],
+                degrees ? "lon" : "y", degrees ? first->lon : first->point[Y], first->point[Z]);
 }
 
 Status track_place(Context *ctx, const Track *track, const Grid *grid, Arena *arena, Placement *placement)
 {
     *placement = (Placement){.row = TAKE(ctx, arena, size_t, track->count)};
-    placement->cell = TAKE(ctx, arena, size_t, track->count);
+    size_t *cells = placement->cell = TAKE(ctx, arena, size_t, track->count), outside = 0;
     TRY(arena->status);
-    for (size_t row = 0; row < track->count; row++)
-        if (sample_cell(&track->samples[row], grid, &placement->cell[placement->count]))
-            placement->row[placement->count++] = row;
-    if (placement->count == track->count)
+    if (track->count == 0)
         return OK;
+    TRY(parallel_spans(ctx, track->count, 4096, locate_span, &(Locating){track, grid, cells}));
+    for (size_t row = 0; row < track->count; row++) {
+        if (cells[row] == OUTSIDE) {
+            outside++;
+        } else if (grid->wet[cells[row]]) {
+            cells[placement->count] = cells[row];
+            placement->row[placement->count++] = row;
+        }
+    }
+    size_t left_out = track->count - placement->count;
     if (placement->count == 0)
-        return fail(ctx, BAD_INPUT, "all %zu samples of the track are outside the grid or on land",
-                    track->count);
-    warn(ctx, "%zu of %zu samples are outside the grid or on land, and are left out",
-         track->count - placement->count, track->count);
+        return refuse_placement(ctx, track, grid);
+    if (left_out > 0)
+        warn(
+            ctx,
+            "%zu of %zu samples are outside the grid or on land, and are left out (%zu outside, %zu on land)",
+            left_out, track->count, outside, left_out - outside);
     return OK;
 }

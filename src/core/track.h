@@ -24,7 +24,29 @@ typedef struct {
 Track *track_new(Context *ctx, size_t count);
 void track_free(Track *track);
 
-/* The wet cell that holds the sample; false if it is outside or on land. */
+/* A sample of which nothing is known, in segment 1. */
+Sample sample_unknown(void);
+
+/* Puts samples that all have a time in its order; those of one time keep theirs. */
+Status samples_sort(Context *ctx, Sample *samples, size_t count);
+
+/* Whether every sample has a time. */
+bool samples_timed(const Sample *samples, size_t count);
+
+/* Turns the samples' segments, which may be any numbers, into 1 ... segments in the same order. */
+Status track_number_segments(Context *ctx, Track *track);
+
+/* The root mean square of the sd that the samples have, or NaN. */
+double track_mean_sd(const Track *track);
+
+/* For whoever has filled a track in: sorts it if it is timed, numbers its segments, and takes the noise
+ * from the samples' sd unless it has been set. */
+Status track_finish(Context *ctx, Track *track);
+
+/* The wet cell that holds the sample; false if it is outside or on land.
+ *
+ * Degrees win over x and y on a grid that has positions, since a vehicle's metres start from an origin of
+ * its own. A sample less than 1 m above the surface belongs to the top layer of a grid that reaches it. */
 bool sample_cell(const Sample *sample, const Grid *grid, size_t *cell);
 
 /* The samples of a track that lie in water, in its order. The arrays belong to the arena given. */

@@ -1,5 +1,5 @@
 local csv = require("plume.csv")
-local support = require("tests.support")
+local support = require("support")
 
 describe("the CSV writer", function()
   local path = support.temporary("table.csv")

@@ -1,5 +1,5 @@
 local core = require("plume.core")
-local support = require("tests.support")
+local support = require("support")
 
 local function parse(text) return core.parse_time(text, "test", "the time") end
 

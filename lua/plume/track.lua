@@ -1,0 +1,71 @@
+-- How a track prints, and how it is written.
+local class = require("plume.class")
+local core = require("plume.core")
+local format = require("plume.format")
+
+---@param range number[]
+---@param digits integer
+---@param units? string
+---@return string
+local function describe_range(range, digits, units)
+  local low, high = format.number(range[1], digits), format.number(range[2], digits)
+  return (low == high and low or low .. " to " .. high) .. (units and " " .. units or "")
+end
+
+--- Times in the first year after 1970 are seconds since the mission began.
+---@param range number[]
+---@return string
+local function describe_times(range)
+  if math.max(-range[1], range[2]) < 365 * 86400 then return describe_range(range, 6, "s") end
+  return core.format_time(range[1] // 1) .. " to " .. core.format_time(range[2] // 1)
+end
+
+---@param track Track
+---@return string
+local function summary(track)
+  local ranges, rows = track.ranges, {}
+  if ranges.value then rows[1] = { track.name or "value", describe_range(ranges.value, 4, track.units) } end
+  for _, column in ipairs({ { "x", 4, "m" }, { "y", 4, "m" }, { "lat", 6 }, { "lon", 6 }, { "z", 3, "m" } }) do
+    local key, digits, units = table.unpack(column)
+    if ranges[key] then rows[#rows + 1] = { key, describe_range(ranges[key], digits, units) } end
+  end
+  if ranges.time then rows[#rows + 1] = { "time", describe_times(ranges.time) } end
+  if track.noise then rows[#rows + 1] = { "noise", describe_range({ track.noise, track.noise }, 4, track.units) } end
+  return format.summary(
+    ("Track of %s in %s"):format(format.count(#track, "sample"), format.count(track.segments, "segment")), rows)
+end
+
+--- Whether a reader will work the track's noise out from its rows' sd.
+---@param track Track
+---@return boolean
+local function noise_follows_from_sd(track)
+  local squares, count = 0, 0
+  for n = 1, track.ranges.sd and #track or 0 do
+    local sd = track[n].sd
+    if sd then squares, count = squares + sd * sd, count + 1 end
+  end
+  return math.sqrt(squares / count) == track.noise
+end
+
+---@param track Track
+---@param path string
+local function write(track, path)
+  local ranges, keys, header = track.ranges, {}, {}
+  if #track == 0 then ranges = { x = true, y = true } end
+  local titles = { z = "depth", value = (track.name or "value") .. (track.units and " (" .. track.units .. ")" or "") }
+  ranges.z, ranges.value, ranges.segment = true, true, true
+  ranges.noise_sd = track.noise and not noise_follows_from_sd(track)
+  for _, key in ipairs({ "time", "x", "y", "lat", "lon", "z", "value", "sd", "segment", "noise_sd" }) do
+    if ranges[key] then keys[#keys + 1], header[#header + 1] = key, titles[key] or key end
+  end
+  local noise, cells = track.noise, {}
+  require("plume.csv").write(path, header, function(n)
+    local row = track[n]
+    if not row then return nil end
+    row.noise_sd = noise
+    for column, key in ipairs(keys) do cells[column] = row[key] end
+    return cells
+  end)
+end
+
+class.extend("Track", { summary = summary, methods = { write = write } })
