@@ -5,4 +5,5 @@ stds.plume = {
 }
 files["scripts"] = { std = "+plume" }
 files["tests"] = { std = "+plume+busted" }
+files["lua/plume/program.lua"] = { globals = { "arg" } }
 exclude_files = { "build*" }

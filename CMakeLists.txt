@@ -52,8 +52,12 @@ target_link_libraries(plume_bind PUBLIC plume_library)
 
 layer_sources(sources repl)
 add_executable(plume src/main.c ${sources})
-target_compile_definitions(plume PRIVATE PLUME_SOURCE="${PROJECT_SOURCE_DIR}")
 target_link_libraries(plume PRIVATE plume_bind PkgConfig::LUA PkgConfig::READLINE)
+
+# The program looks for its Lua files in share/lua/5.4. In the build tree that is a link to the source,
+# so that a change to them needs no rebuild.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/lua)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/lua ${PROJECT_BINARY_DIR}/share/lua/5.4 SYMBOLIC)
 
 include(CTest)
 if(BUILD_TESTING)

@@ -11,6 +11,7 @@ return {
   version = core.version,
   clock = core.clock,
   threads = core.threads,
+  example = require("plume.bundle").example,
 
   Grid = core.Grid,
 

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "bind/field.h"
+#include "bind/folder.h"
 #include "bind/grid.h"
 #include "bind/options.h"
 #include "bind/time.h"
@@ -66,7 +67,8 @@ static int core_progress(lua_State *L)
     Progress progress = {.task = luaL_checkstring(L, 1),
                          .done = luaL_checknumber(L, 2),
                          .total = luaL_checknumber(L, 3),
-                         .detail = luaL_optstring(L, 4, NULL)};
+                         .detail = luaL_optstring(L, 4, NULL),
+                         .from_lua = true};
     bind_try(L, progress.task, report(bind_context(L), progress));
     return 0;
 }
@@ -129,6 +131,7 @@ int luaopen_plume_core(lua_State *L)
         ctx->on_warning = print_warning;
 
     luaL_newlib(L, functions);
+    bind_folder_functions(L);
     lua_pushliteral(L, PLUME_VERSION);
     lua_setfield(L, -2, "version");
     lua_newtable(L);

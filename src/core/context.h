@@ -22,6 +22,7 @@ typedef struct {
     const char *task;   /* "Fit", "sample" */
     const char *detail; /* free text, or NULL */
     double done, total; /* total is 0 where it is not known */
+    bool from_lua;      /* a script's task, which stays open until it reports done = total */
 } Progress;
 
 typedef struct Context {

@@ -1,0 +1,113 @@
+#include "repl/host.h"
+
+#include <limits.h>
+#include <lualib.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "bind/bind.h"
+#include "bind/module.h"
+#include "core/text.h"
+#include "repl/console.h"
+#include "repl/interrupt.h"
+#include "repl/progress.h"
+#include "repl/run.h"
+
+/* host.silence(): no more progress. */
+static int host_silence(lua_State *L)
+{
+    (void)L;
+    progress_silence();
+    return 0;
+}
+
+/* host.nearest(word, names) */
+static int host_nearest(lua_State *L)
+{
+    const char *word = luaL_checkstring(L, 1);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    size_t count = lua_rawlen(L, 2);
+    const char **names = bind_scratch(L, count + 1, sizeof *names);
+    for (size_t n = 0; n < count; n++) {
+        lua_rawgeti(L, 2, (lua_Integer)n + 1);
+        names[n] = bind_string(L, -1, "nearest", "a name");
+        lua_pop(L, 1);
+    }
+    lua_pushstring(L, text_nearest(word, names));
+    return 1;
+}
+
+static const luaL_Reg functions[] = {
+    {"nearest", host_nearest},
+    {"silence", host_silence},
+    {NULL, NULL},
+};
+
+static int open_host(lua_State *L)
+{
+    luaL_newlib(L, functions);
+    return 1;
+}
+
+/* Finds share/lua/5.4, which lies beside the executable in a build tree and beside its folder when
+ * installed. */
+static void find_library(lua_State *L, char library[PATH_MAX])
+{
+    char folder[PATH_MAX];
+    if (!realpath("/proc/self/exe", folder))
+        luaL_error(L, "cannot tell where the program is, because /proc is not mounted");
+    *strrchr(folder, '/') = '\0';
+    for (const char *const *up = NAMES("", "/.."); *up; up++) {
+        const char *place = lua_pushfstring(L, "%s%s/share/lua/5.4", folder, *up);
+        bool found =
+            access(lua_pushfstring(L, "%s/plume/init.lua", place), R_OK) == 0 && realpath(place, library);
+        lua_pop(L, 2);
+        if (found)
+            return;
+    }
+    luaL_error(L,
+               "its Lua files are not in %s/../share/lua/5.4; move the whole installed folder, or link to "
+               "the program where it is",
+               folder);
+}
+
+static void require_module(lua_State *L, const char *name)
+{
+    lua_getglobal(L, "require");
+    lua_pushstring(L, name);
+    lua_call(L, 1, 1);
+}
+
+void host_push(lua_State *L, const char *name)
+{
+    lua_getfield(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
+    lua_getfield(L, -1, "plume.program");
+    lua_getfield(L, -1, name);
+    lua_replace(L, -3);
+    lua_pop(L, 1);
+}
+
+void host_open(lua_State *L)
+{
+    int top = lua_gettop(L);
+    /* netCDF would otherwise read settings from a .ncrc or .dodsrc in the current folder. */
+    setenv("NCRCENV_IGNORE", "1", 0);
+    luaL_openlibs(L);
+    progress_listen(bind_context(L));
+    console_prepare(L);
+    interrupt_prepare(L);
+    luaL_requiref(L, "plume.core", luaopen_plume_core, 0);
+    luaL_requiref(L, "plume.host", open_host, 0);
+
+    char library[PATH_MAX];
+    find_library(L, library);
+    lua_getglobal(L, "package");
+    lua_getfield(L, -1, "path");
+    lua_pushfstring(L, "%s/?.lua;%s/?/init.lua;%s", library, library, lua_tostring(L, -1));
+    lua_setfield(L, -3, "path");
+    require_module(L, "plume.program");
+    host_push(L, "start");
+    lua_call(L, 0, 0);
+    lua_settop(L, top);
+}

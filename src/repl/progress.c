@@ -1,0 +1,171 @@
+#include "repl/progress.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "core/text.h"
+#include "repl/console.h"
+#include "repl/interrupt.h"
+
+enum { DEEPEST = 8, BAR = 20, LINE = 512 };
+
+/* Seconds before anything is shown, between redrawings, and between the plain lines of a log. */
+static const double PATIENCE = 1, REDRAW = 0.1, LOG_INTERVAL = 10;
+
+typedef struct {
+    char name[64], detail[192];
+    double done, total;
+    double started, done_at_start; /* a task that resumes does not start from 0 */
+    double advanced;               /* when `done` last changed */
+    bool from_lua;
+} Task;
+
+static struct {
+    Task tasks[DEEPEST];
+    int open;
+    double shown; /* when */
+    bool silent;
+} board = {.shown = -INFINITY};
+
+static void append_duration(char *line, double seconds)
+{
+    if (seconds < 100)
+        text_append(line, LINE, "%.0f s", seconds);
+    else if (seconds < 6000)
+        text_append(line, LINE, "%.0f min", seconds / 60);
+    else
+        text_append(line, LINE, "%.1f h", seconds / 3600);
+}
+
+static void append_share(char *line, const Task *task, double now, bool brief)
+{
+    double share = fmin(fmax(task->done / task->total, 0), 1);
+    if (!brief) {
+        int filled = (int)(share * BAR);
+        text_append(line, LINE, "[%.*s%*s] ", filled, "====================", BAR - filled, "");
+    }
+    text_append(line, LINE, "%.0f%%", floor(100 * share));
+    if (task->done > task->done_at_start) {
+        double pace = (task->advanced - task->started) / (task->done - task->done_at_start);
+        text_append(line, LINE, ", ");
+        append_duration(line, fmax(pace * (task->total - task->done) - (now - task->advanced), 1));
+        text_append(line, LINE, " left");
+    }
+}
+
+/* "sample: [=====     ] 50%, 3 s left, detail", or without a total "Fit: detail, 12 s". */
+static void append_task(char *line, const Task *task, double now, bool brief)
+{
+    text_append(line, LINE, "%s: ", task->name);
+    if (task->total > 0) {
+        append_share(line, task, now, brief);
+        if (*task->detail && !brief)
+            text_append(line, LINE, ", %s", task->detail);
+    } else {
+        if (*task->detail)
+            text_append(line, LINE, "%s, ", task->detail);
+        append_duration(line, now - task->started);
+    }
+}
+
+/* The outermost task, and beside it the next one in once that is slow too. */
+static void describe(char *line, double now, bool brief)
+{
+    *line = '\0';
+    append_task(line, &board.tasks[0], now, brief);
+    if (board.open > 1 && now - board.tasks[1].started >= PATIENCE) {
+        text_append(line, LINE, " | ");
+        append_task(line, &board.tasks[1], now, true);
+    }
+}
+
+static void show(double now)
+{
+    if (now - board.tasks[0].started < PATIENCE || now - board.shown < REDRAW)
+        return;
+    bool live = console_is_live();
+    if (!live && now - board.shown < LOG_INTERVAL)
+        return;
+    char line[LINE];
+    describe(line, now, false);
+    if (live && strlen(line) > (size_t)console_width())
+        describe(line, now, true);
+    console_status(line);
+    board.shown = now;
+}
+
+static void close_from(int depth)
+{
+    board.open = depth;
+    if (depth == 0)
+        console_erase_status();
+}
+
+static void close_c_tasks(void)
+{
+    int depth = 0;
+    while (depth < board.open && board.tasks[depth].from_lua)
+        depth++;
+    close_from(depth);
+}
+
+static void record(int depth, const Progress *progress, double now)
+{
+    Task *task = &board.tasks[depth];
+    if (depth == board.open || (progress->total > 0 && progress->done < task->done)) {
+        *task = (Task){.started = now, .done_at_start = progress->done, .from_lua = progress->from_lua};
+        snprintf(task->name, sizeof task->name, "%s", progress->task);
+    }
+    if (progress->done != task->done)
+        task->advanced = now;
+    task->done = progress->done;
+    task->total = progress->total;
+    snprintf(task->detail, sizeof task->detail, "%s", progress->detail ? progress->detail : "");
+    board.open = depth + 1;
+}
+
+static void on_progress(void *listener, const Progress *progress)
+{
+    (void)listener;
+    if (progress->from_lua || strcmp(progress->task, "Fit") == 0)
+        interrupt_end_grace();
+    int depth = 0;
+    while (depth < board.open &&
+           strncmp(board.tasks[depth].name, progress->task, sizeof(Task){0}.name - 1) != 0)
+        depth++;
+    if (board.silent || depth == DEEPEST)
+        return;
+    if (progress->total > 0 && progress->done >= progress->total) {
+        close_from(depth);
+        return;
+    }
+    double now = wall_clock();
+    record(depth, progress, now);
+    if (!progress->from_lua)
+        interrupt_after_call(close_c_tasks);
+    show(now);
+}
+
+static void on_warning(void *listener, const char *message)
+{
+    (void)listener;
+    console_message(CONSOLE_YELLOW, "warning", message);
+}
+
+void progress_listen(Context *ctx)
+{
+    ctx->on_progress = on_progress;
+    ctx->on_warning = on_warning;
+}
+
+void progress_silence(void)
+{
+    board.silent = true;
+}
+
+void progress_reset(void)
+{
+    close_from(0);
+    board.shown = -INFINITY;
+}
