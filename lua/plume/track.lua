@@ -9,7 +9,7 @@ local format = require("plume.format")
 ---@return string
 local function describe_range(range, digits, units)
   local low, high = format.number(range[1], digits), format.number(range[2], digits)
-  return (low == high and low or low .. " to " .. high) .. (units and " " .. units or "")
+  return (low == high and low or low .. " to " .. high) .. (units and not tonumber(units) and " " .. units or "")
 end
 
 --- Times in the first year after 1970 are seconds since the mission began.
@@ -44,7 +44,20 @@ local function noise_follows_from_sd(track)
     local sd = track[n].sd
     if sd then squares, count = squares + sd * sd, count + 1 end
   end
-  return math.sqrt(squares / count) == track.noise
+  return math.abs(math.sqrt(squares / count) - track.noise) <= 1e-12 * track.noise
+end
+
+local KEYS = { "time", "x", "y", "lat", "lon", "z", "value", "sd", "segment", "noise_sd" }
+
+--- The track's name and units, unless the name is that of another column.
+---@param track Track
+---@return string
+local function value_heading(track)
+  local name = track.name or "value"
+  for _, key in ipairs({ "depth", "latitude", "longitude", "date", table.unpack(KEYS) }) do
+    if name:lower() == key then name = "value" end
+  end
+  return track.units and ("%s (%s)"):format(name, track.units) or name
 end
 
 ---@param track Track
@@ -52,10 +65,10 @@ end
 local function write(track, path)
   local ranges, keys, header = track.ranges, {}, {}
   if #track == 0 then ranges = { x = true, y = true } end
-  local titles = { z = "depth", value = (track.name or "value") .. (track.units and " (" .. track.units .. ")" or "") }
+  local titles = { z = "depth", value = value_heading(track) }
   ranges.z, ranges.value, ranges.segment = true, true, true
   ranges.noise_sd = track.noise and not noise_follows_from_sd(track)
-  for _, key in ipairs({ "time", "x", "y", "lat", "lon", "z", "value", "sd", "segment", "noise_sd" }) do
+  for _, key in ipairs(KEYS) do
     if ranges[key] then keys[#keys + 1], header[#header + 1] = key, titles[key] or key end
   end
   local noise, cells = track.noise, {}

@@ -287,11 +287,11 @@ static size_t bytes(const void *track)
     return ((const Track *)track)->count * sizeof(Sample);
 }
 
-static const luaL_Reg functions[] = {{NULL, NULL}};
+static const luaL_Reg functions[] = {{"read", track_read_files}, {NULL, NULL}};
 
 static const luaL_Reg properties[] = {
-    {"name", get_name},         {"noise", get_noise}, {"ranges", get_ranges},
-    {"segments", get_segments}, {"units", get_units}, {NULL, NULL},
+    {"dropped", track_get_dropped}, {"name", get_name},   {"noise", get_noise}, {"ranges", get_ranges},
+    {"segments", get_segments},     {"units", get_units}, {NULL, NULL},
 };
 
 static const luaL_Reg methods[] = {

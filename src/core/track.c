@@ -124,7 +124,7 @@ Status track_number_segments(Context *ctx, Track *track)
 
 double track_mean_sd(const Track *track)
 {
-    double squares = 0;
+    long double squares = 0;
     size_t count = 0;
     for (size_t row = 0; row < track->count; row++) {
         double sd = track->samples[row].sd;
@@ -133,7 +133,7 @@ double track_mean_sd(const Track *track)
             count++;
         }
     }
-    return count ? sqrt(squares / count) : NAN;
+    return count ? sqrt((double)squares / count) : NAN;
 }
 
 Status track_finish(Context *ctx, Track *track)

@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 
 #include "core/text.h"
+#include "io/input.h"
 #include "io/netcdf_classic.h"
 
 enum { DEEPEST_GROUP = 16 };
@@ -188,25 +189,17 @@ bool netcdf_recognise(const char *path)
 /* The library would fetch a URL, wait on a pipe, and read zeros beyond the end of a classic file. */
 static Status inspect(Context *ctx, const char *path, char resolved[static PATH_MAX])
 {
-    struct stat about;
-    if (!realpath(path, resolved) || stat(resolved, &about) != 0) {
-        if (strstr(path, "://"))
-            return fail(ctx, BAD_FILE, "URLs are not opened; download the file first");
-        return fail(ctx, BAD_FILE, "%s", errno == ENOENT ? "no such file" : strerror(errno));
-    }
-    if (!S_ISREG(about.st_mode))
-        return fail(ctx, BAD_FILE, "it is %s, not a regular file",
-                    S_ISDIR(about.st_mode) ? "a folder" : "a pipe or a device");
-    if (about.st_size == 0)
-        return fail(ctx, BAD_FILE, "the file is empty");
-    FILE *stream = fopen(resolved, "rb");
+    double size;
+    FILE *stream = input_open(ctx, path, &size);
     if (!stream)
-        return fail(ctx, BAD_FILE, "%s", strerror(errno));
+        return BAD_FILE;
     Format format = format_of(stream);
     Status status = format == OTHER_FORMAT ? fail(ctx, BAD_FILE, "not a netCDF file") : OK;
     if (format == CLASSIC_FORMAT)
-        status = netcdf_classic_check(ctx, stream, (double)about.st_size);
+        status = netcdf_classic_check(ctx, stream, size);
     fclose(stream);
+    if (status == OK && !realpath(path, resolved))
+        return fail(ctx, BAD_FILE, "%s", strerror(errno));
     return status;
 }
 

@@ -1,0 +1,34 @@
+/* The rows of a delimited text file, through libcsv. */
+#ifndef PLUME_IO_CSV_ROWS_H
+#define PLUME_IO_CSV_ROWS_H
+
+#include "io/csv/lines.h"
+
+enum { COLUMN_LIMIT = 20000 };
+
+typedef struct Rows Rows;
+
+/* Its text lasts until the next row is read. */
+typedef struct {
+    char **cells;  /* without quotes or surrounding space; NULL after the last row */
+    size_t count;  /* of cells */
+    size_t filled; /* the same without the empty ones at the end; at least 1 */
+    size_t line;   /* where it starts */
+    bool remark;   /* it began with # or %, which has been taken off */
+} Row;
+
+/* The stream stays the caller's. */
+Rows *rows_open(Context *ctx, FILE *stream);
+void rows_close(Rows *rows);
+
+/* Goes to the first row. The delimiter ' ' stands for any run of spaces and tabs. */
+Status rows_start(Context *ctx, Rows *rows, char delimiter);
+
+/* The next row that has any text. */
+Status rows_next(Context *ctx, Rows *rows, Row *row);
+
+/* Counts the lines that are not empty, without parsing them, and stops once it is past `most`. Call
+ * rows_start afterwards. */
+Status rows_count(Context *ctx, Rows *rows, size_t most, size_t *count);
+
+#endif

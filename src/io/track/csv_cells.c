@@ -1,0 +1,227 @@
+#include "io/track/csv_cells.h"
+
+#include <math.h>
+#include <string.h>
+
+#define DAY 86400.0
+
+/* A date and a time of day are in separate cells unless the time is at least this many seconds. */
+#define FULL_TIME 1e8
+
+static bool has_column(const Cells *cells, Role role)
+{
+    return cells->layout->columns[role] != NO_COLUMN;
+}
+
+/* Units such as "UTC+2" give the zone, and "dd/mm/yyyy" the order. */
+static Status read_time_units(Context *ctx, const char *units, Cells *cells)
+{
+    const char *utc = strcasestr(units, "utc"), *day = strcasestr(units, "dd"),
+               *month = strcasestr(units, "mm");
+    utc = utc ? utc : strcasestr(units, "gmt");
+    const char *zone = utc ? utc + 3 + strspn(utc + 3, " ") : units;
+    double ignored;
+    if ((*zone == '+' || *zone == '-') && !strcasestr(units, "since")) {
+        char trial[LABEL_SIZE + 8];
+        snprintf(trial, sizeof trial, "00:00%s", zone);
+        if (time_of_day_from_text(trial, &ignored))
+            cells->zone = zone;
+    }
+    const char *zones =
+        "local lt cet cest mez mesz eet eest west bst est edt cst cdt mst mdt pst pdt akst akdt "
+        "hst ast adt ist jst kst sgt awst acst aest aedt nzst nzdt";
+    if (!*cells->zone && units_mention(units, zones))
+        return fail(ctx, BAD_FILE,
+                    "its times are in \"%s\"; say how far that is from UTC, as in units = {time = \"UTC+2\"}",
+                    units);
+    if (!cells->order && day && month && (day == units || month == units))
+        cells->order = day < month ? DAY_FIRST : MONTH_FIRST;
+    return OK;
+}
+
+Status cells_prepare(Context *ctx, const Log *log, const CsvLayout *layout, Cells *cells)
+{
+    *cells = (Cells){.log = log, .layout = layout, .zone = "", .order = log->request->dates};
+    for (Role role = 0; role < ROLES; role++) {
+        if (!has_column(cells, role))
+            continue;
+        TRY(conversion_for_role(ctx, log->path, role, layout->units[role], &cells->conversions[role]));
+        if (role == ROLE_TIME || (role == ROLE_DATE && !log->request->units[ROLE_TIME]))
+            TRY(read_time_units(ctx, layout->units[role], cells));
+    }
+    return OK;
+}
+
+static unsigned other_mark(unsigned marks)
+{
+    return (marks & POINT ? COMMA : 0) | (marks & COMMA ? POINT : 0);
+}
+
+bool cells_need_rereading(const Cells *cells)
+{
+    return *cells->question || (other_mark(cells->assumed_decimal) & cells->decimal_anywhere);
+}
+
+const char *cells_text(const Cells *cells, Role role)
+{
+    return has_column(cells, role) ? cells->row->cells[cells->layout->columns[role]] : "";
+}
+
+static double ask(Cells *cells, const char *text, const char *question)
+{
+    if (!*cells->question)
+        snprintf(cells->question, sizeof cells->question, "line %zu: \"%.40s\" %s", cells->row->line, text,
+                 question);
+    return NAN;
+}
+
+static double give_up(Cells *cells, const char *text)
+{
+    if (!cells->unreadable && !text_means_missing(text))
+        cells->unreadable = text;
+    return NAN;
+}
+
+/* For 1,234 or 1.234: by the user's word, the column's other cells, the file's, or else by custom. */
+static double settle_mark(Cells *cells, Role role, const char *text, Number number)
+{
+    Mark mark = number.doubtful, chosen = cells->log->request->decimal;
+    if (chosen ? mark == chosen : cells->decimal[role] & mark)
+        return number.value;
+    if (chosen || (cells->thousands[role] & mark))
+        return round(1000 * number.value);
+    bool customary = mark == POINT || cells->layout->delimiter == ';' || (cells->decimal_anywhere & mark);
+    if (!customary || (cells->decimal_anywhere & other_mark(mark)))
+        return ask(cells, text,
+                   "may have a decimal mark or a mark for thousands; give decimal = \".\" or \",\"");
+    cells->assumed_decimal |= mark;
+    return number.value;
+}
+
+/* Gives false for text that is no number. */
+static bool read_number(Cells *cells, Role role, const char *text, double *value)
+{
+    Number number;
+    if (!number_from_text(text, &number))
+        return false;
+    cells->decimal[role] |= number.decimal;
+    cells->decimal_anywhere |= number.decimal;
+    cells->thousands[role] |= number.thousands;
+    *value = number.doubtful ? settle_mark(cells, role, text, number) : number.value;
+    if (log_is_missing(cells->log, *value))
+        *value = NAN;
+    return true;
+}
+
+double cells_number(Cells *cells, Role role)
+{
+    if (!has_column(cells, role))
+        return NAN;
+    const char *text = cells_text(cells, role);
+    const Conversion *conversion = &cells->conversions[role];
+    double number;
+    if (read_number(cells, role, text, &number))
+        return conversion_apply(conversion, number);
+    if ((role == ROLE_LAT || role == ROLE_LON) &&
+        degrees_from_text(text, role == ROLE_LAT ? "NS" : "EW", &number))
+        return conversion->sexagesimal ? conversion_apply(conversion, number) : number;
+    return give_up(cells, text);
+}
+
+static double read_date_text(Cells *cells, const char *text)
+{
+    double seconds;
+    TimeReading reading = TIME_UNREADABLE;
+    if (*cells->zone) {
+        char zoned[2 * LABEL_SIZE];
+        snprintf(zoned, sizeof zoned, "%.100s UTC%s", text, cells->zone);
+        reading = time_from_text(zoned, &cells->order, &seconds);
+    }
+    if (reading == TIME_UNREADABLE)
+        reading = time_from_text(text, &cells->order, &seconds);
+    if (reading == TIME_AMBIGUOUS)
+        return ask(cells, text, "may have the day or the month first; give dates = \"dmy\" or \"mdy\"");
+    return reading == TIME_READ ? seconds : give_up(cells, text);
+}
+
+/* 20220511 as a date, and 202205110725 or 20220511072556 as either, are not counts of seconds. */
+static bool is_packed_date(const char *text, Role role)
+{
+    size_t digits = strspn(text, "0123456789");
+    double seconds;
+    return (digits == 12 || digits == 14 || (digits == 8 && role == ROLE_DATE)) &&
+           (strncmp(text, "19", 2) == 0 || strncmp(text, "20", 2) == 0) && time_from_iso(text, &seconds);
+}
+
+/* A whole time, in text or as a count. Seconds since 1970 stay below 1e11 until the year 5138, so a greater
+ * count without units is of thousandths, millionths or billionths. */
+static double read_instant(Cells *cells, Role role)
+{
+    const char *text = cells_text(cells, role);
+    const Conversion *conversion = &cells->conversions[role];
+    double count;
+    if ((!conversion->measure && is_packed_date(text, role)) || !read_number(cells, role, text, &count))
+        return read_date_text(cells, text);
+    if (conversion->measure)
+        return conversion_apply(conversion, count);
+    return count / (count < 1e11 ? 1 : count < 1e14 ? 1e3 : count < 1e17 ? 1e6 : 1e9);
+}
+
+static double read_midnight(Cells *cells)
+{
+    if (has_column(cells, ROLE_DATE))
+        return read_instant(cells, ROLE_DATE);
+    double year = cells_number(cells, ROLE_YEAR), month = cells_number(cells, ROLE_MONTH);
+    double day = cells_number(cells, ROLE_DAY);
+    if (!(year >= 0 && year < 1e4 && fabs(month) < 100 && fabs(day) < 100))
+        return NAN;
+    year += year < 69 ? 2000 : year < 100 ? 1900 : 0;
+    char text[32];
+    snprintf(text, sizeof text, "%04d-%02d-%02d", (int)year, (int)month, (int)day);
+    double midnight;
+    if (!time_from_iso(text, &midnight))
+        return give_up(cells, cells_text(cells, ROLE_DAY));
+    return read_date_text(cells, text) + DAY * (day - floor(day));
+}
+
+static double read_clock_columns(Cells *cells)
+{
+    double seconds = 0;
+    for (Role role = ROLE_HOUR; role <= ROLE_SECOND; role++)
+        seconds = 60 * seconds + (has_column(cells, role) ? cells_number(cells, role) : 0);
+    return seconds;
+}
+
+/* A time of day with no date runs on past midnight. */
+static double continue_clock(Cells *cells, double clock)
+{
+    if (!isnan(cells->last_clock))
+        clock += DAY * round((cells->last_clock - clock) / DAY);
+    return cells->last_clock = clock;
+}
+
+double cells_time(Cells *cells)
+{
+    bool dated = has_column(cells, ROLE_DATE) || has_column(cells, ROLE_DAY);
+    if (!has_column(cells, ROLE_TIME))
+        return dated ? read_midnight(cells) + read_clock_columns(cells) : NAN;
+    const char *text = cells_text(cells, ROLE_TIME), *point = strchr(text, '.');
+    bool dotted_clock = dated && point && point != strrchr(text, '.');
+    double time;
+    if ((strchr(text, ':') || dotted_clock) && time_of_day_from_text(text, &time)) {
+        if (!dated)
+            return continue_clock(cells, time);
+    } else {
+        time = read_instant(cells, ROLE_TIME);
+        if (!dated || !(time < FULL_TIME))
+            return time;
+        if (!cells->conversions[ROLE_TIME].measure && !strchr(cells_text(cells, ROLE_DATE), ':'))
+            return ask(cells, text,
+                       "stands beside a date; give units = {time = \"hhmmss\"} or {time = \"s\"}");
+    }
+    /* A date with a time of day in it is the whole time, unless that is midnight. */
+    double date = read_midnight(cells);
+    bool whole =
+        strchr(cells_text(cells, ROLE_DATE), ':') && !strstr(cells_text(cells, ROLE_DATE), "00:00:00");
+    return whole ? date : date + time;
+}

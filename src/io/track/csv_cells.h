@@ -1,0 +1,42 @@
+/* The numbers and times in the cells of a track's CSV file.
+ *
+ * One cell, such as 1,234 or 05/11/2022, may have two meanings that other cells tell apart. So the cells
+ * gather what they prove as they are read, and a file in which one was in doubt is read again. */
+#ifndef PLUME_IO_TRACK_CSV_CELLS_H
+#define PLUME_IO_TRACK_CSV_CELLS_H
+
+#include "io/track/csv_layout.h"
+#include "io/track/units.h"
+
+typedef struct {
+    const Log *log;
+    const CsvLayout *layout;
+    Conversion conversions[ROLES];
+    const char *zone; /* for times that name none, as in "+02:00"; or "" */
+
+    /* What the cells have proved. Marks are sets of bits. */
+    unsigned decimal[ROLES], thousands[ROLES], decimal_anywhere;
+    unsigned assumed_decimal;
+    DateOrder order;
+    char question[320]; /* about the first cell that could not be settled */
+
+    /* The row at hand. */
+    const Row *row;
+    const char *unreadable; /* its first cell that is neither a number nor missing, or NULL */
+    double last_clock;
+} Cells;
+
+/* Works out the columns' units. */
+Status cells_prepare(Context *ctx, const Log *log, const CsvLayout *layout, Cells *cells);
+
+/* Whether what has been proved could change a cell that was read before. */
+bool cells_need_rereading(const Cells *cells);
+
+/* The role's cell in the row at hand; "" if there is no such column. */
+const char *cells_text(const Cells *cells, Role role);
+
+/* In our units; NaN if it is missing, unreadable or in question. */
+double cells_number(Cells *cells, Role role);
+double cells_time(Cells *cells);
+
+#endif

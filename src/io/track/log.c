@@ -1,0 +1,234 @@
+#include "io/track/log.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/text.h"
+
+const char *const drop_names[DROP_REASONS] = {
+    "value",  "position",   "depth",   "time",   "segment", "unreadable",
+    "ragged", "impossible", "flagged", "remark", "sensor",
+};
+
+static const char *const drop_phrases[DROP_REASONS] = {
+    "with no value",
+    "with no position",
+    "with no depth",
+    "with no time",
+    "with no segment",
+    "with text that cannot be read",
+    "with too few or too many cells",
+    "with an impossible position",
+    "flagged as bad",
+    "with a remark or a total",
+    "from another sensor",
+};
+
+/* Whether samples may get their places from other rows. */
+static bool will_join(const Log *log)
+{
+    return !log->alone || log->request->max_gap > 0;
+}
+
+static Status lacks(Context *ctx, const Log *log, const char *what, const char *way_out)
+{
+    return fail(ctx, BAD_FILE, "found no %s among %s; %s", what, log->offered, way_out);
+}
+
+Status log_check_roles(Context *ctx, const Log *log)
+{
+    const bool *has = log->has;
+    bool position = (has[ROLE_X] && has[ROLE_Y]) || (has[ROLE_LAT] && has[ROLE_LON]);
+    bool depth = has[ROLE_DEPTH] || has[ROLE_PRESSURE];
+    for (Role role = 0; log->alone && role < ROLES; role++) {
+        const char *wanted = log->request->columns[role];
+        if (wanted && *wanted && !has[role])
+            return fail(ctx, BAD_FILE, "no column \"%s\" for the %s. Columns: %s", wanted, role_names[role],
+                        log->offered);
+    }
+    if (log->alone && !has[ROLE_VALUE])
+        return fail(ctx, BAD_FILE, "say which of %s holds the measurements, with {value = \"...\"}",
+                    log->offered);
+    if (log->alone && !position)
+        return lacks(ctx, log, "position",
+                     "name it with columns = {lat = \"...\", lon = \"...\"} or {x =, y =}, or give a list of "
+                     "files to join by time");
+    if (log->alone && !depth)
+        return lacks(ctx, log, "depth", "name it with columns = {depth = \"...\"} or {pressure = \"...\"}");
+    if (!has[ROLE_TIME] && !(has[ROLE_VALUE] && position && depth))
+        return lacks(ctx, log, "time to join the files by", "name it with columns = {time = \"...\"}");
+    return OK;
+}
+
+void log_offer(Log *log, const char *name)
+{
+    const char *more = ", ...";
+    size_t used = strlen(log->offered);
+    if (used > strlen(more) && strcmp(log->offered + used - strlen(more), more) == 0)
+        return;
+    if (used + strlen(name) + 2 * strlen(more) < sizeof log->offered)
+        text_append(log->offered, sizeof log->offered, "%s%s", used ? ", " : "", name);
+    else
+        text_append(log->offered, sizeof log->offered, "%s", more);
+}
+
+void log_note_units(Log *log, const Conversion conversions[ROLES])
+{
+    const Conversion *vertical = &conversions[log->has[ROLE_DEPTH] ? ROLE_DEPTH : ROLE_PRESSURE];
+    log->in_decibars = vertical->measure == MEASURE_PRESSURE;
+    log->may_be_absolute = vertical->may_be_absolute;
+    log->xy_in_degrees = conversions[ROLE_X].measure == MEASURE_ANGLE;
+}
+
+Status log_reserve(Context *ctx, Log *log, size_t rows)
+{
+    if (rows > TRACK_ROW_LIMIT)
+        return fail(ctx, BAD_FILE, "it has more than the limit of %d rows; split it, or thin it out",
+                    TRACK_ROW_LIMIT);
+    free(log->samples);
+    log->samples = NULL;
+    log->count = log->rows = 0;
+    memset(log->dropped, 0, sizeof log->dropped);
+    TRY(memory_require(ctx, (double)rows * sizeof(Sample), "its rows", "split it, or thin it out"));
+    log->capacity = rows;
+    log->samples = NEW(ctx, Sample, rows);
+    return log->samples ? OK : NO_MEMORY;
+}
+
+void log_drop(Log *log, DropReason reason, Origin origin, const char *text)
+{
+    log->rows++;
+    if (log->dropped[reason]++ > 0)
+        return;
+    char *example = log->examples[reason];
+    snprintf(example, sizeof log->examples[reason], "%s %zu", origin.unit, origin.number);
+    if (text)
+        text_append(example, sizeof log->examples[reason], ": %.72s", text);
+}
+
+static bool has_position(const Sample *sample)
+{
+    return !isnan(sample->point[X]) || !isnan(sample->lat);
+}
+
+/* DROP_REASONS for a sample that is whole. */
+static DropReason what_is_missing(const Sample *sample)
+{
+    if (isnan(sample->value))
+        return DROP_NO_VALUE;
+    if (!has_position(sample))
+        return DROP_NO_POSITION;
+    return isnan(sample->point[Z]) ? DROP_NO_DEPTH : DROP_REASONS;
+}
+
+static void forget_half_positions(Sample *sample)
+{
+    if (isnan(sample->point[X] + sample->point[Y]))
+        sample->point[X] = sample->point[Y] = NAN;
+    if (isnan(sample->lat + sample->lon))
+        sample->lat = sample->lon = NAN;
+}
+
+void log_add(Log *log, Sample sample, Origin origin)
+{
+    if (log->xy_in_degrees) {
+        sample.lon = isnan(sample.lon) ? sample.point[X] : sample.lon;
+        sample.lat = isnan(sample.lat) ? sample.point[Y] : sample.lat;
+        sample.point[X] = NAN;
+    }
+    forget_half_positions(&sample);
+    if (fabs(sample.lat) > 90 || fabs(sample.lon) > 720) {
+        char text[64];
+        snprintf(text, sizeof text, "lat %g, lon %g", sample.lat, sample.lon);
+        log_drop(log, DROP_IMPOSSIBLE, origin, text);
+        return;
+    }
+    DropReason reason = DROP_REASONS;
+    if (!will_join(log))
+        reason = what_is_missing(&sample);
+    else if (!log->has[ROLE_VALUE] && !has_position(&sample) && isnan(sample.point[Z]))
+        reason = DROP_NO_POSITION;
+    if (reason == DROP_REASONS && log->has[ROLE_TIME] && isnan(sample.time))
+        reason = DROP_NO_TIME;
+    if (reason != DROP_REASONS) {
+        log_drop(log, reason, origin, NULL);
+    } else if (log->count < log->capacity) { /* a file that is still being logged to may have grown */
+        log->samples[log->count++] = sample;
+        log->rows++;
+    }
+}
+
+void log_keep_whole(Log *log)
+{
+    size_t kept = 0;
+    for (size_t row = 0; row < log->count; row++) {
+        DropReason reason = what_is_missing(&log->samples[row]);
+        char time[TIME_TEXT_SIZE];
+        if (reason == DROP_REASONS)
+            log->samples[kept++] = log->samples[row];
+        else if (log->dropped[reason]++ == 0)
+            snprintf(log->examples[reason], sizeof log->examples[reason], "time %s",
+                     time_to_iso(log->samples[row].time, time));
+    }
+    log->count = kept;
+}
+
+static const char *way_out(const Log *log)
+{
+    size_t unplaced = log->dropped[DROP_NO_POSITION] + log->dropped[DROP_NO_DEPTH];
+    if (log->dropped[DROP_IMPOSSIBLE] > log->count)
+        return "; if positions are degrees and minutes, give units = {lat = \"ddmm\", lon = \"ddmm\"}";
+    if (log->dropped[DROP_FLAGGED] > log->count)
+        return "; flags = {...} lists the flags to accept";
+    if (log->dropped[DROP_RAGGED] > log->count)
+        return "; cells that hold the separator, such as decimal commas, must be quoted";
+    if (unplaced > log->count && log->has[ROLE_TIME] && log->has[ROLE_VALUE])
+        return log->alone ? "; max_gap = seconds interpolates places between rows"
+                          : "; check that the files share a clock, or raise max_gap";
+    return "";
+}
+
+Status log_report(Context *ctx, const Log *log)
+{
+    if (log->rows == 0)
+        return fail(ctx, BAD_FILE, "%s: it has no rows of data", log->path);
+    char reasons[800] = "";
+    for (int reason = 0; reason < DROP_REASONS; reason++)
+        if (log->dropped[reason])
+            text_append(reasons, sizeof reasons, "%s%zu %s (%s%s)", *reasons ? ", " : "",
+                        log->dropped[reason], drop_phrases[reason],
+                        log->dropped[reason] > 1 ? "first at " : "", log->examples[reason]);
+    if (log->count == 0)
+        return fail(ctx, BAD_FILE, "%s: none of its %zu rows can be used: %s%s", log->path, log->rows,
+                    reasons, way_out(log));
+    if (*reasons)
+        warn(ctx, "%s: dropped %zu of %zu rows: %s%s", log->path, log->rows - log->count, log->rows, reasons,
+             way_out(log));
+    return OK;
+}
+
+static bool is_listed(double number, const double *list, size_t count)
+{
+    for (size_t n = 0; n < count; n++)
+        if (number == list[n])
+            return true;
+    return false;
+}
+
+bool log_is_missing(const Log *log, double number)
+{
+    static const double usual[] = {-999, -9999, -99999, -999.9, -999.99, -9999.9, -9999.99, -9.99e-29};
+    const TrackRequest *request = log->request;
+    if (request->missing)
+        return is_listed(number, request->missing, request->missing_count);
+    return fabs(number) >= 1e30 || (number < 0 && is_listed(number, usual, COUNT_OF(usual)));
+}
+
+bool log_rejects_flag(const Log *log, double flag)
+{
+    const TrackRequest *request = log->request;
+    if (request->flags)
+        return !isnan(flag) && !is_listed(flag, request->flags, request->flag_count);
+    return flag == 3 || flag == 4 || flag == 9;
+}

@@ -1,0 +1,37 @@
+/* What the names of columns and variables mean. Case, spaces and punctuation never matter. */
+#ifndef PLUME_IO_TRACK_NAMES_H
+#define PLUME_IO_TRACK_NAMES_H
+
+#include "io/track_file.h"
+
+/* " Salinity (PSU)" has the name "Salinity", the units "PSU", and the keys "salinity" and "salinitypsu". */
+typedef struct {
+    char text[2 * LABEL_SIZE], name[LABEL_SIZE], units[LABEL_SIZE];
+    char key[LABEL_SIZE], whole_key[LABEL_SIZE];
+} Heading;
+
+/* Units stand in brackets, or last after a space, underscore, comma or slash: "depth_m". */
+void heading_parse(const char *text, Heading *heading);
+
+/* The letters and digits of a name, in lower case. */
+void name_key(const char *name, char key[static LABEL_SIZE]);
+
+/* Whether a name, exactly as it is, is in a list with spaces between. */
+bool name_is_listed(const char *list, const char *name);
+
+/* A lower rank is a better match. */
+enum { NO_MATCH = 1000 };
+
+/* How well a heading fits a role by the usual names. */
+int heading_rank_usual(const Heading *heading, Role role);
+
+/* How well it fits the name that the user gave; "salinity" and "temperature" also fit their short forms. */
+int heading_rank_named(const Heading *heading, const char *wanted);
+
+/* How well it fits the sd or the flag that goes with a value: "salinity_sd", "PSAL_QC". */
+int heading_rank_companion(const Heading *heading, Role role, const Heading *value);
+
+/* Whether to look for a role that the user has not named: not for degrees if x is named, and so on. */
+bool role_is_sought(const TrackRequest *request, Role role);
+
+#endif
