@@ -181,9 +181,28 @@ static void read_wet(lua_State *L, int index, Grid *grid)
     }
 }
 
+static void read_positions(lua_State *L, int index, Grid *grid)
+{
+    if (!lua_isfunction(L, index))
+        bind_type_error(L, index, "Grid", "positions", "a function(x, y) that gives lat, lon");
+    bind_try(L, "Grid", grid_add_positions(bind_context(L), grid));
+    for (size_t column = 0; column < grid->cells / grid->n[Z]; column++) {
+        lua_pushvalue(L, index);
+        lua_pushnumber(L, grid_centre(grid, X, (int)(column % grid->n[X])));
+        lua_pushnumber(L, grid_centre(grid, Y, (int)(column / grid->n[X])));
+        lua_call(L, 2, 2);
+        grid->lat[column] = bind_number(L, -2, "Grid", "the latitude from positions");
+        grid->lon[column] = bind_number(L, -1, "Grid", "the longitude from positions");
+        if (fabs(grid->lat[column]) > 90 || isinf(grid->lon[column]))
+            bind_error(L, "Grid: positions gave lat %g, lon %g, which is not on Earth", grid->lat[column],
+                       grid->lon[column]);
+        lua_pop(L, 2);
+    }
+}
+
 static int construct(lua_State *L)
 {
-    Options options = options_open(L, 1, "Grid", NAMES("cells", "x", "y", "z", "edges", "wet"));
+    Options options = options_open(L, 1, "Grid", NAMES("cells", "x", "y", "z", "edges", "wet", "positions"));
     void **slot = bind_new(L, &grid_type);
     int result = lua_gettop(L);
     (option_given(&options, "edges") ? make_uneven : make_regular)(L, &options, slot);
@@ -191,6 +210,8 @@ static int construct(lua_State *L)
     bind_made(L, "Grid");
     if (option_push(&options, "wet"))
         read_wet(L, result + 1, *slot);
+    if (option_push(&options, "positions"))
+        read_positions(L, lua_gettop(L), *slot);
     lua_settop(L, result);
     bind_try(L, "Grid", grid_finish(bind_context(L), *slot));
     remember(L, *slot);

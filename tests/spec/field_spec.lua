@@ -121,6 +121,17 @@ describe("a reshaped field", function()
     fails("low end first", field.crop, field, { x = { 3, 1 } })
   end)
 
+  it("keeps its positions, and is cropped by them across the date line", function()
+    local placed = Field(Grid({ cells = { 6, 4, 1 }, x = { 0, 600 }, y = { 0, 400 }, z = { 0, 1 },
+      positions = function(x, y) return y / 1e5, 180 + (x - 300) / 1e5 end }), linear)
+    local part = placed:crop({ lon = { 179.999, -179.998 }, lat = { 0.001, 1 } })
+    assert.same({ x = { 200, 300, 400, 500 }, y = { 100, 200, 300, 400 }, z = { 0, 1 } }, part.grid.edges)
+    for _, other in ipairs({ part, placed:coarsen({ 2, 2, 1 }), placed:pad({ 2, 2, 0 }) }) do
+      close({ 0.002, -179.999 }, { other.grid:latlon({ 400, 200, 0 }) }, 1e-8)
+    end
+    fails("no cell has its centre", placed.crop, placed, { lon = { 0, 10 } })
+  end)
+
   it("is cropped in time", function()
     local series = Field(row(1), { { 1 }, { 2 }, { 3 } }, { times = { 0, 3600, 7200 } })
     local part = series:crop({ time = { "1970-01-01T01:00:00Z", 1e6 } })

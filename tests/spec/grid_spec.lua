@@ -4,6 +4,14 @@ describe("Grid", function()
   local grid = Grid({ edges = { x = { 0, 1, 3 }, y = { 10, 20, 30, 40 }, z = { 0, 0.5 } },
     wet = function(x, y) return x > 1 or y > 20 end })
 
+  it("takes its positions from a function", function()
+    local options = { cells = { 3, 3, 1 }, x = { 0, 300 }, y = { 0, 300 }, z = { 0, 1 },
+      positions = function(x, y) return 60 + y / 1e5, 5 + x / 1e5 end }
+    support.close({ 60.0025, 5.0005 }, { Grid(options):latlon({ 50, 250, 0 }) }, 1e-12)
+    options.positions = function() return 91, 0 end
+    support.fails("not on Earth", Grid, options)
+  end)
+
   it("counts cells and water", function()
     assert.same({ 2, 3, 1 }, grid.cells)
     assert.same({ false, true, true, true, true, true }, grid.wet)

@@ -12,6 +12,7 @@ A *place* on it is `{x, y, z}`, `{lat =, lon =, depth =}` or `{i =, j =, k =}`.]
       { "z", nil, "the same along z" },
       { "edges", nil, "`{x = {...}, y = {...}, z = {...}}`, for uneven cells" },
       { "wet", "all", "a `function(x, y, z)`, or a list of booleans or 0/1 in cell order" },
+      { "positions", nil, "a `function(x, y)` that gives latitude and longitude in degrees" },
     },
     properties = {
       { "cells", "`{nx, ny, nz}`" },
