@@ -6,12 +6,15 @@ core.library(debug.getinfo(1, "S").source:match("^(.*/)"))
 require("plume.grid")
 require("plume.track")
 require("plume.field")
+local plots = require("plume.plots")
 
 return {
   version = core.version,
   clock = core.clock,
   threads = core.threads,
   example = require("plume.bundle").example,
+  plot = plots.plot,
+  figure = plots.figure,
 
   Grid = core.Grid,
 

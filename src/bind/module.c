@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "bind/canvas.h"
 #include "bind/field.h"
 #include "bind/folder.h"
 #include "bind/grid.h"
@@ -118,6 +119,7 @@ static const luaL_Reg functions[] = {
 };
 
 static const BindType *const types[] = {
+    &canvas_type,
     &grid_type,
     &field_type,
     &track_type,

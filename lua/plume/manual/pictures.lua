@@ -1,0 +1,107 @@
+local FIELD = [[
+grid = Grid{ cells = {24, 16, 3}, x = {0, 1200}, y = {0, 800}, z = {0, 3} }
+field = Field(grid, function(x, y, z) return 25 + z + math.sin(x / 200) * y / 400 end, { name = "salinity" })
+]]
+local TRACK = [[
+track = Track{ {100, 100, 0.5, 25.6}, {400, 300, 1.5, 27.1}, {700, 500, 2.5, 27.0}, {900, 600, 1.5, 25.1} }
+]]
+
+local TITLE = { { "title", "automatic", 'the heading; `""` for none' } }
+
+local PAGE = {
+  { "file", "the terminal", "a `.png`, `.svg` or `.pdf` file to draw into" },
+  { "width", "to fit", "millimetres in a file, columns in the terminal" },
+  { "height", "to fit", "millimetres in a file, rows in the terminal" },
+  { "dpi", "300", "pixels an inch of a PNG, and of the coloured cells in SVG and PDF" },
+}
+
+local COLUMNS = { { "columns", "to fit", "panels in a row" } }
+
+local SLICES = {
+  { "z", "all layers", "a depth, or a list of them" },
+  { "x", nil, "where to cut a vertical section, or a list of places" },
+  { "y", nil, "the same along y" },
+  { "frame", "1", "a frame, or a list of them" },
+  { "time", nil, "a time, or a list of them; the nearest frame is shown" },
+  { "range", "the values shown", "`{low, high}` of the colour scale" },
+  { "log", "false", "a logarithmic colour scale" },
+  { "colours", '"sea"', '`"sea"`, `"heat"`, `"grey"` or `"diverging"`, which is the default for signed values' },
+  { "label", "name and units", "the colour bar's text" },
+  { "contours", "false", "true for round levels, or a level or a list of them" },
+  { "track", nil, "a Track to draw as a line; several go in a list, or by name for a legend" },
+  { "path", nil, "the same for a Path" },
+  { "markers", nil, "a list of places, each with an optional `label`, `shape` and `colour`; depth may be left out" },
+  { "north", "true", "show the way north, where the grid has positions" },
+}
+
+local OVER = { { "over", nil, "a Field to draw on; the options for slices need it" } }
+
+--- Several lists of options as one.
+---@param ... table[]
+---@return table[]
+local function joined(...)
+  local all = {}
+  for _, list in ipairs({ ... }) do table.move(list, 1, #list, #all + 1, all) end
+  return all
+end
+
+return {
+  title = "Pictures",
+  {
+    name = "Field:plot",
+    usage = "field:plot(options)",
+    text = [[Draws slices of a field on one colour scale, in the terminal or into a file. Land is grey, and water
+without a value is blank. Several frames of several slices make a table with a row for each frame.]],
+    options = joined(SLICES, COLUMNS, TITLE, PAGE),
+    example = FIELD .. [[
+field:plot()
+field:plot{ z = 0.5, contours = true, markers = { {300, 400, label = "buoy"} }, file = "surface.png" }]],
+  },
+  {
+    name = "Track:plot",
+    usage = "track:plot(options)",
+    text = [[Draws the samples from above and in depth along the way. Over a field, each slice shows the samples
+that lie in it, on the field's colour scale. A track of more than 20000 samples is thinned evenly.]],
+    options = joined({ { "by", '"value"', 'what the colours show: `"value"` or `"segment"`' } }, OVER, SLICES, COLUMNS,
+      TITLE, PAGE),
+    example = FIELD .. TRACK .. "track:plot()\ntrack:plot{ over = field }",
+  },
+  {
+    name = "plume.plot",
+    usage = "plume.plot(y, options), plume.plot(x, y, options) or plume.plot{series, ..., options}",
+    text = [[A line plot of lists of numbers. NaN breaks a line. A series is a list of numbers, or a table with
+any of `x`, `y`, `error`, `label`, `style`, `colour` and `shape`.]],
+    options = joined({
+      { "x", "1, 2, 3 ...", "the points' positions; among the options it serves every series" },
+      { "y", nil, "their values" },
+      { "error", nil, "half the length of each point's error bar" },
+      { "label", nil, "the series' name in the legend" },
+      { "style", '"line"', '`"line"`, `"dashed"`, `"points"` or `"both"`' },
+      { "colour", "in turn", '`"#rrggbb"`, or blue, red, green, pink, orange, sky, purple, brown, grey, black, white' },
+      { "shape", "in turn", "of the points: circle, square, triangle, diamond or cross" },
+      { "xlabel", nil, "the name of the x axis" },
+      { "ylabel", nil, "the name of the y axis" },
+      { "xrange", "the data", "`{low, high}` of the x axis" },
+      { "yrange", "the data", "`{low, high}` of the y axis" },
+      { "xlog", "false", "a logarithmic x axis" },
+      { "ylog", "false", "a logarithmic y axis" },
+      { "depth", "false", "y grows downward, as in a profile" },
+    }, TITLE, PAGE),
+    example = [[
+plume.plot{ 3, 1, 4, 1, 5, 9, 2, 6 }
+plume.plot{ x = {1, 10, 100}, xlog = true, xlabel = "replicates", ylabel = "error",
+            { y = {0.9, 0.3, 0.1}, label = "SA" }, { y = {2, 0.6, 0.2}, error = {0.5, 0.2, 0.1}, label = "NA" } }]],
+  },
+  {
+    name = "plume.figure",
+    usage = "plume.figure{part, ..., options}",
+    text = [[Several plots in one picture. A part is anything that has `:plot`, or `{object, option = ...}` with the
+options of its plot, or a table as `plume.plot` takes it.]],
+    options = joined({
+      { "columns", "to fit", "parts in a row" },
+      { "letters", "in files", "start the parts' titles with (a), (b) ..." },
+    }, TITLE, PAGE),
+    example = FIELD .. [[
+plume.figure{ {field, z = 0.5}, {field, y = 400}, file = "figure.pdf" }]],
+  },
+}
