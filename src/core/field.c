@@ -66,3 +66,10 @@ Field *field_like(Context *ctx, const Field *source, Grid *grid, size_t first, s
     memcpy(field->times, source->times + first, frames * sizeof(double));
     return field;
 }
+
+void field_label_variance(Field *field, const char *name, const char *units)
+{
+    snprintf(field->name, sizeof field->name, "%.100s%svariance", name, *name ? " " : "");
+    bool compound = strpbrk(units, " /^-.0123456789") != NULL;
+    snprintf(field->units, sizeof field->units, !*units ? "%s" : compound ? "(%.100s)^2" : "%.100s^2", units);
+}

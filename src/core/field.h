@@ -25,6 +25,9 @@ Field *field_like(Context *ctx, const Field *source, Grid *grid, size_t first, s
 /* Sets the name and the units, cut to fit. NULL leaves one as it is. */
 void field_label(Field *field, const char *name, const char *units);
 
+/* Labels the field as the variance of a quantity, whose name and units may be empty. */
+void field_label_variance(Field *field, const char *name, const char *units);
+
 static inline double *field_frame(const Field *field, size_t frame)
 {
     return field->values + frame * field->grid->cells;

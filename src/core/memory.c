@@ -4,6 +4,7 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "core/machine.h"
 
@@ -38,6 +39,15 @@ Status memory_require(Context *ctx, double bytes, const char *subject, const cha
                 in_units(bytes, needed), in_units(available, left), advice ? "; " : "", advice ? advice : "");
 }
 
+/* Touching a fresh array page by page can cost as much as the arithmetic on it. */
+static void prefer_huge_pages(char *block, size_t bytes)
+{
+    enum { PAGE = 1 << 16 }; /* a multiple of every usual page size */
+    size_t skipped = -(uintptr_t)block % PAGE;
+    if (bytes >= (size_t)4 << 20)
+        (void)madvise(block + skipped, (bytes - skipped) / PAGE * PAGE, MADV_HUGEPAGE);
+}
+
 /* As realloc for `extra` bytes and `count` items; a new block is zeroed. */
 static void *acquire(Context *ctx, void *old, size_t extra, size_t count, size_t size)
 {
@@ -49,6 +59,8 @@ static void *acquire(Context *ctx, void *old, size_t extra, size_t count, size_t
     char text[32];
     if (!block)
         context_record(ctx, NO_MEMORY, "out of memory for %s more", in_units(wanted, text));
+    else if (!old)
+        prefer_huge_pages(block, bytes);
     return block;
 }
 

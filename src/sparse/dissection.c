@@ -1,0 +1,133 @@
+#include "sparse/dissection.h"
+
+#include <math.h>
+
+enum { LEAF_CELLS = 24 };
+
+typedef struct {
+    int low[AXES], high[AXES]; /* high is one past the end */
+} Box;
+
+typedef struct {
+    Coupling coupling;
+    int32_t *below; /* summed-volume table: the matrix's cells with smaller i, j and k */
+    FactorCost cost;
+    int32_t *next;
+} Dissection;
+
+static int32_t *table_entry(const Dissection *d, int i, int j, int k)
+{
+    const int *n = d->coupling.grid->n;
+    return d->below + ((size_t)j * (n[X] + 1) + i) * (n[Z] + 1) + k;
+}
+
+static bool takes_part(const Dissection *d, size_t cell)
+{
+    return d->coupling.with_land || d->coupling.grid->wet[cell];
+}
+
+static void fill_table(const Dissection *d)
+{
+    const int *n = d->coupling.grid->n;
+    size_t cell = 0;
+    for (int j = 1; j <= n[Y]; j++) {
+        for (int i = 1; i <= n[X]; i++) {
+            int32_t column = 0;
+            for (int k = 1; k <= n[Z]; k++) {
+                column += takes_part(d, cell++);
+                int32_t row = *table_entry(d, i - 1, j, k) - *table_entry(d, i - 1, j - 1, k);
+                *table_entry(d, i, j, k) = column + row + *table_entry(d, i, j - 1, k);
+            }
+        }
+    }
+}
+
+static double count(const Dissection *d, Box box)
+{
+    double sum = 0;
+    for (int corner = 0; corner < 8; corner++) {
+        int x = corner & 1, y = corner >> 1 & 1, z = corner >> 2;
+        int32_t below = *table_entry(d, (x ? box.low : box.high)[X], (y ? box.low : box.high)[Y],
+                                     (z ? box.low : box.high)[Z]);
+        sum += (x + y + z) % 2 ? -below : below;
+    }
+    return sum;
+}
+
+static Box part(Box box, int axis, int low, int high)
+{
+    box.low[axis] = low;
+    box.high[axis] = high;
+    return box;
+}
+
+/* Orders the cells of `block` next. They form a dense supernode, coupled to the shell around `region`. */
+static void eliminate(Dissection *d, Box block, Box region)
+{
+    const Grid *grid = d->coupling.grid;
+    Box shell;
+    for (int axis = 0; axis < AXES; axis++) {
+        shell.low[axis] = (int)fmax(0, region.low[axis] - d->coupling.reach);
+        shell.high[axis] = (int)fmin(grid->n[axis], region.high[axis] + d->coupling.reach);
+    }
+    double own = count(d, block), around = count(d, shell) - count(d, region);
+    d->cost.entries += own * (own + around);
+    d->cost.operations += own * (own * own / 3 + own * around + around * around);
+    d->cost.front = fmax(d->cost.front, around * (own + around));
+
+    int at[AXES];
+    for (at[Y] = block.low[Y]; d->next && at[Y] < block.high[Y]; at[Y]++)
+        for (at[X] = block.low[X]; at[X] < block.high[X]; at[X]++)
+            for (at[Z] = block.low[Z]; at[Z] < block.high[Z]; at[Z]++)
+                if (takes_part(d, grid_cell(grid, at)))
+                    *d->next++ = (int32_t)grid_cell(grid, at);
+}
+
+/* The plane with the fewest cells for the size of the halves that it leaves. In open water that is the
+ * middle of the longest side; along a coast it finds the straits. False if the box is too thin to cut. */
+static bool choose_cut(const Dissection *d, Box box, double cells, int *best_axis, int *best_at)
+{
+    int reach = d->coupling.reach;
+    double least = INFINITY;
+    for (int axis = 0; axis < AXES; axis++) {
+        for (int at = box.low[axis] + 1; at + reach < box.high[axis]; at++) {
+            double before = count(d, part(box, axis, box.low[axis], at));
+            double plane = count(d, part(box, axis, at, at + reach)), after = cells - before - plane;
+            double merit = before > 0 && after > 0 ? (plane + 1) / (before * after) : INFINITY;
+            if (merit < least) {
+                least = merit;
+                *best_axis = axis;
+                *best_at = at;
+            }
+        }
+    }
+    return least < INFINITY;
+}
+
+static void split(Dissection *d, Box box)
+{
+    double cells = count(d, box);
+    int axis = X, at = 0, reach = d->coupling.reach;
+    if (cells <= LEAF_CELLS || !choose_cut(d, box, cells, &axis, &at)) {
+        eliminate(d, box, box);
+        return;
+    }
+    split(d, part(box, axis, box.low[axis], at));
+    split(d, part(box, axis, at + reach, box.high[axis]));
+    eliminate(d, part(box, axis, at, at + reach), box);
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): `order` is written through d.next
+Status dissect(Context *ctx, Coupling coupling, FactorCost *cost, int32_t *order)
+{
+    const int *n = coupling.grid->n;
+    Arena scratch = {0};
+    Dissection d = {.coupling = coupling, .next = order};
+    d.below = TAKE(ctx, &scratch, int32_t, ((size_t)n[X] + 1) * (n[Y] + 1) * (n[Z] + 1));
+    TRY(scratch.status);
+    fill_table(&d);
+    split(&d, (Box){{0, 0, 0}, {n[X], n[Y], n[Z]}});
+    *cost = d.cost;
+    arena_free(&scratch);
+    return OK;
+}
