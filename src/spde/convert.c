@@ -1,0 +1,139 @@
+#include "spde/convert.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/parallel.h"
+#include "spde/survey.h"
+
+static void visit_cells(const Family *from, const double *theta, const int size[AXES], bool land,
+                        Survey *survey)
+{
+    const Grid *grid = from->grid;
+    for (int number = 0; number < size[X] * size[Y] * size[Z]; number++) {
+        int step[AXES] = {number / size[Z] % size[X], number / size[Z] / size[X], number % size[Z]},
+            index[AXES];
+        for (int axis = 0; axis < AXES; axis++)
+            index[axis] = (int)((step[axis] + 0.5) * grid->n[axis] / size[axis]);
+        if (!land && !grid->wet[grid_cell(grid, index)])
+            continue;
+        size_t n = survey->count++;
+        memcpy(survey->step[n], step, sizeof step);
+        grid_cell_centre(grid, grid_cell(grid, index), survey->point[n]);
+        family_coefficients(from, theta, survey->point[n], survey->coefficients[n]);
+    }
+}
+
+static Status take_survey(Context *ctx, const Family *from, const double *theta, const Family *to,
+                          Arena *arena, Survey *survey)
+{
+    int size[AXES];
+    for (int axis = 0; axis < AXES; axis++)
+        size[axis] = (int)fmin(from->grid->n[axis], 2 * fmax(from->basis[axis], to->basis[axis]) + 3);
+    size_t most = (size_t)size[X] * size[Y] * size[Z];
+    survey->point = arena_take(ctx, arena, most, sizeof *survey->point);
+    survey->step = arena_take(ctx, arena, most, sizeof *survey->step);
+    survey->coefficients = arena_take(ctx, arena, most, sizeof *survey->coefficients);
+    TRY(arena->status);
+    visit_cells(from, theta, size, false, survey);
+    if (8 * survey->count < most) { /* too little water to hold the splines */
+        survey->count = 0;
+        visit_cells(from, theta, size, true, survey);
+    }
+
+    Family tensor = *from;
+    tensor.form = &tensor_form;
+    double values[MAX_FUNCTIONS], mean[MAX_FUNCTIONS] = {0};
+    for (size_t n = 0; n < survey->count; n++) {
+        family_invert(&tensor, survey->coefficients[n], values);
+        for (int f = 0; f < tensor_form.functions; f++)
+            mean[f] += values[f] / (double)survey->count;
+    }
+    family_evaluate(&tensor, mean, survey->typical, NULL);
+    return OK;
+}
+
+static Status project_pointwise(Context *ctx, const Survey *survey, const Family *from,
+                                const double *from_theta, const Family *to, Arena *arena, double *theta)
+{
+    double *values = TAKE(ctx, arena, double, (MAX_FUNCTIONS * survey->count)), here[MAX_FUNCTIONS];
+    TRY(arena->status);
+    for (size_t n = 0; n < survey->count; n++) {
+        if (from->form == to->form)
+            family_values(from, from_theta, survey->point[n], here);
+        else
+            family_invert(to, survey->coefficients[n], here);
+        for (int f = 0; f < to->form->functions; f++)
+            values[f * survey->count + n] = here[f];
+    }
+    return family_project(ctx, to, survey->count, survey->point[0], values, theta);
+}
+
+/* The vector form has many local minima, so each way of labelling the vectors is tried. */
+enum { LABELLINGS = 4 };
+
+typedef struct {
+    const Survey *survey;
+    const Family *family;
+    const double *roughness;
+    double *values, *thetas; /* for each labelling */
+    double misfit[LABELLINGS];
+} Attempts;
+
+static Status attempt(Context *ctx, void *shared, size_t which)
+{
+    Attempts *attempts = shared;
+    const Survey *survey = attempts->survey;
+    double *values = attempts->values + which * MAX_FUNCTIONS * survey->count;
+    double *theta = attempts->thetas + which * family_parameters(attempts->family);
+    TRY(label_vectors(ctx, survey, which & 1, which & 2, values));
+    TRY(family_project(ctx, attempts->family, survey->count, survey->point[0], values, theta));
+    return match_tensors(ctx, attempts->family, survey, attempts->roughness, theta, &attempts->misfit[which]);
+}
+
+static Status find_vectors(Context *ctx, const Survey *survey, const Family *to, const double *roughness,
+                           Arena *arena, double *theta)
+{
+    size_t parameters = family_parameters(to), best = 0;
+    Attempts attempts = {survey, to, roughness,
+                         .thetas = TAKE(ctx, arena, double, (LABELLINGS * parameters))};
+    attempts.values = TAKE(ctx, arena, double, (LABELLINGS * MAX_FUNCTIONS * survey->count));
+    TRY(arena->status);
+    TRY(parallel_for(ctx, LABELLINGS, attempt, &attempts));
+    for (size_t which = 1; which < LABELLINGS; which++)
+        if (attempts.misfit[which] <
+            0.999 * attempts.misfit[best] - 1e-14) /* ties are not for rounding to break */
+            best = which;
+    memcpy(theta, attempts.thetas + best * parameters, (parameters - 1) * sizeof *theta);
+    return OK;
+}
+
+Status family_convert(Context *ctx, const Family *from, const double *from_theta, const Family *to,
+                      const double *roughness, double *theta)
+{
+    size_t last = family_parameters(to) - 1;
+    theta[last] = from_theta[family_parameters(from) - 1];
+    if (from->form == to->form && memcmp(from->basis, to->basis, sizeof to->basis) == 0) {
+        memcpy(theta, from_theta, last * sizeof *theta);
+        return OK;
+    }
+    if (from->form == to->form && family_basis_size(from) == 1) {
+        family_set_constant(to, from_theta, theta);
+        return OK;
+    }
+
+    Arena arena = {0};
+    Survey survey = {0};
+    double values[MAX_FUNCTIONS];
+    Status status = take_survey(ctx, from, from_theta, to, &arena, &survey);
+    if (status == OK && (family_basis_size(from) == 1 || family_basis_size(to) == 1)) {
+        family_invert(to, family_basis_size(from) == 1 ? survey.coefficients[0] : survey.typical, values);
+        family_set_constant(to, values, theta);
+    } else if (status == OK && to->form == &vector_form && from->form != to->form) {
+        status = find_vectors(ctx, &survey, to, roughness, &arena, theta);
+    } else if (status == OK) {
+        status = project_pointwise(ctx, &survey, from, from_theta, to, &arena, theta);
+    }
+    arena_free(&arena);
+    return status;
+}

@@ -1,0 +1,37 @@
+/* A form turns the values of the parameter functions at a point into κ² and H there. To add one, write
+ * a file like form_tensor.c and list it in family.c. */
+#ifndef PLUME_SPDE_FORM_H
+#define PLUME_SPDE_FORM_H
+
+#include "core/grid.h"
+#include "spde/symmetric3.h"
+
+/* The coefficients of the SPDE at a point: κ², then the entries of H. */
+enum { KAPPA2, TENSOR, COEFFICIENTS = TENSOR + SYMMETRIC_ENTRIES, MAX_FUNCTIONS = 7 };
+
+/* jacobian[f][c] is the derivative of coefficient c in function f. */
+typedef double Jacobian[MAX_FUNCTIONS][COEFFICIENTS];
+
+typedef struct {
+    const char *name;
+    int functions;
+    const char *labels[MAX_FUNCTIONS];
+
+    /* `width` holds the mean cell widths. The jacobian is NULL, or zeroed and to be filled in. */
+    void (*evaluate)(const double *values, const double width[AXES], double *coefficients, Jacobian jacobian);
+
+    /* Values that give these coefficients, or the nearest that the form can reach. */
+    void (*invert)(const double *coefficients, const double width[AXES], double *values);
+
+    /* A change of each function that counts as 1 in unit-free terms, near these coefficients. NULL if the
+     * functions are free of units as they are. */
+    void (*units)(const double *coefficients, double *units);
+} Form;
+
+extern const Form isotropic_form, vector_form, tensor_form;
+
+/* The values of the vector form for κ², γ and two orthogonal vectors. */
+void vector_form_values(double kappa2, double gamma, const double v[AXES], const double omega[AXES],
+                        double *values);
+
+#endif

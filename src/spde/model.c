@@ -1,0 +1,221 @@
+#include "spde/model.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/parallel.h"
+#include "core/random.h"
+
+static Status check_theta(Context *ctx, const Family *family, const double *theta, size_t count)
+{
+    size_t expected = family_parameters(family);
+    const int *basis = family->basis;
+    if (count != expected && family->kind == NA)
+        return fail(ctx, BAD_INPUT, "theta must have %zu numbers for NA with a %d x %d x %d basis, not %zu",
+                    expected, basis[X], basis[Y], basis[Z], count);
+    if (count != expected)
+        return fail(ctx, BAD_INPUT, "theta must have %zu numbers for %s, not %zu", expected,
+                    kind_names[family->kind], count);
+    for (size_t i = 0; i < count; i++) {
+        bool last = i + 1 == count;
+        if (!isfinite(theta[i]) && !(last && theta[i] > 0))
+            return fail(ctx, BAD_INPUT, "theta[%zu] (%s) is %s; parameters must be finite", i + 1,
+                        last ? "log_tau" : family->form->labels[i / family_basis_size(family)],
+                        isnan(theta[i]) ? "NaN" : "infinite");
+    }
+    return OK;
+}
+
+Model *model_new(Context *ctx, const Family *family, const double *theta, size_t count)
+{
+    Model *model = check_theta(ctx, family, theta, count) == OK ? NEW(ctx, Model, 1) : NULL;
+    if (!model)
+        return NULL;
+    *model = (Model){.family = *family, .theta = NEW(ctx, double, count), .references = 1};
+    grid_retain(family->grid);
+    if (!model->theta) {
+        model_release(model);
+        return NULL;
+    }
+    memcpy(model->theta, theta, count * sizeof *theta);
+    return model;
+}
+
+Model *model_retain(Model *model)
+{
+    model->references++;
+    return model;
+}
+
+void model_release(Model *model)
+{
+    if (!model || --model->references > 0)
+        return;
+    prior_free(model->prior);
+    grid_release(model->family.grid);
+    free(model->theta);
+    free(model->variance);
+    free(model);
+}
+
+size_t model_bytes(const Model *model)
+{
+    return sizeof *model + family_parameters(&model->family) * sizeof(double) + prior_bytes(model->prior);
+}
+
+double model_noise(const Model *model)
+{
+    return exp(-model->theta[family_parameters(&model->family) - 1] / 2);
+}
+
+static Status require_factors(Context *ctx, const Model *model, double count)
+{
+    Footprint footprint = {0};
+    footprint.factors[family_matrix(&model->family)] = count;
+    return family_require_memory(ctx, &model->family, footprint);
+}
+
+Prior *model_prior(Context *ctx, Model *model)
+{
+    if (model->prior || require_factors(ctx, model, 1) != OK)
+        return model->prior;
+    Prior *prior = prior_new(ctx, &model->family, false);
+    if (prior && prior_set(ctx, prior, model->theta) == OK)
+        return model->prior = prior;
+    prior_free(prior);
+    return NULL;
+}
+
+const double *model_node_variance(Context *ctx, Model *model)
+{
+    if (model->variance || require_factors(ctx, model, model->prior ? 1 : 2) != OK ||
+        !model_prior(ctx, model))
+        return model->variance;
+    double *variance = NEW(ctx, double, model->prior->op->lattice->nodes);
+    if (variance && prior_variance(ctx, model->prior, variance) == OK)
+        return model->variance = variance;
+    free(variance);
+    return NULL;
+}
+
+void nodes_to_frame(const Lattice *lattice, const double *block, size_t k, size_t column, double *frame)
+{
+    for (size_t node = 0; node < lattice->nodes; node++)
+        if (lattice->grid->wet[lattice->cell[node]])
+            frame[lattice->cell[node]] = block[node * k + column];
+}
+
+Field *model_variance(Context *ctx, Model *model)
+{
+    const double *variance = model_node_variance(ctx, model);
+    Field *field = variance ? field_new(ctx, model->family.grid, 1) : NULL;
+    if (!field)
+        return NULL;
+    nodes_to_frame(model->prior->op->lattice, variance, 1, 0, field->values);
+    field_label_variance(field, model->name, model->units);
+    return field;
+}
+
+Field *model_correlation(Context *ctx, Model *model, size_t cell)
+{
+    if (!model->family.grid->wet[cell]) {
+        context_record(ctx, BAD_INPUT, "the place is on land");
+        return NULL;
+    }
+    const double *variance = model_node_variance(ctx, model);
+    if (!variance)
+        return NULL;
+    const Lattice *lattice = model->prior->op->lattice;
+    Field *field = NULL;
+    double *column = NEW(ctx, double, lattice->nodes);
+    if (!column)
+        goto done;
+    int32_t from = lattice->node[cell];
+    column[from] = 1;
+    if (prior_solve(ctx, model->prior, column, 1) != OK || !(field = field_new(ctx, model->family.grid, 1)))
+        goto done;
+    for (size_t node = 0; node < lattice->nodes; node++)
+        column[node] = fmin(1, column[node] / sqrt(variance[node]) / sqrt(variance[from]));
+    column[from] = 1;
+    nodes_to_frame(lattice, column, 1, 0, field->values);
+    field_label(field, "correlation", NULL);
+done:
+    free(column);
+    return field;
+}
+
+size_t block_columns(size_t nodes)
+{
+    return (size_t)fmax(8, fmin(192, 32e6 / (double)nodes));
+}
+
+typedef struct {
+    uint64_t seed;
+    size_t first, k, nodes;
+    double *block;
+} Draws;
+
+static Status draw_columns(Context *ctx, void *shared, Span columns)
+{
+    (void)ctx;
+    const Draws *draws = shared;
+    for (size_t column = columns.first; column < columns.first + columns.count; column++) {
+        Random random = random_stream(draws->seed, RANDOM_FIELD, draws->first + column);
+        for (size_t node = 0; node < draws->nodes; node++)
+            draws->block[node * draws->k + column] = random_normal(&random);
+    }
+    return OK;
+}
+
+Status model_sample_block(Context *ctx, Model *model, uint64_t seed, size_t first, size_t k, double *block)
+{
+    Prior *prior = model_prior(ctx, model);
+    if (!prior)
+        return ctx->status;
+    TRY(parallel_spans(ctx, k, 32, draw_columns, &(Draws){seed, first, k, prior->op->lattice->nodes, block}));
+    return prior_colour(ctx, prior, block, k);
+}
+
+static void add_noise(Field *field, size_t frame, double noise, uint64_t seed)
+{
+    Random random = random_stream(seed, RANDOM_NOISE, frame);
+    for (size_t cell = 0; cell < field->grid->cells; cell++)
+        field_frame(field, frame)[cell] += noise * random_normal(&random);
+}
+
+Field *model_sample(Context *ctx, Model *model, size_t frames, uint64_t seed, bool with_noise)
+{
+    Field *field = model_prior(ctx, model) ? field_new(ctx, model->family.grid, frames) : NULL;
+    if (!field)
+        return NULL;
+    field_label(field, *model->name ? model->name : "sample", model->units);
+    const Lattice *lattice = model->prior->op->lattice;
+    size_t most = block_columns(lattice->nodes) < frames ? block_columns(lattice->nodes) : frames;
+    double *block = NEW(ctx, double, (lattice->nodes * most));
+    Status status = block ? OK : NO_MEMORY;
+    for (size_t first = 0; status == OK && first < frames; first += most) {
+        size_t k = frames - first < most ? frames - first : most;
+        status = model_sample_block(ctx, model, seed, first, k, block);
+        for (size_t column = 0; status == OK && column < k; column++) {
+            nodes_to_frame(lattice, block, k, column, field_frame(field, first + column));
+            if (with_noise)
+                add_noise(field, first + column, model_noise(model), seed);
+        }
+        if (status == OK)
+            status = report(
+                ctx, (Progress){.task = "sample", .done = (double)(first + k), .total = (double)frames});
+    }
+    free(block);
+    if (status == OK)
+        return field;
+    field_free(field);
+    return NULL;
+}
+
+void model_label(Model *model, const char *name, const char *units)
+{
+    snprintf(model->name, sizeof model->name, "%s", name);
+    snprintf(model->units, sizeof model->units, "%s", units);
+}

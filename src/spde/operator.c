@@ -1,0 +1,274 @@
+#include "spde/operator.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/parallel.h"
+
+enum { NODES_A_JOB = 2048 };
+
+static bool stationary(const Operator *op)
+{
+    return family_basis_size(&op->family) == 1;
+}
+
+static void tabulate_splines(Operator *op, int axis)
+{
+    const Grid *grid = op->family.grid;
+    const double *edges = grid->edges[axis];
+    int n = grid->n[axis], functions = op->family.basis[axis];
+    for (int half = 0; half <= 2 * n; half++) {
+        double x = half % 2 ? grid_centre(grid, axis, half / 2) : edges[half / 2];
+        for (SplineSpan span = OVER_BOX; span <= OVER_CENTRES; span++)
+            op->splines[span][axis][half] = splines_at(grid, axis, functions, span, x);
+    }
+}
+
+Operator *operator_new(Context *ctx, const Family *family, bool derivatives)
+{
+    Lattice *lattice = lattice_of(ctx, family->grid, family->scheme->with_land);
+    Operator *op = lattice ? NEW(ctx, Operator, 1) : NULL;
+    if (!op)
+        return NULL;
+    *op = (Operator){.family = *family, .lattice = lattice};
+    size_t sites = stationary(op) ? 1 : lattice->nodes * family->scheme->sites;
+    op->a = TAKE(ctx, &op->arena, double, (lattice->nodes * SLOTS));
+    op->coefficients = arena_take(ctx, &op->arena, sites, sizeof *op->coefficients);
+    op->jacobians = derivatives ? TAKE(ctx, &op->arena, Jacobian, sites) : NULL;
+    for (int table = 0; table < 2 * AXES; table++)
+        op->splines[table % 2][table / 2] =
+            TAKE(ctx, &op->arena, Splines, 2 * (size_t)family->grid->n[table / 2] + 1);
+    if (op->arena.status != OK) {
+        operator_free(op);
+        return NULL;
+    }
+    for (int axis = 0; axis < AXES; axis++)
+        tabulate_splines(op, axis);
+    return op;
+}
+
+void operator_free(Operator *op)
+{
+    if (op)
+        arena_free(&op->arena);
+    free(op);
+}
+
+/* One site of one node. */
+typedef struct {
+    int32_t node;
+    int site, index[AXES];
+    size_t stored; /* where its coefficients and its jacobian are */
+} Place;
+
+static Place place_at(const Operator *op, size_t number)
+{
+    int sites = op->family.scheme->sites;
+    Place place = {.node = (int32_t)(number / sites),
+                   .site = (int)(number % sites),
+                   .stored = stationary(op) ? 0 : number};
+    grid_index(op->family.grid, op->lattice->cell[place.node], place.index);
+    return place;
+}
+
+static size_t place_count(const Operator *op)
+{
+    return op->lattice->nodes * op->family.scheme->sites;
+}
+
+static void basis_of(const Operator *op, const Place *place, Basis *basis)
+{
+    const Site *site = &op->family.scheme->site[place->site];
+    const Splines *along[AXES];
+    for (int axis = 0; axis < AXES; axis++)
+        along[axis] = &op->splines[site->span][axis][2 * place->index[axis] + 1 + site->half_step[axis]];
+    basis_product(op->family.basis, along[X], along[Y], along[Z], basis);
+}
+
+static int terms_of(const Operator *op, const Place *place, Term terms[MAX_TERMS])
+{
+    return op->family.scheme->terms(op->lattice, place->node, place->index, place->site, terms);
+}
+
+typedef struct {
+    Operator *op;
+    const double *theta;
+} Evaluation;
+
+static Status evaluate_places(Context *ctx, void *shared, Span places)
+{
+    (void)ctx;
+    const Evaluation *evaluation = shared;
+    Operator *op = evaluation->op;
+    for (size_t number = places.first; number < places.first + places.count; number++) {
+        Place place = place_at(op, number);
+        Basis basis;
+        double values[MAX_FUNCTIONS] = {0};
+        basis_of(op, &place, &basis);
+        for (int f = 0; f < op->family.form->functions; f++)
+            values[f] = basis_sum(&basis, evaluation->theta + f * family_basis_size(&op->family));
+        family_evaluate(&op->family, values, op->coefficients[number],
+                        op->jacobians ? op->jacobians[number] : NULL);
+    }
+    return OK;
+}
+
+Status operator_set(Context *ctx, Operator *op, const double *theta)
+{
+    size_t entries = op->lattice->nodes * SLOTS;
+    TRY(parallel_spans(ctx, stationary(op) ? 1 : place_count(op), NODES_A_JOB, evaluate_places,
+                       &(Evaluation){op, theta}));
+    memset(op->a, 0, entries * sizeof *op->a);
+    for (size_t number = 0; number < place_count(op); number++) {
+        Place place = place_at(op, number);
+        Term terms[MAX_TERMS];
+        const double *coefficients = op->coefficients[place.stored];
+        for (const Term *term = terms, *end = terms + terms_of(op, &place, terms); term < end; term++)
+            op->a[(size_t)term->row * SLOTS + term->slot] += term->weight * coefficients[term->coefficient];
+    }
+    for (size_t entry = 0; entry < entries; entry++)
+        if (!(fabs(op->a[entry]) < 1e150))
+            return fail(ctx, NOT_DEFINITE, "the parameters are too extreme: the model's matrix overflows");
+    return OK;
+}
+
+static double dot_coefficients(const double *a, const double *b)
+{
+    double sum = 0;
+    for (int c = 0; c < COEFFICIENTS; c++)
+        sum += a[c] * b[c];
+    return sum;
+}
+
+enum { PARTS = 8 };
+
+typedef struct {
+    const Operator *op;
+    const double *adjoint;
+    double *parts; /* a gradient for each of PARTS runs of places, summed afterwards in a fixed order */
+} PullBack;
+
+static Status pull_back_part(Context *ctx, void *shared, size_t part)
+{
+    (void)ctx;
+    const PullBack *pull = shared;
+    const Operator *op = pull->op;
+    size_t p = family_basis_size(&op->family), places = place_count(op);
+    double *gradient = pull->parts + part * family_parameters(&op->family);
+    for (size_t number = places * part / PARTS; number < places * (part + 1) / PARTS; number++) {
+        Place place = place_at(op, number);
+        Term terms[MAX_TERMS];
+        Basis basis;
+        double by_coefficient[COEFFICIENTS] = {0};
+        for (const Term *term = terms, *end = terms + terms_of(op, &place, terms); term < end; term++)
+            by_coefficient[term->coefficient] +=
+                term->weight * pull->adjoint[(size_t)term->row * SLOTS + term->slot];
+        basis_of(op, &place, &basis);
+        for (int f = 0; f < op->family.form->functions; f++) {
+            double by_function = dot_coefficients(op->jacobians[place.stored][f], by_coefficient);
+            for (int b = 0; b < basis.count; b++)
+                gradient[f * p + basis.index[b]] += basis.weight[b] * by_function;
+        }
+    }
+    return OK;
+}
+
+Status operator_pull_back(Context *ctx, const Operator *op, const double *adjoint, double *gradient)
+{
+    size_t parameters = family_parameters(&op->family);
+    PullBack pull = {op, adjoint, NEW(ctx, double, (PARTS * parameters))};
+    Status status = pull.parts ? parallel_for(ctx, PARTS, pull_back_part, &pull) : NO_MEMORY;
+    for (size_t i = 0; status == OK && i + 1 < parameters; i++) {
+        gradient[i] = 0;
+        for (size_t part = 0; part < PARTS; part++)
+            gradient[i] += pull.parts[part * parameters + i];
+    }
+    free(pull.parts);
+    return status;
+}
+
+/* What a site adds to the rows that it touches, by coefficient: Σ weight u[column]. */
+typedef struct {
+    int count;
+    int32_t row[SLOTS];
+    double sum[SLOTS][COEFFICIENTS];
+} Rows;
+
+typedef struct {
+    const Operator *op;
+    bool transposed;
+    const double *u;
+    size_t k;
+    double *result;
+    size_t parity;
+} Derivatives;
+
+static void collect_rows(const Derivatives *job, const Term *terms, int count, size_t column, Rows *rows)
+{
+    rows->count = 0;
+    for (const Term *term = terms; term < terms + count; term++) {
+        int32_t other = job->op->lattice->neighbour[(size_t)term->row * SLOTS + term->slot];
+        int32_t row = job->transposed ? other : term->row, from = job->transposed ? term->row : other;
+        int at = 0;
+        while (at < rows->count && rows->row[at] != row)
+            at++;
+        if (at == rows->count) {
+            rows->row[rows->count++] = row;
+            memset(rows->sum[at], 0, sizeof rows->sum[at]);
+        }
+        rows->sum[at][term->coefficient] += term->weight * job->u[from * job->k + column];
+    }
+}
+
+static void add_place(const Derivatives *job, size_t number)
+{
+    const Operator *op = job->op;
+    size_t p = family_basis_size(&op->family), width = family_parameters(&op->family) - 1;
+    Place place = place_at(op, number);
+    Term terms[MAX_TERMS];
+    Basis basis;
+    Rows rows;
+    int count = terms_of(op, &place, terms);
+    basis_of(op, &place, &basis);
+    for (size_t column = 0; column < job->k; column++) {
+        collect_rows(job, terms, count, column, &rows);
+        for (int at = 0; at < rows.count; at++) {
+            double *result = job->result + (rows.row[at] * job->k + column) * width;
+            for (int f = 0; f < op->family.form->functions; f++) {
+                double value = dot_coefficients(op->jacobians[place.stored][f], rows.sum[at]);
+                for (int b = 0; value != 0 && b < basis.count; b++)
+                    result[f * p + basis.index[b]] += basis.weight[b] * value;
+            }
+        }
+    }
+}
+
+/* A site writes to its neighbours' rows. So the nodes are cut into bands that are wider than twice a
+ * neighbour's distance in the numbering, and the even bands run before the odd ones. */
+static size_t band_nodes(const Operator *op)
+{
+    const int *n = op->family.grid->n;
+    return 2 * ((size_t)n[X] + 2) * n[Z];
+}
+
+static Status add_band(Context *ctx, void *shared, size_t index)
+{
+    (void)ctx;
+    const Derivatives *job = shared;
+    size_t size = band_nodes(job->op) * job->op->family.scheme->sites,
+           first = (2 * index + job->parity) * size;
+    for (size_t number = first; number < first + size && number < place_count(job->op); number++)
+        add_place(job, number);
+    return OK;
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): the jobs write to `result`
+Status operator_add_derivatives(Context *ctx, const Operator *op, bool transposed, const double *u, size_t k,
+                                double *result)
+{
+    size_t pairs = op->lattice->nodes / (2 * band_nodes(op)) + 1;
+    for (size_t parity = 0; parity < 2; parity++)
+        TRY(parallel_for(ctx, pairs, add_band, &(Derivatives){op, transposed, u, k, result, parity}));
+    return OK;
+}

@@ -1,0 +1,144 @@
+#include "spde/products.h"
+
+#include <cblas.h>
+#include <math.h>
+#include <string.h>
+
+#include "core/parallel.h"
+
+enum { ROWS_A_JOB = 1024 };
+
+typedef struct {
+    const Operator *op;
+    bool transposed;
+    double scale;
+    const double *left, *right;
+    size_t k;
+    double *result;
+} Product;
+
+static Status by_rows(Context *ctx, SpanJob job, Product product)
+{
+    return parallel_spans(ctx, product.op->lattice->nodes, ROWS_A_JOB, job, &product);
+}
+
+static Status multiply_rows(Context *ctx, void *shared, Span rows)
+{
+    (void)ctx;
+    const Product *product = shared;
+    const Lattice *lattice = product->op->lattice;
+    const double *a = product->op->a;
+    size_t k = product->k;
+    for (size_t row = rows.first; row < rows.first + rows.count; row++) {
+        double *result = product->result + row * k, per_volume = 1 / lattice->volume[row];
+        memset(result, 0, k * sizeof *result);
+        for (int slot = 0; slot < SLOTS; slot++) {
+            int32_t other = lattice->neighbour[row * SLOTS + slot];
+            if (other < 0)
+                continue;
+            double entry = product->transposed ? a[(size_t)other * SLOTS + SLOTS - 1 - slot]
+                                               : a[row * SLOTS + slot] * per_volume;
+            cblas_daxpy((int)k, entry, product->right + other * k, 1, result, 1);
+        }
+    }
+    return OK;
+}
+
+Status multiply(Context *ctx, const Operator *op, const double *u, size_t k, double *result)
+{
+    return by_rows(ctx, multiply_rows, (Product){.op = op, .right = u, .k = k, .result = result});
+}
+
+Status multiply_transposed(Context *ctx, const Operator *op, const double *w, size_t k, double *result)
+{
+    return by_rows(ctx, multiply_rows,
+                   (Product){.op = op, .transposed = true, .right = w, .k = k, .result = result});
+}
+
+void scale_by_volume(const Operator *op, double power, double *block, size_t k)
+{
+    double volume = 1, scale = 1;
+    for (size_t row = 0; row < op->lattice->nodes; row++) {
+        if (op->lattice->volume[row] != volume) {
+            volume = op->lattice->volume[row];
+            scale = pow(volume, power);
+        }
+        for (size_t column = 0; column < k; column++)
+            block[row * k + column] *= scale;
+    }
+}
+
+void form_precision(const Operator *op, double *q)
+{
+    const Lattice *lattice = op->lattice;
+    memset(q, 0, lattice->nodes * Q_SLOTS * sizeof *q);
+    for (size_t row = 0; row < lattice->nodes; row++) {
+        const double *a = op->a + row * SLOTS;
+        for (int first = 0; first < SLOTS; first++) {
+            int32_t node = lattice->neighbour[row * SLOTS + first];
+            double weight = a[first] / lattice->volume[row];
+            for (int second = first; node >= 0 && second < SLOTS; second++)
+                q[(size_t)node * Q_SLOTS + lattice->q_slot[first][second]] += weight * a[second];
+        }
+    }
+}
+
+double mean_precision(const Operator *op)
+{
+    double sum = 0;
+    for (size_t entry = 0; entry < op->lattice->nodes * SLOTS; entry++)
+        sum += op->a[entry] * op->a[entry] / op->lattice->volume[entry / SLOTS];
+    return sum / (double)op->lattice->nodes;
+}
+
+static Status outer_rows(Context *ctx, void *shared, Span rows)
+{
+    (void)ctx;
+    const Product *product = shared;
+    size_t k = product->k;
+    for (size_t entry = rows.first * SLOTS; entry < (rows.first + rows.count) * SLOTS; entry++) {
+        int32_t other = product->op->lattice->neighbour[entry];
+        if (other >= 0)
+            product->result[entry] += product->scale * cblas_ddot((int)k, product->left + entry / SLOTS * k,
+                                                                  1, product->right + other * k, 1);
+    }
+    return OK;
+}
+
+Status add_outer_product(Context *ctx, const Operator *op, double scale, const double *left,
+                         const double *right, size_t k, double *adjoint)
+{
+    return by_rows(ctx, outer_rows, (Product){op, false, scale, left, right, k, adjoint});
+}
+
+static Status pattern_rows(Context *ctx, void *shared, Span rows)
+{
+    (void)ctx;
+    const Product *product = shared;
+    const Lattice *lattice = product->op->lattice;
+    for (size_t row = rows.first; row < rows.first + rows.count; row++) {
+        const int32_t *neighbour = lattice->neighbour + row * SLOTS;
+        const double *a = product->op->a + row * SLOTS;
+        double sum[SLOTS] = {0};
+        for (int first = 0; first < SLOTS; first++) {
+            if (neighbour[first] < 0)
+                continue;
+            const double *z = product->right + (size_t)neighbour[first] * Q_SLOTS;
+            double own = a[first] * z[0];
+            for (int second = first + 1; second < SLOTS; second++) {
+                sum[second] += a[first] * z[lattice->q_slot[first][second]];
+                own += a[second] * z[lattice->q_slot[first][second]];
+            }
+            sum[first] += own;
+        }
+        for (int slot = 0; slot < SLOTS; slot++)
+            product->result[row * SLOTS + slot] += product->scale * sum[slot] / lattice->volume[row];
+    }
+    return OK;
+}
+
+Status add_product_on_pattern(Context *ctx, const Operator *op, double scale, const double *z,
+                              double *adjoint)
+{
+    return by_rows(ctx, pattern_rows, (Product){.op = op, .scale = scale, .right = z, .result = adjoint});
+}

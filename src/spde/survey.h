@@ -1,0 +1,26 @@
+/* κ² and H at a thinned lattice of cells, and the search for the spline coefficients that match them. For
+ * convert.c and the two files that it calls. */
+#ifndef PLUME_SPDE_SURVEY_H
+#define PLUME_SPDE_SURVEY_H
+
+#include "spde/family.h"
+
+typedef struct {
+    size_t count;
+    double (*point)[AXES];
+    int (*step)[AXES]; /* its indices in the thinned lattice */
+    double (*coefficients)[COEFFICIENTS];
+    double typical[COEFFICIENTS]; /* their mean in the tensor form */
+} Survey;
+
+/* H gives v and ω at each point only up to their signs and to which is which. This chooses them so that
+ * the vector form's values (functions x count) vary smoothly. `swapped` makes v the shorter at the start,
+ * and `crossing` lets the two pass each other in length. */
+Status label_vectors(Context *ctx, const Survey *survey, bool swapped, bool crossing, double *values);
+
+/* Improves θ by Levenberg and Marquardt's method, and gives the misfit in H that is left, roughness
+ * included. κ² is not touched. */
+Status match_tensors(Context *ctx, const Family *family, const Survey *survey, const double *roughness,
+                     double *theta, double *misfit);
+
+#endif
