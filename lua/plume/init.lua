@@ -4,6 +4,7 @@ local core = require("plume.core")
 core.library(debug.getinfo(1, "S").source:match("^(.*/)"))
 
 require("plume.grid")
+require("plume.model")
 require("plume.track")
 require("plume.field")
 local plots = require("plume.plots")
@@ -17,6 +18,8 @@ return {
   figure = plots.figure,
 
   Grid = core.Grid,
+
+  Model = core.Model,
 
   Field = core.Field,
 

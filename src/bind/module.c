@@ -3,9 +3,11 @@
 #include <stdio.h>
 
 #include "bind/canvas.h"
+#include "bind/data.h"
 #include "bind/field.h"
 #include "bind/folder.h"
 #include "bind/grid.h"
+#include "bind/model.h"
 #include "bind/options.h"
 #include "bind/time.h"
 #include "bind/track.h"
@@ -119,10 +121,7 @@ static const luaL_Reg functions[] = {
 };
 
 static const BindType *const types[] = {
-    &canvas_type,
-    &grid_type,
-    &field_type,
-    &track_type,
+    &canvas_type, &grid_type, &field_type, &track_type, &model_type, &data_type,
 };
 
 int luaopen_plume_core(lua_State *L)
