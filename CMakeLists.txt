@@ -54,12 +54,43 @@ layer_sources(sources repl)
 add_executable(plume src/main.c ${sources})
 target_link_libraries(plume PRIVATE plume_bind PkgConfig::LUA PkgConfig::READLINE)
 
+# The same types for `require "plume"` in any Lua 5.4, which brings its own liblua. The module must stay
+# loaded when that Lua closes, because OpenMP's threads outlive it.
+add_library(plume_module MODULE)
+target_link_libraries(plume_module PRIVATE plume_bind)
+target_link_options(plume_module PRIVATE LINKER:-z,nodelete)
+set_target_properties(plume_module PROPERTIES PREFIX "" OUTPUT_NAME core
+                                              LIBRARY_OUTPUT_DIRECTORY lib/lua/5.4/plume)
+
 # The program looks for its Lua files in share/lua/5.4. In the build tree that is a link to the source,
 # so that a change to them needs no rebuild.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/lua)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/lua ${PROJECT_BINARY_DIR}/share/lua/5.4 SYMBOLIC)
 
-include(CTest)
+# These folders are fixed, not GNUInstallDirs': Lua searches them, and the program finds them from bin/.
+install(TARGETS plume DESTINATION bin)
+install(TARGETS plume_module DESTINATION lib/lua/5.4/plume)
+install(DIRECTORY lua/plume DESTINATION share/lua/5.4)
+install(DIRECTORY scripts data DESTINATION share/plume OPTIONAL)
+install(FILES docs/plume.1 DESTINATION share/man/man1)
+install(DIRECTORY docs DESTINATION share/doc/plume PATTERN plume.1 EXCLUDE)
+install(FILES README.md DESTINATION share/doc/plume OPTIONAL)
+install(FILES LICENSE DESTINATION share/doc/plume RENAME copyright)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The Plume project")
+set(CPACK_PACKAGE_DESCRIPTION "Plume reads ocean forecasts, fits SPDE models to them and scores the models
+against a vehicle's measurements, from a Lua prompt or from scripts.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "lua-argparse, fonts-dejavu-core")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS lua5.4)
+include(CPack)
+
+option(BUILD_TESTING "Build the tests" ON)
 if(BUILD_TESTING)
+  enable_testing()
   add_subdirectory(tests)
 endif()
