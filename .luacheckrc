@@ -1,7 +1,8 @@
 std = "lua54"
 max_line_length = 120
 stds.plume = {
-  read_globals = { "plume", "Grid", "Field", "Model", "Fit", "Track", "Belief", "Path", "evaluate", "help" },
+  read_globals = { "plume", "Grid", "Field", "Model", "Fit", "Track", "Belief", "Path", "evaluate", "help",
+    "who", "save_script" },
 }
 files["scripts"] = { std = "+plume" }
 files["tests"] = { std = "+plume+busted" }

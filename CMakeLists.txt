@@ -67,6 +67,9 @@ set_target_properties(plume_module PROPERTIES PREFIX "" OUTPUT_NAME core
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/lua)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/lua ${PROJECT_BINARY_DIR}/share/lua/5.4 SYMBOLIC)
 
+add_custom_target(reference VERBATIM WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+  COMMAND plume -e "require('plume.core').write_file('docs/reference.md', require('plume.help.reference')())")
+
 # These folders are fixed, not GNUInstallDirs': Lua searches them, and the program finds them from bin/.
 install(TARGETS plume DESTINATION bin)
 install(TARGETS plume_module DESTINATION lib/lua/5.4/plume)

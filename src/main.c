@@ -28,6 +28,11 @@ typedef struct {
     bool has_code, interactive, quiet, help, version;
 } Command;
 
+static bool has_work(const Command *command)
+{
+    return command->has_code || command->script < command->count;
+}
+
 static Outcome wrong_usage(lua_State *L, const char *format, const char *word)
 {
     lua_pushfstring(L, format, word);
@@ -125,16 +130,27 @@ static Outcome load_and_run(lua_State *L, const char *loader, const char *const 
     return outcome;
 }
 
+static void keep_for_prompt(lua_State *L, const Command *command, Outcome outcome)
+{
+    if (outcome == RUN_OK && (command->interactive || !has_work(command))) {
+        host_push(L, "keep");
+        lua_call(L, 0, 0);
+    }
+}
+
 static Outcome run_code(lua_State *L, const Command *command)
 {
     Outcome outcome = RUN_OK;
     for (int n = 0; n < command->step_count && outcome == RUN_OK; n++) {
         const Step *step = &command->steps[n];
         outcome = load_and_run(L, step->option == 'e' ? "load_code" : "load_module", &step->text, 1);
+        keep_for_prompt(L, command, outcome);
     }
-    if (outcome == RUN_OK && command->script < command->count)
+    if (outcome == RUN_OK && command->script < command->count) {
         outcome = load_and_run(L, "load_script", (const char *const *)command->words + command->script,
                                command->count - command->script);
+        keep_for_prompt(L, command, outcome);
+    }
     return outcome;
 }
 
@@ -142,10 +158,9 @@ static Outcome obey(lua_State *L, Command *command)
 {
     if (read_options(L, command) != RUN_OK)
         return RUN_WRONG_USAGE;
-    bool has_work = command->has_code || command->script < command->count;
     if (command->version)
         puts("plume " PLUME_VERSION);
-    if (command->version && !has_work && !command->interactive)
+    if (command->version && !has_work(command) && !command->interactive)
         return RUN_OK;
 
     host_open(L);
@@ -159,13 +174,13 @@ static Outcome obey(lua_State *L, Command *command)
     set_arg(L, command);
     Outcome outcome = run_code(L, command);
     /* With -i the prompt opens even after a failure, so that what the script made can be looked at. */
-    if (command->interactive || (outcome == RUN_OK && !has_work && isatty(STDIN_FILENO))) {
+    if (command->interactive || (outcome == RUN_OK && !has_work(command) && isatty(STDIN_FILENO))) {
         host_push(L, "prompt");
         lua_pushboolean(L, command->quiet);
         lua_call(L, 1, 0);
         return outcome;
     }
-    return outcome == RUN_OK && !has_work ? load_and_run(L, "load_script", NAMES("-"), 1) : outcome;
+    return outcome == RUN_OK && !has_work(command) ? load_and_run(L, "load_script", NAMES("-"), 1) : outcome;
 }
 
 static int protected_main(lua_State *L)

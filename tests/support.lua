@@ -6,8 +6,8 @@ function support.quote(text)
   return "'" .. text:gsub("'", [['\'']]) .. "'"
 end
 
---- The program under test.
-support.program = os.getenv("PLUME_PROGRAM") or "build/plume"
+--- The program under test, which is the one that runs the spec.
+support.program = require("plume.core").program()
 
 local folder
 --- A path in a temporary folder, which goes when the run ends.
@@ -48,6 +48,29 @@ function support.plume(...)
   local words = { support.quote(support.program) }
   for _, word in ipairs({ ... }) do words[#words + 1] = support.quote(word) end
   return support.shell(table.concat(words, " "))
+end
+
+local folders = 0
+--- A new empty folder.
+function support.folder()
+  folders = folders + 1
+  local path = support.temporary("folder" .. folders)
+  require("plume.core").make_folder(path)
+  return path
+end
+
+--- Runs a shell command in a folder, with the program on the path as `plume`; returns as `shell` does.
+function support.shell_in(path, command)
+  return support.shell(("cd %s && PATH=%s:$PATH && %s")
+    :format(support.quote(path), support.quote(support.program:match("^(.*)/")), command))
+end
+
+--- Pipes lines to the prompt, in a folder or else a new one; returns its standard output and error.
+function support.prompt(lines, path)
+  local input = support.write(support.temporary("typed"), lines)
+  local status, output, errors = support.shell_in(path or support.folder(), "plume -q -i <" .. support.quote(input))
+  assert(status == 0, errors)
+  return output, errors
 end
 
 --- The path of a real file, such as "ocean/nemo.nc". These files are not part of the project.

@@ -16,6 +16,9 @@ return {
   example = require("plume.bundle").example,
   plot = plots.plot,
   figure = plots.figure,
+  help = function(...) require("plume.help").about(...) end,
+  who = function() require("plume.prompt.who")() end,
+  save_script = function(path) require("plume.prompt.transcript").save(path) end,
 
   Grid = core.Grid,
 

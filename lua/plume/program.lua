@@ -6,7 +6,7 @@ local format = require("plume.format")
 local program = {}
 
 --- Besides the types, these of the library's names are globals.
-local GLOBAL_FUNCTIONS = { evaluate = true, help = true, who = true }
+local GLOBAL_FUNCTIONS = { evaluate = true, help = true, who = true, save_script = true }
 
 local USAGE = [=[
 Usage: plume [options] [script [arguments]]
@@ -30,9 +30,9 @@ Bundled scripts, each with its own --help:
 
 Exit status: 0, 1 for an error, 2 for wrong usage, 130 when interrupted.]=]
 
---- What the command line has run, as Lua, for save_script to start with.
----@type string[]
-local preamble = {}
+--- Lua that does what the latest chunk does, for save_script.
+---@type string?
+local latest
 
 --- Takes the current folder out of a search path, unless the user's own variable puts it there.
 ---@param path string
@@ -47,12 +47,24 @@ local function without_current_folder(path, variable)
   return table.concat(kept, ";")
 end
 
+local lua_print = print
+
+--- Lua's print, but for a plain table its contents and not its address.
+---@param ... any
+local function print_contents(...)
+  local values = table.pack(...)
+  for n = 1, values.n do
+    if type(values[n]) == "table" then values[n] = require("plume.prompt.show").contents(values[n]) end
+  end
+  lua_print(table.unpack(values, 1, values.n))
+end
+
 --- Loads the library and makes its names globals.
 function program.start()
   package.path = without_current_folder(package.path, "LUA_PATH")
   package.cpath = without_current_folder(package.cpath, "LUA_CPATH")
   require("plume.prompt.explain")
-  _G.plume = require("plume")
+  _G.print, _G.plume = print_contents, require("plume")
   for name, value in pairs(_G.plume) do
     if name:find("^%u") or GLOBAL_FUNCTIONS[name] then _G[name] = value end
   end
@@ -77,7 +89,7 @@ end
 ---@param code string
 ---@return function
 function program.load_code(code)
-  preamble[#preamble + 1] = code
+  latest = code
   return loaded(load(code, "=(command line)", "t"))
 end
 
@@ -88,11 +100,8 @@ function program.load_module(request)
   local global, name = request:match("^(.-)=(.*)$")
   global, name = global or request, name or request
   local path = not package.searchpath(name, package.path) and package.searchpath(name, "./?.lua;./?/init.lua")
-  if path then
-    package.preload[name] = loaded(loadfile(path, "t"))
-    preamble[#preamble + 1] = ("package.preload[%q] = loadfile(%q)"):format(name, path)
-  end
-  return program.load_code(("_G[%q] = require(%q)"):format(global, name))
+  local preload = path and ("package.preload[%q] = assert(loadfile(%q, 't')) "):format(name, path) or ""
+  return program.load_code(("%s_G[%q] = require(%q)"):format(preload, global, name))
 end
 
 --- A folder does not hide a bundled script, since results often go to one of the same name.
@@ -113,20 +122,26 @@ end
 ---@param name string
 ---@return function
 function program.load_script(name)
+  latest = nil
   if name == "-" then return loaded(loadfile(nil, "t")) end
   local path = find_script(name)
   arg[0] = path
   local words = {}
   for n, word in ipairs(arg) do words[n] = ("%q"):format(word) end
-  preamble[#preamble + 1] = ("arg = { [0] = %q, %s }\nassert(loadfile(arg[0]))(table.unpack(arg))")
+  latest = ("arg = { [0] = %q, %s }\nassert(loadfile(arg[0]))(table.unpack(arg))")
     :format(path, table.concat(words, ", "))
   return loaded(loadfile(path, "t"))
+end
+
+--- Notes that the latest chunk has succeeded, so that a script saved at the prompt starts with it.
+function program.keep()
+  if latest then require("plume.prompt.transcript").add({ code = latest }) end
 end
 
 --- Runs the prompt until its input ends.
 ---@param quiet boolean
 function program.prompt(quiet)
-  require("plume.prompt.session").run(preamble, quiet)
+  require("plume.prompt.session").run(quiet)
 end
 
 return program

@@ -11,6 +11,7 @@
 #include "core/text.h"
 #include "repl/console.h"
 #include "repl/interrupt.h"
+#include "repl/line.h"
 #include "repl/progress.h"
 #include "repl/run.h"
 
@@ -38,7 +39,47 @@ static int host_nearest(lua_State *L)
     return 1;
 }
 
+/* host.run(fn, ...): the message if it failed, or else nil; and whether Ctrl-C was pressed. */
+static int host_run(lua_State *L)
+{
+    bool pressed;
+    Outcome outcome = run_function(L, lua_gettop(L) - 1, &pressed);
+    if (pressed && console_is_live())
+        fputc('\n', stderr); /* past the ^C that the terminal echoed */
+    if (outcome == RUN_OK)
+        lua_pushnil(L);
+    else if (outcome == RUN_INTERRUPTED)
+        lua_pushliteral(L, "interrupted");
+    lua_pushboolean(L, pressed);
+    return 2;
+}
+
+static int host_complain(lua_State *L)
+{
+    console_message(CONSOLE_RED, "error", luaL_checkstring(L, 1));
+    return 0;
+}
+
+static int host_at_terminal(lua_State *L)
+{
+    lua_pushboolean(L, isatty(STDIN_FILENO));
+    return 1;
+}
+
+static int host_width(lua_State *L)
+{
+    lua_pushinteger(L, console_width());
+    return 1;
+}
+
 static const luaL_Reg functions[] = {
+    {"at_terminal", host_at_terminal},
+    {"complain", host_complain},
+    {"open_history", line_open_history},
+    {"read_line", line_read},
+    {"remember", line_remember},
+    {"run", host_run},
+    {"width", host_width},
     {"nearest", host_nearest},
     {"silence", host_silence},
     {NULL, NULL},
