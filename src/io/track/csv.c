@@ -155,8 +155,8 @@ static Status consider_row(Context *ctx, Reader *reader, const Row *row)
 
 static Status read_rows(Context *ctx, Reader *reader, size_t lines)
 {
-    *reader->cells.question = '\0';
-    reader->cells.last_clock = reader->log->noise = NAN;
+    cells_restart(&reader->cells);
+    reader->log->noise = NAN;
     TRY(log_reserve(ctx, reader->log, lines));
     TRY(rows_start(ctx, reader->rows, reader->layout.delimiter));
     for (size_t done = 1;; done++) {
@@ -170,23 +170,42 @@ static Status read_rows(Context *ctx, Reader *reader, size_t lines)
     }
 }
 
-/* Excel counts days from 1900 and MATLAB from year 0. As seconds, such times would be absurdly close. */
+/* Excel counts days from 1900 and MATLAB from year 0, but such numbers may also be seconds of a day or of a
+ * mission. Steps of under an hour, as days, would be a rate of over 20 Hz as seconds. */
 static Status check_day_numbers(Context *ctx, const Reader *reader)
 {
     const Log *log = reader->log;
-    Role role = reader->layout.columns[ROLE_TIME] != NO_COLUMN ? ROLE_TIME : ROLE_DATE;
     double first = INFINITY, last = -INFINITY;
-    for (size_t row = 0; row < log->count; row++) {
-        first = fmin(first, log->samples[row].time);
-        last = fmax(last, log->samples[row].time);
+    bool fractions = false;
+    for (const Sample *sample = log->samples; sample < log->samples + log->count; sample++) {
+        first = fmin(first, sample->time);
+        last = fmax(last, sample->time);
+        fractions |= sample->time > floor(sample->time);
     }
     bool excel = first > 29000 && last<73000, matlab = first> 723000 && last < 767000;
-    if (reader->cells.conversions[role].measure || !(excel || matlab) || !isnan(reader->cells.last_clock) ||
-        !(last > first) || (last - first) / (double)(log->count - 1) > 0.045)
+    if (!fractions || !(excel || matlab) || last - first > 1000 || !isnan(reader->cells.last_clock) ||
+        reader->cells.conversions[ROLE_TIME].measure)
         return OK;
-    return fail(ctx, BAD_FILE,
-                "times such as %.5f look like day numbers; give units = {%s = \"%s\"}, or \"s\" for seconds",
-                first, role_names[role], excel ? "excel" : "matlab");
+    char doubt[160];
+    snprintf(doubt, sizeof doubt,
+             "times such as %.5f may be day numbers; give units = {time = \"%s\"}, or \"s\" for seconds",
+             first, excel ? "excel" : "matlab");
+    if (last > first && (last - first) / (double)(log->count - 1) < 0.045)
+        return fail(ctx, BAD_FILE, "%s", doubt);
+    warn(ctx, "%s: %s, as they are now taken to be", log->path, doubt);
+    return OK;
+}
+
+/* A track can do without segments or times. Gives whether such a column was empty, and so cost every row. */
+static bool forget_empty_column(Reader *reader, Role role, DropReason reason)
+{
+    Log *log = reader->log;
+    if (log->count > 0 || log->dropped[reason] == 0 || reader->layout.columns[role] == NO_COLUMN ||
+        *reader->cells.question || log->request->columns[role] || (role == ROLE_TIME && !log->alone))
+        return false;
+    reader->layout.columns[role] = NO_COLUMN;
+    log->has[role] = role == ROLE_TIME && (log->has[ROLE_DATE] || log->has[ROLE_DAY]);
+    return true;
 }
 
 static Status read_table(Context *ctx, Reader *reader)
@@ -203,6 +222,9 @@ static Status read_table(Context *ctx, Reader *reader)
     if (lines > TRACK_ROW_LIMIT && lines <= TRACK_ROW_LIMIT + before)
         lines = TRACK_ROW_LIMIT;
     TRY(read_rows(ctx, reader, lines));
+    while (forget_empty_column(reader, ROLE_SEGMENT, DROP_NO_SEGMENT) ||
+           forget_empty_column(reader, ROLE_TIME, DROP_NO_TIME))
+        TRY(read_rows(ctx, reader, lines));
     if (cells_need_rereading(&reader->cells))
         TRY(read_rows(ctx, reader, lines));
     if (*reader->cells.question)

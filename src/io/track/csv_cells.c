@@ -62,6 +62,13 @@ bool cells_need_rereading(const Cells *cells)
     return *cells->question || (other_mark(cells->assumed_decimal) & cells->decimal_anywhere);
 }
 
+void cells_restart(Cells *cells)
+{
+    *cells->question = '\0';
+    cells->assumed_decimal = NO_MARK;
+    cells->last_clock = NAN;
+}
+
 const char *cells_text(const Cells *cells, Role role)
 {
     return has_column(cells, role) ? cells->row->cells[cells->layout->columns[role]] : "";
@@ -91,7 +98,7 @@ static double settle_mark(Cells *cells, Role role, const char *text, Number numb
     if (chosen || (cells->thousands[role] & mark))
         return round(1000 * number.value);
     bool customary = mark == POINT || cells->layout->delimiter == ';' || (cells->decimal_anywhere & mark);
-    if (!customary || (cells->decimal_anywhere & other_mark(mark)))
+    if (!customary || ((cells->decimal_anywhere | cells->assumed_decimal) & other_mark(mark)))
         return ask(cells, text,
                    "may have a decimal mark or a mark for thousands; give decimal = \".\" or \",\"");
     cells->assumed_decimal |= mark;
@@ -164,6 +171,8 @@ static double read_instant(Cells *cells, Role role)
         return read_date_text(cells, text);
     if (conversion->measure)
         return conversion_apply(conversion, count);
+    if (role == ROLE_DATE && count < FULL_TIME)
+        return ask(cells, text, "may be a day number; give units = {date = \"excel\"} or \"days since ...\"");
     return count / (count < 1e11 ? 1 : count < 1e14 ? 1e3 : count < 1e17 ? 1e6 : 1e9);
 }
 

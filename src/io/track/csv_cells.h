@@ -32,6 +32,9 @@ Status cells_prepare(Context *ctx, const Log *log, const CsvLayout *layout, Cell
 /* Whether what has been proved could change a cell that was read before. */
 bool cells_need_rereading(const Cells *cells);
 
+/* Before the first row, each time. What has been proved stays. */
+void cells_restart(Cells *cells);
+
 /* The role's cell in the row at hand; "" if there is no such column. */
 const char *cells_text(const Cells *cells, Role role);
 

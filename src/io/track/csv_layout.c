@@ -252,6 +252,9 @@ static void describe(const Header *header, Log *log, CsvLayout *layout)
         if (log->has[role])
             memcpy(layout->units[role], header->headings[header->columns[role]].units, LABEL_SIZE);
     }
+    if (log->has[ROLE_TIME] && !*layout->units[ROLE_TIME] &&
+        strstr(header->headings[header->columns[ROLE_TIME]].key, "local"))
+        snprintf(layout->units[ROLE_TIME], LABEL_SIZE, "local time");
     if (log->has[ROLE_VALUE]) {
         const Heading *value = &header->headings[header->columns[ROLE_VALUE]];
         const char *wanted = log->request->columns[ROLE_VALUE];

@@ -150,11 +150,13 @@ int heading_rank_named(const Heading *heading, const char *wanted)
     name_key(wanted, key);
     if (!*key)
         return NO_MATCH;
-    if (strcmp(heading->whole_key, key) == 0 || strcmp(heading->key, key) == 0)
+    if (strcmp(heading->whole_key, key) == 0)
         return 1;
+    if (strcmp(heading->key, key) == 0)
+        return 2;
     for (size_t n = 0; n < COUNT_OF(short_forms); n++)
         if (position_in(short_forms[n], key) == 0 && rank_in(short_forms[n], heading) != NO_MATCH)
-            return 2;
+            return 3;
     return NO_MATCH;
 }
 
