@@ -16,4 +16,21 @@ function track_support.run(code, before)
   return support.shell(("%s %s %s"):format(before or "", support.quote(support.program), support.quote(script)))
 end
 
+--- Writes a file of these lines, and returns its path.
+function track_support.file(name, lines)
+  return support.write(support.temporary(name), table.concat(lines, "\n") .. "\n")
+end
+
+--- Reads the salinity from a path or a list of them.
+function track_support.read(path, options)
+  options = options or {}
+  options.value = options.value or "salinity"
+  return Track.read(path, options)
+end
+
+--- What reading the salinity prints on standard error.
+function track_support.warnings(path, before)
+  return select(3, track_support.run(("Track.read(%q, { value = 'salinity' })"):format(path), before))
+end
+
 return track_support

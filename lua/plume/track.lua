@@ -31,6 +31,10 @@ local function summary(track)
   end
   if ranges.time then rows[#rows + 1] = { "time", describe_times(ranges.time) } end
   if track.noise then rows[#rows + 1] = { "noise", describe_range({ track.noise, track.noise }, 4, track.units) } end
+  local dropped = {}
+  for reason, count in pairs(track.dropped) do dropped[#dropped + 1] = ("%s: %d"):format(reason, count) end
+  table.sort(dropped)
+  if dropped[1] then rows[#rows + 1] = { "dropped", table.concat(dropped, ", ") } end
   return format.summary(
     ("Track of %s in %s"):format(format.count(#track, "sample"), format.count(track.segments, "segment")), rows)
 end

@@ -8,7 +8,7 @@
 
 #include "core/memory.h"
 
-enum { BLOCK = 1 << 16 };
+enum { BLOCK = LINE_LIMIT / 16 };
 
 struct Lines {
     FILE *stream;

@@ -6,7 +6,12 @@
 
 #include "core/context.h"
 
-enum { LINE_LIMIT = 1000000 }; /* bytes */
+/* In bytes. A fuzzer's inputs are short, and should reach the limit and the ends of blocks too. */
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+enum { LINE_LIMIT = 1000 };
+#else
+enum { LINE_LIMIT = 1000000 };
+#endif
 
 typedef struct Lines Lines;
 

@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -75,36 +76,46 @@ static bool is_exponent(const char *text)
     return *text && !text[strspn(text, DIGITS)];
 }
 
+/* The digits as a whole number, times a power of ten. With at most 15 digits and no exponent both are exact,
+ * so one division rounds correctly. strtod is given no decimal mark, which would depend on the locale. */
+static double magnitude(const Runs *runs, size_t decimals, const char *exponent)
+{
+    static const double powers[] = {1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+    char digits[LONGEST + 32];
+    size_t count = 0;
+    uint64_t whole = 0;
+    for (int run = 0; run < runs->count; run++)
+        for (size_t n = 0; n < runs->lengths[run]; n++) {
+            digits[count++] = runs->digits[run][n];
+            whole = 10 * whole + (uint64_t)(runs->digits[run][n] - '0');
+        }
+    if (!*exponent && count < COUNT_OF(powers))
+        return (double)whole / powers[decimals];
+    double power = *exponent ? fmax(-1e6, fmin(strtod(exponent + 1, NULL), 1e6)) : 0;
+    snprintf(digits + count, sizeof digits - count, "e%d", (int)power - (int)decimals);
+    return strtod(digits, NULL);
+}
+
 bool number_from_text(const char *text, Number *number)
 {
-    char plain[LONGEST + 4], *end = plain;
-    if (take_minus(&text))
-        *end++ = '-';
+    double sign = take_minus(&text) ? -1 : 1;
     Runs runs;
     const char *exponent = split_runs(text, &runs);
-    if ((*exponent && !is_exponent(exponent)) || strlen(text) > LONGEST)
+    if ((*exponent && !is_exponent(exponent)) || exponent - text > LONGEST)
         return false;
     int last = runs.count - 1;
-    bool fraction = runs.marks[last] && runs.marks[last] != runs.marks[last - 1];
+    bool fraction = last > 0 && runs.marks[last] && runs.marks[last] != runs.marks[last - 1];
     int whole_runs = runs.count - fraction;
     if (whole_runs > 1 ? !are_thousands(&runs, whole_runs) : runs.lengths[0] + runs.lengths[last] == 0)
         return false;
 
-    *number = (Number){.thousands = whole_runs > 1 ? runs.marks[1] : NO_MARK};
+    *number = (Number){.value = sign * magnitude(&runs, fraction ? runs.lengths[last] : 0, exponent),
+                       .thousands = whole_runs > 1 ? runs.marks[1] : NO_MARK};
     if (fraction && runs.count == 2 && !*exponent && are_thousands(&runs, 2))
         number->doubtful = runs.marks[last];
     else if (fraction)
         number->decimal = runs.marks[last];
-
-    for (int n = 0; n < runs.count; n++) {
-        if (n == whole_runs)
-            *end++ = '.';
-        end = mempcpy(end, runs.digits[n], runs.lengths[n]);
-    }
-    *(char *)mempcpy(end, exponent, strlen(exponent)) = '\0';
-    if (*exponent)
-        *end = 'e';
-    number->value = strtod(plain, NULL);
     return isfinite(number->value);
 }
 

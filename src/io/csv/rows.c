@@ -48,7 +48,7 @@ Status rows_start(Context *ctx, Rows *rows, char delimiter)
 {
     csv_free(&rows->parser);
     csv_init(&rows->parser, 0);
-    csv_set_blk_size(&rows->parser, 1 << 16);
+    csv_set_blk_size(&rows->parser, LINE_LIMIT / 16);
     csv_set_delim(&rows->parser, delimiter == ' ' ? '\t' : delimiter);
     csv_set_space_func(&rows->parser, is_space);
     rows->delimiter = delimiter;

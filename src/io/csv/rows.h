@@ -4,7 +4,7 @@
 
 #include "io/csv/lines.h"
 
-enum { COLUMN_LIMIT = 20000 };
+enum { COLUMN_LIMIT = LINE_LIMIT / 50 };
 
 typedef struct Rows Rows;
 

@@ -8,7 +8,7 @@
 #include "io/track/units.h"
 
 /* The header is sought among this many rows and cells, and at most this far above the data. */
-enum { SEARCHED_ROWS = 2000, SEARCHED_CELLS = 2 * COLUMN_LIMIT, ROWS_ABOVE_DATA = 8 };
+enum { SEARCHED_ROWS = 2000, SEARCHED_CELLS = 40000, ROWS_ABOVE_DATA = 8 };
 
 /* A row that may be the header. It earns 2 for each role that it names, and 3 if data of its width follow. */
 typedef struct {
