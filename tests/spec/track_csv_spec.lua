@@ -33,7 +33,8 @@ describe("Track.read: columns", function()
     local lines = { "A,B,DEP,S,lat,lon,segment", "1,2,3,4,5,6,1", "1,2,3,4,5,6,2" }
     local track = read(lines, { value = "s", columns = { x = "a", y = 2, depth = "DEP", segment = false } })
     assert.same({ x = 1, y = 2, z = 3, value = 4, segment = 1 }, track[2])
-    refuses('found no depth among A, B, DEP, S, lat, lon, segment; name it with columns = {depth', lines, { value = "S" })
+    refuses('found no depth among A, B, DEP, S, lat, lon, segment; name it with columns = {depth', lines,
+      { value = "S" })
     refuses('no column "salinity" for the value. Columns: A, B', lines)
     refuses('no column "when" for the time', lines, { value = "S", columns = { time = "when" } })
     refuses('did you mean "depth"', lines, { columns = { dept = "DEP" } })
@@ -68,7 +69,8 @@ describe("Track.read: columns", function()
 
   it("reads degrees in their spellings", function()
     for _, lines in ipairs({
-      { "lat;lon", "63°27'18\"N;10°22.5'W" }, { "lat;lon", "N 63 27,3;-10:22:30" }, { "lat;lon (deg W)", "63.455N;10.375" },
+      { "lat;lon", "63°27'18\"N;10°22.5'W" }, { "lat;lon", "N 63 27,3;-10:22:30" },
+      { "lat;lon (deg W)", "63.455N;10.375" },
       { "lat (ddmm.mm);lon (dddmm.mm)", "6327.3;-1022.5" }, { "y (degrees_north);x (degrees_east)", "63.455;-10.375" },
       { "lat (rad);lon (rad)", ("%.17g;%.17g"):format(math.rad(63.455), math.rad(-10.375)) },
     }) do
@@ -171,7 +173,8 @@ describe("Track.read: times", function()
   end)
 
   it("asks whether day or month comes first, unless a row or the heading tells", function()
-    support.fails('line 2: "05/11/2022" may have the day or the month first; give dates =', times, "time", { "05/11/2022" })
+    support.fails('line 2: "05/11/2022" may have the day or the month first; give dates =',
+      times, "time", { "05/11/2022" })
     local cell = "05/11/2022 07:25:56"
     assert.equal(INSTANT, times("time", { cell }, { dates = "mdy" })[1])
     assert.equal(INSTANT, times("time", { cell, "05/13/2022" })[1])
@@ -214,7 +217,8 @@ describe("Track.read: dropped rows", function()
 
   it("reports them with their first lines", function()
     local text = warnings(lines)
-    assert.matches("t.csv: dropped 14 of 16 rows: 2 with no value (first at line 4), 1 with no position (line 6)", text, 1, true)
+    assert.matches("t.csv: dropped 14 of 16 rows: 2 with no value (first at line 4), 1 with no position (line 6)",
+      text, 1, true)
     assert.matches("(first at line 10: about 30)", text, 1, true)
     assert.equal("", warnings({ lines[1], lines[2] }))
   end)
@@ -236,7 +240,7 @@ describe("Track.read: several files", function()
     local track = track_support.read({ values, positions, depths })
     assert.same({ time = 1, lat = 60.25, lon = 179.5, z = 0.5, value = 30, segment = 1 }, track[1])
     assert.same({ { 30, 31 }, { position = 3 } }, { column(track, "value"), track.dropped })
-    assert.equal(3, #track_support.read({ depths, positions, values }, { max_gap = 92 }))
+    assert.equal(3, #track_support.read({ depths, positions, values }, { max_gap = 100 }))
   end)
 
   it("keeps the depth that the values have, at the latitude of the positions", function()
@@ -248,7 +252,8 @@ describe("Track.read: several files", function()
   it("reads the logs of DUNE, whose x and y are offsets north and east", function()
     local start = "timestamp (seconds since 01/01/1970), system, entity, "
     local paths = {
-      file("EstimatedState.csv", { start .. "lat (rad), lon (rad), height (m), x (m), y (m), z (m), psi (rad), depth (m)",
+      file("EstimatedState.csv", {
+        start .. "lat (rad), lon (rad), height (m), x (m), y (m), z (m), psi (rad), depth (m)",
         ("0, auv, Navigation, %.17g, 0, 0, 0, 0, 9, 0, 1"):format(math.rad(60)),
         ("2, auv, Navigation, %.17g, 0, 0, 222.824, 111.6, 9, 0, 3"):format(math.rad(60)) }),
       file("Salinity.csv", { start .. "value (psu)", "1, auv, CTD, 30", "1, auv, Model, 35" }),
@@ -262,7 +267,8 @@ describe("Track.read: several files", function()
 
   it("puts whole files together in time order", function()
     local header = "time,x,y,z,salinity"
-    local track = track_support.read({ file("b.csv", { header, "2,0,0,0,31" }), file("a.csv", { header, "1,0,0,0,30" }) })
+    local track = track_support.read({ file("b.csv", { header, "2,0,0,0,31" }),
+      file("a.csv", { header, "1,0,0,0,30" }) })
     assert.same({ 30, 31 }, column(track, "value"))
   end)
 

@@ -12,8 +12,8 @@ describe("Track:write", function()
 
   it("still writes and reads the first version of its columns", function()
     local track = Track.read("tests/formats/track-1.csv")
-    assert.same({ time = 1652253956.5, x = 1, y = 2, lat = 63.5, lon = 10.25, z = 0.1, value = 30.5, sd = 0.5, segment = 1 },
-      track[1])
+    assert.same({ time = 1652253956.5, x = 1, y = 2, lat = 63.5, lon = 10.25, z = 0.1, value = 30.5, sd = 0.5,
+      segment = 1 }, track[1])
     assert.same({ 2, 2, 0.125, "salinity", "psu" }, { #track, track.segments, track.noise, track.name, track.units })
     track:write(path)
     assert.equal(support.read("tests/formats/track-1.csv"), support.read(path))
@@ -23,7 +23,8 @@ describe("Track:write", function()
     for seed = 1, 100 do
       math.randomseed(seed)
       local function number() return pick({ math.random(), math.random(99999) / 1000, 1e6 * math.random() }) end
-      local source = { noise = pick({ 0, number(), false }) or nil, name = pick({ "oxygen", "a, b", "depth", false }) or nil }
+      local source = { noise = pick({ 0, number(), false }) or nil,
+        name = pick({ "oxygen", "a, b", "depth", false }) or nil }
       local timed, degrees, metres = math.random() < 0.7, math.random() < 0.5, math.random() < 0.5
       for n = 1, math.random(20) do
         local row = { z = number(), value = -number(), segment = math.random(3), sd = pick({ number(), false }) or nil }
@@ -113,7 +114,9 @@ describe("Track.read of one table in random forms", function()
     for _, row in ipairs(shuffled(expected)) do
       lines[#lines + 1] = data(row)
       if math.random() < 0.1 then lines[#lines + 1] = pick({ "", "  ", delimiter:rep(5), "# a remark" }) end
-      if math.random() < 0.1 then lines[#lines + 1], gaps = data(row, pick({ "", "NA", "NaN", "-999", "-9999" })), gaps + 1 end
+      if math.random() < 0.1 then
+        lines[#lines + 1], gaps = data(row, pick({ "", "NA", "NaN", "-999", "-9999" })), gaps + 1
+      end
     end
     local ending = pick({ "\n", "\r\n", "\r" })
     return pick(encodings)(table.concat(lines, ending) .. pick({ "", ending })), gaps
@@ -124,8 +127,8 @@ describe("Track.read of one table in random forms", function()
       math.randomseed(seed)
       local expected = {}
       for n = 1, seed % 50 == 0 and 2000 or math.random(2, 12) do -- the long ones span several blocks
-        expected[n] = { time = 1652356800 + (n - 1) * 50000, lat = 63 + math.random(), lon = -math.random(), segment = 1,
-          z = math.random(800) / 8, value = 30 + math.random() }
+        expected[n] = { time = 1652356800 + (n - 1) * 50000, lat = 63 + math.random(), lon = -math.random(),
+          segment = 1, z = math.random(800) / 8, value = 30 + math.random() }
       end
       local text, gaps = in_random_form(expected)
       local track = read(support.write(support.temporary("form.csv"), text))

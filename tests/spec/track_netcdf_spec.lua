@@ -73,10 +73,12 @@ describe("Track.read of netCDF", function()
     local data = "time = 0, 1; lat = 60, 61; lon = 1, 2; salinity = 1, 2, 3, 4;"
     for _, layout in ipairs({
       { "p = 2; depth = 2;", "double time(p), lat(p), lon(p), depth(depth), salinity(p, depth);", "depth = 5, 6;" },
-      { "p = 2; n = 4;", 'double time(p), lat(p), lon(p), depth(n), salinity(n); int size(p); size:sample_dimension = "n";',
+      { "p = 2; n = 4;",
+        'double time(p), lat(p), lon(p), depth(n), salinity(n); int size(p); size:sample_dimension = "n";',
         "depth = 5, 6, 5, 6; size = 2, 2;" },
       { "TIME = 2; POSITION = 2; DEPTH = 2;",
-        "double time(TIME), lat(POSITION), lon(POSITION), DEPH(TIME, DEPTH), salinity(TIME, DEPTH);", "DEPH = 5, 6, 5, 6;" },
+        "double time(TIME), lat(POSITION), lon(POSITION), DEPH(TIME, DEPTH), salinity(TIME, DEPTH);",
+        "DEPH = 5, 6, 5, 6;" },
     }) do
       local track = read(netcdf(layout[1], layout[2] .. TIME, data .. layout[3]))
       assert.same({ time = START + 60, lat = 61, lon = 2, z = 5, value = 3, segment = 1 }, track[3])

@@ -1,0 +1,110 @@
+return {
+  title = "Track",
+  {
+    name = "Track",
+    usage = "Track{ {x, y, z, value, segment =, time =, sd =}, ..., noise = }",
+    text = [[Measurements along a vehicle's way. A row may also name its parts, `{x =, y =, z =, value =}` or
+`{lat =, lon =, depth =, value =}`. Rows that all have a time are put in its order, and segments are numbered from 1
+in the order of the numbers given. `#track` counts the rows, and `track[n]` gives one, with `z`, `value`, `segment`
+and whichever of `x`, `y`, `lat`, `lon`, `time` and `sd` are known.]],
+    options = {
+      { "noise", "the root mean square of the rows' `sd`", "the standard deviation of the measurement noise" },
+      { "name", nil, "what was measured" },
+      { "units", nil, "its units" },
+    },
+    properties = {
+      { "segments", "how many there are" },
+      { "noise", "the measurement noise, or nil where nothing has given one" },
+      { "name", "what was measured, or nil" },
+      { "units", "its units, or nil" },
+      { "ranges", "`{least, greatest}` under the name of each part that rows have, the segment aside" },
+      { "dropped", "how many rows `Track.read` left out, by reason" },
+    },
+    example = [[
+track = Track{ {10, 20, 0.5, 31.2, time = "2022-05-11T07:25:00Z"},
+               {40, 20, 1.5, 32.0, time = "2022-05-11T07:25:20Z"}, noise = 0.1 }
+print(track, #track, track[2].value)]],
+  },
+  {
+    name = "Track.read",
+    usage = "Track.read(path, {value =})",
+    text = [[Reads a track from CSV, or from netCDF in the forms of CF trajectories and OceanGliders. It finds the
+position, the depth or pressure, the time, `segment` and `sd` by their usual names, and warns of the rows that it
+drops. `path` may be a list: files that have the value are put together, and the others give positions and depths,
+interpolated in time. Where a file could mean two things, the error names the option that settles it.]],
+    options = {
+      { "value", "the only column left", "the column or variable that holds the measurements" },
+      { "columns", nil, "names or numbers of columns that it cannot guess, or `false` for none, under `x`, `y`, "
+        .. "`lat`, `lon`, `depth`, `pressure`, `time`, `date`, `year`, `month`, `day`, `hour`, `minute`, `second`, "
+        .. "`segment`, `sd`, `noise` or `flag`" },
+      { "units", "the file's", "units under the same keys, such as `{depth = \"ft\", time = \"UTC+2\"}`" },
+      { "decimal", "as the file shows", "the decimal mark, `\".\"` or `\",\"`" },
+      { "dates", "as the file shows", "`\"dmy\"` or `\"mdy\"`, for dates such as 05/11/2022" },
+      { "missing", "-999, -9999 and the like", "a list of the numbers that mean missing" },
+      { "flags", "all but suspect, bad and missing", "a list of the quality flags to accept" },
+      { "max_gap", "10, or five usual steps", "the longest pause, in seconds, across which to interpolate a "
+        .. "position or a depth; giving it also interpolates within one file" },
+      { "sensor", nil, "the `entity` to take from a log that mixes several" },
+    },
+    example = [[
+io.open("auv.csv", "w"):write("Time;Lat;Lon;DEP;Salinity (PSU)\n",
+  "11.05.2022 07:25:56;63,4504;10,3963;0,5;22,42\n",
+  "11.05.2022 07:25:57;63,4505;10,3964;0,7;22,61\n"):close()
+print(Track.read("auv.csv", { value = "salinity", columns = { depth = "DEP" } }))]],
+  },
+  {
+    name = "Track:bin",
+    usage = "track:bin(grid)",
+    text = [[One observation for each *visit*, a run of consecutive samples in one cell and one segment: their mean,
+at their mean time and the cell's centre, with their standard deviation as `sd`. The square of the noise is the mean
+variance of the visits with two samples or more; a track that has `sd` already, or no such visit, keeps its noise.
+
+It warns of samples outside the grid or on land. One less than 1 m above the surface belongs to the top layer. Where
+both the track and the grid have latitudes and longitudes, those count, not x and y.]],
+    example = [[
+grid = Grid{ cells = {2, 1, 1}, x = {0, 64}, y = {0, 32}, z = {0, 1} }
+print(Track{ {5, 9, 0.4, 30.1}, {20, 9, 0.5, 30.5}, {40, 9, 0.6, 31.0} }:bin(grid))]],
+  },
+  {
+    name = "Track:split",
+    usage = "track:split{count =}, {gap =} or {at =}",
+    text = "The same rows in new segments, which `evaluate` puts in different orders.",
+    options = {
+      { "count", nil, "this many segments, with equal numbers of rows" },
+      { "gap", nil, "a new segment after each pause of more than this many seconds" },
+      { "at", nil, "a list of times, each of which starts a segment" },
+    },
+    example = [[
+track = Track{ {0, 0, 1, 30, time = 0}, {9, 0, 1, 31, time = 6}, {9, 9, 1, 32, time = 600} }
+print(track:split{ gap = 60 }.segments)]],
+  },
+  {
+    name = "Track:slice",
+    usage = "track:slice(first, last)",
+    text = "The rows from `first` to `last`, or to the end. The noise stays, and segments are numbered anew.",
+    example = [[
+track = Track{ {0, 0, 1, 30}, {9, 0, 1, 31}, {9, 9, 1, 32} }
+print(track:slice(2, 3))]],
+  },
+  {
+    name = "Track:select",
+    usage = "track:select{segments =, time =}",
+    text = "The rows in some segments, or in a span of time. The noise stays, and segments are numbered anew.",
+    options = {
+      { "segments", "all", "a list of their numbers" },
+      { "time", "all", "`{earliest, latest}`, both included" },
+    },
+    example = [[
+track = Track{ {0, 0, 1, 30}, {9, 0, 1, 31}, {9, 9, 1, 32} }:split{ count = 3 }
+print(track:select{ segments = {1, 3} })]],
+  },
+  {
+    name = "Track:write",
+    usage = "track:write(path)",
+    text = [[Writes CSV that `Track.read` reads back equal. A noise that does not follow from the rows' `sd` goes in a
+column `noise_sd`.]],
+    example = [[
+Track{ {0, 0, 1, 30}, {9, 0, 1, 31}, name = "salinity", noise = 0.1 }:write("track.csv")
+print(Track.read("track.csv"))]],
+  },
+}
