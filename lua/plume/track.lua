@@ -9,7 +9,9 @@ local format = require("plume.format")
 ---@return string
 local function describe_range(range, digits, units)
   local low, high = format.number(range[1], digits), format.number(range[2], digits)
-  return (low == high and low or low .. " to " .. high) .. (units and not tonumber(units) and " " .. units or "")
+  local range_text = low == high and low or low .. " to " .. high
+  if not units or units == "" or tonumber(units) then return range_text end -- CF writes "1" for no units
+  return range_text .. " " .. units
 end
 
 --- Times in the first year after 1970 are seconds since the mission began.
@@ -22,9 +24,15 @@ end
 
 ---@param track Track
 ---@return string
+local function name_of(track)
+  return track.name ~= "" and track.name or "value"
+end
+
+---@param track Track
+---@return string
 local function summary(track)
   local ranges, rows = track.ranges, {}
-  if ranges.value then rows[1] = { track.name or "value", describe_range(ranges.value, 4, track.units) } end
+  if ranges.value then rows[1] = { name_of(track), describe_range(ranges.value, 4, track.units) } end
   for _, column in ipairs({ { "x", 4, "m" }, { "y", 4, "m" }, { "lat", 6 }, { "lon", 6 }, { "z", 3, "m" } }) do
     local key, digits, units = table.unpack(column)
     if ranges[key] then rows[#rows + 1] = { key, describe_range(ranges[key], digits, units) } end
@@ -57,11 +65,11 @@ local KEYS = { "time", "x", "y", "lat", "lon", "z", "value", "sd", "segment", "n
 ---@param track Track
 ---@return string
 local function value_heading(track)
-  local name = track.name or "value"
+  local name = name_of(track)
   for _, key in ipairs({ "depth", "latitude", "longitude", "date", table.unpack(KEYS) }) do
     if name:lower() == key then name = "value" end
   end
-  return track.units and ("%s (%s)"):format(name, track.units) or name
+  return track.units ~= "" and ("%s (%s)"):format(name, track.units) or name
 end
 
 ---@param track Track

@@ -139,12 +139,14 @@ static int get_noise(lua_State *L)
 
 static int get_name(lua_State *L)
 {
-    return *lua_pushstring(L, ((const Track *)bind_self(L, &track_type))->name) != '\0';
+    lua_pushstring(L, ((const Track *)bind_self(L, &track_type))->name);
+    return 1;
 }
 
 static int get_units(lua_State *L)
 {
-    return *lua_pushstring(L, ((const Track *)bind_self(L, &track_type))->units) != '\0';
+    lua_pushstring(L, ((const Track *)bind_self(L, &track_type))->units);
+    return 1;
 }
 
 static void push_range(lua_State *L, const Track *track, const char *key, size_t offset)

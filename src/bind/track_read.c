@@ -55,13 +55,14 @@ static const double *read_list(const Options *options, const char *name, size_t 
 
 static TrackRequest read_request(lua_State *L)
 {
+    static const Mark marks[] = {POINT, COMMA, NO_MARK};
+    static const DateOrder orders[] = {DAY_FIRST, MONTH_FIRST, YEAR_FIRST, ORDER_UNKNOWN};
     Options options = options_open(
         L, 2, who,
         NAMES("value", "columns", "units", "decimal", "dates", "missing", "flags", "max_gap", "sensor"));
     TrackRequest request = {
-        .decimal = (Mark[]){POINT, COMMA, NO_MARK}[option_choice(&options, "decimal", NAMES(".", ","), 2)],
-        .dates = (DateOrder[]){DAY_FIRST, MONTH_FIRST,
-                               ORDER_UNKNOWN}[option_choice(&options, "dates", NAMES("dmy", "mdy"), 2)],
+        .decimal = marks[option_choice(&options, "decimal", NAMES(".", ","), 2)],
+        .dates = orders[option_choice(&options, "dates", NAMES("dmy", "mdy", "ymd"), 3)],
         .max_gap = option_positive(&options, "max_gap", 0),
         .sensor = option_string(&options, "sensor", NULL),
     };

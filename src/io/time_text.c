@@ -18,7 +18,8 @@ static const char *const weekdays[] = {"monday", "tuesday",  "wednesday", "thurs
 /* A date as it was written. With `either_order`, `day` is the first number and `month` the second. */
 typedef struct {
     int year, month, day;
-    bool either_order, dotted;
+    bool either_order, short_year;
+    char separator;
     bool year_comes_last; /* after the clock, as in May 11 07:25:56 2022 */
 } Date;
 
@@ -85,11 +86,16 @@ static int take_name(const char **at, const char *const *names, size_t count)
 }
 
 /* Two digits mean 1969 to 2068, as in POSIX. */
+static int full_year(int two_digits)
+{
+    return two_digits + (two_digits < 69 ? 2000 : 1900);
+}
+
 static bool take_year(const char **at, int *year)
 {
     int digits = take_digits(at, 4, year);
     if (digits == 2)
-        *year += *year < 69 ? 2000 : 1900;
+        *year = full_year(*year);
     return (digits == 2 || digits == 4) && !is_digit(**at);
 }
 
@@ -131,9 +137,11 @@ static bool take_after_day(const char **at, Date *date)
     }
     char separator[] = {**at, '\0'};
     date->either_order = true;
-    date->dotted = **at == '.';
-    return take_one_of(at, "-/.") && take_digits(at, 2, &date->month) && take_one_of(at, separator) &&
-           take_year(at, &date->year);
+    date->separator = **at;
+    if (!take_one_of(at, "-/.") || !take_digits(at, 2, &date->month) || !take_one_of(at, separator))
+        return false;
+    date->short_year = strspn(*at, "0123456789") == 2;
+    return take_year(at, &date->year);
 }
 
 static bool take_date(const char **at, Date *date)
@@ -217,13 +225,20 @@ static TimeReading settle(const Date *date, DateOrder *order, double *midnight)
 {
     double day_first = time_of_date(date->year, date->month, date->day);
     double month_first = date->either_order ? time_of_date(date->year, date->day, date->month) : day_first;
-    if (*order == ORDER_UNKNOWN && !date->dotted) {
+    double year_first =
+        date->short_year ? time_of_date(full_year(date->day), date->month, date->year % 100) : NAN;
+    if (*order == ORDER_UNKNOWN && date->separator == '-' && !isnan(year_first))
+        return TIME_AMBIGUOUS;
+    if (*order == ORDER_UNKNOWN && date->separator != '.') {
         if (isnan(day_first) != isnan(month_first))
             *order = isnan(day_first) ? MONTH_FIRST : DAY_FIRST;
         else if (!isnan(day_first) && day_first != month_first)
             return TIME_AMBIGUOUS;
     }
-    *midnight = *order == MONTH_FIRST ? month_first : day_first;
+    if (*order == YEAR_FIRST && date->either_order)
+        *midnight = year_first;
+    else
+        *midnight = *order == MONTH_FIRST ? month_first : day_first;
     return isnan(*midnight) ? TIME_UNREADABLE : TIME_READ;
 }
 

@@ -7,7 +7,7 @@
 enum { TIME_TEXT_SIZE = 40 };
 
 /* How to take a date such as 05/11/2022. */
-typedef enum { ORDER_UNKNOWN, DAY_FIRST, MONTH_FIRST } DateOrder;
+typedef enum { ORDER_UNKNOWN, DAY_FIRST, MONTH_FIRST, YEAR_FIRST } DateOrder;
 
 typedef enum { TIME_READ, TIME_UNREADABLE, TIME_AMBIGUOUS } TimeReading;
 
@@ -15,7 +15,8 @@ typedef enum { TIME_READ, TIME_UNREADABLE, TIME_AMBIGUOUS } TimeReading;
  * 5/11/22 7:25 AM, 11-May-2022, Wed May 11 07:25:56 2022. A time without a zone is UTC.
  *
  * With ORDER_UNKNOWN, a date that fits only one order (25/05/2022) sets `*order`, and one that means two
- * different days is TIME_AMBIGUOUS. Dates with dots have the day first unless `*order` says otherwise. */
+ * different days is TIME_AMBIGUOUS. Dates with dots have the day first unless `*order` says otherwise.
+ * A year of two digits comes last, but with dashes (22-05-11) it may come first, so that needs an order. */
 TimeReading time_from_text(const char *text, DateOrder *order, double *seconds);
 
 /* The same for ISO 8601 and whatever else has one meaning. */

@@ -33,7 +33,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     char *text = strndup((const char *)data, size);
     double number;
-    for (DateOrder order = ORDER_UNKNOWN; order <= MONTH_FIRST; order++)
+    for (DateOrder order = ORDER_UNKNOWN; order <= YEAR_FIRST; order++)
         try_time(text, order);
     if (time_of_day_from_text(text, &number))
         REQUIRE(fabs(number) < 2 * 86400);

@@ -182,6 +182,12 @@ describe("Track.read: times", function()
     assert.equal(INSTANT + 178 * 86400, times("time", { cell, "13/11/2022" })[1])
   end)
 
+  it("asks whether a year of two digits comes first", function()
+    support.fails('"ymd"', times, "time", { "22-05-11 07:25:56" })
+    assert.same({ INSTANT }, times("time", { "22-05-11 07:25:56" }, { dates = "ymd" }))
+    assert.same({ INSTANT }, times("time (yy/mm/dd)", { "22/05/11 07:25:56" }))
+  end)
+
   it("takes a zone from the heading, and asks for one that has only a name", function()
     assert.same({ INSTANT, INSTANT }, times("time (UTC+2)", { "2022-05-11 09:25:56", "2022-05-11T07:25:56Z" }))
     assert.same({ INSTANT }, times("date;time", { "2022-05-11;09:25:56" }, { units = { time = "UTC+2" } }))

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 #define DAY 86400.0
 
@@ -36,6 +37,8 @@ static Status read_time_units(Context *ctx, const char *units, Cells *cells)
                     units);
     if (!cells->order && day && month && (day == units || month == units))
         cells->order = day < month ? DAY_FIRST : MONTH_FIRST;
+    if (!cells->order && strncasecmp(units, "yy", 2) == 0 && strncasecmp(units, "yyy", 3) != 0)
+        cells->order = YEAR_FIRST;
     return OK;
 }
 
@@ -147,7 +150,9 @@ static double read_date_text(Cells *cells, const char *text)
     if (reading == TIME_UNREADABLE)
         reading = time_from_text(text, &cells->order, &seconds);
     if (reading == TIME_AMBIGUOUS)
-        return ask(cells, text, "may have the day or the month first; give dates = \"dmy\" or \"mdy\"");
+        return ask(cells, text,
+                   "may have the day or the month first; give dates = \"dmy\" or \"mdy\" (\"ymd\" if it "
+                   "starts with the year)");
     return reading == TIME_READ ? seconds : give_up(cells, text);
 }
 

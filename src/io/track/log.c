@@ -183,6 +183,8 @@ static const char *way_out(const Log *log)
         return "; flags = {...} lists the flags to accept";
     if (log->dropped[DROP_RAGGED] > log->count)
         return "; cells that hold the separator, such as decimal commas, must be quoted";
+    if (log->dropped[DROP_NO_DEPTH] > log->count && log->alone && !log->has[ROLE_PRESSURE])
+        return "; columns = {pressure = \"...\"} takes depths from a pressure";
     if (unplaced > log->count && log->has[ROLE_TIME] && log->has[ROLE_VALUE])
         return log->alone ? "; max_gap = seconds interpolates places between rows"
                           : "; check that the files share a clock, or raise max_gap";
@@ -220,9 +222,11 @@ bool log_is_missing(const Log *log, double number)
 {
     static const double usual[] = {-999, -9999, -99999, -999.9, -999.99, -9999.9, -9999.99, -9.99e-29};
     const TrackRequest *request = log->request;
+    if (fabs(number) >= 1e30)
+        return true;
     if (request->missing)
         return is_listed(number, request->missing, request->missing_count);
-    return fabs(number) >= 1e30 || (number < 0 && is_listed(number, usual, COUNT_OF(usual)));
+    return number < 0 && is_listed(number, usual, COUNT_OF(usual));
 }
 
 bool log_rejects_flag(const Log *log, double flag)
