@@ -25,6 +25,11 @@ describe("Track.read: columns", function()
     assert.same({ "salinity", "PSU", 0.25 }, { track.name, track.units, track.noise })
   end)
 
+  it("finds units that start with a capital", function()
+    assert.same({ time = 0.005, lat = 1, lon = 2, z = 3000, value = 4, segment = 1 },
+      read({ "timeMs,LatDeg,LonDeg,DepthKm,SalinityPSU", "5,1,2,3,4" })[1])
+  end)
+
   it("takes T for no time and sigma for no sd", function()
     assert.same({ x = 1, y = 2, z = 3, value = 4, segment = 1 }, read({ "x,y,z,PSAL,T,sigma", "1,2,3,4,5,6" })[1])
   end)

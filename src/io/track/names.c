@@ -95,7 +95,8 @@ static const char *find_unit_words(const char *text)
 {
     const char *end = text + strlen(text), *units = end;
     for (const char *start = end; start > text; start--) {
-        if (!strchr(" _,/", start[-1]))
+        bool hump = start[-1] >= 'a' && start[-1] <= 'z' && *start >= 'A' && *start <= 'Z';
+        if (!hump && !strchr(" _,/", start[-1]))
             continue;
         char word[LABEL_SIZE], key[LABEL_SIZE];
         copy_trimmed(word, start, units);

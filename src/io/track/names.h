@@ -10,7 +10,8 @@ typedef struct {
     char key[LABEL_SIZE], whole_key[LABEL_SIZE];
 } Heading;
 
-/* Units stand in brackets, or last after a space, underscore, comma or slash: "depth_m". */
+/* Units stand in brackets, or last after a space, underscore, comma or slash, or from a capital:
+ * "depth_m", "DepthFt". */
 void heading_parse(const char *text, Heading *heading);
 
 /* The letters and digits of a name, in lower case. */
