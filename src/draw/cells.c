@@ -150,11 +150,13 @@ static int channel(Ink ink, int index)
     return (int)(ink >> (16 - 8 * index) & 0xFF);
 }
 
-/* The nearest of xterm's 6 x 6 x 6 cube and its 24 greys. */
+/* The nearest of xterm's 6 x 6 x 6 cube and its 24 greys. The cube is so coarse that a grey is often
+ * nearest to a dark colour, but grey means land, so only a colour without a hue may take one. */
 static int nearest_of_256(Ink ink)
 {
+    int hue = abs(channel(ink, 0) - channel(ink, 1)) + abs(channel(ink, 1) - channel(ink, 2));
     int best = 16, least = 1 << 30;
-    for (int code = 16; code < 256; code++) {
+    for (int code = 16; code < (hue < 16 ? 256 : 232); code++) {
         int steps[3] = {(code - 16) / 36, (code - 16) / 6 % 6, (code - 16) % 6}, distance = 0;
         for (int index = 0; index < 3; index++) {
             int level = code >= 232 ? 8 + 10 * (code - 232) : steps[index] ? 55 + 40 * steps[index] : 0;

@@ -216,6 +216,33 @@ describe("Track:plot", function()
   end)
 end)
 
+describe("Model:plot", function()
+  it("draws ellipses on which the correlation is the one named", function()
+    local model = Model(grid, "SA", { kappa2 = 0.04, gamma = 1, v = { 2, 1, 3 }, rho = { 1, -2 }, noise = 0.1 })
+    local here = model:at({ 300, 250, 1.5 })
+    for _, plane in ipairs({ { 1, 2, 3 }, { 1, 3, 2 }, { 2, 3, 1 } }) do
+      local u, v, w = table.unpack(plane)
+      local e = require("plume.plot.model").unit_ellipse(here, { across = u, upright = v, normal = w })
+      for angle = 0, 3 do
+        local h = { [u] = e.uu * math.cos(angle), [v] = e.vu * math.cos(angle) + e.vv * math.sin(angle), [w] = 0 }
+        local squares = 0 -- in ranges, along the principal axes
+        for n, axis in ipairs(here.axes) do
+          squares = squares + ((axis[1] * h[1] + axis[2] * h[2] + axis[3] * h[3]) / here.principal[n]) ^ 2
+        end
+        support.close(math.exp(-1), 0.05 ^ math.sqrt(squares), 1e-10)
+      end
+    end
+  end)
+
+  it("picks the lowest correlation whose ellipses stay apart", function()
+    -- Centres are 100 m apart. With a range of 300 m, 0.6 is reached at 51 m and 0.5 at 69 m.
+    local model = Model(grid, "SA", { sd = 1, range = { 300, 100, 2 } })
+    has(texts_of(model, { z = 0.5, ellipses = 6 }), "local correlation 0.6\n")
+    has(texts_of(model, { y = 100, correlation = 0.05 }), "local correlation 0.05\n")
+    lacks(texts_of(model, { ellipses = false }), "ellipses")
+  end)
+end)
+
 describe("plume.plot and plume.figure", function()
   it("label series, and logarithmic axes", function()
     local found = texts(plume.plot, { x = { 1, 10, 1000 }, xlog = true, ylabel = "error",

@@ -67,6 +67,17 @@ that lie in it, on the field's colour scale. A track of more than 20000 samples 
     example = FIELD .. TRACK .. "track:plot()\ntrack:plot{ over = field }",
   },
   {
+    name = "Model:plot",
+    usage = "model:plot(options)",
+    text = [[Draws the variance, under ellipses that show where the local correlation with their centres falls to
+one level. The colour scale is logarithmic if the variance varies more than twentyfold.]],
+    options = joined({
+      { "ellipses", "to fit", "how many go along a panel; false for none" },
+      { "correlation", "to fit", "the level that they show; 0.05 gives the model's ranges" },
+    }, SLICES, COLUMNS, TITLE, PAGE),
+    example = FIELD .. [[Model(grid, "SA", { sd = 0.5, range = {600, 200, 3} }):plot{ z = 0.5 }]],
+  },
+  {
     name = "plume.plot",
     usage = "plume.plot(y, options), plume.plot(x, y, options) or plume.plot{series, ..., options}",
     text = [[A line plot of lists of numbers. NaN breaks a line. A series is a list of numbers, or a table with

@@ -111,40 +111,39 @@ function Axis:decades(mantissas, stride)
   return ticks
 end
 
---- Sets of round ticks, from the finest to the coarsest.
+--- Sets of round ticks, from the finest to the coarsest: those with 2 to 9, or else the next finer one.
 ---@return Tick[][]
 function Axis:candidates()
   local sets = {}
   if self.log and self.high / self.low >= 8 then
     sets = { self:decades({ 1, 2, 5 }, 1), self:decades({ 1, 3 }, 1) }
     for _, stride in ipairs({ 1, 2, 3, 5, 10, 20, 50, 100 }) do sets[#sets + 1] = self:decades({ 1 }, stride) end
-    return sets
+  else
+    local top = math.floor(math.log((self.high / 2 - self.low / 2) / (self.unit or 1), 10)) + 1
+    for exponent = self.whole and math.max(0, top - 2) or top - 2, self.whole and math.max(0, top) or top do
+      for _, mantissa in ipairs({ 1, 2, 5 }) do sets[#sets + 1] = self:multiples(mantissa, exponent) end
+    end
   end
-  local top = math.floor(math.log((self.high / 2 - self.low / 2) / (self.unit or 1), 10)) + 1
-  for exponent = self.whole and math.max(0, top - 2) or top - 2, math.max(top, self.whole and 0 or top) do
-    for _, mantissa in ipairs({ 1, 2, 5 }) do sets[#sets + 1] = self:multiples(mantissa, exponent) end
-  end
+  while sets[2] and #sets[#sets] < 2 do table.remove(sets) end
+  while sets[2] and #sets[1] > 9 do table.remove(sets, 1) end
   return sets
 end
 
---- The finest round ticks, nine at most, that leave each label its room on an axis of this length.
---- If that is fewer than two, the outermost of a finer set.
+--- The finest round ticks that leave each label its room on an axis of this length, or else two far apart.
 ---@param length number
 ---@param room fun(text: string): number
 ---@return Tick[]
 function Axis:ticks(length, room)
-  local finer = {}
-  for _, ticks in ipairs(self:candidates()) do
-    if #ticks < 2 then break end
-    local fits = #ticks <= 9
-    for n = 2, fits and #ticks or 0 do
+  local sets = self:candidates()
+  for _, ticks in ipairs(sets) do
+    local fits = true
+    for n = 2, #ticks do
       local apart = length * (self:fraction(ticks[n].value) - self:fraction(ticks[n - 1].value))
       fits = fits and apart >= (room(ticks[n].text) + room(ticks[n - 1].text)) / 2
     end
     if fits then return ticks end
-    finer = { ticks[1], ticks[#ticks] }
   end
-  return finer
+  return { sets[#sets][1], sets[#sets][#sets[#sets]] }
 end
 
 return Axis

@@ -161,12 +161,12 @@ end
 ---@field log? boolean the default of the option
 ---@field colours? string the same
 
+--- A field's chart with something more on it.
 ---@param field Field
 ---@param options PlotOptions
----@param more? FieldExtras
+---@param more FieldExtras
 ---@return Chart
-function plot.chart(field, options, more)
-  more = more or {}
+function plot.under(field, options, more)
   local slices, frames, tiles, lists = Slice.chosen(field.grid, options), chosen_frames(field, options), {}, {}
   if #slices * #frames > MOST_PANELS then
     options:fail("%d panels are more than %d; pick fewer with z and frame", #slices * #frames, MOST_PANELS)
@@ -202,6 +202,13 @@ function plot.chart(field, options, more)
   add_titles(chart, field, tiles, frames)
   add_overlays(chart, slices, options, more)
   return chart
+end
+
+---@param field Field
+---@param options PlotOptions
+---@return Chart
+function plot.chart(field, options)
+  return plot.under(field, options, {})
 end
 
 return plot

@@ -8,27 +8,30 @@ local palette = require("plume.plot.palette")
 
 local figure = {}
 
---- The module that charts each type. It has OPTIONS and chart(object, options).
+--- The module that charts each type. It has OPTIONS and chart(object, options, page).
 local KINDS = { Field = "field", Track = "track", Path = "path", Model = "model", Fit = "fit", Scores = "scores" }
 
---- The chart of an object or, without one, of the lists in the options.
+--- The chart of an object or, without one, of the lists in the options, and its page. Unless that is given, the
+--- options describe it.
 ---@param who string
 ---@param object any
 ---@param given? table
----@param more string[] further options to allow
----@return Chart, PlotOptions
-local function make_chart(who, object, given, more)
+---@param page? Page
+---@return Chart, Page
+local function make_chart(who, object, given, page)
   local kind = require("plume.plot." .. (KINDS[class.name(object)] or "lines"))
-  local options = Options.open(who, given, kind.OPTIONS, { "title" }, more)
-  local chart, title = kind.chart(object, options), options:text("title")
+  local options = Options.open(who, given, kind.OPTIONS, { "title" }, page and {} or Page.OPTIONS)
+  page = page or Page.new(options)
+  local chart, title = kind.chart(object, options, page), options:text("title")
   if title then chart.titles = title ~= "" and { title } or nil end
-  return chart, options
+  return chart, page
 end
 
 --- The height that a chart on paper may take: more panels get more of the page.
 ---@param chart Chart
 ---@return number
 local function natural_height(chart)
+  if not chart.panels[1].map then return chart.columns and 660 or 280 end
   return #chart.panels <= 6 and 380 or #chart.panels <= 12 and 460 or 660
 end
 
@@ -91,8 +94,8 @@ end
 ---@param object any
 ---@param given? table
 function figure.of_object(object, given)
-  local chart, options = make_chart(class.name(object) .. ":plot", object, given, Page.OPTIONS)
-  show({ chart }, Page.new(options), 1)
+  local chart, page = make_chart(class.name(object) .. ":plot", object, given)
+  show({ chart }, page, 1)
 end
 
 --- A table with the keys of both.
@@ -117,23 +120,24 @@ function figure.of_lists(first, second, third)
   if KINDS[class.name(first)] then return figure.of_object(first, second) end
   if type(first) ~= "table" then core.type_error(who, "the first argument", "a list of numbers or of series", first) end
   if type(second) == "table" and second[1] ~= nil then first, second = { x = first, y = second }, third end
-  local chart, options = make_chart(who, nil, merged(who, first, second), Page.OPTIONS)
-  show({ chart }, Page.new(options), 1)
+  local chart, page = make_chart(who, nil, merged(who, first, second))
+  show({ chart }, page, 1)
 end
 
 --- The chart of one part of a figure: an object, {object, option = ...}, or a table for plume.plot.
 ---@param part any
 ---@param number integer
+---@param page Page
 ---@return Chart
-local function part_chart(part, number)
+local function part_chart(part, number, page)
   local who = ("plume.figure: part %d"):format(number)
-  if KINDS[class.name(part)] then return (make_chart(who, part, nil, {})) end
+  if KINDS[class.name(part)] then return (make_chart(who, part, nil, page)) end
   if type(part) ~= "table" or class.name(part) then
     core.type_error("plume.figure", "part " .. number, "something to plot, or a table such as {field, z = 0.5}", part)
   end
   local given, object = merged(who, part), nil
   if KINDS[class.name(part[1])] then object, given[1] = part[1], nil end
-  return (make_chart(who, object, given, {}))
+  return (make_chart(who, object, given, page))
 end
 
 --- plume.figure{part, ..., options}
@@ -145,7 +149,7 @@ function figure.of_parts(parts, more)
   local options = Options.open(who, merged(who, parts, more), Page.OPTIONS, { "title", "columns", "letters", "#" })
   local page, charts, single = Page.new(options), {}, true
   for n, part in ipairs(parts) do
-    charts[n] = part_chart(part, n)
+    charts[n] = part_chart(part, n, page)
     single = single and #charts[n].panels == 1
     if options:flag("letters", #parts > 1 and not page.cells) then
       local titles = {}

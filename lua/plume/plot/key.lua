@@ -20,14 +20,13 @@ local function bar_measures(page)
   return 12, 8
 end
 
---- The room that a colour bar of some height takes beside the panels.
+--- The room that a colour bar takes beside the panels.
 ---@param page Page
 ---@param scale Scale
----@param height number
 ---@return number
-function key.bar_width(page, scale, height)
+function key.bar_width(page, scale)
   local before, width = bar_measures(page)
-  return before + width + page.gap + View.tick_width(page, scale.axis, height) + (page.cells and 0 or page.line + 3)
+  return before + width + page.gap + View.tick_width(page, scale.axis) + (page.cells and 0 or page.line + 3)
 end
 
 --- Draws a colour bar to the right of `left`. In the terminal its label is the chart's to place.
@@ -59,7 +58,7 @@ function key.draw_bar(page, canvas, scale, left, top, height)
     end
   end
   canvas:line({ x, top, right, top, right, bottom, x, bottom, x, top }, palette.TEXT, 0.5)
-  canvas:text(left + key.bar_width(page, scale, height) - page.line / 2, top + height / 2,
+  canvas:text(left + key.bar_width(page, scale) - page.line / 2, top + height / 2,
     page:fitting({ axis.label }, height + 3 * page.line), palette.TEXT, 0.5, false, true)
 end
 

@@ -40,16 +40,15 @@ local function width_limits(page, panels)
   return panel.map and 48 or 90, (#panels > 2 and 160 or 270) * (panel.shape < 0.6 and 1.4 or 1)
 end
 
---- Sets the room for text, which depends a little on the panels' height.
----@param height number
-function Layout:reserve(height)
+--- Sets the room for the text and the colour bar.
+function Layout:reserve()
   local page, chart, first = self.page, self.chart, self.chart.panels[1]
   local ticks, titled = 0, false
   for n, panel in ipairs(chart.panels) do
     if n == 1 or not chart.shared then
       -- A stretched axis grows by an amount that is not known yet.
       local spare = panel.stretch and page:measure("-") or 0
-      ticks = math.max(ticks, View.tick_width(page, panel.y, height) + spare)
+      ticks = math.max(ticks, View.tick_width(page, panel.y) + spare)
     end
     titled = titled or panel.titles ~= nil or page.cells and panel.y.label ~= nil
   end
@@ -61,10 +60,7 @@ function Layout:reserve(height)
     self.margin, self.after = ticks + 6 + (first.y.label and page.line or 0), 12
     self.above, self.below = titled and page.line + 5 or 6, lines * page.line + 3
   end
-  self.bar_height = self.rows * height + (self.rows - 1) * self:between_rows()
-  self.bar_drop = chart.north and not page.cells and math.max(0, key.NORTH_HEIGHT - self.heading - self.above) or 0
-  if not page.cells then self.bar_height = math.max(math.min(self.bar_height - self.bar_drop, 280), page.line) end
-  self.bar = chart.scale and key.bar_width(page, chart.scale, self.bar_height) or page.cells and 0 or self.after
+  self.bar = chart.scale and key.bar_width(page, chart.scale) or page.cells and 0 or self.after
 end
 
 ---@return number
@@ -128,15 +124,11 @@ end
 local function in_columns(chart, page, room, columns)
   local self = setmetatable({ chart = chart, page = page, columns = columns, rows = -(-#chart.panels // columns),
     heading = chart.titles and page.line or 0 }, Layout)
-  local entries, legend_width = self:entries(room), 0
-  self.panel_height = room.height / self.rows
-  for _ = 1, 3 do
-    self:reserve(self.panel_height)
-    self.indent = page.cells and 0 or self.margin
-    self.legend, legend_width = key.wrap(page, entries, room.width - self.indent)
-    self:size_panels(room)
-  end
-  self:reserve(self.panel_height)
+  self:reserve()
+  self.indent = page.cells and 0 or self.margin
+  local legend, legend_width = key.wrap(page, self:entries(room), room.width - self.indent)
+  self.legend = legend
+  self:size_panels(room)
   local heading = self.indent + (self.bar_label and page:measure(self.bar_label) + 3 or 0)
   -- On paper the title stops short of the north arrow, and is shortened rather than widen the chart.
   if chart.north and chart.scale and not page.cells then
@@ -164,6 +156,28 @@ function Layout.new(chart, page, room)
   return best
 end
 
+--- The colour bar, with the north arrow over it on paper and its label there in the terminal.
+---@param canvas userdata
+---@param left number of the chart
+---@param top number of the chart
+---@param height number of its panels together
+function Layout:draw_bar(canvas, left, top, height)
+  local page, chart = self.page, self.chart
+  local x = left + self.margin + self.columns * (self.panel_width + self:between_columns()) - self:between_columns()
+  local north = not page.cells and chart.north
+  local bottom = top + self.heading + self.above + height
+  local room = north and math.max(page.line, math.min(height, bottom - top - key.NORTH_HEIGHT)) or height
+  local length = page.cells and room or math.min(room, 300)
+  local y = bottom - (room + length) / 2
+  key.draw_bar(page, canvas, chart.scale, x, y, length)
+  if north then key.draw_north(page, canvas, north, x, y - key.NORTH_HEIGHT) end
+  if self.bar_label and x + 2 + page:measure(self.bar_label) <= left + self.width then
+    canvas:text(x + 2, y - 1, self.bar_label, palette.TEXT, 0)
+  elseif self.bar_label then
+    canvas:text(left + self.width, top + 1, self.bar_label, palette.TEXT, 1)
+  end
+end
+
 ---@param canvas userdata
 ---@param left number
 ---@param top number
@@ -186,19 +200,7 @@ function Layout:draw(canvas, left, top)
     })
   end
   local height = self.rows * step_y - self:between_rows()
-  if chart.scale then
-    local right = x + self.columns * step_x - self:between_columns()
-    local bar_top = y + (height + self.bar_drop - self.bar_height) / 2
-    key.draw_bar(page, canvas, chart.scale, right, bar_top, self.bar_height)
-    if self.bar_label and right + 2 + page:measure(self.bar_label) <= left + self.width then
-      canvas:text(right + 2, bar_top - 1, self.bar_label, palette.TEXT, 0)
-    elseif self.bar_label then
-      canvas:text(left + self.width, top + 1, self.bar_label, palette.TEXT, 1)
-    end
-    if chart.north and not page.cells then
-      key.draw_north(page, canvas, chart.north, right, bar_top - key.NORTH_HEIGHT)
-    end
-  end
+  if chart.scale then self:draw_bar(canvas, left, top, height) end
   key.draw_legend(page, canvas, self.legend, left + self.indent, y + height + self.below)
 end
 

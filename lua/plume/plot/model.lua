@@ -40,7 +40,7 @@ local function lattice(model, variance, slice, count)
     local value = variance:get(point)
     if value == value then
       local ellipse = plot.unit_ellipse(model:at(point), slice)
-      ellipse.u, ellipse.v = u, v
+      ellipse.u, ellipse.v, ellipse.variance = u, v, value
       ellipse.reach = math.max(ellipse.uu * across / (panel.x.high - panel.x.low),
         math.sqrt(ellipse.vu ^ 2 + ellipse.vv ^ 2) * up / (panel.y.high - panel.y.low))
       ellipses[#ellipses + 1] = ellipse
@@ -65,40 +65,51 @@ local function fitting_level(lattices)
   return LEVELS[#LEVELS]
 end
 
+--- A layer with ellipses, each in an ink that shows against the variance at its centre.
 ---@param ellipses table[]
 ---@param radius number
----@return number[]
-local function outlines(ellipses, radius)
-  local points = {}
-  for _, e in ipairs(ellipses) do
-    for step = 0, 48 do
-      local c, s = radius * math.cos(step * math.pi / 24), radius * math.sin(step * math.pi / 24)
-      table.move({ e.u + e.uu * c, e.v + e.vu * c + e.vv * s }, 1, 2, #points + 1, points)
+---@param scale Scale
+---@return fun(view: View)
+local function outlines(ellipses, radius, scale)
+  return function(view)
+    for _, e in ipairs(ellipses) do
+      local points = {}
+      for step = 0, 48 do
+        local c, s = radius * math.cos(step * math.pi / 24), radius * math.sin(step * math.pi / 24)
+        points[2 * step + 1], points[2 * step + 2] = e.u + e.uu * c, e.v + e.vu * c + e.vv * s
+      end
+      view:line(points, { ink = view.page.cells and palette.TEXT or scale:contrast(e.variance), width = 0.7 })
     end
-    table.move({ 0 / 0, 0 / 0 }, 1, 2, #points + 1, points)
   end
-  return points
+end
+
+--- How many ellipses fit along a panel. One needs about eight characters.
+---@param page Page
+---@param panels integer
+---@return integer
+local function usual_count(page, panels)
+  if not page.cells then return panels > 1 and 6 or 8 end
+  return math.max(2, math.min(8, math.floor(math.min(page.width, 1.2 * page.height) / math.sqrt(panels) / 9 + 0.5)))
 end
 
 ---@param model Model
 ---@param options PlotOptions
+---@param page Page
 ---@return Chart
-function plot.chart(model, options)
+function plot.chart(model, options, page)
   local count = options.given.ellipses == false and 0 or options:whole("ellipses", 0, 50)
   local level, variance = options:number("correlation", 0.001, 0.9999), model:variance()
   local slices, lattices = Slice.chosen(model.grid, options), {}
-  count = count or not options.given.file and (#slices > 1 and 3 or 5) or #slices > 1 and 6 or 9
+  count = count or usual_count(page, #slices)
   for _, slice in ipairs(count > 0 and slices or {}) do
     lattices[slice.index] = lattice(model, variance, slice, count)
   end
   level = level or fitting_level(lattices)
-  local style, range = { ink = palette.TEXT, width = 0.6, halo = true }, variance:summary()
-  local chart = field.chart(variance, options, {
+  local range = variance:summary()
+  local chart = field.under(variance, options, {
     log = range.min > 0 and range.max > 20 * range.min,
     colours = "heat",
-    layer = function(slice)
-      return function(view) view:line(outlines(lattices[slice.index] or {}, -math.log(level)), style) end
-    end,
+    layer = function(slice, scale) return outlines(lattices[slice.index] or {}, -math.log(level), scale) end,
   })
   chart.titles = { model.kind .. " model" .. (#slices == 1 and ", " .. slices[1]:names() or "") }
   if count > 0 then table.insert(chart.legend, { label = ("ellipses: local correlation %g"):format(level) }) end

@@ -17,7 +17,7 @@ local FINISH = { ink = (palette.series(2)), shape = "square", radius = 2.2 }
 ---@return Chart
 function plot.chart(path, options)
   local over = route.background(options, {})
-  if over then return field.chart(over, options, { route = path }) end
+  if over then return field.under(over, options, { route = path }) end
   local chart = route.chart(path.waypoints, options, function(x, y)
     local points = {}
     for n = 1, #x do points[2 * n - 1], points[2 * n] = x[n], y[n] end

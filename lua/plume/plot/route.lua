@@ -56,8 +56,8 @@ local function map_panel(rows, options)
   if not x then options:fail("some samples have only metres and others only degrees; bin the track on a grid first") end
   for n = 2, #x do x[n] = x[n - 1] + (x[n] - x[n - 1] + 180) % 360 - 180 end
   local degree, narrowing = math.rad(EARTH_RADIUS), math.max(0.01, math.cos(math.rad(y[1])))
-  local panel = { x = lines.axis({ x }, { label = "longitude" }), y = lines.axis({ y }, { label = "latitude" }),
-    stretch = 1 / narrowing }
+  local panel = { x = lines.axis({ x }, { label = "longitude (deg E)" }),
+    y = lines.axis({ y }, { label = "latitude (deg N)" }), stretch = 1 / narrowing }
   return panel, x, y, { degree * narrowing, degree }
 end
 

@@ -37,7 +37,7 @@ end
 local function over_field(track, over, by_segment, options)
   local points, values = overlay.placed(track, over.grid, options), {}
   for n, point in ipairs(points) do values[n] = point.value end
-  return field.chart(over, options, {
+  return field.under(over, options, {
     values = not by_segment and values or nil,
     layer = function(slice, scale)
       return overlay.samples(points, slice, function(point)

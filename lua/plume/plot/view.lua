@@ -138,15 +138,14 @@ function View.upright_ticks(page, axis, length)
   return axis:ticks(length, function() return (page.cells and 1.8 or 1.5) * page.line end)
 end
 
---- The room for the widest label of such ticks.
+--- The room for the widest label of such ticks, whatever the length.
 ---@param page Page
 ---@param axis Axis
----@param length number
 ---@return number
-function View.tick_width(page, axis, length)
+function View.tick_width(page, axis)
   local widest = 0
-  for _, tick in ipairs(View.upright_ticks(page, axis, length)) do
-    widest = math.max(widest, page:measure(page:numeral(tick)))
+  for _, ticks in ipairs(axis:candidates()) do
+    for _, tick in ipairs(ticks) do widest = math.max(widest, page:measure(page:numeral(tick))) end
   end
   return widest
 end
