@@ -5,6 +5,7 @@ core.library(debug.getinfo(1, "S").source:match("^(.*/)"))
 
 require("plume.grid")
 require("plume.model")
+require("plume.fit")
 require("plume.track")
 require("plume.field")
 local plots = require("plume.plots")
@@ -23,6 +24,7 @@ return {
   Grid = core.Grid,
 
   Model = core.Model,
+  Fit = core.Fit,
 
   Field = core.Field,
 

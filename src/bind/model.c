@@ -6,6 +6,7 @@
 #include "bind/field.h"
 #include "bind/grid.h"
 #include "infer/likelihood.h"
+#include "infer/standard_errors.h"
 #include "io/model_file.h"
 #include "spde/local.h"
 
@@ -185,6 +186,20 @@ static int loglik(lua_State *L)
     return gradient ? 2 : 1;
 }
 
+static int se(lua_State *L)
+{
+    const Model *model = self(L);
+    Options options = options_open(L, 3, "Model:se", NAMES("covariates", "beta_variance"));
+    size_t count = family_parameters(&model->family);
+    double *errors = bind_scratch(L, count, sizeof *errors);
+    Status status =
+        model_standard_errors(bind_context(L), model, push_data(2, model->family.grid, &options), errors);
+    close_data(L, -1);
+    bind_try(L, options.who, status);
+    bind_push_numbers(L, errors, count);
+    return 1;
+}
+
 static int save(lua_State *L)
 {
     const Model *model = self(L);
@@ -219,8 +234,8 @@ static const luaL_Reg properties[] = {
 };
 
 static const luaL_Reg methods[] = {
-    {"at", at},     {"correlation", correlation}, {"loglik", loglik}, {"sample", sample},
-    {"save", save}, {"variance", variance},       {NULL, NULL},
+    {"at", at}, {"correlation", correlation}, {"loglik", loglik}, {"sample", sample}, {"save", save},
+    {"se", se}, {"variance", variance},       {NULL, NULL},
 };
 
 const BindType model_type = {.name = "Model",

@@ -5,6 +5,7 @@
 #include "bind/canvas.h"
 #include "bind/data.h"
 #include "bind/field.h"
+#include "bind/fit.h"
 #include "bind/folder.h"
 #include "bind/grid.h"
 #include "bind/model.h"
@@ -121,7 +122,7 @@ static const luaL_Reg functions[] = {
 };
 
 static const BindType *const types[] = {
-    &canvas_type, &grid_type, &field_type, &track_type, &model_type, &data_type,
+    &canvas_type, &grid_type, &field_type, &track_type, &model_type, &fit_type, &data_type,
 };
 
 int luaopen_plume_core(lua_State *L)

@@ -10,48 +10,55 @@
 #include "spde/model.h"
 #include "spde/products.h"
 
-/* The most observations for which the covariance route takes fewer operations. It solves twice for each
- * observation and multiplies nodes x m blocks by m x m ones; the other factors and inverts A and Q. */
-static Status find_dense_limit(Context *ctx, const Family *family, double nodes, size_t *limit)
+/* Chooses between the routes by their operations, and checks the memory that the choice needs. The
+ * covariance route solves twice for each of m observations and multiplies nodes x m blocks by m x m ones;
+ * the other factors and inverts A and Qc. */
+static Status plan(Context *ctx, Likelihood *likelihood, Purpose purpose, bool noisy, size_t *most_dense)
 {
+    const Family *family = &likelihood->family;
+    const Data *data = likelihood->data;
+    size_t nodes = family_nodes(family);
+    Footprint footprint = {0};
     const FactorCost *own = lattice_cost(ctx, family->grid, family->scheme->with_land, family_matrix(family));
     const FactorCost *q = lattice_cost(ctx, family->grid, family->scheme->with_land, MATRIX_Q);
     if (!own || !q)
         return NO_MEMORY;
-    double linear = (family->scheme->symmetric ? 8 : 4) * own->entries + 400 * nodes, quadratic = 3 * nodes;
+    double linear = (family->scheme->symmetric ? 8 : 4) * own->entries + 400.0 * nodes,
+           quadratic = 3.0 * nodes;
     double budget = 3 * q->operations + 2 * own->operations;
-    *limit = (size_t)((sqrt(linear * linear + 4 * quadratic * budget) - linear) / (2 * quadratic));
-    return OK;
-}
-
-static Status plan(Context *ctx, Likelihood *likelihood, Purpose purpose, bool noisy, size_t *most_dense)
-{
-    const Family *family = &likelihood->family;
-    size_t nodes = family->scheme->with_land ? family->grid->cells : family->grid->wet_cells;
-    Footprint footprint = {0};
-    footprint.factors[family_matrix(family)] = 1;
-    TRY(family_require_memory(ctx, family, footprint));
-    TRY(find_dense_limit(ctx, family, (double)nodes, &likelihood->dense_limit));
+    likelihood->dense_limit =
+        (size_t)((sqrt(linear * linear + 4 * quadratic * budget) - linear) / (2 * quadratic));
 
     bool sparse = false, needs_q = false;
-    double columns = 0, copies = purpose == FOR_VALUE ? 1 : 2;
-    for (const Group *group = likelihood->data->group;
-         group < likelihood->data->group + likelihood->data->groups; group++) {
+    double columns = purpose == FOR_INFORMATION ? 3.0 * family_parameters(family) : 0;
+    likelihood->operations = 3 * own->operations;
+    for (const Group *group = data->group; group < data->group + data->groups; group++) {
+        double m = (double)group->count, r = (double)group->replicates;
         if (group->count <= likelihood->dense_limit) {
             *most_dense = group->count > *most_dense ? group->count : *most_dense;
-            columns = fmax(columns, 4 * (double)group->count);
-        } else {
-            sparse = true;
-            needs_q = needs_q || noisy || group->count < nodes;
-            columns = fmax(columns, 4 * fmin((double)group->replicates, (double)block_columns(nodes)));
+            columns = fmax(columns, 4 * m);
+            likelihood->operations += m * (linear + m * quadratic);
+            continue;
+        }
+        sparse = true;
+        columns = fmax(columns, 4 * fmin(r, (double)block_columns(nodes)));
+        if (noisy || group->count < nodes) {
+            needs_q = true;
+            likelihood->operations += 3 * q->operations + 4 * r * q->entries;
         }
     }
-    if (purpose == FOR_INFORMATION)
-        columns = fmax(columns, 3 * (double)family_parameters(family));
+    double copies = purpose == FOR_VALUE ? 1 : 2;
     footprint.vectors = columns + 2 * SLOTS;
     footprint.factors[family_matrix(family)] = sparse ? copies : 1;
     footprint.factors[MATRIX_Q] += needs_q ? copies : 0;
     return family_require_memory(ctx, family, footprint);
+}
+
+Status likelihood_check_memory(Context *ctx, const Family *family, const Data *data, Purpose purpose,
+                               bool noisy)
+{
+    size_t most_dense = 0;
+    return plan(ctx, &(Likelihood){.family = *family, .data = data}, purpose, noisy, &most_dense);
 }
 
 static Status set_up(Context *ctx, Likelihood *likelihood, Purpose purpose, bool noisy)
@@ -274,4 +281,9 @@ const double *likelihood_beta(const Likelihood *likelihood)
 double likelihood_mean_precision(const Likelihood *likelihood)
 {
     return mean_precision(likelihood->prior->op);
+}
+
+double likelihood_operations(const Likelihood *likelihood)
+{
+    return likelihood->operations;
 }

@@ -16,6 +16,10 @@ typedef enum { FOR_VALUE, FOR_GRADIENT, FOR_INFORMATION } Purpose;
 Likelihood *likelihood_new(Context *ctx, const Family *family, const Data *data, Purpose purpose, bool noisy);
 void likelihood_free(Likelihood *likelihood);
 
+/* That refusal alone. */
+Status likelihood_check_memory(Context *ctx, const Family *family, const Data *data, Purpose purpose,
+                               bool noisy);
+
 /* The gradient, a list like θ, may be NULL. Fails with NOT_DEFINITE where θ is too extreme to compute. */
 Status likelihood_evaluate(Context *ctx, Likelihood *likelihood, const double *theta, double *value,
                            double *gradient);
@@ -26,6 +30,9 @@ Status likelihood_evaluate(Context *ctx, Likelihood *likelihood, const double *t
  * mixes and added with random signs, which leaves it unbiased. Cheapest at the θ last evaluated. */
 Status likelihood_information(Context *ctx, Likelihood *likelihood, const double *theta, size_t mixes,
                               double *information);
+
+/* Floating-point operations for one value and gradient, roughly. */
+double likelihood_operations(const Likelihood *likelihood);
 
 /* At the θ last used: the posterior mean of β, and the mean of Q's diagonal. */
 const double *likelihood_beta(const Likelihood *likelihood);

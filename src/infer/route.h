@@ -12,9 +12,15 @@
 typedef struct Route Route;
 
 struct Likelihood {
+    /* The sums over groups: ℓ, and if `differentiating` ∂ℓ/∂log τ and ∂ℓ/∂A. */
+    long double value, by_log_tau;
+    double *adjoint;
+    bool differentiating;
+    bool derivatives; /* whether it can */
+
     Family family;
     const Data *data;
-    bool derivatives;
+    double operations;
     size_t dense_limit; /* groups with at most this many observations take the covariance route */
 
     double *theta; /* that all below is for, if `ready` */
@@ -37,11 +43,6 @@ struct Likelihood {
     /* The covariance route's: Σ's Cholesky factor, and Cᵀ Sᵀ or, once `coloured`, Q⁻¹ Sᵀ. */
     double *cholesky, *columns;
     bool coloured;
-
-    /* The sums over groups: ℓ, and if `differentiating` ∂ℓ/∂A and ∂ℓ/∂log τ. */
-    bool differentiating;
-    long double value, by_log_tau;
-    double *adjoint;
 
     Arena arena;
 };

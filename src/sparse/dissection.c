@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { LEAF_CELLS = 24 };
+enum { LEAF_CELLS = 24, TOO_MANY_TO_WALK = 30000000 };
 
 typedef struct {
     int low[AXES], high[AXES]; /* high is one past the end */
@@ -121,6 +121,14 @@ static void split(Dissection *d, Box box)
 Status dissect(Context *ctx, Coupling coupling, FactorCost *cost, int32_t *order)
 {
     const int *n = coupling.grid->n;
+    double cells = (double)(coupling.with_land ? coupling.grid->cells : coupling.grid->wet_cells);
+    if (!order && cells > TOO_MANY_TO_WALK) {
+        /* The top separator spans the two shortest sides, and the whole is a multiple of its cost. */
+        double separator = coupling.reach * cells / fmax(n[X], fmax(n[Y], n[Z]));
+        *cost = (FactorCost){fmax(30 * separator * separator, 40 * cells), 10 * pow(separator, 3),
+                             separator * separator};
+        return OK;
+    }
     Arena scratch = {0};
     Dissection d = {.coupling = coupling, .next = order};
     d.below = TAKE(ctx, &scratch, int32_t, ((size_t)n[X] + 1) * (n[Y] + 1) * (n[Z] + 1));

@@ -112,22 +112,25 @@ Status family_convert(Context *ctx, const Family *from, const double *from_theta
                       const double *roughness, double *theta)
 {
     size_t last = family_parameters(to) - 1;
+    bool varies = family_is_varying(from, from_theta);
+    double values[MAX_FUNCTIONS];
     theta[last] = from_theta[family_parameters(from) - 1];
     if (from->form == to->form && memcmp(from->basis, to->basis, sizeof to->basis) == 0) {
         memcpy(theta, from_theta, last * sizeof *theta);
         return OK;
     }
-    if (from->form == to->form && family_basis_size(from) == 1) {
-        family_set_constant(to, from_theta, theta);
+    if (from->form == to->form && !varies) {
+        for (int f = 0; f < to->form->functions; f++)
+            values[f] = from_theta[f * family_basis_size(from)];
+        family_set_constant(to, values, theta);
         return OK;
     }
 
     Arena arena = {0};
     Survey survey = {0};
-    double values[MAX_FUNCTIONS];
     Status status = take_survey(ctx, from, from_theta, to, &arena, &survey);
-    if (status == OK && (family_basis_size(from) == 1 || family_basis_size(to) == 1)) {
-        family_invert(to, family_basis_size(from) == 1 ? survey.coefficients[0] : survey.typical, values);
+    if (status == OK && (!varies || family_basis_size(to) == 1)) {
+        family_invert(to, varies ? survey.typical : survey.coefficients[0], values);
         family_set_constant(to, values, theta);
     } else if (status == OK && to->form == &vector_form && from->form != to->form) {
         status = find_vectors(ctx, &survey, to, roughness, &arena, theta);

@@ -129,21 +129,26 @@ void family_set_constant(const Family *family, const double *values, double *the
         theta[n] = values[n / family_basis_size(family)];
 }
 
+bool family_is_varying(const Family *family, const double *theta)
+{
+    for (size_t n = 0; n + 1 < family_parameters(family); n++)
+        if (theta[n] != theta[n - n % family_basis_size(family)])
+            return true;
+    return false;
+}
+
 Status family_require_memory(Context *ctx, const Family *family, Footprint footprint)
 {
     /* Numbers a node for the lattice and the operator, and for the analysis and the matrix of each factor. */
     static const double structure = 40, per_site = 57, pattern[2] = {50, 300};
     const Grid *grid = family->grid;
-    double nodes = (double)(family->scheme->with_land ? grid->cells : grid->wet_cells);
+    double nodes = (double)family_nodes(family);
     double numbers =
         nodes * (structure + (family->kind == NA ? per_site * family->scheme->sites : 0) + footprint.vectors);
     for (Matrix matrix = MATRIX_A; matrix <= MATRIX_Q; matrix++) {
         if (footprint.factors[matrix] == 0)
             continue;
-        /* Dissection has its own cost, so the largest grids get a rough figure: that for a cube. */
-        FactorCost rough = {.entries = (matrix == MATRIX_A ? 10 : 35) * pow(nodes, 4.0 / 3)};
-        const FactorCost *cost =
-            nodes > 2e7 ? &rough : lattice_cost(ctx, family->grid, family->scheme->with_land, matrix);
+        const FactorCost *cost = lattice_cost(ctx, family->grid, family->scheme->with_land, matrix);
         if (!cost)
             return NO_MEMORY;
         numbers += footprint.factors[matrix] * cost->entries + 2 * cost->front + nodes * pattern[matrix];

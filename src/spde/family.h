@@ -26,6 +26,11 @@ extern const char *const kind_names[];
 Status family_init(Context *ctx, Family *family, Grid *grid, Kind kind, const char *scheme, const char *form,
                    const int *basis);
 
+static inline size_t family_nodes(const Family *family)
+{
+    return family->scheme->with_land ? family->grid->cells : family->grid->wet_cells;
+}
+
 static inline size_t family_basis_size(const Family *family)
 {
     return (size_t)family->basis[X] * family->basis[Y] * family->basis[Z];
@@ -52,6 +57,9 @@ void family_coefficients(const Family *family, const double *theta, const double
 
 /* Sets all of θ but log τ, so that each function has one value everywhere. */
 void family_set_constant(const Family *family, const double *values, double *theta);
+
+/* Whether any function differs from place to place. */
+bool family_is_varying(const Family *family, const double *theta);
 
 /* The memory that some work takes, in units that grow with the grid. */
 typedef struct {

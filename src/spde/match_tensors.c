@@ -70,7 +70,7 @@ static double find_misfit(const Problem *problem, const double *alpha, double *n
     double misfit = 0;
     for (size_t i = 0; i < problem->size; i++) {
         double pull = 0;
-        for (size_t j = i / problem->p * problem->p; j < (i / problem->p + 1) * problem->p; j++)
+        for (size_t j = 0; j < problem->size; j++)
             pull += problem->roughness[i * problem->size + j] * alpha[j];
         misfit += alpha[i] * pull / 2;
         if (normal)
@@ -115,15 +115,15 @@ static Status minimise(Context *ctx, const Problem *problem, Arena *arena, doubl
     for (int step = 0; step < MOST_STEPS; step++) {
         TRY(check_interrupt(ctx));
         memcpy(factor, normal, size * size * sizeof *normal);
-        for (size_t i = 0; i < size; i++) {
-            factor[i * size + i] += damping / pow(units[1 + i / problem->p], 2);
-            trial[i] = -gradient[i];
-        }
+        for (int f = 1; f < problem->family->form->functions; f++)
+            for (size_t i = (f - 1) * problem->p; i < f * problem->p; i++)
+                factor[i * size + i] += damping / (units[f] * units[f]);
+        memcpy(trial, gradient, size * sizeof *trial);
         if (!dense_cholesky(factor, size))
             break;
         dense_cholesky_solve(factor, size, trial);
         for (size_t i = 0; i < size; i++)
-            trial[i] += alpha[i];
+            trial[i] = alpha[i] - trial[i];
         double before = *misfit;
         if (!(find_misfit(problem, trial, NULL, NULL) < before)) {
             damping *= 5;

@@ -43,19 +43,26 @@ void basis_at(const Grid *grid, const int size[AXES], SplineSpan span, const dou
     basis_product(size, &along[X], &along[Y], &along[Z], basis);
 }
 
-void basis_add_roughness(const int size[AXES], double weight, double *matrix, size_t stride)
+bool basis_next_neighbours(const int size[AXES], Neighbours *pair)
 {
     const size_t step[AXES] = {size[Z], (size_t)size[X] * size[Z], 1};
-    for (size_t a = 0; a < step[Y] * size[Y]; a++) {
-        for (int axis = 0; axis < AXES; axis++) {
-            if (a / step[axis] % size[axis] + 1 == (size_t)size[axis])
-                continue;
-            size_t b = a + step[axis];
-            matrix[a * stride + a] += weight;
-            matrix[b * stride + b] += weight;
-            matrix[a * stride + b] -= weight;
-            matrix[b * stride + a] -= weight;
-        }
+    while (pair->visited < AXES * step[Y] * size[Y]) {
+        size_t axis = pair->visited % AXES;
+        pair->a = pair->visited++ / AXES;
+        pair->b = pair->a + step[axis];
+        if (pair->a / step[axis] % size[axis] + 1 < (size_t)size[axis])
+            return true;
+    }
+    return false;
+}
+
+void basis_add_roughness(const int size[AXES], double weight, double *matrix, size_t stride)
+{
+    for (Neighbours pair = {0}; basis_next_neighbours(size, &pair);) {
+        matrix[pair.a * stride + pair.a] += weight;
+        matrix[pair.b * stride + pair.b] += weight;
+        matrix[pair.a * stride + pair.b] -= weight;
+        matrix[pair.b * stride + pair.a] -= weight;
     }
 }
 

@@ -42,6 +42,13 @@ static inline double basis_sum(const Basis *basis, const double *coefficients)
 Status basis_project(Context *ctx, const Grid *grid, const int size[AXES], SplineSpan span, size_t count,
                      const double *points, int functions, const double *values, double *coefficients);
 
+/* Steps through the pairs of coefficients that are neighbours along an axis. Start from {0}. */
+typedef struct {
+    size_t a, b, visited;
+} Neighbours;
+
+bool basis_next_neighbours(const int size[AXES], Neighbours *pair);
+
 /* Adds weight times the Laplacian of the coefficients' neighbour graph to a matrix with row length
  * `stride`. Its quadratic form is the sum of (a - b)² over neighbouring coefficients. */
 void basis_add_roughness(const int size[AXES], double weight, double *matrix, size_t stride);

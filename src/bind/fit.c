@@ -1,0 +1,227 @@
+#include "bind/fit.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "bind/data.h"
+#include "bind/field.h"
+#include "bind/grid.h"
+#include "bind/model.h"
+#include "bind/track.h"
+#include "infer/fit.h"
+
+enum { DEFAULT_MAX_EVALUATIONS = 1000 };
+
+static double check_penalty(const Options *options)
+{
+    lua_State *L = options->L;
+    if (!option_push(options, "penalty"))
+        return 1;
+    if (lua_type(L, -1) == LUA_TNUMBER)
+        return option_not_negative(options, "penalty", 1);
+    if (lua_type(L, -1) != LUA_TSTRING || strcmp(lua_tostring(L, -1), "auto") != 0)
+        bind_type_error(L, -1, "Fit", "penalty", "a number or \"auto\"");
+    return NAN;
+}
+
+static const Model *check_start(const Options *options)
+{
+    if (!option_push(options, "start"))
+        return NULL;
+    const Fit *fit = bind_test(options->L, -1, &fit_type);
+    return fit ? fit->model : bind_check(options->L, -1, &model_type, "Fit", "start");
+}
+
+static Grid *check_grid(const Options *options, const Field *field, const Model *start)
+{
+    lua_State *L = options->L;
+    if (!field && !bind_test(L, 1, &track_type))
+        bind_type_error(L, 1, "Fit", "the data", "a Field or a Track");
+    if (option_push(options, "grid"))
+        return bind_check(L, -1, &grid_type, "Fit", "grid");
+    if (!field && !start)
+        bind_error(L, "Fit: a track has no grid of its own; give one, as in {grid = forecast.grid}");
+    return field ? field->grid : start->family.grid;
+}
+
+static int construct(lua_State *L)
+{
+    lua_settop(L, 3);
+    Options options = options_open(L, 3, "Fit",
+                                   NAMES("scheme", "basis", "form", "covariates", "beta_variance", "grid",
+                                         "noise", "start", "penalty", "max_evaluations", "max_seconds"));
+    FitOptions wanted = {
+        .noise = option_not_negative(&options, "noise", NAN),
+        .penalty = check_penalty(&options),
+        .start = check_start(&options),
+        .max_evaluations =
+            (size_t)option_integer(&options, "max_evaluations", 1, LUA_MAXINTEGER, DEFAULT_MAX_EVALUATIONS),
+        .max_seconds = option_number(&options, "max_seconds", INFINITY),
+    };
+    if (wanted.max_seconds < 0)
+        bind_error(L, "Fit: max_seconds must not be negative");
+    const Field *field = bind_test(L, 1, &field_type);
+    Grid *grid = check_grid(&options, field, wanted.start);
+    Family family = check_family(L, 2, grid, &options, wanted.start ? &wanted.start->family : NULL);
+    const Data *data = push_data(1, grid, &options);
+
+    void **slot = bind_new(L, &fit_type);
+    Fit *fit = *slot = fit_new(bind_context(L), &family, data, &wanted);
+    if (fit)
+        fit->symptoms = field ? find_symptoms(field, data, fit->beta) : (Symptoms){NAN, NAN, 0};
+    close_data(L, lua_absindex(L, -2));
+    bind_made(L, "Fit");
+    push_model(L, ((Fit *)bind_test(L, -1, &fit_type))->model);
+    lua_setiuservalue(L, -2, 1);
+    return 1;
+}
+
+static const Fit *self(lua_State *L)
+{
+    return bind_self(L, &fit_type);
+}
+
+static int push_number(lua_State *L, double value)
+{
+    lua_pushnumber(L, value);
+    return 1;
+}
+
+static int get_model(lua_State *L)
+{
+    self(L);
+    lua_getiuservalue(L, 1, 1);
+    return 1;
+}
+
+static int get_loglik(lua_State *L)
+{
+    return push_number(L, self(L)->loglik);
+}
+
+static int get_objective(lua_State *L)
+{
+    return push_number(L, self(L)->objective);
+}
+
+static int get_seconds(lua_State *L)
+{
+    return push_number(L, self(L)->seconds);
+}
+
+static int get_beta(lua_State *L)
+{
+    bind_push_numbers(L, self(L)->beta, self(L)->covariates);
+    return 1;
+}
+
+static int get_se(lua_State *L)
+{
+    bind_push_numbers(L, self(L)->errors, family_parameters(&self(L)->model->family));
+    return 1;
+}
+
+static int get_penalty(lua_State *L)
+{
+    const Family *family = &self(L)->model->family;
+    bind_push_numbers(L, self(L)->penalty.strength, family->kind == NA ? family->form->functions : 0);
+    return 1;
+}
+
+static int get_converged(lua_State *L)
+{
+    lua_pushboolean(L, self(L)->stop == STOP_GRADIENT);
+    return 1;
+}
+
+static int get_reason(lua_State *L)
+{
+    lua_pushstring(L, stop_names[self(L)->stop]);
+    return 1;
+}
+
+static int get_evaluations(lua_State *L)
+{
+    lua_pushinteger(L, (lua_Integer)self(L)->journal.evaluations);
+    return 1;
+}
+
+static int get_history(lua_State *L)
+{
+    const Journal *journal = &self(L)->journal;
+    lua_createtable(L, (int)journal->evaluations, 0);
+    for (size_t n = 0; n < journal->evaluations; n++) {
+        lua_createtable(L, 0, 5);
+        bind_set_integer(L, "evaluation", (lua_Integer)n + 1);
+        lua_pushstring(L, journal->history[n].stage);
+        lua_setfield(L, -2, "stage");
+        bind_set_number(L, "loglik", journal->history[n].loglik);
+        bind_set_number(L, "objective", journal->history[n].objective);
+        bind_set_number(L, "seconds", journal->history[n].seconds);
+        lua_rawseti(L, -2, (lua_Integer)n + 1);
+    }
+    return 1;
+}
+
+static int get_diagnostics(lua_State *L)
+{
+    const Fit *fit = self(L);
+    lua_newtable(L);
+    bind_set_integer(L, "values", (lua_Integer)fit->values);
+    bind_set_integer(L, "replicates", (lua_Integer)fit->replicates);
+    bind_set_number(L, "autocorrelation", fit->symptoms.autocorrelation);
+    bind_set_number(L, "kurtosis", fit->symptoms.kurtosis);
+    bind_set_integer(L, "differences", (lua_Integer)fit->symptoms.count);
+    bind_set_numbers(L, "units", fit->penalty.unit, fit->model->family.form->functions);
+    lua_pushstring(L, fit->fixed_noise ? "fixed" : fit->noise_at_zero ? "zero" : "estimated");
+    lua_setfield(L, -2, "noise");
+    return 1;
+}
+
+static int penalty_at(lua_State *L)
+{
+    const Fit *fit = self(L);
+    const Model *model = bind_check(L, 2, &model_type, "Fit:penalty_at", "the argument");
+    const Family *own = &fit->model->family;
+    if (model->family.kind != NA)
+        return push_number(L, 0);
+    if (model->family.form != own->form || memcmp(model->family.basis, own->basis, sizeof own->basis) != 0)
+        bind_error(L, "Fit:penalty_at: the model must have the fit's form and basis");
+    return push_number(L, penalty_value(&fit->penalty, model->theta, NULL));
+}
+
+static void release(void *fit)
+{
+    fit_free(fit);
+}
+
+static size_t bytes(const void *object)
+{
+    const Fit *fit = object;
+    return fit->arena.bytes + model_bytes(fit->model);
+}
+
+static const luaL_Reg properties[] = {
+    {"beta", get_beta},
+    {"converged", get_converged},
+    {"diagnostics", get_diagnostics},
+    {"evaluations", get_evaluations},
+    {"history", get_history},
+    {"loglik", get_loglik},
+    {"model", get_model},
+    {"objective", get_objective},
+    {"penalty", get_penalty},
+    {"reason", get_reason},
+    {"se", get_se},
+    {"seconds", get_seconds},
+    {NULL, NULL},
+};
+
+static const luaL_Reg methods[] = {{"penalty_at", penalty_at}, {NULL, NULL}};
+
+const BindType fit_type = {.name = "Fit",
+                           .release = release,
+                           .bytes = bytes,
+                           .construct = construct,
+                           .properties = properties,
+                           .methods = methods};

@@ -1,0 +1,40 @@
+#include "infer/symptoms.h"
+
+#include <math.h>
+
+enum { FEWEST_FRAMES = 4, MOST_PAIRS = 20000 };
+
+static void add_pair(const Field *field, size_t a, size_t b, double trend, Symptoms *sums)
+{
+    double count = 0, steps = 0, squares = 0, fourths = 0, products = 0, previous = NAN;
+    for (size_t frame = 0; frame < field->frames; frame++) {
+        double difference = field_frame(field, frame)[a] - field_frame(field, frame)[b] - trend;
+        if (!isnan(difference)) {
+            count++;
+            squares += difference * difference;
+            fourths += difference * difference * difference * difference;
+        }
+        if (!isnan(difference * previous)) {
+            steps++;
+            products += difference * previous;
+        }
+        previous = difference;
+    }
+    if (count < FEWEST_FRAMES || steps == 0 || !(squares > 0))
+        return;
+    /* For n Gaussian numbers Σx⁴/(Σx²)² has the mean 3/(n + 2). */
+    sums->kurtosis += count * (count + 2) * fourths / (squares * squares);
+    sums->autocorrelation += count * (products / steps) / (squares / count);
+    sums->count += count;
+}
+
+Symptoms find_symptoms(const Field *field, const Data *data, const double *beta)
+{
+    Symptoms sums = {0};
+    const Group *group = data->group;
+    for (size_t n = 1; n < group->count; n += 1 + group->count / MOST_PAIRS) {
+        size_t a = group->cell[n - 1], b = group->cell[n];
+        add_pair(field, a, b, data_trend(data, a, beta) - data_trend(data, b, beta), &sums);
+    }
+    return (Symptoms){sums.autocorrelation / sums.count, sums.kurtosis / sums.count, sums.count};
+}
