@@ -106,16 +106,22 @@ static void read_ordered_range(const Options *options, const char *name, ReadEnd
         bind_error(options->L, "%s: %s must be {low, high}, with the low end first", options->who, name);
 }
 
+Crop option_ranges(const Options *options)
+{
+    Crop crop;
+    for (int axis = 0; axis < AXES; axis++)
+        read_ordered_range(options, NAMES("x", "y", "z")[axis], bind_number, crop.metres[axis]);
+    read_ordered_range(options, "lat", bind_number, crop.lat);
+    read_range(options, "lon", bind_number, crop.lon);
+    read_ordered_range(options, "time", check_time, crop.time);
+    return crop;
+}
+
 int field_method_crop(lua_State *L)
 {
     const Field *field = bind_self(L, &field_type);
     Options options = options_open(L, 2, "Field:crop", NAMES("x", "y", "z", "lat", "lon", "time"));
-    Crop crop;
-    for (int axis = 0; axis < AXES; axis++)
-        read_ordered_range(&options, NAMES("x", "y", "z")[axis], bind_number, crop.metres[axis]);
-    read_ordered_range(&options, "lat", bind_number, crop.lat);
-    read_range(&options, "lon", bind_number, crop.lon);
-    read_ordered_range(&options, "time", check_time, crop.time);
+    Crop crop = option_ranges(&options);
     void **slot = bind_new(L, &field_type);
     *slot = field_crop(bind_context(L), field, &crop);
     return bind_made(L, options.who);

@@ -2,7 +2,11 @@
 #ifndef PLUME_BIND_FIELD_OPERATIONS_H
 #define PLUME_BIND_FIELD_OPERATIONS_H
 
-#include "bind/bind.h"
+#include "bind/options.h"
+#include "core/reshape.h"
+
+/* The options x, y, z, lat, lon and time. */
+Crop option_ranges(const Options *options);
 
 int field_method_ar1(lua_State *L);
 int field_method_coarsen(lua_State *L);

@@ -6,6 +6,7 @@
 
 #include "core/position.h"
 #include "core/random.h"
+#include "core/range.h"
 
 /* Index ranges of a source field, `end` being one past the last. They may reach beyond its grid. */
 typedef struct {
@@ -98,32 +99,13 @@ static Field *through_window(Context *ctx, const Field *source, const Window *wi
     return field;
 }
 
-static bool is_limited(const double range[2])
-{
-    return range[0] > -INFINITY || range[1] < INFINITY;
-}
-
-/* The slack lets a centre that rounding has moved still meet a range that ends on it. */
-static bool within(double value, const double range[2], double slack)
-{
-    return value >= range[0] - slack && value <= range[1] + slack;
-}
-
-static bool within_longitudes(double lon, const double range[2])
-{
-    if (!(range[1] - range[0] < 360))
-        return true;
-    double span = range[1] - range[0], east = lon - range[0] + 1e-9;
-    return east - 360 * floor(east / 360) <= span - 360 * floor(span / 360) + 2e-9;
-}
-
 static Status narrow_axis(Context *ctx, const Grid *grid, int axis, const double range[2], Window *window)
 {
     int *first = &window->first[axis], *end = &window->end[axis];
     double slack = 1e-9 * grid_mean_width(grid, axis);
-    while (*first < *end && !within(grid_centre(grid, axis, *first), range, slack))
+    while (*first < *end && !range_holds(range, grid_centre(grid, axis, *first), slack))
         ++*first;
-    while (*first < *end && !within(grid_centre(grid, axis, *end - 1), range, slack))
+    while (*first < *end && !range_holds(range, grid_centre(grid, axis, *end - 1), slack))
         --*end;
     if (*first < *end)
         return OK;
@@ -135,7 +117,7 @@ static Status narrow_axis(Context *ctx, const Grid *grid, int axis, const double
 
 static Status narrow_by_degrees(Context *ctx, const Grid *grid, const Crop *crop, Window *window)
 {
-    if (!is_limited(crop->lat) && !is_limited(crop->lon))
+    if (!range_is_limited(crop->lat) && !range_is_limited(crop->lon))
         return OK;
     if (!grid->lat)
         return fail(ctx, BAD_INPUT, "the grid has no latitudes and longitudes; give x and y in metres");
@@ -145,8 +127,8 @@ static Status narrow_by_degrees(Context *ctx, const Grid *grid, const Crop *crop
     for (int j = window->first[Y]; j < window->end[Y]; j++) {
         for (int i = window->first[X]; i < window->end[X]; i++) {
             size_t column = (size_t)j * grid->n[X] + i;
-            if (!within(grid->lat[column], crop->lat, 1e-9) ||
-                !within_longitudes(grid->lon[column], crop->lon))
+            if (!range_holds(crop->lat, grid->lat[column], 1e-9) ||
+                !range_holds_longitude(crop->lon, grid->lon[column], 1e-9))
                 continue;
             for (int axis = X; axis <= Y; axis++) {
                 int index = axis == X ? i : j;
@@ -168,13 +150,13 @@ static Status narrow_by_degrees(Context *ctx, const Grid *grid, const Crop *crop
 
 static Status narrow_by_time(Context *ctx, const Field *field, const double range[2], Window *window)
 {
-    if (!is_limited(range))
+    if (!range_is_limited(range))
         return OK;
     if (!field->times)
         return fail(ctx, BAD_INPUT, "the field has no times; pick its frames with :slice(first, last)");
     window->frames = 0;
     for (size_t frame = 0; frame < field->frames; frame++) {
-        if (!within(field->times[frame], range, 1e-3))
+        if (!range_holds(range, field->times[frame], 1e-3))
             continue;
         if (window->frames == 0)
             window->first_frame = frame;

@@ -1,4 +1,5 @@
 #include "io/track_file.h"
+#include "io/units.h"
 
 #include <math.h>
 #include <stdlib.h>

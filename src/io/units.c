@@ -73,3 +73,11 @@ double units_in_seconds(const char *units)
 {
     return convert(units, false);
 }
+
+/* Fofonoff and Millard (1983), UNESCO Technical Papers in Marine Science 44: for salinity 35 and 0 C. */
+double depth_from_pressure(double decibars, double lat)
+{
+    double p = decibars, x = isnan(lat) ? 0.5 : pow(sin(lat * M_PI / 180), 2);
+    double gravity = 9.780318 * (1 + (5.2788e-3 + 2.36e-5 * x) * x) + 1.092e-6 * p;
+    return (((-1.82e-15 * p + 2.279e-10) * p - 2.2512e-5) * p + 9.72659) * p / gravity;
+}

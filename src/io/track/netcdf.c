@@ -8,6 +8,7 @@
 #include "io/track/flags.h"
 #include "io/track/names.h"
 #include "io/track/netcdf_layout.h"
+#include "io/units.h"
 
 typedef struct {
     Log *log;

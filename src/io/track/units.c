@@ -159,11 +159,3 @@ double conversion_apply(const Conversion *conversion, double number)
     bool fraction = fabs(parts) > 1 && 1 / parts == conversion->scale;
     return (fraction ? number / parts : number * conversion->scale) + conversion->offset;
 }
-
-/* Fofonoff and Millard (1983), UNESCO Technical Papers in Marine Science 44: for salinity 35 and 0 C. */
-double depth_from_pressure(double decibars, double lat)
-{
-    double p = decibars, x = isnan(lat) ? 0.5 : pow(sin(lat * M_PI / 180), 2);
-    double gravity = 9.780318 * (1 + (5.2788e-3 + 2.36e-5 * x) * x) + 1.092e-6 * p;
-    return (((-1.82e-15 * p + 2.279e-10) * p - 2.2512e-5) * p + 9.72659) * p / gravity;
-}

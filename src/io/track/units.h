@@ -25,7 +25,4 @@ double conversion_apply(const Conversion *conversion, double number);
 /* Whether the text has one of these words, which are in lower case with a space between. */
 bool units_mention(const char *units, const char *words);
 
-/* Metres of sea water above a pressure in decibars. A latitude of NaN counts as 45. */
-double depth_from_pressure(double decibars, double lat);
-
 #endif
