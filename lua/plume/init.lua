@@ -8,6 +8,7 @@ require("plume.model")
 require("plume.fit")
 require("plume.track")
 require("plume.field")
+require("plume.field_file")
 local plots = require("plume.plots")
 
 return {

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "bind/field_file.h"
 #include "bind/field_operations.h"
 #include "bind/grid.h"
 #include "bind/options.h"
@@ -220,6 +221,7 @@ static const luaL_Reg methods[] = {
     {"summary", field_method_summary},
     {"thin", field_method_thin},
     {"values", values},
+    {"write", field_method_write},
     {NULL, NULL},
 };
 
@@ -227,6 +229,7 @@ const BindType field_type = {.name = "Field",
                              .release = release,
                              .bytes = bytes,
                              .construct = construct,
+                             .functions = field_file_functions,
                              .properties = properties,
                              .methods = methods,
                              .metamethods = field_operators};

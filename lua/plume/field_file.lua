@@ -1,0 +1,115 @@
+-- Fields as CSV, and how the contents of a netCDF file print.
+local class = require("plume.class")
+local core = require("plume.core")
+local format = require("plume.format")
+
+local MOST_LISTED = 40
+
+--- A row for each wet cell of each frame.
+---@param field Field
+---@param path string
+local function write_csv(field, path)
+  local grid, times = field.grid, field.times
+  local edges, wet, located = grid.edges, grid.wet, grid.has_positions
+  local nx, ny, nz = table.unpack(grid.cells)
+  local header = located and { "x", "y", "z", "lat", "lon" } or { "x", "y", "z" }
+  local width = #header
+  header[width + 1] = times and "time" or "frame"
+  header[width + 2] = field.name ~= "" and field.name or "value"
+  local function centre(axis, n) return (edges[axis][n] + edges[axis][n + 1]) / 2 end
+  local next_row = coroutine.wrap(function()
+    for frame = 1, field.frames do
+      local values, when = field:values(frame), times and core.format_time(times[frame]) or frame
+      for column = 0, nx * ny - 1 do
+        local row = { centre("x", column % nx + 1), centre("y", column // nx + 1), 0 }
+        if located then row[4], row[5] = grid:latlon(row) end
+        for k = 1, nz do
+          row[3], row[width + 1], row[width + 2] = centre("z", k), when, values[column * nz + k]
+          if wet[column * nz + k] then coroutine.yield(row) end
+        end
+      end
+    end
+  end)
+  require("plume.csv").write(path, header, next_row)
+end
+
+local write_netcdf = core.metatables.Field.methods.write
+
+class.extend("Field", {
+  methods = {
+    write = function(field, path, options)
+      if type(path) ~= "string" or not path:lower():find("%.csv$") then return write_netcdf(field, path, options) end
+      if next(core.options("Field:write", options, { "compact", "precision" })) then
+        core.fail("Field:write: compact and precision are for netCDF files, not for CSV")
+      end
+      write_csv(field, path)
+    end,
+  },
+})
+
+--- Those with the most dimensions come first, since they are what a user looks for.
+---@param variables table[]
+---@return string[][]
+local function variable_rows(variables)
+  local rows, left_out = {}, 0
+  local has_fields = false
+  for _, variable in ipairs(variables) do has_fields = has_fields or variable.cells ~= nil end
+  for rank = 8, has_fields and 2 or 1, -1 do
+    for _, variable in ipairs(variables) do
+      if #variable.dimensions == rank and #rows == MOST_LISTED then
+        left_out = left_out + 1
+      elseif #variable.dimensions == rank then
+        local description = variable.description
+        if utf8.len(description) > 40 then
+          description = description:sub(1, utf8.offset(description, 38) - 1) .. "..."
+        end
+        rows[#rows + 1] = { variable.name, "(" .. table.concat(variable.dimensions, ", ") .. ")", variable.units,
+          description }
+      end
+    end
+  end
+  if left_out > 0 then rows[#rows + 1] = { "...", ("%d more in .variables"):format(left_out) } end
+  return rows
+end
+
+---@param axis table
+---@return string
+local function describe_range(axis)
+  if not axis.range then return "" end
+  local show = axis.axis == "time" and core.format_time or function(value) return format.number(value, 6) end
+  local least, most = table.unpack(axis.range)
+  local text = least == most and show(least) or show(least) .. " to " .. show(most)
+  return axis.axis == "time" and text or text .. " " .. axis.units
+end
+
+---@param axes table[]
+---@return string[][]
+local function axis_rows(axes)
+  local rows = {}
+  for _, role in ipairs({ "x", "y", "z", "time", "position" }) do
+    for _, axis in ipairs(axes) do
+      if axis.axis == role then
+        rows[#rows + 1] = { role, axis.name, role == "position" and "" or tostring(axis.length), describe_range(axis) }
+      end
+    end
+  end
+  return rows
+end
+
+local Contents = class.extend("Contents", {
+  summary = function(contents)
+    local parts = { ("netCDF file %s"):format(contents.path:gsub("%c", "?")) }
+    local variables, axes = variable_rows(contents.variables), axis_rows(contents.axes)
+    parts[2] = #variables > 0 and "  variables\n" .. format.columns(variables, nil, "    ") or "  no variables"
+    parts[3] = #axes > 0 and "  axes\n" .. format.columns(axes, "llr", "    ") or "  no variable is on a grid"
+    return table.concat(parts, "\n")
+  end,
+})
+
+local list_contents = core.Field.info
+
+---@param path string
+---@return table
+function core.Field.info(path)
+  return setmetatable(list_contents(path), Contents)
+end

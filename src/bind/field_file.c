@@ -1,0 +1,230 @@
+#include "bind/field_file.h"
+
+#include <limits.h>
+#include <math.h>
+
+#include "bind/field.h"
+#include "bind/field_operations.h"
+#include "io/forecast/contents.h"
+#include "io/forecast/read.h"
+#include "io/forecast/write.h"
+
+static const char *const role_names[] = {"x", "y", "z", "time", NULL};
+
+/* A path or a list of them. What it gives lives on the stack. */
+static const char **check_paths(lua_State *L, int index, const char *who, size_t *count)
+{
+    bool listed = lua_istable(L, index);
+    if (!listed && lua_type(L, index) != LUA_TSTRING)
+        bind_type_error(L, index, who, "the path", "a string or a list of them");
+    *count = listed ? lua_rawlen(L, index) : 1;
+    if (*count == 0)
+        bind_error(L, "%s: the list of paths is empty", who);
+    const char **paths = bind_scratch(L, *count, sizeof *paths);
+    for (size_t n = 0; n < *count; n++) {
+        if (listed)
+            lua_rawgeti(L, index, (lua_Integer)n + 1);
+        else
+            lua_pushvalue(L, index);
+        paths[n] = bind_string(L, -1, who, listed ? "each path" : "the path");
+        lua_pop(L, 1);
+    }
+    return paths;
+}
+
+/* A finite number, or a list of them, which lives on the stack. */
+static Numbers option_list(const Options *options, const char *name)
+{
+    lua_State *L = options->L;
+    if (!option_push(options, name))
+        return (Numbers){0};
+    if (lua_type(L, -1) == LUA_TNUMBER) {
+        lua_newtable(L);
+        lua_insert(L, -2);
+        lua_rawseti(L, -2, 1);
+    }
+    Numbers list;
+    list.values = bind_list(L, -1, options->who, name, &list.count);
+    if (list.count == 0)
+        bind_error(L, "%s: %s is empty", options->who, name);
+    for (size_t n = 0; n < list.count; n++)
+        if (!isfinite(list.values[n]))
+            bind_error(L, "%s: %s[%zu] must be finite", options->who, name, n + 1);
+    return list;
+}
+
+static void read_dimensions(const Options *options, Request *request)
+{
+    lua_State *L = options->L;
+    if (option_push(options, "axes")) {
+        Options axes = options_open(L, -1, "Field.read: axes", role_names);
+        for (int role = 0; role < ROLES; role++)
+            request->axes[role] = option_string(&axes, role_names[role], NULL);
+    }
+    if (!option_push(options, "select"))
+        return;
+    if (!lua_istable(L, -1))
+        bind_type_error(L, -1, options->who, "select", "a table such as {member = 1}");
+    int count = 0;
+    for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1)) {
+        if (count == NETCDF_MAX_RANK)
+            bind_error(L, "%s: select names more than %d dimensions", options->who, NETCDF_MAX_RANK);
+        Selection *selection = &request->select[count++];
+        selection->dimension = bind_string(L, -2, options->who, "each key of select");
+        selection->index = (size_t)bind_integer(L, -1, options->who, "each index in select", 1, INT_MAX) - 1;
+    }
+}
+
+static void read_geometry(const Options *options, Request *request)
+{
+    double *spacing = request->spacing;
+    if (option_numbers(options, "spacing", spacing, 2) &&
+        !(spacing[X] > 0 && spacing[Y] > 0 && isfinite(spacing[X] + spacing[Y])))
+        bind_error(options->L, "%s: spacing must be {dx, dy}, both finite and above 0", options->who);
+    request->depths = option_list(options, "depths");
+    request->levels = option_list(options, "levels");
+    if (option_given(options, "positive"))
+        request->downward = option_choice(options, "positive", NAMES("up", "down"), 0) ? 1 : -1;
+    request->vtransform = (int)option_integer(options, "vtransform", 1, 2, 0);
+}
+
+static void read_gaps(const Options *options, Request *request)
+{
+    lua_State *L = options->L;
+    if (option_push(options, "mask")) {
+        if (!lua_isboolean(L, -1) && lua_type(L, -1) != LUA_TSTRING)
+            bind_type_error(L, -1, options->who, "mask", "a variable's name or false");
+        request->mask = !lua_isboolean(L, -1) ? lua_tostring(L, -1) : lua_toboolean(L, -1) ? NULL : "";
+    }
+    request->missing = option_list(options, "missing");
+    double *valid = bind_scratch(L, 2, sizeof *valid);
+    if (!option_numbers(options, "valid", valid, 2))
+        return;
+    if (!(valid[0] <= valid[1]))
+        bind_error(L, "%s: valid must be {low, high}, with the low end first", options->who);
+    request->valid = (Numbers){valid, 2};
+}
+
+static int read_field(lua_State *L)
+{
+    if (lua_istable(L, 2) && lua_isnone(L, 3)) {
+        lua_pushnil(L);
+        lua_insert(L, 2);
+    }
+    lua_settop(L, 3);
+    luaL_checkstack(L, 2 * LUA_MINSTACK, NULL);
+    Options options =
+        options_open(L, 3, "Field.read",
+                     NAMES("x", "y", "z", "lat", "lon", "time", "depths", "axes", "select", "spacing",
+                           "levels", "positive", "vtransform", "mask", "missing", "valid"));
+    size_t files;
+    const char **paths = check_paths(L, 1, options.who, &files);
+    Request request = {.variable = lua_isnil(L, 2) ? "" : bind_string(L, 2, options.who, "the variable"),
+                       .crop = option_ranges(&options)};
+    read_dimensions(&options, &request);
+    read_geometry(&options, &request);
+    read_gaps(&options, &request);
+    void **slot = bind_new(L, &field_type);
+    *slot = forecast_read(bind_context(L), paths, files, &request);
+    return bind_made(L, NULL);
+}
+
+int field_method_write(lua_State *L)
+{
+    const Field *field = bind_self(L, &field_type);
+    Options options = options_open(L, 3, "Field:write", NAMES("compact", "precision"));
+    const char *path = bind_string(L, 2, options.who, "the path");
+    Storage storage = {option_boolean(&options, "compact", false), option_positive(&options, "precision", 0)};
+    bind_try(L, NULL, forecast_write(bind_context(L), path, field, storage));
+    return 0;
+}
+
+static void set_text(lua_State *L, const char *key, const char *text)
+{
+    lua_pushstring(L, text);
+    lua_setfield(L, -2, key);
+}
+
+static void push_variable(lua_State *L, const ListedVariable *listed)
+{
+    const NetcdfVariable *variable = listed->variable;
+    const char *long_name = netcdf_text(variable, "long_name");
+    lua_newtable(L);
+    set_text(L, "name", variable->path);
+    set_text(L, "units", netcdf_text(variable, "units"));
+    set_text(L, "description", *long_name ? long_name : netcdf_text(variable, "standard_name"));
+    lua_newtable(L);
+    for (int d = 0; d < variable->rank; d++) {
+        lua_pushstring(L, variable->dimensions[d].name);
+        lua_rawseti(L, -2, d + 1);
+    }
+    lua_setfield(L, -2, "dimensions");
+    if (!listed->is_field)
+        return;
+    lua_newtable(L);
+    for (int axis = 0; axis < AXES; axis++) {
+        lua_pushinteger(L, (lua_Integer)listed->lengths[axis]);
+        lua_rawseti(L, -2, axis + 1);
+    }
+    lua_setfield(L, -2, "cells");
+    bind_set_integer(L, "frames", (lua_Integer)listed->lengths[TIME]);
+}
+
+static void push_axis(lua_State *L, const ListedAxis *axis)
+{
+    lua_newtable(L);
+    set_text(L, "name", axis->name);
+    set_text(L, "units", axis->units);
+    set_text(L, "axis", axis->role == NO_ROLE ? "position" : role_names[axis->role]);
+    bind_set_integer(L, "length", (lua_Integer)axis->length);
+    if (!isnan(axis->least))
+        bind_set_numbers(L, "range", (double[]){axis->least, axis->most}, 2);
+}
+
+static int push_contents(lua_State *L)
+{
+    const Contents *contents = lua_touserdata(L, 1);
+    lua_newtable(L);
+    lua_newtable(L);
+    for (size_t n = 0; n < contents->variable_count; n++) {
+        push_variable(L, &contents->variables[n]);
+        lua_rawseti(L, -2, (lua_Integer)n + 1);
+    }
+    lua_setfield(L, -2, "variables");
+    lua_newtable(L);
+    for (size_t n = 0; n < contents->axis_count; n++) {
+        push_axis(L, &contents->axes[n]);
+        lua_rawseti(L, -2, (lua_Integer)n + 1);
+    }
+    lua_setfield(L, -2, "axes");
+    bind_set_numbers(L, "times", contents->times.seconds, contents->times.count);
+    return 1;
+}
+
+/* The file is open, so no Lua error may leave this function. */
+static Status list_contents(Context *ctx, const NetcdfFile *file, void *L)
+{
+    Arena arena = {0};
+    Contents contents;
+    Status status = contents_list(ctx, &arena, file, &contents);
+    lua_pushcfunction(L, push_contents);
+    lua_pushlightuserdata(L, &contents);
+    if (status == OK && lua_pcall(L, 1, 1, 0) != LUA_OK)
+        status = fail(ctx, NO_MEMORY, "%s", lua_tostring(L, -1));
+    arena_free(&arena);
+    return status;
+}
+
+static int info(lua_State *L)
+{
+    const char *path = bind_string(L, 1, "Field.info", "the path");
+    bind_try(L, NULL, netcdf_read_file(bind_context(L), path, list_contents, L));
+    set_text(L, "path", path);
+    return 1;
+}
+
+const luaL_Reg field_file_functions[] = {
+    {"info", info},
+    {"read", read_field},
+    {NULL, NULL},
+};

@@ -1,0 +1,34 @@
+/* Which of a variable's dimensions are x, y, depth and time, and which variables say where they lie. It is
+ * found from the header alone. */
+#ifndef PLUME_IO_FORECAST_LAYOUT_H
+#define PLUME_IO_FORECAST_LAYOUT_H
+
+#include "io/forecast/request.h"
+
+#define LONGEST_AXIS 10000000
+
+typedef struct {
+    const NetcdfVariable *variable;
+    int dimension[ROLES];          /* among the variable's, or -1 */
+    size_t fixed[NETCDF_MAX_RANK]; /* the index that is read along each of the others */
+
+    /* Any of these may be NULL. */
+    const NetcdfVariable *coordinate[ROLES]; /* along that dimension, or a scalar where there is none */
+    const NetcdfVariable *degrees[2];        /* longitude and latitude, both or neither, of rank 0 to 3 */
+    const NetcdfVariable *mapping;           /* CF's grid mapping */
+
+    bool own; /* Plume wrote the file */
+} Layout;
+
+Status layout_of(Context *ctx, const NetcdfVariable *variable, const Request *request, Layout *layout);
+
+/* 1 where it has no such dimension. */
+size_t layout_length(const Layout *layout, int role);
+
+/* The name of that dimension, or "x", "y", "z" or "time" where there is none. */
+const char *layout_name(const Layout *layout, int role);
+
+/* The role that a dimension of any variable has in the layout. */
+int layout_role(const Layout *layout, int dimension_id);
+
+#endif

@@ -1,0 +1,163 @@
+#include "io/forecast/positions.h"
+
+#include <geodesic.h>
+#include <math.h>
+
+#include "io/forecast/roles.h"
+#include "io/units.h"
+
+double degrees_distance(Degrees degrees, size_t from, size_t to, double *azimuth)
+{
+    struct geod_geodesic earth;
+    double metres, heading;
+    geod_init(&earth, 6378137, 1 / 298.257223563);
+    geod_inverse(&earth, degrees.lat[from], degrees.lon[from], degrees.lat[to], degrees.lon[to], &metres,
+                 &heading, NULL);
+    if (azimuth)
+        *azimuth = heading * M_PI / 180;
+    return metres;
+}
+
+static bool open_pair(Positions *positions, const Layout *layout, const NetcdfVariable *const pair[2])
+{
+    for (int role = X; role <= Y; role++) {
+        Source *source = &positions->source[role];
+        if (!source_open(source, layout, pair[role], AS_COORDINATE))
+            return false;
+        source->extrapolates = true;
+        source->is_longitude = role == X;
+        if (matches(netcdf_text(pair[role], "units"), "rad radian radians")) {
+            source->decoder.scale *= 180 / M_PI;
+            source->decoder.offset *= 180 / M_PI;
+        }
+    }
+    return true;
+}
+
+/* ROMS files often keep only the positions of the cell centres, or leave the others 0. */
+static Status prefer_cell_centres(Context *ctx, const Layout *layout, Positions *positions)
+{
+    const NetcdfVariable *centres[] = {find_named(layout->variable, "lon_rho"),
+                                       find_named(layout->variable, "lat_rho")};
+    Positions other = {.known = true};
+    if (!open_pair(&other, layout, centres) || !other.source[X].staggered)
+        return OK;
+    Status status = OK;
+    bool usable = false;
+    if (positions->known) {
+        Arena arena = {0};
+        Degrees degrees;
+        size_t i = layout_length(layout, X) / 2, j = layout_length(layout, Y) / 2;
+        status = positions_read(ctx, positions, (Axis){.count = 1, .index = &i},
+                                (Axis){.count = 1, .index = &j}, &arena, &degrees);
+        usable = status == OK && !isnan(*degrees.lat);
+        arena_free(&arena);
+    }
+    if (!usable)
+        *positions = other;
+    return status;
+}
+
+static Status open_projected(Context *ctx, const Layout *layout, Positions *positions)
+{
+    bool rotated = projection_is_rotated(layout->mapping);
+    const char *units = netcdf_text(layout->coordinate[X], "units");
+    double unit = rotated || !*units ? 1 : units_in_metres(units);
+    if (isnan(unit) || !open_pair(positions, layout, layout->coordinate))
+        return OK;
+    const char *y_units = netcdf_text(layout->coordinate[Y], "units");
+    double ratio = rotated || !*y_units ? 1 : units_in_metres(y_units) / unit;
+    positions->source[Y].decoder.scale *= ratio;
+    positions->source[Y].decoder.offset *= ratio;
+    positions->projection = projection_new(ctx, layout->mapping, unit);
+    positions->known = positions->trusted = positions->projection != NULL;
+    if (!positions->known && rotated)
+        return ctx->status;
+    if (!positions->known)
+        warn(ctx, "%s, so the grid has no latitudes and longitudes", ctx->message);
+    return OK;
+}
+
+Status positions_open(Context *ctx, const Layout *layout, Positions *positions)
+{
+    bool separable = layout->degrees[X] && layout->degrees[X]->rank < 2;
+    *positions = (Positions){0};
+    if (layout->mapping && (!layout->degrees[X] || (separable && projection_is_rotated(layout->mapping))))
+        TRY(open_projected(ctx, layout, positions));
+    if (positions->known)
+        return OK;
+    positions->known = open_pair(positions, layout, layout->degrees);
+    positions->separable = separable;
+    positions->trusted = separable || layout->own;
+    return separable ? OK : prefer_cell_centres(ctx, layout, positions);
+}
+
+void positions_close(Positions *positions)
+{
+    projection_free(positions->projection);
+}
+
+Status positions_read(Context *ctx, Positions *positions, Axis x, Axis y, Arena *arena, Degrees *degrees)
+{
+    Box box = box_of_columns(x, y);
+    size_t count = box_cells(&box);
+    double *lon = TAKE(ctx, arena, double, count), *lat = TAKE(ctx, arena, double, count);
+    TRY(arena->status);
+    TRY(source_read(ctx, &positions->source[X], &box, lon));
+    TRY(source_read(ctx, &positions->source[Y], &box, lat));
+    if (positions->projection)
+        projection_to_degrees(positions->projection, count, lon, lat);
+    for (size_t n = 0; n < count; n++) {
+        /* NEMO writes 0 or -1 for both over land that it did not compute. */
+        bool hole = !positions->trusted && lon[n] == lat[n] && (lat[n] == 0 || lat[n] == -1);
+        if (hole || !(fabs(lat[n]) <= 90.001) || !(fabs(lon[n]) <= 900))
+            lon[n] = lat[n] = NAN;
+        else if (fabs(lat[n]) > 90)
+            lat[n] = copysign(90, lat[n]);
+    }
+    *degrees = (Degrees){lon, lat};
+    return OK;
+}
+
+/* Sets column `n` of a line from its columns `a` and `b`, by their places in the file. */
+static void interpolate(Degrees line, size_t stride, const Axis *axis, size_t a, size_t b, size_t n)
+{
+    double weight = (axis->centres[n] - axis->centres[a]) / (axis->centres[b] - axis->centres[a]);
+    double *lon = line.lon, *lat = line.lat;
+    lon[n * stride] = lon[a * stride] + weight * remainder(lon[b * stride] - lon[a * stride], 360);
+    lat[n * stride] = fmax(-90, fmin(90, lat[a * stride] + weight * (lat[b * stride] - lat[a * stride])));
+}
+
+/* Fills the holes between known columns and, with `ends`, those before the first and after the last. */
+static void fill_line(Degrees line, size_t stride, const Axis *axis, bool ends)
+{
+    size_t count = axis->count, first = count, last = count;
+    for (size_t n = 0; n < count; n++) {
+        if (isnan(line.lat[n * stride]))
+            continue;
+        for (size_t hole = last + 1; hole < n; hole++)
+            interpolate(line, stride, axis, last, n, hole);
+        first = first == count ? n : first;
+        last = n;
+    }
+    for (size_t n = 0; ends && first < last && n < count; n++)
+        if (n < first || n > last)
+            interpolate(line, stride, axis, n < first ? first : last - 1, n < first ? first + 1 : last, n);
+}
+
+Status positions_read_filled(Context *ctx, Positions *positions, Axis x, Axis y, Arena *arena,
+                             Degrees *degrees)
+{
+    TRY(positions_read(ctx, positions, x, y, arena, degrees));
+    for (int ends = 0; ends < 2; ends++) {
+        for (size_t j = 0; j < y.count; j++)
+            fill_line((Degrees){degrees->lon + j * x.count, degrees->lat + j * x.count}, 1, &x, ends);
+        for (size_t i = 0; i < x.count; i++)
+            fill_line((Degrees){degrees->lon + i, degrees->lat + i}, x.count, &y, ends);
+    }
+    for (size_t n = 0; n < x.count * y.count; n++)
+        if (isnan(degrees->lat[n]))
+            return fail(ctx, BAD_FILE, "%s and %s are missing, or are not degrees of longitude and latitude",
+                        positions->source[X].variable->path, positions->source[Y].variable->path);
+    return OK;
+}

@@ -1,0 +1,19 @@
+/* A CF grid mapping, through PROJ. */
+#ifndef PLUME_IO_FORECAST_PROJECTION_H
+#define PLUME_IO_FORECAST_PROJECTION_H
+
+#include "io/netcdf_file.h"
+
+typedef struct Projection Projection;
+
+/* `unit` is the metres in a unit of x and y, or 1 for the degrees of a rotated pole. NULL on failure. */
+Projection *projection_new(Context *ctx, const NetcdfVariable *mapping, double unit);
+void projection_free(Projection *projection);
+
+/* Whether x and y are the longitude and latitude of a rotated pole. The mapping may be NULL. */
+bool projection_is_rotated(const NetcdfVariable *mapping);
+
+/* Replaces the file's x and y by longitude and latitude, or by NaN where there are none. */
+void projection_to_degrees(const Projection *projection, size_t count, double *x, double *y);
+
+#endif

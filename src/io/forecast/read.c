@@ -1,0 +1,368 @@
+#include "io/forecast/read.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/forecast/horizontal.h"
+#include "io/forecast/mask.h"
+#include "io/forecast/roles.h"
+#include "io/forecast/timeline.h"
+#include "io/forecast/variables.h"
+#include "io/forecast/vertical.h"
+
+#define SALINITY_UNITS "psu pss pss-78 1e-3 0.001 1 ppt"
+#define CELSIUS_UNITS "*celsius deg*c"
+
+enum { WARNINGS_REMEMBERED = 16, WARNING_START = 48 };
+
+typedef struct {
+    Arena arena;
+    Request request;
+    const char *const *paths;
+    size_t file; /* the one that is open */
+    Timeline timeline;
+    size_t frames_read;
+
+    /* From the first file that has a frame to give. The grid is finished when they all have been read. */
+    Field *field;
+    const char *first_path;
+
+    uint8_t *water; /* cells that our own files call wet, though they may have no values; or NULL */
+    bool has_mask;
+    size_t out_of_range;
+
+    Context outer; /* whose listener gets the warnings */
+    char warned[WARNINGS_REMEMBERED][WARNING_START];
+    size_t warnings;
+} Reading;
+
+/* Names the file, and says a thing once however many files it holds for. */
+static void pass_on_warning(void *listener, const char *message)
+{
+    Reading *reading = listener;
+    for (size_t n = 0; n < reading->warnings; n++)
+        if (strncmp(reading->warned[n], message, WARNING_START - 1) == 0)
+            return;
+    if (reading->warnings < WARNINGS_REMEMBERED)
+        snprintf(reading->warned[reading->warnings++], WARNING_START, "%s", message);
+    warn(&reading->outer, "%s: %s", reading->paths[reading->file], message);
+}
+
+static void pass_on_progress(void *listener, const Progress *progress)
+{
+    report(&((Reading *)listener)->outer, *progress);
+}
+
+static Status list_frames(Context *ctx, const NetcdfFile *file, void *state)
+{
+    Reading *reading = state;
+    Layout layout;
+    TRY(variable_choose(ctx, file, &reading->request, &layout));
+    return timeline_add(ctx, &reading->timeline, &layout, reading->file, reading->paths[reading->file]);
+}
+
+/* One open file. */
+typedef struct {
+    Arena arena;
+    Layout layout;
+    Positions positions;
+    Box box;
+    Vertical vertical;
+    Mask mask;
+} Part;
+
+static Status fill_grid(Context *ctx, Part *part, Grid *grid)
+{
+    const Axis *axes[] = {&part->box.axis[X], &part->box.axis[Y], &part->vertical.layers};
+    for (int axis = 0; axis < AXES; axis++)
+        memcpy(grid->edges[axis], axes[axis]->edges, (axes[axis]->count + 1) * sizeof(double));
+    if (!part->positions.known)
+        return OK;
+    Arena arena = {0};
+    Degrees degrees;
+    Status status = positions_read_filled(ctx, &part->positions, *axes[X], *axes[Y], &arena, &degrees);
+    if (status == OK)
+        status = grid_add_positions(ctx, grid);
+    if (status == OK) {
+        memcpy(grid->lat, degrees.lat, axes[X]->count * axes[Y]->count * sizeof(double));
+        memcpy(grid->lon, degrees.lon, axes[X]->count * axes[Y]->count * sizeof(double));
+    }
+    arena_free(&arena);
+    return status;
+}
+
+static Status start_field(Context *ctx, Reading *reading, const Part *part, Grid *grid)
+{
+    const NetcdfVariable *variable = part->layout.variable;
+    Field *field = reading->field = field_new(ctx, grid, reading->timeline.count);
+    if (!field)
+        return NO_MEMORY;
+    field_label(field, part->layout.own ? netcdf_text(variable, "long_name") : variable->name,
+                netcdf_text(variable, "units"));
+    reading->first_path = reading->paths[reading->file];
+    if (reading->timeline.timed)
+        TRY(field_add_times(ctx, field));
+    for (size_t frame = 0; field->times && frame < field->frames; frame++)
+        field->times[frame] = reading->timeline.frames[frame].time;
+    return OK;
+}
+
+static bool same_positions(const Grid *a, const Grid *b)
+{
+    double tolerance = 1e-4 + fmin(grid_mean_width(a, X), grid_mean_width(a, Y)) / 111e3 / 100;
+    for (size_t column = 0; a->lat && b->lat && column < a->cells / a->n[Z]; column++)
+        if (fabs(a->lat[column] - b->lat[column]) > tolerance ||
+            fabs(remainder(a->lon[column] - b->lon[column], 360)) > tolerance)
+            return false;
+    return true;
+}
+
+/* Files that keep one grid in different precisions agree only roughly. */
+static bool same_edges(const Grid *a, const Grid *b)
+{
+    if (memcmp(a->n, b->n, sizeof a->n) != 0)
+        return false;
+    for (int axis = 0; axis < AXES; axis++)
+        for (int n = 0; n <= a->n[axis]; n++)
+            if (fabs(a->edges[axis][n] - b->edges[axis][n]) > grid_width(a, axis, n ? n - 1 : 0) / 50)
+                return false;
+    return true;
+}
+
+static Status check_joinable(Context *ctx, const Reading *reading, const Part *part, const Grid *grid)
+{
+    const Field *field = reading->field;
+    const char *units = netcdf_text(part->layout.variable, "units");
+    const int *n = field->grid->n;
+    if (!same_edges(field->grid, grid) || !same_positions(field->grid, grid))
+        return fail(
+            ctx, BAD_FILE,
+            "it cannot be joined to %s, since they are on different grids: %d x %d x %d and %d x %d x %d "
+            "cells%s",
+            reading->first_path, grid->n[X], grid->n[Y], grid->n[Z], n[X], n[Y], n[Z],
+            memcmp(n, grid->n, sizeof grid->n) ? "" : ", in different places");
+    if (*units && *field->units && strncmp(units, field->units, sizeof field->units - 1) != 0 &&
+        !(matches(units, SALINITY_UNITS) && matches(field->units, SALINITY_UNITS)) &&
+        !(matches(units, CELSIUS_UNITS) && matches(field->units, CELSIUS_UNITS)))
+        return fail(ctx, BAD_FILE, "it cannot be joined to %s, since their units differ: \"%s\" and \"%s\"",
+                    reading->first_path, units, field->units);
+    return OK;
+}
+
+/* Makes the field from the first file, and holds the others to it. */
+static Status take_grid(Context *ctx, Reading *reading, Part *part)
+{
+    int n[] = {(int)part->box.axis[X].count, (int)part->box.axis[Y].count, (int)part->vertical.layers.count};
+    char subject[96];
+    size_t frames = reading->field ? 0 : reading->timeline.count;
+    snprintf(subject, sizeof subject, "%d x %d x %d cells in %zu frame%s", n[X], n[Y], n[Z], frames,
+             frames == 1 ? "" : "s");
+    double values = (double)n[X] * n[Y] * ((double)frames * n[Z] + 2.0 * (double)part->box.axis[Z].count + 4);
+    TRY(memory_require(ctx, values * sizeof(double), subject,
+                       "read a part, with ranges such as lat, lon, x, y, z or time = {low, high}"));
+    Grid *grid = grid_new(ctx, n);
+    Status status = grid ? fill_grid(ctx, part, grid) : ctx->status;
+    if (status == OK)
+        status =
+            reading->field ? check_joinable(ctx, reading, part, grid) : start_field(ctx, reading, part, grid);
+    grid_release(grid);
+    return status;
+}
+
+static void open_values(const Request *request, const Part *part, Source *source)
+{
+    source_open(source, &part->layout, part->layout.variable, AS_DATA);
+    source_expect_frames(source, &part->box);
+    if (part->layout.own)
+        source->decoder.huge = DBL_MAX;
+    if (request->valid.values) {
+        source->decoder.low = request->valid.values[0];
+        source->decoder.high = request->valid.values[1];
+    }
+}
+
+/* The user knows a value as it prints, which a float or a packed integer matches only nearly. */
+static void drop_missing(const Numbers *missing, const Source *source, double *values, size_t cells)
+{
+    nc_type type = source->variable->type;
+    for (size_t n = 0; n < missing->count; n++) {
+        double mark = missing->values[n];
+        double slack = type == NC_FLOAT || type == NC_DOUBLE ? FLT_EPSILON * fabs(mark)
+                                                             : fabs(source->decoder.scale) / 2;
+        for (size_t cell = 0; cell < cells; cell++)
+            if (fabs(values[cell] - mark) <= slack)
+                values[cell] = NAN;
+    }
+}
+
+static Status read_frames(Context *ctx, Reading *reading, Part *part)
+{
+    Field *field = reading->field;
+    Box *box = &part->box;
+    Source source;
+    size_t cells = box_cells(box);
+    double *layered = part->vertical.interpolated ? TAKE(ctx, &part->arena, double, cells) : NULL;
+    TRY(part->arena.status);
+    open_values(&reading->request, part, &source);
+    for (size_t frame = 0; frame < field->frames; frame++) {
+        if (reading->timeline.frames[frame].file != reading->file)
+            continue;
+        double *values = layered ? layered : field_frame(field, frame);
+        box->frame = reading->timeline.frames[frame].index;
+        TRY(source_read(ctx, &source, box, values));
+        drop_missing(&reading->request.missing, &source, values, cells);
+        TRY(mask_apply(ctx, &part->mask, box, values));
+        if (layered)
+            TRY(vertical_interpolate(ctx, &part->vertical, box, values, field_frame(field, frame),
+                                     field->grid->wet));
+        TRY(report(ctx, (Progress){.task = "Field.read",
+                                   .done = (double)++reading->frames_read,
+                                   .total = (double)field->frames}));
+    }
+    reading->out_of_range += source.decoder.out_of_range;
+    return OK;
+}
+
+static Status keep_water(Context *ctx, Reading *reading, const Mask *mask)
+{
+    size_t cells = reading->field->grid->cells;
+    if (!reading->water)
+        reading->water = TAKE(ctx, &reading->arena, uint8_t, cells);
+    for (size_t cell = 0; reading->water && cell < cells; cell++)
+        reading->water[cell] |= !mask_is_land(mask, cell);
+    return reading->arena.status;
+}
+
+/* The other files are interpolated to the depths that the first chose, and cut to the same layers. */
+static Status keep_depths(Context *ctx, Reading *reading, const Axis *layers)
+{
+    double *depths = TAKE(ctx, &reading->arena, double, layers->count);
+    TRY(reading->arena.status);
+    reading->request.depths =
+        (Numbers){memcpy(depths, layers->centres, layers->count * sizeof *depths), layers->count};
+    return OK;
+}
+
+static Status read_part(Context *ctx, Reading *reading, const NetcdfFile *file, Part *part)
+{
+    Request *request = &reading->request;
+    TRY(variable_choose(ctx, file, request, &part->layout));
+    TRY(positions_open(ctx, &part->layout, &part->positions));
+    TRY(horizontal_find(ctx, &part->arena, &part->layout, request, &part->positions, part->box.axis));
+    TRY(vertical_find(ctx, &part->arena, &part->layout, request, &part->box, &part->vertical));
+    TRY(take_grid(ctx, reading, part));
+    TRY(mask_find(ctx, &part->arena, &part->layout, request, &part->box, &part->mask));
+    TRY(read_frames(ctx, reading, part));
+    reading->has_mask |= part->layout.own || part->mask.source.variable;
+    if (part->layout.own && part->mask.source.variable && !part->vertical.interpolated)
+        TRY(keep_water(ctx, reading, &part->mask));
+    return part->vertical.interpolated && !request->depths.values
+               ? keep_depths(ctx, reading, &part->vertical.unnarrowed)
+               : OK;
+}
+
+static Status read_values(Context *ctx, const NetcdfFile *file, void *reading)
+{
+    Part part = {0};
+    Status status = read_part(ctx, reading, file, &part);
+    positions_close(&part.positions);
+    arena_free(&part.arena);
+    return status;
+}
+
+/* A cell that no frame has is land, and so is one that was below the bed in any. Gives the count of cells
+ * that are 0 in every frame. */
+static size_t find_land(Field *field, const uint8_t *water)
+{
+    Grid *grid = field->grid;
+    size_t zeros = 0;
+    for (size_t cell = 0; cell < grid->cells; cell++) {
+        size_t frame = 0;
+        while (frame < field->frames && isnan(field_frame(field, frame)[cell]))
+            frame++;
+        grid->wet[cell] &= frame < field->frames || (water && water[cell]);
+        for (; !grid->wet[cell] && frame < field->frames; frame++)
+            field_frame(field, frame)[cell] = NAN;
+        for (frame = 0; frame < field->frames && field_frame(field, frame)[cell] == 0;)
+            frame++;
+        zeros += frame == field->frames;
+    }
+    return zeros;
+}
+
+static Status finish(Context *ctx, Reading *reading)
+{
+    Grid *grid = reading->field->grid;
+    size_t zeros = find_land(reading->field, reading->water);
+    if (!memchr(grid->wet, 1, grid->cells) && reading->out_of_range)
+        return fail(
+            ctx, BAD_FILE,
+            "%s: every value of %s is outside its valid range; if that range is wrong, give another with "
+            "valid = {low, high}",
+            reading->first_path, reading->field->name);
+    if (!memchr(grid->wet, 1, grid->cells))
+        return fail(ctx, BAD_FILE, "%s: %s has no values there: every cell is land or missing",
+                    reading->first_path, reading->field->name);
+    if (grid_finish(ctx, grid) != OK)
+        return fail(ctx, BAD_FILE, "%s: %s", reading->first_path, ctx->message);
+    if (reading->out_of_range)
+        warn(
+            ctx,
+            "values outside the valid range count as missing: %zu of them; valid = {low, high} gives another",
+            reading->out_of_range);
+    if (!reading->has_mask && grid->wet_cells == grid->cells && zeros > grid->cells / 50 && zeros > 1 &&
+        zeros < grid->cells)
+        warn(ctx,
+             "the file marks no land, but %zu of the %zu cells are exactly 0 throughout; if they are land, "
+             "give missing = 0",
+             zeros, grid->cells);
+    return OK;
+}
+
+static bool gives_frames(const Timeline *timeline, size_t file)
+{
+    for (size_t frame = 0; frame < timeline->count; frame++)
+        if (timeline->frames[frame].file == file)
+            return true;
+    return false;
+}
+
+static Status read_files(Context *ctx, Reading *reading, size_t files)
+{
+    for (reading->file = 0; reading->file < files; reading->file++) {
+        TRY(netcdf_read_file(ctx, reading->paths[reading->file], list_frames, reading));
+        TRY(check_interrupt(ctx));
+    }
+    reading->file = 0;
+    TRY(timeline_finish(ctx, &reading->timeline, reading->request.crop.time));
+    /* The earliest comes first, so that the order of the paths has no say in the grid. */
+    size_t earliest = reading->timeline.frames[0].file;
+    for (size_t n = 0; n < files; n++) {
+        reading->file = (earliest + n) % files;
+        if (gives_frames(&reading->timeline, reading->file))
+            TRY(netcdf_read_file(ctx, reading->paths[reading->file], read_values, reading));
+    }
+    reading->file = earliest;
+    return finish(ctx, reading);
+}
+
+Field *forecast_read(Context *ctx, const char *const *paths, size_t files, const Request *request)
+{
+    Reading reading = {.request = *request, .paths = paths, .outer = *ctx};
+    ctx->listener = &reading;
+    ctx->on_warning = pass_on_warning;
+    ctx->on_progress = pass_on_progress;
+    Status status = read_files(ctx, &reading, files);
+    ctx->listener = reading.outer.listener;
+    ctx->on_warning = reading.outer.on_warning;
+    ctx->on_progress = reading.outer.on_progress;
+    free(reading.timeline.frames);
+    arena_free(&reading.arena);
+    if (status == OK)
+        return reading.field;
+    field_free(reading.field);
+    return NULL;
+}

@@ -1,0 +1,11 @@
+/* The columns within ranges of latitude and longitude. */
+#ifndef PLUME_IO_FORECAST_REGION_H
+#define PLUME_IO_FORECAST_REGION_H
+
+#include "io/forecast/positions.h"
+
+/* Narrows x and y to the smallest box that holds them all. On a grid that goes round the Earth the box may
+ * run over the file's last column and on from its first. */
+Status region_narrow(Context *ctx, Arena *arena, Positions *positions, const Crop *crop, Axis axes[2]);
+
+#endif

@@ -1,0 +1,37 @@
+/* What to read of a gridded netCDF file, and the answers to what the file leaves open. */
+#ifndef PLUME_IO_FORECAST_REQUEST_H
+#define PLUME_IO_FORECAST_REQUEST_H
+
+#include "core/reshape.h"
+#include "io/netcdf_file.h"
+
+/* What a dimension stands for: X, Y, Z or TIME. */
+enum { NO_ROLE = -1, TIME = AXES, ROLES };
+
+typedef struct {
+    const double *values; /* NULL where none were given */
+    size_t count;
+} Numbers;
+
+typedef struct {
+    const char *dimension;
+    size_t index; /* from 0 */
+} Selection;
+
+typedef struct {
+    const char *variable; /* "" for the file's only one */
+    Crop crop;
+    Numbers depths; /* the layer centres to interpolate to */
+
+    const char *axes[ROLES];           /* names of dimensions, or NULL */
+    Selection select[NETCDF_MAX_RANK]; /* ends at the first without a dimension */
+    double spacing[2];                 /* metres along x and y, or 0 */
+    Numbers levels;                    /* the depths of the file's own layers */
+    int downward;                      /* 1 if the vertical coordinate is depth, -1 if height, or 0 */
+    int vtransform;                    /* of ROMS, or 0 */
+    const char *mask;                  /* NULL to look for one, "" for none */
+    Numbers missing;                   /* further values that mean missing */
+    Numbers valid;                     /* two, in place of the file's valid range */
+} Request;
+
+#endif

@@ -1,0 +1,122 @@
+#include "io/forecast/timeline.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/range.h"
+#include "io/time_text.h"
+
+/* Seconds. Times in other units than seconds are not exact. */
+#define SAME_TIME 1e-3
+
+static Status add_frames(Context *ctx, Arena *arena, Timeline *timeline, const Layout *layout, Frame frame)
+{
+    size_t count = layout_length(layout, TIME), missing = 0;
+    CfTimes times = {0};
+    if (layout->coordinate[TIME])
+        TRY(cf_time_read_in_calendar(ctx, layout->coordinate[TIME], arena, &times));
+    for (size_t n = 0; n < times.count; n++)
+        frame.start = fmin(frame.start, times.seconds[n]);
+    bool timed = !isnan(frame.start);
+    if (frame.file > 0 && (timed != timeline->timed || times.calendar != timeline->calendar))
+        return fail(ctx, BAD_FILE, "it cannot be joined in time to %s, since %s", timeline->frames[0].path,
+                    timed == timeline->timed ? "their calendars differ" : "only one of them has times");
+    Frame *frames = grow(ctx, timeline->frames, &timeline->capacity, timeline->count + count, sizeof frame);
+    if (!frames)
+        return NO_MEMORY;
+    timeline->frames = frames;
+    timeline->timed = timed;
+    timeline->calendar = times.calendar;
+    for (frame.index = 0; frame.index < count; frame.index++) {
+        frame.time = frame.index < times.count ? times.seconds[frame.index] : NAN;
+        if (timed && isnan(frame.time))
+            missing++;
+        else
+            frames[timeline->count++] = frame;
+    }
+    if (missing)
+        warn(ctx, "frames without a time are left out: %zu of %zu", missing, count);
+    return OK;
+}
+
+Status timeline_add(Context *ctx, Timeline *timeline, const Layout *layout, size_t file, const char *path)
+{
+    Arena arena = {0};
+    Status status =
+        add_frames(ctx, &arena, timeline, layout, (Frame){.file = file, .start = NAN, .path = path});
+    arena_free(&arena);
+    return status;
+}
+
+/* Which is the newer, without regard to the order in which the files were given. */
+static int by_age(const Frame *a, const Frame *b)
+{
+    if (a->start != b->start)
+        return a->start < b->start ? -1 : 1;
+    int by_path = strcmp(a->path, b->path);
+    return by_path ? by_path : (a->index > b->index) - (a->index < b->index);
+}
+
+static int by_time(const void *a, const void *b)
+{
+    const Frame *first = a, *second = b;
+    return first->time != second->time ? (first->time > second->time) - (first->time < second->time)
+                                       : by_age(first, second);
+}
+
+static void drop_repeats(Context *ctx, Timeline *timeline)
+{
+    Frame *frames = timeline->frames;
+    size_t kept = 1;
+    for (size_t n = 1; n < timeline->count; n++) {
+        Frame *last = &frames[kept - 1];
+        if (frames[n].time - last->time > (frames[n].file == last->file ? 0 : SAME_TIME))
+            frames[kept++] = frames[n];
+        else if (by_age(&frames[n], last) > 0)
+            *last = frames[n];
+    }
+    if (kept < timeline->count)
+        warn(ctx, "frames overlap in time, and the newest of each is kept: %zu of %zu", kept,
+             timeline->count);
+    timeline->count = kept;
+}
+
+static Status make_real(Context *ctx, Timeline *timeline)
+{
+    CfTimes times = {timeline->count, NEW(ctx, double, timeline->count), timeline->calendar};
+    if (!times.seconds)
+        return NO_MEMORY;
+    for (size_t n = 0; n < times.count; n++)
+        times.seconds[n] = timeline->frames[n].time;
+    cf_time_make_real(ctx, &times);
+    for (size_t n = 0; n < times.count; n++)
+        timeline->frames[n].time = times.seconds[n];
+    free(times.seconds);
+    return OK;
+}
+
+Status timeline_finish(Context *ctx, Timeline *timeline, const double range[2])
+{
+    Frame *frames = timeline->frames;
+    if (!timeline->timed && range_is_limited(range))
+        return fail(ctx, BAD_INPUT,
+                    "%s: it has no times; read it whole and pick frames with :slice(first, last)",
+                    frames->path);
+    if (!timeline->timed)
+        return OK;
+    qsort(frames, timeline->count, sizeof *frames, by_time);
+    drop_repeats(ctx, timeline);
+    TRY(make_real(ctx, timeline));
+    size_t kept = 0;
+    for (size_t n = 0; n < timeline->count; n++)
+        if (range_holds(range, frames[n].time, SAME_TIME))
+            frames[kept++] = frames[n];
+    char first[TIME_TEXT_SIZE], last[TIME_TEXT_SIZE];
+    if (kept == 0)
+        return fail(ctx, BAD_INPUT, "%s: no frame has its time in that range; the times run from %s to %s",
+                    frames->path, time_to_iso(frames->time, first),
+                    time_to_iso(frames[timeline->count - 1].time, last));
+    timeline->count = kept;
+    return OK;
+}

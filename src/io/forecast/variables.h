@@ -1,0 +1,13 @@
+/* Which of a file's variables are fields, and which of them is meant. */
+#ifndef PLUME_IO_FORECAST_VARIABLES_H
+#define PLUME_IO_FORECAST_VARIABLES_H
+
+#include "io/forecast/layout.h"
+
+/* Whether a variable has dimensions and holds data, not coordinates, bounds or text. */
+bool holds_data(const NetcdfVariable *variable);
+
+/* The layout of the variable that has the request's name or, failing that, its standard name. */
+Status variable_choose(Context *ctx, const NetcdfFile *file, const Request *request, Layout *layout);
+
+#endif

@@ -1,0 +1,18 @@
+/* Writes a field as CF netCDF. */
+#ifndef PLUME_IO_FORECAST_WRITE_H
+#define PLUME_IO_FORECAST_WRITE_H
+
+#include "core/field.h"
+
+/* In the global attribute plume_field_format. Raise it when an older Plume would misread the file. */
+enum { FIELD_FORMAT = 1 };
+
+/* All zero for exact values in a classic file. */
+typedef struct {
+    bool compact;     /* single precision, compressed */
+    double precision; /* if above 0: integers that count steps of this size, compressed */
+} Storage;
+
+Status forecast_write(Context *ctx, const char *path, const Field *field, Storage storage);
+
+#endif
