@@ -103,7 +103,7 @@ static Status read_bounds(Context *ctx, Arena *arena, const NetcdfVariable *coor
         variable = find_named(coordinate, netcdf_text(coordinate, "edges"));
     size_t count = netcdf_size(coordinate), size = variable ? netcdf_size(variable) : 0;
     *bounds = NULL;
-    if (size != 2 * count && size != count + 1)
+    if (!variable || (size != 2 * count && size != count + 1))
         return OK;
     const double *values = netcdf_read_all(ctx, variable, AS_COORDINATE, arena);
     *bounds = TAKE(ctx, arena, double, 2 * count);

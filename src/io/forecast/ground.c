@@ -113,8 +113,8 @@ static Status measure_axis(Context *ctx, Arena *arena, Positions *positions, siz
     if (along.count == 1) /* it is as wide as the step to its neighbour in the file */
         along = (Axis){.count = 2, .index = pair, .centres = (double[]){0, 1}};
     TRY(measure_steps(ctx, arena, positions, role, along, axes[!role], &steps));
-    if (axis->count > 1)
-        return lay_out(ctx, &along, &steps, axis);
+    if (axes[role].count > 1)
+        return lay_out(ctx, &axes[role], &steps, axis);
     axis->edges[0] = 0;
     axis->edges[1] = mean_step(&steps, 0);
     axis->centres[0] = axis->edges[1] / 2;

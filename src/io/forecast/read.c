@@ -81,11 +81,10 @@ static Status fill_grid(Context *ctx, Part *part, Grid *grid)
         memcpy(grid->edges[axis], axes[axis]->edges, (axes[axis]->count + 1) * sizeof(double));
     if (!part->positions.known)
         return OK;
+    TRY(grid_add_positions(ctx, grid));
     Arena arena = {0};
     Degrees degrees;
     Status status = positions_read_filled(ctx, &part->positions, *axes[X], *axes[Y], &arena, &degrees);
-    if (status == OK)
-        status = grid_add_positions(ctx, grid);
     if (status == OK) {
         memcpy(grid->lat, degrees.lat, axes[X]->count * axes[Y]->count * sizeof(double));
         memcpy(grid->lon, degrees.lon, axes[X]->count * axes[Y]->count * sizeof(double));
@@ -164,7 +163,9 @@ static Status take_grid(Context *ctx, Reading *reading, Part *part)
     TRY(memory_require(ctx, values * sizeof(double), subject,
                        "read a part, with ranges such as lat, lon, x, y, z or time = {low, high}"));
     Grid *grid = grid_new(ctx, n);
-    Status status = grid ? fill_grid(ctx, part, grid) : ctx->status;
+    if (!grid)
+        return NO_MEMORY;
+    Status status = fill_grid(ctx, part, grid);
     if (status == OK)
         status =
             reading->field ? check_joinable(ctx, reading, part, grid) : start_field(ctx, reading, part, grid);

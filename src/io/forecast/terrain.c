@@ -159,7 +159,10 @@ static Status choose_form(const Search *search, const Request *request, Terrain 
     const char *standard_name = netcdf_text(search->coordinate, "standard_name");
     const char *name = search->coordinate ? search->coordinate->name : layout_name(search->layout, Z);
     bool roms = matches(name, "s_rho s_w sc_[rw]") || matches(layout_name(search->layout, Z), "s_rho s_w");
-    if (matches(standard_name, "ocean_sigma_coordinate"))
+    bool sigma_by_name = search->coordinate && !matches(standard_name, "*_coordinate*") && !roms &&
+                         (matches(name, "sigma* siglay siglev") ||
+                          matches(netcdf_text(search->coordinate, "units"), "sigma*"));
+    if (matches(standard_name, "ocean_sigma_coordinate") || sigma_by_name)
         terrain->form = SIGMA;
     else if (matches(standard_name, "ocean_sigma_z_coordinate"))
         terrain->form = SIGMA_OVER_Z;
@@ -174,9 +177,7 @@ static Status choose_form(const Search *search, const Request *request, Terrain 
         return fail(search->ctx, BAD_FILE,
                     "%s is an %s, which is not read; interpolate the file to depths first", name,
                     standard_name);
-    else if (search->coordinate && (matches(name, "sigma* siglay siglev") ||
-                                    matches(netcdf_text(search->coordinate, "units"), "sigma*")))
-        terrain->form = SIGMA;
+
     return OK;
 }
 
@@ -369,7 +370,7 @@ Status terrain_depths(Context *ctx, Terrain *terrain, const Box *box, double *de
     if (status == OK && terrain->depths.variable)
         status = source_read(ctx, &terrain->depths, box, depths);
     /* CF's "depth" is below the surface already, and heights are above the model's datum. */
-    bool heights = terrain->form == DEPTH_ARRAY && !matches(terrain->depths.variable->name, "*depth*") &&
+    bool heights = terrain->depths.variable && !matches(terrain->depths.variable->name, "*depth*") &&
                    !matches(netcdf_text(terrain->depths.variable, "standard_name"), "depth");
     for (size_t column = 0; status == OK && column < columns; column++) {
         double *own = depths + column * count, eta = surface[column];

@@ -1,0 +1,68 @@
+return {
+  title = "Field",
+  {
+    name = "Field.read",
+    usage = "Field.read(path, variable, options)",
+    text = [[Reads a variable from a gridded netCDF file, or from a list of them, which are joined in time. The
+variable is a name or a standard name, and may be left out where the file has only one.
+
+Each range `{low, high}` reads only the cells whose centres are within it. Degrees become metres, and layers that
+follow the terrain are interpolated to `depths`. Edges are the file's bounds, or lie midway between its centres.
+A cell that no frame has is land. The options from `axes` on settle what a file leaves open; a message names the
+one that is needed.]],
+    options = {
+      { "x", "all", "`{low, high}` in metres" },
+      { "y", "all", "the same along y" },
+      { "z", "all", "the same for depth" },
+      { "lat", "all", "`{south, north}` in degrees" },
+      { "lon", "all", "`{west, east}`, which may cross the date line" },
+      { "time", "all", "`{first, last}`, as seconds since 1970 or ISO 8601 text" },
+      { "depths", "the file's", "the layer centres to interpolate to, in metres below the surface" },
+      { "axes", "found", "the dimensions by name, as `{x =, y =, z =, time =}`" },
+      { "select", nil, "an index from 1 along each further dimension, as `{member = 2}`" },
+      { "spacing", "found", "`{dx, dy}`, the size of a cell in metres" },
+      { "levels", "found", "the depth in metres of each of the file's layers, in its order" },
+      { "positive", "found", '`"down"` if the vertical coordinate is a depth, `"up"` if it is a height' },
+      { "vtransform", "found", "which of ROMS's vertical transforms the layers follow, 1 or 2" },
+      { "mask", "found", "the name of the land mask, or `false` for none" },
+      { "missing", nil, "a further value that means missing, or a list of them" },
+      { "valid", "the file's", "`{low, high}`; values outside it are missing" },
+    },
+    example = [[
+grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
+Field(grid, function(x, y, z) return 25 + x / 200 + z end, { name = "salinity" }):write("salinity.nc")
+print(Field.read("salinity.nc", "salinity", { x = {0, 320}, depths = {1, 2} }))]],
+  },
+  {
+    name = "Field.info",
+    usage = "Field.info(path)",
+    text = "What a netCDF file holds: its variables, axes and times. It reads none of their values.",
+    properties = {
+      { "path", "the file" },
+      { "variables", "a list with `name`, `units`, `description`, `dimensions` and, on a grid, `cells` and `frames`" },
+      { "axes", "a list with `name`, `axis`, `length`, `units` and `range`" },
+      { "times", "seconds since 1970 UTC for each frame" },
+    },
+    example = [[
+grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
+Field(grid, 35, { name = "salinity", units = "psu" }):write("salinity.nc")
+print(Field.info("salinity.nc"))]],
+  },
+  {
+    name = "Field:write",
+    usage = "field:write(path, options)",
+    text = [[Writes CF netCDF that `Field.read` reads back equal, with its land, positions, times, name and units.
+A path that ends in `.csv` gets a table instead, with a row for each wet cell of each frame. If the write fails,
+an old file stays as it was.]],
+    options = {
+      { "compact", "false", "store single precision, compressed" },
+      { "precision", nil, "round the values to multiples of this, and store them as compressed integers" },
+    },
+    example = [[
+grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
+field = Field(grid, function(x, y, z) return 25 + x / 200 + z end, { name = "salinity" })
+field:write("salinity.nc")
+field:write("small.nc", { precision = 0.001 })
+field:write("salinity.csv")]],
+  },
+}
