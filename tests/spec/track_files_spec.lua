@@ -2,7 +2,7 @@ local support = require("support")
 local track_support = require("track_support")
 
 local column, read = track_support.column, track_support.read
-local real = Field.read and support.with_real_data(it, pending) or pending
+local real = support.with_real_data(it, pending)
 
 local function rows(track) return table.move(track, 1, #track, 1, {}) end
 local function pick(list) return list[math.random(#list)] end
