@@ -211,6 +211,16 @@ static bool is_needed(const Header *header, Role role)
     return role < ROLE_MONTH || columns[role - 1] != NO_COLUMN;
 }
 
+/* A value in a column with a role of its own, such as the depth, leaves it that role. */
+static void share_value_column(Header *header, const TrackRequest *request)
+{
+    int column = header->columns[ROLE_VALUE];
+    for (Role role = ROLE_DEPTH; column != NO_COLUMN && role <= ROLE_LON; role++)
+        if (header->columns[role] == NO_COLUMN && role_is_sought(request, role) && is_needed(header, role) &&
+            heading_rank_usual(&header->headings[column], role) != NO_MATCH)
+            header->columns[role] = column;
+}
+
 static Status assign_roles(Context *ctx, Header *header, const Log *log)
 {
     const TrackRequest *request = log->request;
@@ -232,14 +242,21 @@ static Status assign_roles(Context *ctx, Header *header, const Log *log)
     if (header->columns[ROLE_DEPTH] == NO_COLUMN && role_is_sought(request, ROLE_DEPTH) &&
         strcasecmp(basename(log->path), "depth.csv") == 0)
         header->columns[ROLE_DEPTH] = find_key(header, "value");
-
-    /* A value in a column with a role of its own, such as the depth, leaves it that role. */
-    int column = header->columns[ROLE_VALUE];
-    for (Role role = ROLE_DEPTH; column != NO_COLUMN && role <= ROLE_LON; role++)
-        if (header->columns[role] == NO_COLUMN && role_is_sought(request, role) && is_needed(header, role) &&
-            heading_rank_usual(&header->headings[column], role) != NO_MATCH)
-            header->columns[role] = column;
+    share_value_column(header, request);
     return OK;
+}
+
+/* The user's spelling of the name wins over the file's, and "value" is no name. */
+static void name_value(const Heading *heading, Log *log)
+{
+    const char *wanted = log->request->columns[ROLE_VALUE];
+    char key[LABEL_SIZE];
+    name_key(wanted ? wanted : "", key);
+    bool generic = strcmp(heading->key, "value") == 0;
+    if (wanted && (generic || strcmp(key, heading->key) == 0))
+        snprintf(log->name, LABEL_SIZE, "%s", wanted);
+    else if (!generic)
+        memcpy(log->name, heading->name, LABEL_SIZE);
 }
 
 static void describe(const Header *header, Log *log, CsvLayout *layout)
@@ -255,15 +272,8 @@ static void describe(const Header *header, Log *log, CsvLayout *layout)
     if (log->has[ROLE_TIME] && !*layout->units[ROLE_TIME] &&
         strstr(header->headings[header->columns[ROLE_TIME]].key, "local"))
         snprintf(layout->units[ROLE_TIME], LABEL_SIZE, "local time");
-    if (log->has[ROLE_VALUE]) {
-        const Heading *value = &header->headings[header->columns[ROLE_VALUE]];
-        const char *wanted = log->request->columns[ROLE_VALUE];
-        char key[LABEL_SIZE];
-        name_key(wanted ? wanted : "", key);
-        bool generic = strcmp(value->key, "value") == 0, as_wanted = generic || strcmp(key, value->key) == 0;
-        snprintf(log->name, LABEL_SIZE, "%s", as_wanted && wanted ? wanted : generic ? "" : value->name);
-        text_make_printable(log->name);
-    }
+    if (log->has[ROLE_VALUE])
+        name_value(&header->headings[header->columns[ROLE_VALUE]], log);
     layout->sensor_column = log->has[ROLE_VALUE] ? find_key(header, "entity") : NO_COLUMN;
     layout->offsets_from_degrees = log->has[ROLE_X] && log->has[ROLE_Y] && log->has[ROLE_LAT] &&
                                    log->has[ROLE_LON] && units_mention(layout->units[ROLE_LAT], "rad") &&

@@ -18,26 +18,36 @@ typedef struct {
     Arena arena;
 } Reader;
 
+static double *read_times(Context *ctx, const NetcdfVariable *variable, Arena *arena)
+{
+    CfTimes times;
+    if (cf_time_read(ctx, variable, arena, &times) != OK)
+        return NULL;
+    if (times.count == netcdf_size(variable))
+        return times.seconds;
+    context_record(ctx, BAD_FILE, "\"%s\" does not hold one time for each sample", variable->name);
+    return NULL;
+}
+
+static bool points_up(const NetcdfVariable *variable)
+{
+    const char *positive = netcdf_text(variable, "positive");
+    return *positive ? units_mention(positive, "up")
+                     : name_is_listed("height altitude", netcdf_text(variable, "standard_name"));
+}
+
 /* All of a role's numbers in our units. The array is the arena's; NULL on failure. */
 static double *read_numbers(Context *ctx, Reader *reader, Role role, Arena *arena)
 {
     const NetcdfVariable *variable = reader->layout.variables[role];
     const char *units = reader->log->request->units[role];
-    if (role == ROLE_TIME && !units && cf_time_has_dates(variable)) {
-        CfTimes times;
-        bool whole = cf_time_read(ctx, variable, arena, &times) == OK;
-        if (whole && times.count != netcdf_size(variable))
-            context_record(ctx, BAD_FILE, "\"%s\" does not hold one time for each sample", variable->name);
-        return whole && times.count == netcdf_size(variable) ? times.seconds : NULL;
-    }
+    if (role == ROLE_TIME && !units && cf_time_has_dates(variable))
+        return read_times(ctx, variable, arena);
     Conversion *conversion = &reader->conversions[role];
     if (conversion_for_role(ctx, reader->log->path, role, units ? units : netcdf_text(variable, "units"),
                             conversion) != OK)
         return NULL;
-    const char *positive = netcdf_text(variable, "positive");
-    if (role == ROLE_DEPTH && !units && conversion->measure != MEASURE_PRESSURE &&
-        (*positive ? units_mention(positive, "up")
-                   : name_is_listed("height altitude", netcdf_text(variable, "standard_name"))))
+    if (role == ROLE_DEPTH && !units && conversion->measure != MEASURE_PRESSURE && points_up(variable))
         conversion->scale = -fabs(conversion->scale);
     double *numbers = netcdf_read_all(ctx, variable, role == ROLE_VALUE ? AS_DATA : AS_COORDINATE, arena);
     for (size_t n = 0, count = netcdf_size(variable); numbers && n < count; n++)
@@ -90,19 +100,19 @@ static Status spread(Context *ctx, Reader *reader, Role role, const NetcdfVariab
 
 static Status apply_flags(Context *ctx, Reader *reader)
 {
+    const NetcdfLayout *layout = &reader->layout;
+    const NetcdfVariable *const *variables = layout->variables;
     if (reader->log->request->columns[ROLE_FLAG])
-        return reader->layout.variables[ROLE_FLAG]
-                   ? spread(ctx, reader, ROLE_FLAG, reader->layout.variables[ROLE_FLAG])
-                   : OK;
-    Role vertical = reader->layout.variables[ROLE_DEPTH] ? ROLE_DEPTH : ROLE_PRESSURE;
-    const Role judged[] = {ROLE_VALUE, vertical, ROLE_LAT, ROLE_LON, ROLE_TIME};
-    for (size_t n = 0; n < reader->layout.file->count; n++) {
-        const NetcdfVariable *flag = &reader->layout.file->variables[n];
+        return variables[ROLE_FLAG] ? spread(ctx, reader, ROLE_FLAG, variables[ROLE_FLAG]) : OK;
+    const NetcdfVariable *vertical = variables[variables[ROLE_DEPTH] ? ROLE_DEPTH : ROLE_PRESSURE];
+    const NetcdfVariable *judged[] = {variables[ROLE_VALUE], vertical, variables[ROLE_LAT],
+                                      variables[ROLE_LON], variables[ROLE_TIME]};
+    for (size_t n = 0; n < layout->file->count; n++) {
+        const NetcdfVariable *flag = &layout->file->variables[n];
         bool applies = false;
         for (size_t r = 0; r < COUNT_OF(judged); r++)
-            applies |= reader->layout.variables[judged[r]] &&
-                       flags_belong_to(flag, reader->layout.variables[judged[r]]);
-        if (applies && netcdf_layout_covers(&reader->layout, flag))
+            applies |= judged[r] && flags_belong_to(flag, judged[r]);
+        if (applies && netcdf_layout_covers(layout, flag))
             TRY(spread(ctx, reader, ROLE_FLAG, flag));
     }
     return OK;
