@@ -39,8 +39,8 @@ class.extend("Field", {
   methods = {
     write = function(field, path, options)
       if type(path) ~= "string" or not path:lower():find("%.csv$") then return write_netcdf(field, path, options) end
-      if next(core.options("Field:write", options, { "compact", "precision" })) then
-        core.fail("Field:write: compact and precision are for netCDF files, not for CSV")
+      if next(core.options("Field:write", options, { "compact", "precision", "title" })) then
+        core.fail("Field:write: compact, precision and title are for netCDF files, not for CSV")
       end
       write_csv(field, path)
     end,

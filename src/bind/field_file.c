@@ -132,9 +132,10 @@ static int read_field(lua_State *L)
 int field_method_write(lua_State *L)
 {
     const Field *field = bind_self(L, &field_type);
-    Options options = options_open(L, 3, "Field:write", NAMES("compact", "precision"));
+    Options options = options_open(L, 3, "Field:write", NAMES("compact", "precision", "title"));
     const char *path = bind_string(L, 2, options.who, "the path");
-    Storage storage = {option_boolean(&options, "compact", false), option_positive(&options, "precision", 0)};
+    Storage storage = {option_boolean(&options, "compact", false), option_positive(&options, "precision", 0),
+                       option_string(&options, "title", NULL)};
     bind_try(L, NULL, forecast_write(bind_context(L), path, field, storage));
     return 0;
 }

@@ -57,6 +57,7 @@ an old file stays as it was.]],
     options = {
       { "compact", "false", "store single precision, compressed" },
       { "precision", nil, "round the values to multiples of this, and store them as compressed integers" },
+      { "title", nil, "what the file is, for its `title` attribute" },
     },
     example = [[
 grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }

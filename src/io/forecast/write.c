@@ -13,13 +13,15 @@
 /* value = offset + step * stored, for an integer type. */
 typedef struct {
     const Field *field;
+    const char *title;
     nc_type type;
     double step, offset, fill;
 } Packing;
 
 static Status choose_packing(Context *ctx, const Field *field, Storage storage, Packing *packing)
 {
-    *packing = (Packing){.field = field, .type = NC_DOUBLE, .fill = NAN};
+    *packing = (Packing){
+        .field = field, .title = storage.title ? storage.title : "", .type = NC_DOUBLE, .fill = NAN};
     if (!storage.compact && storage.precision == 0)
         return OK;
     double least = NAN, most = NAN, step = storage.precision;
@@ -96,6 +98,7 @@ static Status write_field(Context *ctx, NetcdfOutput *output, const void *conten
     const Grid *grid = field->grid;
     int axes[AXES];
     netcdf_set_text(output, NC_GLOBAL, "Conventions", "CF-1.8");
+    netcdf_set_text(output, NC_GLOBAL, "title", packing->title);
     netcdf_set_text(output, NC_GLOBAL, "source", "Plume " PLUME_VERSION);
     netcdf_set_number(output, NC_GLOBAL, "plume_field_format", NC_INT, FIELD_FORMAT);
     bool framed = field->times || field->frames > 1;

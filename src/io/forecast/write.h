@@ -9,8 +9,9 @@ enum { FIELD_FORMAT = 1 };
 
 /* All zero for exact values in a classic file. */
 typedef struct {
-    bool compact;     /* single precision, compressed */
-    double precision; /* if above 0: integers that count steps of this size, compressed */
+    bool compact;      /* single precision, compressed */
+    double precision;  /* if above 0: integers that count steps of this size, compressed */
+    const char *title; /* says what the file is; may be NULL */
 } Storage;
 
 Status forecast_write(Context *ctx, const char *path, const Field *field, Storage storage);
