@@ -58,9 +58,9 @@ local function fitting_level(lattices)
     for _, ellipse in ipairs(ellipses) do reaches[#reaches + 1] = ellipse.reach end
   end
   table.sort(reaches)
-  local reach = reaches[math.ceil(0.85 * #reaches)] or 0
+  local reach = reaches[math.ceil(0.93 * #reaches)] or 0
   for _, level in ipairs(LEVELS) do
-    if -math.log(level) * reach <= 0.52 then return level end
+    if -math.log(level) * reach <= 0.55 then return level end
   end
   return LEVELS[#LEVELS]
 end

@@ -18,7 +18,8 @@ Scale.OPTIONS = { "range", "log", "colours", "label" }
 ---@return string
 function Scale.label(name, units)
   name = name ~= "" and name or "value"
-  return units and units ~= "" and units ~= "1" and ("%s (%s)"):format(name, units) or name
+  if not units or units == "" or units == "1" then return name end
+  return (units:find("(", 1, true) and "%s, %s" or "%s (%s)"):format(name, units)
 end
 
 --- The least and the greatest finite number in some lists, or nil; for a logarithm, of those above 0.
