@@ -9,6 +9,8 @@ require("plume.fit")
 require("plume.track")
 require("plume.field")
 require("plume.field_file")
+require("plume.belief")
+local scores = require("plume.scores")
 local plots = require("plume.plots")
 
 return {
@@ -30,4 +32,7 @@ return {
   Field = core.Field,
 
   Track = core.Track,
+
+  Belief = core.Belief,
+  evaluate = scores.evaluate,
 }

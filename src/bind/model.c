@@ -2,6 +2,7 @@
 
 #include <limits.h>
 
+#include "bind/belief.h"
 #include "bind/data.h"
 #include "bind/field.h"
 #include "bind/grid.h"
@@ -148,13 +149,18 @@ static int correlation(lua_State *L)
     return made_field(L, "Model:correlation", before);
 }
 
+size_t check_sample_count(lua_State *L, const char *who)
+{
+    bool counted = !lua_isnoneornil(L, 2) && !lua_istable(L, 2);
+    return counted ? (size_t)bind_integer(L, 2, who, "the count", 1, INT_MAX) : 1;
+}
+
 static int sample(lua_State *L)
 {
     const char *who = "Model:sample";
     Model *model = bind_self(L, &model_type);
     size_t before = model_bytes(model);
-    bool counted = !lua_isnoneornil(L, 2) && !lua_istable(L, 2);
-    size_t frames = counted ? (size_t)bind_integer(L, 2, who, "the count", 1, INT_MAX) : 1;
+    size_t frames = check_sample_count(L, who);
     Options options = options_open(L, lua_istable(L, 2) ? 2 : 3, who, NAMES("seed", "noise"));
     uint64_t seed = option_seed(&options);
     bool noise = option_boolean(&options, "noise", false);
@@ -234,8 +240,11 @@ static const luaL_Reg properties[] = {
 };
 
 static const luaL_Reg methods[] = {
-    {"at", at}, {"correlation", correlation}, {"loglik", loglik}, {"sample", sample}, {"save", save},
-    {"se", se}, {"variance", variance},       {NULL, NULL},
+    {"at", at},         {"correlation", correlation},
+    {"loglik", loglik}, {"prior", model_method_prior},
+    {"sample", sample}, {"save", save},
+    {"se", se},         {"variance", variance},
+    {NULL, NULL},
 };
 
 const BindType model_type = {.name = "Model",

@@ -16,4 +16,7 @@ int construct_model(lua_State *L);
  * as in `like`, or the defaults if that is NULL. */
 Family check_family(lua_State *L, int index, Grid *grid, const Options *options, const Family *like);
 
+/* The count in object:sample(count, options), which is 1 where it is left out. */
+size_t check_sample_count(lua_State *L, const char *who);
+
 #endif

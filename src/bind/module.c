@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "bind/belief.h"
 #include "bind/canvas.h"
 #include "bind/data.h"
 #include "bind/field.h"
@@ -107,6 +108,7 @@ static int core_write_file(lua_State *L)
 static const luaL_Reg functions[] = {
     {"bytes", object_bytes},
     {"clock", core_clock},
+    {"evaluate", core_evaluate},
     {"fail", core_fail},
     {"format_time", core_format_time},
     {"parse_time", core_parse_time},
@@ -122,7 +124,7 @@ static const luaL_Reg functions[] = {
 };
 
 static const BindType *const types[] = {
-    &canvas_type, &grid_type, &field_type, &track_type, &model_type, &fit_type, &data_type,
+    &canvas_type, &grid_type, &field_type, &track_type, &model_type, &fit_type, &data_type, &belief_type,
 };
 
 int luaopen_plume_core(lua_State *L)

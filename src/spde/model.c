@@ -169,12 +169,18 @@ static Status draw_columns(Context *ctx, void *shared, Span columns)
     return OK;
 }
 
+// NOLINTNEXTLINE(readability-non-const-parameter): the jobs write to `block`
+Status white_noise_block(Context *ctx, size_t nodes, uint64_t seed, size_t first, size_t k, double *block)
+{
+    return parallel_spans(ctx, k, 32, draw_columns, &(Draws){seed, first, k, nodes, block});
+}
+
 Status model_sample_block(Context *ctx, Model *model, uint64_t seed, size_t first, size_t k, double *block)
 {
     Prior *prior = model_prior(ctx, model);
     if (!prior)
         return ctx->status;
-    TRY(parallel_spans(ctx, k, 32, draw_columns, &(Draws){seed, first, k, prior->op->lattice->nodes, block}));
+    TRY(white_noise_block(ctx, prior->op->lattice->nodes, seed, first, k, block));
     return prior_colour(ctx, prior, block, k);
 }
 

@@ -38,6 +38,9 @@ void nodes_to_frame(const Lattice *lattice, const double *block, size_t k, size_
 Field *model_variance(Context *ctx, Model *model);
 Field *model_correlation(Context *ctx, Model *model, size_t cell);
 
+/* Columns first ... first + k - 1 of the standard normal numbers that a seed gives, as a nodes x k block. */
+Status white_noise_block(Context *ctx, size_t nodes, uint64_t seed, size_t first, size_t k, double *block);
+
 /* Samples first ... first + k - 1 of those that a seed gives, as a nodes x k block. */
 Status model_sample_block(Context *ctx, Model *model, uint64_t seed, size_t first, size_t k, double *block);
 Field *model_sample(Context *ctx, Model *model, size_t frames, uint64_t seed, bool with_noise);

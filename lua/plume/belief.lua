@@ -1,0 +1,67 @@
+-- How a belief and its small results print, and how they are written.
+local class = require("plume.class")
+local format = require("plume.format")
+
+local ROWS_SHOWN = 12
+
+--- Errors this much larger or smaller than predicted are worth a word.
+local NOTABLE_RATIO = 1.5
+
+---@param belief Belief
+---@return string
+local function summary(belief)
+  local mean = belief:mean()
+  local values, units = mean:summary(), mean.units ~= "" and not tonumber(mean.units) and " " .. mean.units or ""
+  local rows = { { "mean", ("%s to %s%s"):format(format.number(values.min), format.number(values.max), units) } }
+  local beta = belief.beta
+  for n, value in ipairs(beta) do beta[n] = format.number(value) end
+  if beta[1] then rows[#rows + 1] = { "beta", table.concat(beta, ", ") } end
+  local ratio = math.sqrt(belief.scale)
+  if belief.calibrated then
+    rows[#rows + 1] = { "calibrated", ("every sd is %s times the model's"):format(format.number(ratio, 3)) }
+  elseif math.max(ratio, 1 / ratio) > NOTABLE_RATIO then
+    rows[#rows + 1] = { "errors", ("%s times the size that the model expects; condition with {calibrate = true}")
+      :format(format.number(ratio, 3)) }
+  end
+  local nx, ny, nz = table.unpack(belief.grid.cells)
+  local data = belief.observations == 0 and "no observations" or format.count(belief.observations, "observation")
+  return format.summary(("Belief%s: %s model, %d x %d x %d cells, %s")
+    :format(mean.name ~= "mean" and " about " .. mean.name or "", belief.model.kind, nx, ny, nz, data), rows)
+end
+
+class.extend("Belief", { summary = summary })
+
+class.extend("Predictions", {
+  summary = function(predictions)
+    local rows = { { "", "mean", "sd" } }
+    for n = 1, math.min(#predictions, ROWS_SHOWN) do
+      rows[n + 1] = { tostring(n), format.number(predictions[n].mean, 5), format.number(predictions[n].sd, 3) }
+    end
+    if #predictions > ROWS_SHOWN then rows[#rows + 1] = { "..." } end
+    return ("Predictions at %s\n%s"):format(format.count(#predictions, "place"), format.columns(rows, "rrr", "  "))
+  end,
+  methods = {
+    write = function(predictions, path)
+      require("plume.csv").write(path, { "mean", "sd" }, function(n)
+        return predictions[n] and { predictions[n].mean, predictions[n].sd }
+      end)
+    end,
+  },
+})
+
+class.extend("MapScores", {
+  summary = function(scores)
+    return format.summary("Scores of a map against the truth", {
+      { "RMSE", format.number(scores.rmse) },
+      { "CRPS", format.number(scores.crps) },
+      { "coverage", ("%.3f of the volume is within its 95%% interval"):format(scores.coverage) },
+      scores.misclassified and { "misclassified", format.number(scores.misclassified) .. " m3" },
+    })
+  end,
+  methods = {
+    write = function(scores, path)
+      require("plume.csv").write(path, { "rmse", "crps", "coverage", "misclassified" },
+        { { scores.rmse, scores.crps, scores.coverage, scores.misclassified } })
+    end,
+  },
+})

@@ -1,0 +1,137 @@
+local PRIOR = [[
+grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
+model = Model(grid, "SA", { sd = 1, range = {300, 200, 4}, noise = 0.1 })
+prior = model:prior(function(x, y, z) return 24 + x / 160 + z / 2 end)
+]]
+
+local TRACK = PRIOR .. [[
+track = Track{ {100, 100, 0.5, 24.1}, {300, 150, 1.5, 27.9, segment = 2}, {340, 150, 1.5, 27.7, segment = 2},
+               {500, 250, 0.5, 26.8, segment = 3}, noise = 0.2 }
+]]
+
+local NOISE = { "noise", "the track's", "the standard deviation of the measurement noise; 0 is allowed" }
+local BELOW = { "below", nil, "the plume is the water with values below this" }
+local ABOVE = { "above", nil, "or above this" }
+
+return {
+  title = "Belief",
+  {
+    name = "Belief",
+    usage = "model:prior(mean) or belief:condition(track)",
+    text = [[What is known of a field: its mean and its covariance, before or after observations. A cell for which
+the mean or a covariate has no value counts as land.]],
+    properties = {
+      { "grid", "its grid" },
+      { "model", "the model that gives its covariance" },
+      { "observations", "how many it has been conditioned on" },
+      { "noise", "that of its last observations, or before any the model's" },
+      { "beta", "the mean of the covariates' coefficients, as a list" },
+      { "calibrated", "whether its variances are multiplied by `scale`" },
+      { "scale", "(4 + the sum of squared whitened residuals) / (4 + observations); near 1 if the model is right" },
+    },
+    example = TRACK .. "print(prior:condition(track))",
+  },
+  {
+    name = "Model:prior",
+    usage = "model:prior(mean, options)",
+    text = [[The Belief before any observation: `mean`, which is a number, a `function(x, y, z)` or a field, plus the
+model's random field. The model's noise is not part of it.]],
+    options = {
+      { "covariates", nil, "a list of numbers, functions or fields, whose coefficients are learned from observations" },
+      { "beta_variance", "10000", "the prior variance of each coefficient" },
+    },
+    example = PRIOR .. "print(prior)",
+  },
+  {
+    name = "Belief:condition",
+    usage = "belief:condition(track, options)",
+    text = [[The Belief after the track's measurements. Each sample is one observation of its cell, so bin a raw
+track first. Conditioning in steps gives the same as conditioning at once, and a short step costs little.]],
+    options = {
+      NOISE,
+      { "calibrate", "as before", "multiply every variance by `scale`, which the errors so far decide" },
+    },
+    example = TRACK .. "print(prior:condition(track, { calibrate = true }))",
+  },
+  {
+    name = "Belief:mean",
+    usage = "belief:mean()",
+    text = "The mean, as a field.",
+    example = TRACK .. "print(prior:condition(track):mean())",
+  },
+  {
+    name = "Belief:variance",
+    usage = "belief:variance()",
+    text = "The exact variance, as a field, without measurement noise.",
+    example = TRACK .. "print(prior:condition(track):variance())",
+  },
+  {
+    name = "Belief:predict",
+    usage = "belief:predict(places or track, options)",
+    text = [[A list of `{mean =, sd =}`, one for each place or sample, which has `:write(path)` for CSV. Both are NaN
+on land, and for a sample outside the grid.]],
+    options = { { "noise", "0", "the standard deviation of a measurement's noise, to be included in sd" } },
+    example = TRACK .. "print(prior:condition(track):predict{ {320, 150, 1.5}, {600, 20, 4} })",
+  },
+  {
+    name = "Belief:sample",
+    usage = "belief:sample(n, options)",
+    text = "A field of n frames, each an exact draw from the belief.",
+    options = { { "seed", "random", "the same seed gives the same draws" } },
+    example = TRACK .. "print(prior:condition(track):sample(3, { seed = 1 }))",
+  },
+  {
+    name = "Belief:excursion",
+    usage = "belief:excursion{below =} or belief:excursion{above =}",
+    text = "The probability that each cell is beyond a threshold, as a field.",
+    options = { BELOW, ABOVE },
+    example = PRIOR .. "print(prior:excursion{ below = 27 })",
+  },
+  {
+    name = "Belief:score",
+    usage = "belief:score(truth, options)",
+    text = [[Compares the belief's map with a field that is taken for the truth. The result has `rmse`, `crps` and
+`coverage` (of the 95% intervals), weighted by volume, and `:write(path)`. With a threshold it also has
+`misclassified`, the cubic metres that the mean puts on the wrong side.]],
+    options = { BELOW, ABOVE, { "frame", "1", "which frame is the truth" } },
+    example = PRIOR .. "print(prior:score(prior:sample(1, { seed = 1 }), { below = 27 }))",
+  },
+  {
+    name = "evaluate",
+    usage = "evaluate({name = belief, ...}, track, options)",
+    text = [[Scores beliefs against a track. Its segments are put in some order; at each fraction the first
+observations predict all the others, noise included. All beliefs meet the same orders and the same samples: those
+that are in water for every one. The result is Scores.]],
+    options = {
+      { "orders", "90", 'a count of random orders, a list such as `{{1, 2, 3}}`, or `"all"` for the exact mean' },
+      { "fractions", "0.05, 0.10 ... 0.95", "the shares observed; one observation at least is left to predict" },
+      NOISE,
+      { "seed", "random", "for the random orders" },
+      { "calibrate", "as each belief", "scale the variances by the errors before each fraction" },
+    },
+    example = TRACK .. [[print(evaluate({ SA = prior }, track, { orders = "all", fractions = {0.25, 0.5} }))]],
+  },
+  {
+    name = "Scores",
+    usage = "evaluate(beliefs, track)",
+    text = "What `evaluate` found. Lists are over the fractions.",
+    properties = {
+      { "fractions", "the shares observed" },
+      { "counts", "how many observations each stands for" },
+      { "models", "by name: the lists `rmse`, `crps` and `coverage`, and their sd over orders, as in `rmse_sd`" },
+      { "names", "the models' names, sorted" },
+      { "calibrated", "by name: whether the model was calibrated" },
+      { "observations", "how many were scored" },
+      { "segments", "how many the track has" },
+      { "orders", 'how many were taken, or `"all"`' },
+      { "noise", "the measurement noise that was assumed" },
+    },
+    example = TRACK .. "print(evaluate({ SA = prior }, track).models.SA.crps[10])",
+  },
+  {
+    name = "Scores:write",
+    usage = "scores:write(path)",
+    text = "Writes CSV, with a row for each model and fraction.",
+    example = TRACK .. [[evaluate({ SA = prior }, track):write("scores.csv")]],
+  },
+}

@@ -1,0 +1,27 @@
+#ifndef PLUME_BIND_BELIEF_H
+#define PLUME_BIND_BELIEF_H
+
+#include "bind/options.h"
+#include "infer/maps.h"
+
+extern const BindType belief_type;
+
+/* Model:prior(mean, options) */
+int model_method_prior(lua_State *L);
+
+/* The option `below` or `above`. Its value is NaN if neither is given. */
+Threshold option_threshold(const Options *options);
+
+/* The option `noise`, or else the track's own. Raises an error if there is neither. */
+double option_track_noise(const Options *options, const Track *track);
+
+/* The memory of a belief with that of its model, both of which may grow when it is used. */
+double belief_footprint(const Belief *belief);
+
+/* The names of RMSE, CRPS and COVERAGE in results. */
+extern const char *const score_names[SCORES];
+
+/* core.evaluate(names, beliefs, track, fractions, options): lists in step, with increasing fractions. */
+int core_evaluate(lua_State *L);
+
+#endif

@@ -1,0 +1,349 @@
+/* With the observations' covariance in their order as L Lᵀ, and w = L⁻¹ d, the first c of them leave
+ * observation i the error d_i - Σ_{j<c} L_ij w_j and the variance Σ_ii - Σ_{j<c} L_ij². So one factor serves
+ * every cut.
+ *
+ * At a cut an order matters only through the set of finished segments and the one under way. All orders are
+ * therefore a sum over the sets, each reached from a smaller one by a Schur complement. */
+#include "infer/scores.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/parallel.h"
+
+enum {
+    PANEL = 96,         /* columns of L between two looks at the interrupt */
+    JOBS_A_THREAD = 8,  /* between two reports of progress */
+    SEGMENTS_A_JOB = 4, /* a job of all orders takes every subset of the last few */
+    MOST_SEGMENTS = 30,
+};
+
+/* Floating-point operations: what is worth a warning, and what is refused for all orders. */
+#define LONG_WORK 2e13
+#define TOO_LONG_SUM 5e12
+
+/* The observations that are still to come, given those that have been made. */
+typedef struct {
+    size_t count;
+    double *covariance; /* count x count, by rows; the lower triangle is used */
+    double *error;
+    Misfit misfit;
+    uint32_t finished; /* the segments that are gone, as bits; the others keep their order */
+} Remainder;
+
+/* The leading columns of L for a remainder in some order. */
+typedef struct {
+    const Remainder *from;
+    size_t *row; /* in the remainder, of each position */
+    size_t lead;
+    double *l; /* count x lead, by rows */
+    double *w;
+} Elimination;
+
+typedef struct {
+    const Trials *trials;
+    Remainder whole;
+    bool calibrate;
+    size_t first_job;
+    Spread *spreads; /* cuts x SCORES for each job that is under way */
+} Scoring;
+
+static void spread_merge(Spread *spread, Spread part)
+{
+    if (part.weight == 0)
+        return;
+    double step = part.mean - spread->mean, share = part.weight / (spread->weight + part.weight);
+    spread->squares += part.squares + step * step * share * spread->weight;
+    spread->mean += step * share;
+    spread->weight += part.weight;
+}
+
+double spread_sd(Spread spread)
+{
+    return sqrt(spread.squares / spread.weight);
+}
+
+static double entry(const Remainder *remainder, size_t a, size_t b)
+{
+    return remainder->covariance[a > b ? a * remainder->count + b : b * remainder->count + a];
+}
+
+static Status factor_panels(Context *ctx, double *l, int rows, int lead)
+{
+    for (int first = 0; first < lead; first += PANEL) {
+        int width = lead - first < PANEL ? lead - first : PANEL;
+        double *left = l + (size_t)first * lead, *corner = left + first;
+        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, rows - first, width, first, -1, left, lead, left,
+                    lead, 1, corner, lead);
+        if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', width, corner, lead) != 0)
+            return fail(ctx, NOT_DEFINITE,
+                        "the observations' covariance is singular in double precision; give a larger noise");
+        cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, rows - first - width,
+                    width, 1, corner, lead, corner + (size_t)width * lead, lead);
+        TRY(check_interrupt(ctx));
+    }
+    return OK;
+}
+
+/* Fills in l and w, once the rows and the lead are set. */
+static Status eliminate(Context *ctx, Elimination *step, Arena *arena)
+{
+    size_t count = step->from->count, lead = step->lead;
+    step->l = TAKE(ctx, arena, double, (count * lead));
+    step->w = TAKE(ctx, arena, double, lead);
+    TRY(arena->status);
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j < lead && j <= i; j++)
+            step->l[i * lead + j] = entry(step->from, step->row[i], step->row[j]);
+    TRY(factor_panels(ctx, step->l, (int)count, (int)lead));
+    for (size_t j = 0; j < lead; j++) {
+        const double *l = step->l + j * lead;
+        step->w[j] = (step->from->error[step->row[j]] - cblas_ddot((int)j, l, 1, step->w, 1)) / l[j];
+    }
+    return OK;
+}
+
+static Misfit misfit_after(const Elimination *step, size_t count)
+{
+    Misfit before = step->from->misfit;
+    return (Misfit){before.count + count, before.squares + cblas_ddot((int)count, step->w, 1, step->w, 1)};
+}
+
+/* Adds the scores of the cuts that fall among the first `reach` positions of the step. */
+static Status score_cuts(Context *ctx, const Scoring *scoring, const Elimination *step, size_t reach,
+                         double weight, Spread *spreads)
+{
+    const Trials *trials = scoring->trials;
+    size_t count = step->from->count, made = trials->count - count, used = 0;
+    double *error = NEW(ctx, double, 2 * count);
+    if (!error)
+        return NO_MEMORY;
+    double *variance = error + count;
+    for (size_t i = 0; i < count; i++) {
+        error[i] = step->from->error[step->row[i]];
+        variance[i] = entry(step->from, step->row[i], step->row[i]);
+    }
+    for (size_t cut = 0; cut < trials->cuts && trials->cut[cut] < made + reach; cut++) {
+        if (trials->cut[cut] < made)
+            continue;
+        size_t known = trials->cut[cut] - made;
+        double scale = scoring->calibrate ? misfit_scale(misfit_after(step, known)) : 1;
+        Tally tally = {0};
+        for (size_t i = known; i < count; i++) {
+            const double *l = step->l + i * step->lead + used;
+            error[i] -= cblas_ddot((int)(known - used), l, 1, step->w + used, 1);
+            variance[i] -= cblas_ddot((int)(known - used), l, 1, l, 1);
+            tally_add(&tally, 1, error[i], scale * variance[i]);
+        }
+        for (int score = 0; score < SCORES; score++)
+            spread_merge(&spreads[cut * SCORES + score], (Spread){weight, tally_score(&tally, score), 0});
+        used = known;
+    }
+    free(error);
+    return OK;
+}
+
+static Status score_order(Context *ctx, const Scoring *scoring, size_t index, Spread *spreads)
+{
+    const Trials *trials = scoring->trials;
+    const int *order = trials->order + index * trials->segments;
+    Arena arena = {0};
+    Elimination step = {.from = &scoring->whole,
+                        .row = TAKE(ctx, &arena, size_t, trials->count),
+                        .lead = trials->cut[trials->cuts - 1]};
+    Status status = arena.status;
+    for (size_t n = 0, position = 0; status == OK && n < (size_t)trials->segments; n++)
+        for (size_t row = trials->start[order[n]]; row < trials->start[order[n] + 1]; row++)
+            step.row[position++] = row;
+    if (status == OK && (status = eliminate(ctx, &step, &arena)) == OK)
+        status = score_cuts(ctx, scoring, &step, trials->count, 1, spreads);
+    arena_free(&arena);
+    return status;
+}
+
+/* All orders. */
+
+/* Eliminates a set of segments from a remainder. */
+static Status take_segments(Context *ctx, const Trials *trials, const Remainder *from, uint32_t set,
+                            Arena *arena, Elimination *step)
+{
+    *step = (Elimination){.from = from, .row = TAKE(ctx, arena, size_t, from->count)};
+    TRY(arena->status);
+    for (int segment = 0; segment < trials->segments; segment++)
+        step->lead += set >> segment & 1 ? trials->start[segment + 1] - trials->start[segment] : 0;
+    size_t row = 0, taken = 0, left = step->lead;
+    for (int segment = 0; segment < trials->segments; segment++)
+        for (size_t n = trials->start[segment];
+             !(from->finished >> segment & 1) && n < trials->start[segment + 1]; n++)
+            step->row[set >> segment & 1 ? taken++ : left++] = row++;
+    return eliminate(ctx, step, arena);
+}
+
+static Status remainder_after(Context *ctx, const Elimination *step, uint32_t set, Arena *arena,
+                              Remainder *rest)
+{
+    size_t lead = step->lead, count = step->from->count - lead;
+    const size_t *row = step->row + lead;
+    const double *l = step->l + lead * lead;
+    *rest = (Remainder){count, TAKE(ctx, arena, double, (count * count)), TAKE(ctx, arena, double, count),
+                        misfit_after(step, lead), step->from->finished | set};
+    TRY(arena->status);
+    for (size_t i = 0; i < count; i++) {
+        rest->error[i] = step->from->error[row[i]] - cblas_ddot((int)lead, l + i * lead, 1, step->w, 1);
+        for (size_t j = 0; j <= i; j++)
+            rest->covariance[i * count + j] = entry(step->from, row[i], row[j]);
+    }
+    if (count > 0 && lead > 0)
+        cblas_dsyrk(CblasRowMajor, CblasLower, CblasNoTrans, (int)count, (int)lead, -1, l, (int)lead, 1,
+                    rest->covariance, (int)count);
+    return OK;
+}
+
+/* The share of all orders that begin with a given set, in any order, and then a given segment. */
+static double share_of_orders(int segments, uint32_t set)
+{
+    int size = __builtin_popcount(set);
+    double share = 1.0 / segments;
+    for (int n = 1; n <= size; n++)
+        share *= (double)n / (segments - n);
+    return share;
+}
+
+static Status score_sets(Context *ctx, const Scoring *scoring, const Remainder *from, int first_free,
+                         Spread *spreads);
+
+/* Goes on from the remainder that a step leaves. */
+static Status descend(Context *ctx, const Scoring *scoring, const Elimination *step, uint32_t set,
+                      int first_free, Arena *arena, Spread *spreads)
+{
+    Remainder rest;
+    TRY(remainder_after(ctx, step, set, arena, &rest));
+    return score_sets(ctx, scoring, &rest, first_free, spreads);
+}
+
+/* Scores each segment as the next one, for this set of finished segments and for every set that adds some
+ * from `first_free` on. */
+static Status score_sets(Context *ctx, const Scoring *scoring, const Remainder *from, int first_free,
+                         Spread *spreads)
+{
+    const Trials *trials = scoring->trials;
+    Status status = OK;
+    for (int segment = 0; status == OK && segment < trials->segments; segment++) {
+        uint32_t next = 1U << segment;
+        if (from->finished & next)
+            continue;
+        Arena arena = {0};
+        Elimination step;
+        if ((status = take_segments(ctx, trials, from, next, &arena, &step)) == OK)
+            status = score_cuts(ctx, scoring, &step, step.lead,
+                                share_of_orders(trials->segments, from->finished), spreads);
+        if (status == OK && segment >= first_free)
+            status = descend(ctx, scoring, &step, next, segment + 1, &arena, spreads);
+        arena_free(&arena);
+    }
+    return status;
+}
+
+static int fixed_segments(const Trials *trials)
+{
+    return trials->segments > SEGMENTS_A_JOB ? trials->segments - SEGMENTS_A_JOB : 0;
+}
+
+/* Every set that has just these among the fixed segments. */
+static Status score_family(Context *ctx, const Scoring *scoring, uint32_t set, Spread *spreads)
+{
+    Arena arena = {0};
+    Elimination step;
+    Status status = take_segments(ctx, scoring->trials, &scoring->whole, set, &arena, &step);
+    if (status == OK)
+        status = descend(ctx, scoring, &step, set, fixed_segments(scoring->trials), &arena, spreads);
+    arena_free(&arena);
+    return status;
+}
+
+/* The whole job. */
+
+static Status run_job(Context *ctx, void *shared, size_t index)
+{
+    const Scoring *scoring = shared;
+    size_t size = scoring->trials->cuts * SCORES, job = scoring->first_job + index;
+    Spread *spreads = scoring->spreads + index * size;
+    memset(spreads, 0, size * sizeof *spreads);
+    return scoring->trials->orders ? score_order(ctx, scoring, job, spreads)
+                                   : score_family(ctx, scoring, (uint32_t)job, spreads);
+}
+
+static Status check_size(Context *ctx, const Trials *trials)
+{
+    double n = (double)trials->count, cube = n * n * n;
+    double each_set = cube / (2 * trials->segments) + cube / 48 + 400 * n * (double)trials->cuts + 1e5;
+    if (!trials->orders && (trials->segments > MOST_SEGMENTS ||
+                            (trials->segments > 9 && ldexp(each_set, trials->segments) > TOO_LONG_SUM)))
+        return fail(ctx, BAD_INPUT,
+                    "all orders of %d segments are too long a sum; give a count, as in orders = 500, or make "
+                    "fewer segments with track:split{count = 9}",
+                    trials->segments);
+    char subject[64];
+    snprintf(subject, sizeof subject, "%zu observations", trials->count);
+    double copies = trials->orders ? fmin(ctx->threads, (double)trials->orders) : 4.0 * ctx->threads;
+    TRY(memory_require(ctx, (1 + copies) * n * n * sizeof(double), subject,
+                       "track:bin(grid) leaves one for each visit to a cell"));
+    if ((trials->orders ? (double)trials->orders * cube / 3 : ldexp(each_set, trials->segments)) > LONG_WORK)
+        warn(ctx, "%s in so many orders will take long; track:bin(grid) or fewer orders would be quicker",
+             subject);
+    return OK;
+}
+
+static Status set_whole(Context *ctx, Scoring *scoring, const Track *track, const Belief *belief,
+                        double noise, Arena *arena)
+{
+    size_t count = scoring->trials->count, *cells = TAKE(ctx, arena, size_t, count);
+    bool *seen = TAKE(ctx, arena, bool, belief->grid->cells);
+    Remainder *whole = &scoring->whole;
+    *whole = (Remainder){count, TAKE(ctx, arena, double, (count * count)), TAKE(ctx, arena, double, count),
+                         belief->misfit, 0};
+    TRY(arena->status);
+    for (size_t n = 0; n < count; n++) {
+        const Sample *sample = &track->samples[scoring->trials->row[n]];
+        sample_cell(sample, belief->grid, &cells[n]);
+        if (noise == 0 && seen[cells[n]])
+            return fail(ctx, BAD_INPUT, "the track visits a cell twice, so it needs a noise above 0");
+        seen[cells[n]] = true;
+        whole->error[n] = sample->value - belief->mean[belief->lattice->node[cells[n]]];
+    }
+    TRY(belief_covariance_among(ctx, belief, cells, count, whole->covariance));
+    for (size_t n = 0; n < count; n++)
+        whole->covariance[n * count + n] += noise * noise;
+    return OK;
+}
+
+Status trials_score(Context *ctx, const Trials *trials, const Track *track, const Belief *belief,
+                    double noise, bool calibrate, const char *label, Spread *result)
+{
+    TRY(check_size(ctx, trials));
+    size_t jobs = trials->orders ? trials->orders : (size_t)1 << fixed_segments(trials);
+    size_t size = trials->cuts * SCORES, most = (size_t)JOBS_A_THREAD * ctx->threads;
+    Arena arena = {0};
+    Scoring scoring = {
+        .trials = trials, .calibrate = calibrate, .spreads = TAKE(ctx, &arena, Spread, (most * size))};
+    Progress progress = {.task = "evaluate", .detail = label, .total = (double)jobs};
+    Status status = report(ctx, progress);
+    if (status == OK)
+        status = set_whole(ctx, &scoring, track, belief, noise, &arena);
+    memset(result, 0, size * sizeof *result);
+    for (; status == OK && scoring.first_job < jobs; scoring.first_job += most) {
+        size_t count = jobs - scoring.first_job < most ? jobs - scoring.first_job : most;
+        if ((status = parallel_for(ctx, count, run_job, &scoring)) != OK)
+            break;
+        for (size_t n = 0; n < count * size; n++)
+            spread_merge(&result[n % size], scoring.spreads[n]);
+        progress.done += (double)count;
+        status = report(ctx, progress);
+    }
+    arena_free(&arena);
+    return status;
+}
