@@ -144,6 +144,12 @@ describe("Field:plot", function()
     fails("outside the field's", series.plot, series, { time = 0 })
   end)
 
+  it("names uneven layers by their edges, and long distances in km", function()
+    local wide = Field(Grid({ edges = { x = { 0, 3e4, 6e4 }, y = { 0, 2e4, 4e4 }, z = { -1, 1, 6.5 } } }), 1)
+    for _, text in ipairs({ "depth 0-1 m", "depth 1-6.5 m", "x (km)", "\n60\n" }) do has(texts_of(wide), text) end
+    has(texts_of(wide, { y = 100 }), "y = 10 km")
+  end)
+
   it("centres signed values on 0", function()
     local found = texts_of(field - 23, { z = 2.5, colours = "diverging", range = { -6, 6 } })
     has(found, "\n−6\n")
@@ -151,8 +157,8 @@ describe("Field:plot", function()
   end)
 
   it("shows constant, empty, tiny and huge fields", function()
-    has(texts_of(Field(grid, 7)), "all 7")
-    has(texts_of(Field(grid, 0)), "all 0")
+    has(texts_of(Field(grid, 7)), "every value is 7")
+    has(texts_of(Field(grid, 0)), "every value is 0")
     has(texts_of(Field(grid, 0 / 0)), "no values")
     has(texts_of(field * 1e-9), "\n2.4e−8\n")
     has(texts_of(field * 1e300), "\n2.4e301\n")
@@ -243,6 +249,18 @@ describe("Model:plot", function()
   end)
 end)
 
+describe("Fit:plot", function()
+  it("shows the stages and how the fit ended", function()
+    local truth = Model(grid, "SA", { sd = 1, range = { 300, 200, 2 }, noise = 0.1 })
+    local data = truth:sample(8, { seed = 1, noise = true })
+    local fit = Fit(data, "NA", { basis = { 2, 1, 1 }, max_evaluations = 6 })
+    local found = texts_of(fit)
+    has(found, ("NA fit: stopped (max_evaluations) after %d evaluations"):format(fit.evaluations))
+    for _, step in ipairs(fit.history) do has(found, "\n" .. step.stage .. "\n") end
+    has(texts_of(Fit(data, "SI", { max_evaluations = 1 })), "log-likelihood")
+  end)
+end)
+
 describe("plume.plot and plume.figure", function()
   it("label series, and logarithmic axes", function()
     local found = texts(plume.plot, { x = { 1, 10, 1000 }, xlog = true, ylabel = "error",
@@ -291,5 +309,16 @@ describe("what the pictures compute", function()
       assert.is_true(high - low > 70)
       for n, ink in ipairs(inks) do support.close(low + (high - low) * (n - 1) / 254, lightness(ink), 0.05, 100) end
     end
+  end)
+end)
+
+describe("docs/pictures.md", function()
+  it("has examples that run", function()
+    local blocks = {}
+    for code in support.read("docs/pictures.md"):gmatch("```lua\n(.-)```") do blocks[#blocks + 1] = code end
+    local figure = support.temporary("figure.pdf")
+    local output = piped((table.concat(blocks):gsub("figure%.pdf", function() return figure end)))
+    has(output, "ellipses: local correlation")
+    has(support.read(figure), "%PDF")
   end)
 end)

@@ -78,6 +78,16 @@ one level. The colour scale is logarithmic if the variance varies more than twen
     example = FIELD .. [[Model(grid, "SA", { sd = 0.5, range = {600, 200, 3} }):plot{ z = 0.5 }]],
   },
   {
+    name = "Fit:plot",
+    usage = "fit:plot(options)",
+    text = [[Draws the log-likelihood at each evaluation, by stage, and how far the penalised objective then was
+from the best of its stage. Trial steps that fell below their stage's start are left out.]],
+    options = joined(COLUMNS, TITLE, PAGE),
+    example = FIELD .. [[
+data = Model(grid, "SA", { sd = 0.5, range = {600, 200, 3}, noise = 0.1 }):sample(5, { seed = 1, noise = true })
+Fit(data, "SA"):plot()]],
+  },
+  {
     name = "plume.plot",
     usage = "plume.plot(y, options), plume.plot(x, y, options) or plume.plot{series, ..., options}",
     text = [[A line plot of lists of numbers. NaN breaks a line. A series is a list of numbers, or a table with

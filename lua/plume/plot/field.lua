@@ -183,7 +183,7 @@ function plot.under(field, options, more)
   local scale = Scale.new(lists, Scale.label(field.name, field.units), options, more)
   scale.levels = contour_levels(scale, options)
 
-  local chart = { panels = {}, shared = true, scale = low and scale, legend = {},
+  local chart = { panels = {}, shared = true, scale = (low or more.values) and scale, legend = {},
     columns = options:whole("columns", 1, MOST_PANELS) or #frames > 1 and #slices > 1 and #slices or nil }
   local wet, any_land = field.grid.wet, false
   for n, tile in ipairs(tiles) do
@@ -192,8 +192,9 @@ function plot.under(field, options, more)
     chart.panels[n].layers = { cells, contour_layer(tile, scale) }
   end
   if any_land then table.insert(chart.legend, { label = "land", patch = palette.LAND, only = "plain" }) end
-  if low == high then table.insert(chart.legend, { label = low and "all " .. format.number(low) or "no values" }) end
-  if more.values then chart.scale = scale end
+  if low == high then
+    table.insert(chart.legend, { label = low and "every value is " .. format.number(low) or "no values" })
+  end
   if scale.levels[1] then
     local texts = {}
     for n, level in ipairs(scale.levels) do texts[n] = format.number(level, 6) end

@@ -58,8 +58,9 @@ function key.draw_bar(page, canvas, scale, left, top, height)
     end
   end
   canvas:line({ x, top, right, top, right, bottom, x, bottom, x, top }, palette.TEXT, 0.5)
-  canvas:text(left + key.bar_width(page, scale) - page.line / 2, top + height / 2,
-    page:fitting({ axis.label }, height + 3 * page.line), palette.TEXT, 0.5, false, true)
+  local label = page:fitting({ (axis.label:gsub("%^2$", "²")) }, height + 3 * page.line)
+  x = left + key.bar_width(page, scale) - page.line / 2
+  canvas:text(x, top + height / 2, label, palette.TEXT, 0.5, false, true)
 end
 
 --- The height that a north arrow takes on paper.

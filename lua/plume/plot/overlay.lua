@@ -71,7 +71,7 @@ end
 function overlay.route(points, slice, style, alone)
   return function(view)
     if view.page.cells then return view:line(legs(points, slice, alone), style) end
-    view:line(legs(points, slice, true), { ink = style.ink, width = 0.35 })
+    view:line(legs(points, slice, true), { ink = style.ink, width = 0.3, dashed = true })
     view:line(legs(points, slice), style)
   end
 end
@@ -82,17 +82,19 @@ end
 ---@param ink fun(point: table): integer
 ---@return fun(view: View)
 function overlay.samples(points, slice, ink)
+  local inside, u, v = {}, slice.across, slice.upright
+  for _, point in ipairs(points) do inside[#inside + 1] = slice:holds(point) and point or nil end
   return function(view)
-    local inside, cells = {}, view.page.cells
-    for _, point in ipairs(points) do inside[#inside + 1] = slice:holds(point) and point or nil end
-    local radius = math.min(2.2, view.width / 90)
-    if not cells then view:line(legs(points, slice, true), { ink = palette.TEXT, width = 0.3 }) end
-    for _, point in ipairs(cells and {} or inside) do
-      view:mark(point[slice.across], point[slice.upright], { ink = palette.TEXT, shape = "dot", radius = radius + 0.5 })
+    if view.page.cells then
+      for _, point in ipairs(inside) do view:spot(point[u], point[v], ink(point)) end
+      return
     end
+    local radius = math.min(2.2, view.width / 90)
+    local rim = { ink = palette.TEXT, shape = "dot", radius = radius + 0.5 }
+    view:line(legs(points, slice, true), { ink = palette.TEXT, width = 0.3, dashed = true })
+    for _, point in ipairs(inside) do view:mark(point[u], point[v], rim) end
     for _, point in ipairs(inside) do
-      local style = { ink = ink(point), shape = cells and "circle" or "dot", radius = radius }
-      view:mark(point[slice.across], point[slice.upright], style)
+      view:mark(point[u], point[v], { ink = ink(point), shape = "dot", radius = radius })
     end
   end
 end

@@ -116,12 +116,24 @@ function Slice:pick(list)
   return part
 end
 
---- "depth 0.5 m" and "0.5 m", or "x = 625 m" and "625 m".
+--- Its name at length and in short: "depth 0.5 m" and "0.5 m", or "x = 625 m" and "625 m". Uneven layers go by
+--- their edges, since the middle of one is not the depth that its file gave.
 ---@return string, string
 function Slice:names()
-  local low, high = self:span(self.normal)
-  local short = format.number((low + high) / 2) .. " m"
-  return (self.normal == 3 and "depth " or NAMES[self.normal] .. " = ") .. short, short
+  local edges, low, high = self.edges[self.normal], self:span(self.normal)
+  local extent = edges[#edges] - edges[1]
+  if self.normal ~= 3 then
+    local unit = Axis.metres("x", 0, extent).unit
+    local short = format.number((low + high) / 2 / unit, 6) .. (unit == 1 and " m" or " km")
+    return NAMES[self.normal] .. " = " .. short, short
+  end
+  local short = format.number((low + high) / 2)
+  for n = 2, #edges do
+    if math.abs((edges[n] - edges[n - 1]) * (#edges - 1) / extent - 1) > 1e-3 then
+      short = format.number(high > 0 and math.max(low, 0) or low, 3) .. "-" .. format.number(high, 3)
+    end
+  end
+  return "depth " .. short .. " m", short .. " m"
 end
 
 --- Where north lies at the middle of a layer, in degrees clockwise from y; nil where that is not known.

@@ -105,6 +105,17 @@ function View:mark(x, y, style)
   View.stamp(self.page, self.canvas, self:across(x), self:down(y), style)
 end
 
+--- In the terminal, a cell of one colour, with a ring that sets it off from a like background.
+---@param x number
+---@param y number
+---@param ink integer
+function View:spot(x, y, ink)
+  if not (math.abs(self.x:fraction(x) - 0.5) <= 0.5 and math.abs(self.y:fraction(y) - 0.5) <= 0.5) then return end
+  local column, row = math.min(self:across(x), self.left + self.width - 1) // 1, View.row(self, self:down(y))
+  self.canvas:mesh({ column, column + 1 }, { row - 1, row + 1 }, { ink })
+  self.canvas:text(column, row, "o", palette.TEXT, 0)
+end
+
 ---@param x_edges number[]
 ---@param y_edges number[]
 ---@param inks integer[] along x first
