@@ -35,7 +35,7 @@ end
 ---@return string lines of CSV
 local function mission()
   math.randomseed(2)
-  local sea = estuary.new(grid, { wind = { 0.06, 0.005 }, discharge = 0.95 })
+  local sea = estuary.new(grid, { wind = { 0.08, -0.01 }, discharge = 0.8 })
   local rows, depth, diving = {}, 0.3, true
   for segment = 1, #WAYPOINTS - 1 do
     local from, to = WAYPOINTS[segment], WAYPOINTS[segment + 1]
