@@ -304,3 +304,18 @@ Canvas *paper_new(Context *ctx, Sheet sheet)
     prepare(self->cairo, sheet.font_size);
     return &self->canvas;
 }
+
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+
+/* Fontconfig reaches its configuration through offsets, not pointers, so LeakSanitizer takes it for lost. */
+__attribute__((visibility("default"))) const char *__lsan_default_suppressions(void)
+{
+    return "leak:libfontconfig.so\n";
+}
+
+__attribute__((visibility("default"))) const char *__lsan_default_options(void)
+{
+    return "print_suppressions=0";
+}
+#endif

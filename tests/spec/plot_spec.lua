@@ -261,6 +261,26 @@ describe("Fit:plot", function()
   end)
 end)
 
+describe("Scores:plot", function()
+  local rows = {}
+  for n = 1, 30 do rows[n] = { 19 * n, 250, 0.5 + n % 3, math.sin(n), segment = (n + 9) // 10 } end
+  local function prior(range) return Model(grid, "SI", { sd = 1, range = range }):prior(0) end
+  local function scores(orders)
+    return evaluate({ near = prior(2), far = prior(200) }, Track(rows), { orders = orders, noise = 0.3 })
+  end
+
+  it("shows every model and score, with bars where orders differ", function()
+    local found = texts_of(scores("all"))
+    for _, text in ipairs({ "near", "far", "RMSE", "CRPS", "95% coverage", "bars: 1 sd" }) do has(found, text) end
+    lacks(texts_of(scores({ { 1, 2, 3 } })), "bars")
+  end)
+
+  it("shows the scores asked for", function()
+    lacks(texts_of(scores("all"), { score = "crps", log = true }), "RMSE")
+    fails('"rmse", "crps" or "coverage"', texts_of, scores("all"), { score = "mae" })
+  end)
+end)
+
 describe("plume.plot and plume.figure", function()
   it("label series, and logarithmic axes", function()
     local found = texts(plume.plot, { x = { 1, 10, 1000 }, xlog = true, ylabel = "error",

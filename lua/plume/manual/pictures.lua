@@ -88,6 +88,21 @@ data = Model(grid, "SA", { sd = 0.5, range = {600, 200, 3}, noise = 0.1 }):sampl
 Fit(data, "SA"):plot()]],
   },
   {
+    name = "Scores:plot",
+    usage = "scores:plot(options)",
+    text = "Draws each model's scores against the share of the track observed. A dashed line marks 95% coverage.",
+    options = joined({
+      { "score", "all three", '`"rmse"`, `"crps"` or `"coverage"`, or a list of them' },
+      { "bars", "true", "error bars of one standard deviation over the orders" },
+      { "log", "false", "logarithmic axes for RMSE and CRPS" },
+    }, COLUMNS, TITLE, PAGE),
+    example = [[
+forecast = Field.read(plume.example("forecast.nc"), "salinity")
+track = Track.read(plume.example("track.csv"), { value = "salinity" }):bin(forecast.grid)
+model = Model(forecast.grid, "SA", { sd = 1, range = {600, 500, 6} })
+evaluate({ SA = model:prior(forecast:mean()) }, track, { orders = 10, seed = 1 }):plot()]],
+  },
+  {
     name = "plume.plot",
     usage = "plume.plot(y, options), plume.plot(x, y, options) or plume.plot{series, ..., options}",
     text = [[A line plot of lists of numbers. NaN breaks a line. A series is a list of numbers, or a table with
