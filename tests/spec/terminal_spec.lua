@@ -96,6 +96,10 @@ describe("at a terminal", function()
     terminal:expect("kept = 0$")
     terminal:press("C-c")
     terminal:expect("%^C\nplume>$")
+    terminal:enter("repeat")
+    terminal:expect("%.%.%.>$")
+    terminal:press("C-d")
+    terminal:expect("%.%.%.>\nplume>$")
     for _, loop in ipairs({ "while true do end", "while true do pcall(function() while true do end end) end",
       "coroutine.wrap(function() while true do end end)()" }) do
       terminal:clear()

@@ -82,7 +82,7 @@ local function option_names(tokens)
   return names
 end
 
---- What may follow the "." or ":" that ends the tokens.
+--- What may follow the "." or ":" that ends the tokens; after a call, what any type has.
 ---@param tokens Token[]
 ---@return table<string, true>
 local function member_names(tokens)
@@ -90,8 +90,9 @@ local function member_names(tokens)
   local value, first = members.resolve(tokens, #tokens - 1)
   if first then return members.names(value, separator) end
   local names = {}
-  for _, metatable in pairs(core.metatables) do
-    for name in pairs(separator == ":" and metatable.methods or metatable.properties) do names[name] = true end
+  for _, entry in ipairs(index.entries) do
+    local own = separator == ":" and { entry.name:match(":(.*)") } or index.names_in(entry.properties)
+    for _, name in ipairs(own) do names[name] = true end
   end
   return names
 end

@@ -12,6 +12,7 @@ Plume %s: Gaussian random fields in 3-D, at a Lua prompt.
 Type help() to begin, or ?Fit for one name. Tab completes, Ctrl-C interrupts, Ctrl-D leaves.
 ]]
 
+local EINTR = 4
 local FAREWELLS = { exit = true, quit = true, ["exit()"] = true, ["quit()"] = true, ["q()"] = true }
 
 --- Reads the history and gives the path of its file, or nil where none can be kept.
@@ -79,16 +80,27 @@ local function is_farewell(line)
   return FAREWELLS[line:match("^%s*(.-)%s*$")] and rawget(_G, line:match("%a+")) == nil
 end
 
---- The two ways of the input: to read a line, given the unfinished text before it, and to remember an entry.
+--- A line from a pipe or a file; false after Ctrl-C, and nil at the end.
+---@return string|false|nil
+local function read_plain()
+  io.stdout:flush()
+  local line, _, cause = io.stdin:read("l")
+  return cause ~= EINTR and line
+end
+
+--- Gives a function that reads a line, given the unfinished text before it, and one that remembers an entry.
 ---@return fun(pending: string?): string|false|nil
 ---@return fun(entry: string)
 local function open_input()
-  if not host.at_terminal() then return function() return (io.stdin:read("l")) end, function() end end
+  if not host.at_terminal() then return read_plain, function() end end
   local history = open_history()
   local function read(pending)
-    return host.read_line(pending and "  ...> " or "plume> ", function(text)
+    local line = host.read_line(pending and "  ...> " or "plume> ", function(text)
       return require("plume.prompt.complete")((pending and pending .. "\n" or "") .. text)
     end)
+    -- Ctrl-D in the middle of a statement drops that, and not the session.
+    if line == nil and pending then return false end
+    return line
   end
   return read, function(entry) host.remember(entry, history) end
 end
