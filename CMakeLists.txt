@@ -23,6 +23,7 @@ endif()
 
 find_package(OpenMP REQUIRED)
 find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
 pkg_check_modules(LUA REQUIRED IMPORTED_TARGET lua5.4)
 pkg_check_modules(READLINE REQUIRED IMPORTED_TARGET readline)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET openblas lapacke nlopt netcdf udunits proj cairo)
@@ -52,7 +53,7 @@ target_link_libraries(plume_bind PUBLIC plume_library)
 
 layer_sources(sources repl)
 add_executable(plume src/main.c ${sources})
-target_link_libraries(plume PRIVATE plume_bind PkgConfig::LUA PkgConfig::READLINE)
+target_link_libraries(plume PRIVATE plume_bind PkgConfig::LUA PkgConfig::READLINE Threads::Threads)
 
 # The same types for `require "plume"` in any Lua 5.4, which brings its own liblua. The module must stay
 # loaded when that Lua closes, because OpenMP's threads outlive it.

@@ -1,5 +1,6 @@
 #include "repl/console.h"
 
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,7 +12,7 @@
 
 enum { WIDEST = 400 };
 
-static bool status_shown;
+static atomic_bool status_shown;
 
 bool console_is_live(void)
 {

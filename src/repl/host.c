@@ -113,6 +113,28 @@ static void find_library(lua_State *L, char library[PATH_MAX])
                folder);
 }
 
+static int announce_then_call(lua_State *L)
+{
+    const char *name = lua_tostring(L, lua_upvalueindex(2));
+    bind_try(L, name, report(bind_context(L), (Progress){.task = name}));
+    return lua_tocfunction(L, lua_upvalueindex(1))(L);
+}
+
+/* A factorisation cannot report from inside, so each method of a type that factorises opens a task as it
+ * starts. The module plume.core is on top of the stack. */
+static void announce_methods(lua_State *L, const char *type)
+{
+    int top = lua_gettop(L);
+    lua_getfield(L, top, "metatables");
+    if (lua_getfield(L, -1, type) != LUA_TNIL && lua_getfield(L, -1, "methods") != LUA_TNIL)
+        for (lua_pushnil(L); lua_next(L, -2);) {
+            lua_pushvalue(L, -2);
+            lua_pushcclosure(L, announce_then_call, 2);
+            lua_setfield(L, -3, lua_tostring(L, -2));
+        }
+    lua_settop(L, top);
+}
+
 static void require_module(lua_State *L, const char *name)
 {
     lua_getglobal(L, "require");
@@ -139,6 +161,8 @@ void host_open(lua_State *L)
     console_prepare(L);
     interrupt_prepare(L);
     luaL_requiref(L, "plume.core", luaopen_plume_core, 0);
+    announce_methods(L, "Model");
+    announce_methods(L, "Belief");
     luaL_requiref(L, "plume.host", open_host, 0);
 
     char library[PATH_MAX];

@@ -1,20 +1,22 @@
 #include "repl/progress.h"
 
 #include <math.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
+#include <time.h>
 
 #include "core/text.h"
 #include "repl/console.h"
 #include "repl/interrupt.h"
 
-enum { DEEPEST = 8, BAR = 20, LINE = 512 };
+enum { DEEPEST = 8, BAR = 20, NAME = 64, LINE = 512, TICK_NANOSECONDS = 200000000 };
 
 /* Seconds before anything is shown, between redrawings, and between the plain lines of a log. */
 static const double PATIENCE = 1, REDRAW = 0.1, LOG_INTERVAL = 10;
 
 typedef struct {
-    char name[64], detail[192];
+    char name[NAME], detail[192];
     double done, total;
     double started, done_at_start; /* a task that resumes does not start from 0 */
     double advanced;               /* when `done` last changed */
@@ -27,6 +29,10 @@ static struct {
     double shown; /* when */
     bool silent;
 } board = {.shown = -INFINITY};
+
+/* Guards the board, and the status line while a C task is open. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t c_task_open = PTHREAD_COND_INITIALIZER;
 
 static void append_duration(char *line, double seconds)
 {
@@ -76,7 +82,7 @@ static void describe(char *line, double now, bool brief)
     append_task(line, &board.tasks[0], now, brief);
     if (board.open > 1 && now - board.tasks[1].started >= PATIENCE) {
         text_append(line, LINE, " | ");
-        append_task(line, &board.tasks[1], now, true);
+        append_task(line, &board.tasks[1], now, brief || board.tasks[0].total > 0);
     }
 }
 
@@ -104,10 +110,38 @@ static void close_from(int depth)
 
 static void close_c_tasks(void)
 {
+    pthread_mutex_lock(&lock);
     int depth = 0;
     while (depth < board.open && board.tasks[depth].from_lua)
         depth++;
     close_from(depth);
+    pthread_mutex_unlock(&lock);
+}
+
+/* Keeps the line going while C work cannot report, as inside a factorisation. */
+static void *tick(void *unused)
+{
+    for (;;) {
+        nanosleep(&(struct timespec){.tv_nsec = TICK_NANOSECONDS}, NULL);
+        pthread_mutex_lock(&lock);
+        while (board.open == 0 || board.tasks[board.open - 1].from_lua)
+            pthread_cond_wait(&c_task_open, &lock);
+        show(wall_clock());
+        pthread_mutex_unlock(&lock);
+    }
+    return unused;
+}
+
+static void start_ticker(void)
+{
+    /* It inherits a mask that leaves every signal to the threads that act on them. */
+    sigset_t all, former;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &former);
+    pthread_t ticker;
+    if (pthread_create(&ticker, NULL, tick, NULL) == 0)
+        pthread_detach(ticker);
+    pthread_sigmask(SIG_SETMASK, &former, NULL);
 }
 
 static void record(int depth, const Progress *progress, double now)
@@ -125,32 +159,44 @@ static void record(int depth, const Progress *progress, double now)
     board.open = depth + 1;
 }
 
+static void update(const Progress *progress)
+{
+    int depth = 0;
+    while (depth < board.open && strncmp(board.tasks[depth].name, progress->task, NAME - 1) != 0)
+        depth++;
+    if (progress->total > 0 && progress->done >= progress->total) {
+        close_from(depth);
+    } else if (depth < DEEPEST) {
+        double now = wall_clock();
+        record(depth, progress, now);
+        show(now);
+    }
+}
+
 static void on_progress(void *listener, const Progress *progress)
 {
     (void)listener;
     if (progress->from_lua || strcmp(progress->task, "Fit") == 0)
         interrupt_end_grace();
-    int depth = 0;
-    while (depth < board.open &&
-           strncmp(board.tasks[depth].name, progress->task, sizeof(Task){0}.name - 1) != 0)
-        depth++;
-    if (board.silent || depth == DEEPEST)
+    if (board.silent)
         return;
-    if (progress->total > 0 && progress->done >= progress->total) {
-        close_from(depth);
-        return;
-    }
-    double now = wall_clock();
-    record(depth, progress, now);
-    if (!progress->from_lua)
+    pthread_mutex_lock(&lock);
+    update(progress);
+    pthread_mutex_unlock(&lock);
+    if (!progress->from_lua) {
+        static pthread_once_t once = PTHREAD_ONCE_INIT;
+        pthread_once(&once, start_ticker);
+        pthread_cond_signal(&c_task_open);
         interrupt_after_call(close_c_tasks);
-    show(now);
+    }
 }
 
 static void on_warning(void *listener, const char *message)
 {
     (void)listener;
+    pthread_mutex_lock(&lock);
     console_message(CONSOLE_YELLOW, "warning", message);
+    pthread_mutex_unlock(&lock);
 }
 
 void progress_listen(Context *ctx)
@@ -166,6 +212,8 @@ void progress_silence(void)
 
 void progress_reset(void)
 {
+    pthread_mutex_lock(&lock);
     close_from(0);
     board.shown = -INFINITY;
+    pthread_mutex_unlock(&lock);
 }
