@@ -57,6 +57,21 @@ static int by_level_then_size(const void *first, const void *second)
     return a->level != b->level ? a->level - b->level : (a->work < b->work) - (a->work > b->work);
 }
 
+/* The operations that a visit costs, up to a constant. */
+static double work_of(Supernode node)
+{
+    return (double)node.height * node.height * (node.width + 16);
+}
+
+static double work_of_pieces(const Analysis *analysis, const Piece *pieces, size_t count)
+{
+    double work = 0;
+    for (size_t n = 0; n < count; n++)
+        for (size_t at = pieces[n].first; at <= pieces[n].last; at++)
+            work += work_of(supernode(analysis, at));
+    return work;
+}
+
 /* Cuts the tree into pieces, sorted so that those of one level depend on earlier levels only. The
  * supernodes are in postorder, so each subtree is a run of them. Returns the number of pieces. */
 static size_t cut(const Analysis *analysis, Piece *subtrees, Piece *pieces)
@@ -67,7 +82,7 @@ static size_t cut(const Analysis *analysis, Piece *subtrees, Piece *pieces)
         subtrees[at] = (Piece){.first = at, .last = at};
     for (size_t at = 0; at < supernodes; at++) {
         Supernode node = supernode(analysis, at);
-        double work = (double)node.height * node.height * (node.width + 16);
+        double work = work_of(node);
         total += work;
         subtrees[at].work += work;
         if (node.below > 0) {
@@ -98,12 +113,16 @@ Status tree_descend(Context *ctx, const Analysis *analysis, size_t copies, Visit
     if (!pieces)
         return NO_MEMORY;
     size_t count = cut(analysis, pieces + supernodes, pieces);
+    Progress progress = {.task = "inverse", .total = work_of_pieces(analysis, pieces, count)};
     Status status = OK;
     for (size_t first = 0, end = 0; status == OK && first < count; first = end) {
         while (end < count && pieces[end].level == pieces[first].level)
             end++;
         Walk walk = {analysis, copies, visit, shared, pieces + first, false};
         status = parallel_for(ctx, end - first, walk_piece, &walk);
+        progress.done += work_of_pieces(analysis, pieces + first, end - first);
+        if (status == OK)
+            status = report(ctx, progress);
     }
     free(pieces);
     return status;
