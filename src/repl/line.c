@@ -161,6 +161,9 @@ int line_read(lua_State *L)
         prepare_readline();
     editor.L = L;
     editor.finished = false;
+#if RL_READLINE_VERSION >= 0x0802
+    rl_eof_found = 0; /* left set by a Ctrl-D, it adds an empty line to every later one */
+#endif
     fflush(stdout);
 
     struct sigaction former[COUNT_OF(signals)], ours = {.sa_handler = on_signal};

@@ -53,6 +53,8 @@ describe("the prompt", function()
     prints("{1, 2.5, \"a\\27\", {}}\n", "{1, 2.5, 'a\\27', {}}")
     prints("table of 2 values\n  long  {1, 2}\n  n     0.333333\n", "{ n = 1/3, long = {1, 2} }")
     prints("list of 2 rows\n     mean   sd\n  1     1  0.5\n  2    20\n", "{ {mean = 1, sd = 0.5}, {mean = 20} }")
+    assert.matches("\n  H  {{0.333333, 0.333333, 0.333333},\n      {0.333333",
+      (support.prompt("r = {1/3, 1/3, 1/3}\n{ H = {r, r, r} }")))
     local output = support.prompt("t = {0/0} for n = 2, 1e5 do t[n] = n end\nt\nt.self = t\nt\n_G")
     assert.matches("^list of 100000 numbers, from 2 to 100000, 1 NaN\n", output)
     assert.is_true(select(2, output:gsub("\n", "")) < 60)

@@ -111,6 +111,55 @@ describe("at a terminal", function()
     assert.equal("99", terminal:ask("kept"))
   end)
 
+  describe("Ctrl-C in a fit", function()
+    -- The fit is far longer than the specs wait for it.
+    local DATA = [[
+      grid = Grid{ cells = {24, 24, 8}, x = {0, 24}, y = {0, 24}, z = {0, 8} }
+      data = Model(grid, "SI", { sd = 1, range = 6, noise = 0.1 }):sample(4, { seed = 1, noise = true })
+      function slow_fit() return Fit(data, "NA", { basis = {6, 6, 4}, penalty = 0 }) end
+    ]]
+
+    local function interrupt_the_fit()
+      terminal:expect("\nFit: stage [^\n]*%d+ evaluations?, log%-likelihood %-?[%d.]+, %d+ s")
+      terminal:press("C-c")
+    end
+
+    before_each(function() support.write(terminal.folder .. "/data.lua", DATA) end)
+
+    it("gives its best model, and ends a loop of fits", function()
+      terminal:start("plume -i data.lua")
+      terminal:clear()
+      terminal:enter("fits = {} for n = 1, 99 do fits[n] = slow_fit() end")
+      interrupt_the_fit()
+      terminal:expect("\nerror: interrupted\nplume>$")
+      assert.equal("1 interrupted", terminal:ask('#fits .. " " .. fits[1].reason'))
+
+      terminal:clear()
+      terminal:enter("fit = slow_fit()")
+      interrupt_the_fit()
+      terminal:expect("\nplume>$")
+      assert.not_matches("error", terminal:screen())
+      assert.equal("interrupted", terminal:ask("fit.reason"))
+      assert.equal("true", terminal:ask("math.abs(fit.model:loglik(data) / fit.loglik - 1) < 1e-6"))
+    end)
+
+    it("lets a script use the model for a moment, and exits with 130", function()
+      terminal:enter([[plume -l _=data -e 'print(slow_fit().reason) while true do end'; echo status $?]])
+      interrupt_the_fit()
+      terminal:expect("interrupted *\n *plume: interrupted\nstatus 130\n")
+    end)
+  end)
+
+  it("a plot fills the window with colours, and no more than that", function()
+    terminal:start()
+    terminal:ask('salinity = Field.read(plume.example("forecast.nc"), "salinity")')
+    local picture = terminal:ask("salinity:mean():plot{ z = 0.5 }")
+    assert.matches("▀", picture)
+    assert.matches("g/kg", picture)
+    assert.matches("\27%[[%d;]*48;[25];", terminal:screen(true))
+    for line in picture:gmatch("[^\n]+") do assert.is_true(utf8.len(line) <= 100, line) end
+  end)
+
   it("the terminal is restored however the program ends", function()
     terminal:enter("stty -g >before; check() { s=$?; stty -g | cmp - before && echo restored $s; }")
     terminal:expect("\nshell%$$")

@@ -32,6 +32,18 @@ index.entries = {}
 ---@type table<string, Entry>
 index.by_name = {}
 
+--- A type comes first in its topic, then its functions, then the rest as they are written.
+---@param entry Entry
+---@param topic Topic
+---@return integer
+local function place_for(entry, topic)
+  local function makes_one(other) return other and other.name:match("^[^.]*") == topic.title end
+  if not makes_one(entry) then return #topic + 1 end
+  local place = 1
+  while entry.name ~= topic.title and makes_one(topic[place]) do place = place + 1 end
+  return place
+end
+
 local function read_topics()
   local by_title, rank = {}, {}
   for n, title in ipairs(ORDER) do rank[title:lower()] = n end
@@ -43,7 +55,7 @@ local function read_topics()
       by_title[part.title], index.topics[#index.topics + 1] = topic, topic
     end
     topic.text = topic.text or part.text
-    for _, entry in ipairs(part) do table.insert(topic, entry.name == part.title and 1 or #topic + 1, entry) end
+    for _, entry in ipairs(part) do table.insert(topic, place_for(entry, topic), entry) end
   end
   table.sort(index.topics, function(a, b) return a.rank < b.rank or a.rank == b.rank and a.title < b.title end)
   for _, topic in ipairs(index.topics) do

@@ -3,7 +3,8 @@ local format = require("plume.format")
 
 local show = {}
 
-local WIDTH, MOST_ROWS, LAST_ROWS, DIGITS = 76, 24, 3, 6
+local WIDTH, DIGITS = 76, 6
+local MOST_ROWS, LAST_ROWS, MOST_INNER_ROWS = 24, 3, 6
 
 ---@param value any
 ---@return boolean
@@ -150,6 +151,24 @@ local function describe_records(list, keys, columns)
   return ("list of %s\n%s"):format(format.count(#list, "row"), format.columns(rows, ("r"):rep(#heading), "  "))
 end
 
+--- What stands beside a key. A few tables that do not fit on a line, as in a matrix, get a line each.
+---@param item any
+---@param indent integer
+---@return string
+local function describe_item(item, indent)
+  -- Sentences are of no use cut short.
+  local line = inline(item, type(item) == "string" and 400 or WIDTH - indent)
+  if not is_plain_table(item) or not line:find("...", 1, true) then return line end
+  local keys, length = keys_of(item)
+  if #keys > MOST_INNER_ROWS then return line end
+  local lines = {}
+  for n, key in ipairs(keys) do
+    local name = n > length and label(key) .. " = " or ""
+    lines[n] = name .. inline(rawget(item, key), WIDTH - indent - #name)
+  end
+  return "{" .. table.concat(lines, ",\n" .. (" "):rep(indent + 1)) .. "}"
+end
+
 ---@param value table
 ---@return string
 local function describe_table(value)
@@ -161,11 +180,12 @@ local function describe_table(value)
   if line and not line:find("...", 1, true) then return line end
   local numbers = is_list and describe_numbers(value)
   if numbers then return numbers .. "\n  " .. line end
-  local rows = rows_for(keys, function(key)
-    local item = rawget(value, key)
-    -- Sentences, such as a fit's findings, are of no use cut short.
-    return { label(key), inline(item, type(item) == "string" and 400 or WIDTH - #label(key) - 4) }
-  end, MOST_ROWS)
+  local rows = rows_for(keys, function(key) return { label(key), rawget(value, key) } end, MOST_ROWS)
+  local widest = 0
+  for _, row in ipairs(rows) do widest = math.max(widest, utf8.len(row[1])) end
+  for _, row in ipairs(rows) do
+    if row[2] ~= nil then row[2] = describe_item(row[2], widest + 4) end
+  end
   return format.summary(is_list and "list of " .. format.count(length, "value")
     or "table of " .. format.count(#keys, "value"), rows)
 end

@@ -1,0 +1,53 @@
+local support = require("support")
+local quote = support.quote
+
+describe("an installed copy", function()
+  local prefix = support.temporary("moved here")
+
+  local function succeeds(command)
+    local status, output, errors = support.shell("cd " .. quote(prefix) .. " && " .. command)
+    assert.equal(0, status, errors)
+    return output
+  end
+
+  setup(function()
+    local first = quote(support.temporary("installed"))
+    assert.equal(0, (support.shell(("cmake --install %s --prefix %s && mv %s %s")
+      :format(quote(support.program:match("^(.*)/")), first, first, quote(prefix)))))
+  end)
+
+  it("uses its own files after a move, through a link too", function()
+    local code = [['print(package.searchpath("plume", package.path)) print(plume.example("forecast.nc"))']]
+    local output = succeeds("ln -s bin/plume link && ./link -e " .. code)
+    assert.matches("moved here/share/lua/5.4/plume/init.lua\n", output, 1, true)
+    assert.matches("moved here/share/plume/data/forecast.nc\n", output, 1, true)
+  end)
+
+  it("has the bundled scripts and the manual", function()
+    assert.equal(select(2, support.plume("--help")), succeeds("bin/plume --help"))
+    assert.matches("wet_cells", succeeds("bin/plume -e 'help(Grid)'"))
+  end)
+
+  it("has a man page with every option", function()
+    local page = support.read(prefix .. "/share/man/man1/plume.1"):gsub("\\%-", "-")
+    for option in succeeds("bin/plume --help"):gmatch("\n  (%-%S+)") do assert.matches(option, page, 1, true) end
+  end)
+
+  it("is a module for a stock Lua, which makes no globals", function()
+    local code = [[
+      local plume = require "plume"
+      local grid = plume.Grid{ cells = {4, 3, 2}, x = {0, 4}, y = {0, 3}, z = {0, 2} }
+      print(plume.Field(grid, 7):summary().mean, Grid, plume.example("track.csv"):match("share.*"))
+      plume.help(grid)]]
+    local output = succeeds("LUA_PATH='share/lua/5.4/?.lua;share/lua/5.4/?/init.lua' LUA_CPATH='lib/lua/5.4/?.so' "
+      .. "lua5.4 -e " .. quote(code))
+    assert.matches("^7.0\tnil\tshare/plume/data/track.csv\n.*wet_cells", output)
+  end)
+
+  it("says what is wrong when the executable is copied alone", function()
+    local status, _, errors = support.shell(("cd %s && mkdir -p a/b && cp bin/plume a/b && a/b/plume -e ''")
+      :format(quote(prefix)))
+    assert.equal(1, status)
+    assert.matches("move the whole installed folder", errors)
+  end)
+end)
