@@ -101,6 +101,8 @@ static Status read_calendar(Context *ctx, const NetcdfVariable *variable, Calend
         {"366_day", YEARS_OF_366, false},
         {"360_day", YEARS_OF_360, false},
         {"thirty_day_months", YEARS_OF_360, false},
+        {"360.0 days in every year", YEARS_OF_360, false}, /* as ROMS has them */
+        {"365.25 days in every year", JULIAN_YEARS, false},
     };
     const char *name = netcdf_text(variable, "calendar");
     if (!*name)
@@ -207,7 +209,14 @@ bool cf_time_has_dates(const NetcdfVariable *variable)
 
 bool cf_time_has_rows(const NetcdfVariable *variable)
 {
-    return variable->rank == 2 && variable->dimensions[1].length == 6 && !cf_time_has_dates(variable);
+    return netcdf_is_numeric(variable) && variable->rank == 2 && variable->dimensions[1].length == 6 &&
+           !cf_time_has_dates(variable);
+}
+
+bool cf_time_is_text(const NetcdfVariable *variable)
+{
+    return variable->type == NC_STRING ? variable->rank <= 1
+                                       : variable->type == NC_CHAR && variable->rank == 2;
 }
 
 static double seconds_of_row(Calendar calendar, const double row[6])
@@ -292,10 +301,43 @@ static Status convert_counts(Context *ctx, const NetcdfVariable *variable, bool 
     return OK;
 }
 
+static Status read_one_text(Context *ctx, const NetcdfVariable *variable, size_t index, char text[static 64])
+{
+    if (variable->type == NC_CHAR) {
+        size_t width = variable->dimensions[1].length, count[] = {1, width < 63 ? width : 63};
+        return netcdf_check(
+            ctx, nc_get_vara_text(variable->group, variable->id, (size_t[]){index, 0}, count, text),
+            variable->path);
+    }
+    char *string = NULL;
+    TRY(netcdf_check(ctx, nc_get_var1_string(variable->group, variable->id, &index, &string),
+                     variable->path));
+    snprintf(text, 64, "%s", string ? string : "");
+    nc_free_string(1, &string);
+    return OK;
+}
+
+static Status read_texts(Context *ctx, const NetcdfVariable *variable, Arena *arena, CfTimes *times)
+{
+    times->count = variable->rank ? variable->dimensions[0].length : 1;
+    times->seconds = TAKE(ctx, arena, double, times->count);
+    TRY(arena->status);
+    for (size_t n = 0; n < times->count; n++) {
+        char text[64] = "";
+        Date date;
+        TRY(read_one_text(ctx, variable, n, text));
+        bool is_date = strpbrk(text, "-/.:") && parse_date(text, &date);
+        times->seconds[n] = is_date ? seconds_of(times->calendar, date) : NAN;
+    }
+    return OK;
+}
+
 Status cf_time_read_in_calendar(Context *ctx, const NetcdfVariable *variable, Arena *arena, CfTimes *times)
 {
     bool mixed;
     TRY(read_calendar(ctx, variable, &times->calendar, &mixed));
+    if (cf_time_is_text(variable))
+        return read_texts(ctx, variable, arena, times);
     double *values = times->seconds = netcdf_read_all(ctx, variable, AS_COORDINATE, arena);
     if (!values)
         return ctx->status;

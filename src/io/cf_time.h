@@ -19,6 +19,9 @@ bool cf_time_has_dates(const NetcdfVariable *variable);
 /* Whether its rows are year, month, day, hour, minute and second. */
 bool cf_time_has_rows(const NetcdfVariable *variable);
 
+/* Whether it holds strings, or rows of letters, which are then read as dates. */
+bool cf_time_is_text(const NetcdfVariable *variable);
+
 /* Reads all of a time variable, into the arena, as seconds since 1970 UTC. */
 Status cf_time_read(Context *ctx, const NetcdfVariable *variable, Arena *arena, CfTimes *times);
 

@@ -101,6 +101,19 @@ static Status make_deflated(Context *ctx, const Task *task, NC_memio *image)
     return status == OK ? check(ctx, closed) : status;
 }
 
+/* The image grows in blocks of 64 kB. HDF5's superblock says where the file really ends, in eight
+ * little-endian bytes whose place depends on its version. */
+static size_t used_size(const NC_memio *image)
+{
+    const unsigned char *bytes = image->memory;
+    if (image->size < 48 || (bytes[8] != 0 && bytes[8] != 2 && bytes[8] != 3))
+        return image->size;
+    size_t end = 0;
+    for (int n = 7; n >= 0; n--)
+        end = end << 8 | bytes[(bytes[8] == 0 ? 40 : 28) + n];
+    return end < image->size ? end : image->size;
+}
+
 Status netcdf_write_file(Context *ctx, const char *path, bool deflated, NetcdfWriter write,
                          const void *content)
 {
@@ -110,7 +123,7 @@ Status netcdf_write_file(Context *ctx, const char *path, bool deflated, NetcdfWr
     NC_memio image = {0};
     Status status = make_deflated(ctx, &task, &image);
     if (status == OK)
-        status = replace_file_with_bytes(ctx, path, image.memory, image.size);
+        status = replace_file_with_bytes(ctx, path, image.memory, used_size(&image));
     else
         status = fail(ctx, status, "cannot write %s: %s", path, ctx->message);
     free(image.memory);

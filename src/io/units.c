@@ -1,42 +1,25 @@
 #include "io/units.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
-#include <strings.h>
 #include <udunits2.h>
 
 #include "core/context.h"
 
 /* Loading the database of UDUNITS takes longer than reading a small file, so the usual units are here. */
 static const struct {
-    const char *name;
+    const char *names; /* each between bars */
     double metres, seconds;
 } usual[] = {
-    {"", NAN, NAN},
-    {"1", NAN, NAN},
-    {"m", 1, NAN},
-    {"meter", 1, NAN},
-    {"meters", 1, NAN},
-    {"metre", 1, NAN},
-    {"metres", 1, NAN},
-    {"km", 1000, NAN},
-    {"cm", 0.01, NAN},
-    {"s", NAN, 1},
-    {"sec", NAN, 1},
-    {"secs", NAN, 1},
-    {"second", NAN, 1},
-    {"seconds", NAN, 1},
-    {"mins", NAN, 60},
-    {"minutes", NAN, 60},
-    {"hrs", NAN, 3600},
-    {"hour", NAN, 3600},
-    {"hours", NAN, 3600},
-    {"day", NAN, 86400},
-    {"days", NAN, 86400},
-    {"degrees", NAN, NAN},
-    {"degree", NAN, NAN},
-    {"degrees_east", NAN, NAN},
-    {"degrees_north", NAN, NAN},
+    {"|m|meter|meters|metre|metres|", 1, NAN},
+    {"|km|", 1000, NAN},
+    {"|cm|", 0.01, NAN},
+    {"|s|sec|secs|second|seconds|", NAN, 1},
+    {"|min|mins|minute|minutes|", NAN, 60},
+    {"|hr|hrs|hour|hours|", NAN, 3600},
+    {"|day|days|", NAN, 86400},
+    {"||1|degree|degrees|degree_east|degrees_east|degree_north|degrees_north|", NAN, NAN},
 };
 
 static double ask_udunits(const char *units, const char *base)
@@ -58,15 +41,26 @@ static double ask_udunits(const char *units, const char *base)
 
 static double convert(const char *units, bool length)
 {
+    char name[72];
+    snprintf(name, sizeof name, "|%s|", units);
     for (size_t n = 0; n < COUNT_OF(usual); n++)
-        if (strcasecmp(units, usual[n].name) == 0)
+        if (strcasestr(usual[n].names, name))
             return length ? usual[n].metres : usual[n].seconds;
     return ask_udunits(units, length ? "m" : "s");
 }
 
 double units_in_metres(const char *units)
 {
-    return convert(units, true);
+    /* "m below sea level" and "metres (positive down)" are metres. */
+    static const char *const remarks[] = {" below ", " above ", " (", ", "};
+    char unit[64];
+    snprintf(unit, sizeof unit, "%s", units);
+    for (size_t n = 0; n < COUNT_OF(remarks); n++) {
+        char *remark = strstr(unit, remarks[n]);
+        if (remark)
+            *remark = '\0';
+    }
+    return convert(unit, true);
 }
 
 double units_in_seconds(const char *units)

@@ -160,7 +160,7 @@ Status axis_of_longitudes(Context *ctx, Arena *arena, const NetcdfVariable *coor
 {
     double *centres, *bounds, least = INFINITY, most = -INFINITY;
     size_t count = netcdf_size(coordinate);
-    TRY(read_scaled(ctx, arena, coordinate, 1, &centres, &bounds));
+    TRY(read_scaled(ctx, arena, coordinate, degrees_in_unit(coordinate), &centres, &bounds));
     for (size_t n = 0; n < count; n++) {
         least = fmin(least, centres[n]);
         most = fmax(most, centres[n]);

@@ -76,6 +76,14 @@ static Status read_from_planes(Context *ctx, Arena *arena, const Layout *layout,
     return *found ? axis_of_centres(ctx, arena, source.variable->path, count, centres, NULL, axis) : OK;
 }
 
+static bool counts_cells(const Axis *axis)
+{
+    for (size_t n = 0; n < axis->count; n++)
+        if (axis->centres[n] != round(axis->centres[0]) + (double)n)
+            return false;
+    return true;
+}
+
 static Status read_metres(Context *ctx, Arena *arena, const Layout *layout, const Positions *positions,
                           int role, Axis *axis, bool *found)
 {
@@ -93,12 +101,14 @@ static Status read_metres(Context *ctx, Arena *arena, const Layout *layout, cons
     TRY(read_from_planes(ctx, arena, layout, role, axis, found));
     if (*found || !coordinate || *units)
         return OK;
-    *found = true;
-    warn(ctx,
-         "%s has no units and is taken as metres; if it is not, give the size of a cell with "
-         "spacing = {dx, dy}",
-         coordinate->path);
-    return axis_of_coordinate(ctx, arena, coordinate, 1, axis);
+    TRY(axis_of_coordinate(ctx, arena, coordinate, 1, axis));
+    *found = !counts_cells(axis);
+    if (*found)
+        warn(ctx,
+             "%s has no units and is taken as metres; if it is not, give the size of a cell with "
+             "spacing = {dx, dy}",
+             coordinate->path);
+    return OK;
 }
 
 /* The axis in the file's degrees where it has any, else in its indices. */
@@ -108,10 +118,9 @@ static Status read_unmeasured(Context *ctx, Arena *arena, const Layout *layout, 
     const NetcdfVariable *coordinate = layout->coordinate[role];
     if (!positions->separable && !positions->projection)
         return axis_of_indices(ctx, arena, layout_length(layout, role), axis);
-    double unit = matches(netcdf_text(coordinate, "units"), "rad*") ? 180 / M_PI : 1;
-    if (role == X && positions->separable && unit == 1)
+    if (role == X && positions->separable)
         return axis_of_longitudes(ctx, arena, coordinate, request->crop.lon[0], axis);
-    return axis_of_coordinate(ctx, arena, coordinate, unit, axis);
+    return axis_of_coordinate(ctx, arena, coordinate, degrees_in_unit(coordinate), axis);
 }
 
 /* A single row or column is as wide as the cells along it. */

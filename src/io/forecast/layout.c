@@ -6,6 +6,7 @@
 #include "core/text.h"
 #include "io/cf_time.h"
 #include "io/forecast/roles.h"
+#include "io/forecast/write.h"
 #include "io/units.h"
 
 static const char *const role_names[ROLES] = {"x", "y", "z", "time"};
@@ -39,8 +40,10 @@ static bool is_issue_time(const NetcdfVariable *variable)
 /* How well `other` would serve as the coordinate with this role; 0 for not at all. */
 static int fitness(const NetcdfVariable *variable, const NetcdfVariable *other, int role)
 {
-    if (other == variable || !netcdf_is_numeric(other) || role_of(other) != role)
+    if (other == variable || role_of(other) != role)
         return 0;
+    if (!netcdf_is_numeric(other))
+        return role == TIME && cf_time_is_text(other);
     bool listed = lists_coordinate(variable, other);
     bool namesake = other->rank > 0 && strcmp(other->name, other->dimensions[0].name) == 0;
     if (role == TIME && !cf_time_has_dates(other) && !cf_time_has_rows(other))
@@ -53,16 +56,25 @@ static int fitness(const NetcdfVariable *variable, const NetcdfVariable *other, 
            2 * (bool)*netcdf_text(other, "units") + (role_by_attributes(other) == role);
 }
 
+/* Times may be rows of numbers or letters, or have the one run of a forecast as a further dimension. */
+static bool runs_along(const NetcdfVariable *other, const NetcdfDimension *dimension, int role)
+{
+    int index = netcdf_dimension_index(other, dimension->id);
+    if (index < 0 || role != TIME)
+        return index == 0 && other->rank == 1;
+    if (cf_time_has_rows(other) || other->type == NC_CHAR)
+        return index == 0 && other->rank == 2;
+    return netcdf_size(other) == dimension->length;
+}
+
 static const NetcdfVariable *best_along(const NetcdfVariable *variable, int dimension, int role)
 {
     const NetcdfVariable *best = NULL;
     int most = 0;
     for (size_t n = 0; n < variable->file->count; n++) {
         const NetcdfVariable *other = &variable->file->variables[n];
-        bool shaped = other->rank == 1 || (role == TIME && cf_time_has_rows(other));
-        if (!shaped || other->dimensions[0].id != variable->dimensions[dimension].id)
-            continue;
-        int score = fitness(variable, other, role);
+        int score =
+            runs_along(other, &variable->dimensions[dimension], role) ? fitness(variable, other, role) : 0;
         if (score > most) {
             most = score;
             best = other;
@@ -78,12 +90,12 @@ static const NetcdfVariable *best_scalar(const NetcdfVariable *variable, int rol
     int most = 0;
     for (size_t n = 0; n < variable->file->count; n++) {
         const NetcdfVariable *other = &variable->file->variables[n];
-        if (netcdf_size(other) != 1 || netcdf_find_near(variable, other->name) != other)
+        if (netcdf_size(other) != 1)
             continue;
         bool plain = role == TIME ? role_by_name(other->name) == TIME && !is_issue_time(other)
                                   : other->rank == 0 && matches(other->name, "depth lat* lon*");
         int score = plain || lists_coordinate(variable, other) ? fitness(variable, other, role) : 0;
-        if (score > most) {
+        if (score > most && netcdf_find_near(variable, other->name) == other) {
             most = score;
             best = other;
         }
@@ -253,6 +265,21 @@ static void follow_units(Layout *layout, bool *settled)
     }
 }
 
+/* The axis itself if it is in degrees, else degrees that run beside it. */
+static const NetcdfVariable *degrees_along(const Layout *layout, int role)
+{
+    const NetcdfFile *file = layout->variable->file;
+    if (geographic_role(layout->coordinate[role]) == role)
+        return layout->coordinate[role];
+    for (size_t n = 0; n < file->count; n++) {
+        const NetcdfVariable *other = &file->variables[n];
+        if (other->rank == 1 && layout_role(layout, other->dimensions[0].id) == role &&
+            geographic_role(other) == role)
+            return other;
+    }
+    return NULL;
+}
+
 static void find_coordinates(Layout *layout)
 {
     const NetcdfVariable *variable = layout->variable;
@@ -261,12 +288,9 @@ static void find_coordinates(Layout *layout)
         const NetcdfVariable *found = d < 0 ? best_scalar(variable, role) : best_along(variable, d, role);
         layout->coordinate[role] = found || d < 0 || role == TIME ? found : coordinate_variable(variable, d);
     }
-    if (!layout->degrees[X] || !layout->degrees[Y]) {
-        for (int role = X; role <= Y; role++) {
-            const NetcdfVariable *coordinate = layout->coordinate[role];
-            layout->degrees[role] = geographic_role(coordinate) == role ? coordinate : NULL;
-        }
-    }
+    if (!layout->degrees[X] || !layout->degrees[Y])
+        for (int role = X; role <= Y; role++)
+            layout->degrees[role] = degrees_along(layout, role);
     if (!layout->degrees[X] || !layout->degrees[Y])
         layout->degrees[X] = layout->degrees[Y] = NULL;
 }
@@ -344,7 +368,7 @@ Status layout_of(Context *ctx, const NetcdfVariable *variable, const Request *re
     *layout = (Layout){.variable = variable,
                        .dimension = {-1, -1, -1, -1},
                        .mapping = find_mapping(variable),
-                       .own = netcdf_attribute(&variable->file->global, "plume_field_format") != NULL};
+                       .own = netcdf_attribute(&variable->file->global, FIELD_FORMAT_KEY) != NULL};
     if (!netcdf_is_numeric(variable))
         return fail(ctx, BAD_FILE, "%s does not hold numbers", variable->path);
     if (!request->axes[X] && is_unstructured(variable))

@@ -95,7 +95,9 @@ Status mask_find(Context *ctx, Arena *arena, const Layout *layout, const Request
                  Mask *mask)
 {
     *mask = (Mask){0};
-    if (!request->mask) {
+    if (!request->mask && layout->own) {
+        source_open(&mask->source, layout, netcdf_find_near(layout->variable, "wet"), AS_COORDINATE);
+    } else if (!request->mask) {
         look_for_mask(layout, mask);
     } else if (*request->mask) {
         const NetcdfVariable *variable = netcdf_find(layout->variable->file, request->mask);
@@ -118,7 +120,7 @@ bool mask_is_land(const Mask *mask, size_t cell)
     case ZERO_IS_WATER:
         return value >= 0.5;
     case FLAG_IS_LAND:
-        return isnan(value) || fabs(value - mask->flag) < (mask->source.staggered ? 0.9 : 0.5);
+        return fabs((isnan(value) ? 0 : value) - mask->flag) < (mask->source.staggered ? 0.9 : 0.5);
     case BIT_IS_LAND:
         return isnan(value) || fmod(floor(value / mask->flag), 2) == 1;
     default:

@@ -26,10 +26,7 @@ static bool open_pair(Positions *positions, const Layout *layout, const NetcdfVa
             return false;
         source->extrapolates = true;
         source->is_longitude = role == X;
-        if (matches(netcdf_text(pair[role], "units"), "rad radian radians")) {
-            source->decoder.scale *= 180 / M_PI;
-            source->decoder.offset *= 180 / M_PI;
-        }
+        source_multiply(source, degrees_in_unit(pair[role]));
     }
     return true;
 }
@@ -66,9 +63,8 @@ static Status open_projected(Context *ctx, const Layout *layout, Positions *posi
     if (isnan(unit) || !open_pair(positions, layout, layout->coordinate))
         return OK;
     const char *y_units = netcdf_text(layout->coordinate[Y], "units");
-    double ratio = rotated || !*y_units ? 1 : units_in_metres(y_units) / unit;
-    positions->source[Y].decoder.scale *= ratio;
-    positions->source[Y].decoder.offset *= ratio;
+    if (!rotated && *y_units)
+        source_multiply(&positions->source[Y], units_in_metres(y_units) / unit);
     positions->projection = projection_new(ctx, layout->mapping, unit);
     positions->known = positions->trusted = positions->projection != NULL;
     if (!positions->known && rotated)
@@ -80,15 +76,18 @@ static Status open_projected(Context *ctx, const Layout *layout, Positions *posi
 
 Status positions_open(Context *ctx, const Layout *layout, Positions *positions)
 {
-    bool separable = layout->degrees[X] && layout->degrees[X]->rank < 2;
+    bool separable = layout->degrees[X] && layout->degrees[X] == layout->coordinate[X] &&
+                     layout->degrees[Y] == layout->coordinate[Y];
+    bool rotated = separable && projection_is_rotated(layout->mapping) &&
+                   !matches(netcdf_text(layout->degrees[X], "standard_name"), "longitude");
     *positions = (Positions){0};
-    if (layout->mapping && (!layout->degrees[X] || (separable && projection_is_rotated(layout->mapping))))
+    if (layout->mapping && (!layout->degrees[X] || rotated))
         TRY(open_projected(ctx, layout, positions));
     if (positions->known)
         return OK;
     positions->known = open_pair(positions, layout, layout->degrees);
     positions->separable = separable;
-    positions->trusted = separable || layout->own;
+    positions->trusted = layout->own || (layout->degrees[X] && layout->degrees[X]->rank < 2);
     return separable ? OK : prefer_cell_centres(ctx, layout, positions);
 }
 

@@ -6,15 +6,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/frames.h"
 #include "io/forecast/horizontal.h"
+#include "io/forecast/join.h"
 #include "io/forecast/mask.h"
 #include "io/forecast/roles.h"
 #include "io/forecast/timeline.h"
 #include "io/forecast/variables.h"
 #include "io/forecast/vertical.h"
-
-#define SALINITY_UNITS "psu pss pss-78 1e-3 0.001 1 ppt"
-#define CELSIUS_UNITS "*celsius deg*c"
 
 enum { WARNINGS_REMEMBERED = 16, WARNING_START = 48 };
 
@@ -109,48 +108,6 @@ static Status start_field(Context *ctx, Reading *reading, const Part *part, Grid
     return OK;
 }
 
-static bool same_positions(const Grid *a, const Grid *b)
-{
-    double tolerance = 1e-4 + fmin(grid_mean_width(a, X), grid_mean_width(a, Y)) / 111e3 / 100;
-    for (size_t column = 0; a->lat && b->lat && column < a->cells / a->n[Z]; column++)
-        if (fabs(a->lat[column] - b->lat[column]) > tolerance ||
-            fabs(remainder(a->lon[column] - b->lon[column], 360)) > tolerance)
-            return false;
-    return true;
-}
-
-/* Files that keep one grid in different precisions agree only roughly. */
-static bool same_edges(const Grid *a, const Grid *b)
-{
-    if (memcmp(a->n, b->n, sizeof a->n) != 0)
-        return false;
-    for (int axis = 0; axis < AXES; axis++)
-        for (int n = 0; n <= a->n[axis]; n++)
-            if (fabs(a->edges[axis][n] - b->edges[axis][n]) > grid_width(a, axis, n ? n - 1 : 0) / 50)
-                return false;
-    return true;
-}
-
-static Status check_joinable(Context *ctx, const Reading *reading, const Part *part, const Grid *grid)
-{
-    const Field *field = reading->field;
-    const char *units = netcdf_text(part->layout.variable, "units");
-    const int *n = field->grid->n;
-    if (!same_edges(field->grid, grid) || !same_positions(field->grid, grid))
-        return fail(
-            ctx, BAD_FILE,
-            "it cannot be joined to %s, since they are on different grids: %d x %d x %d and %d x %d x %d "
-            "cells%s",
-            reading->first_path, grid->n[X], grid->n[Y], grid->n[Z], n[X], n[Y], n[Z],
-            memcmp(n, grid->n, sizeof grid->n) ? "" : ", in different places");
-    if (*units && *field->units && strncmp(units, field->units, sizeof field->units - 1) != 0 &&
-        !(matches(units, SALINITY_UNITS) && matches(field->units, SALINITY_UNITS)) &&
-        !(matches(units, CELSIUS_UNITS) && matches(field->units, CELSIUS_UNITS)))
-        return fail(ctx, BAD_FILE, "it cannot be joined to %s, since their units differ: \"%s\" and \"%s\"",
-                    reading->first_path, units, field->units);
-    return OK;
-}
-
 /* Makes the field from the first file, and holds the others to it. */
 static Status take_grid(Context *ctx, Reading *reading, Part *part)
 {
@@ -166,9 +123,11 @@ static Status take_grid(Context *ctx, Reading *reading, Part *part)
     if (!grid)
         return NO_MEMORY;
     Status status = fill_grid(ctx, part, grid);
-    if (status == OK)
-        status =
-            reading->field ? check_joinable(ctx, reading, part, grid) : start_field(ctx, reading, part, grid);
+    if (status == OK && reading->field)
+        status = join_check(ctx, reading->field, reading->first_path, grid,
+                            netcdf_text(part->layout.variable, "units"));
+    else if (status == OK)
+        status = start_field(ctx, reading, part, grid);
     grid_release(grid);
     return status;
 }
@@ -298,12 +257,6 @@ static Status finish(Context *ctx, Reading *reading)
 {
     Grid *grid = reading->field->grid;
     size_t zeros = find_land(reading->field, reading->water);
-    if (!memchr(grid->wet, 1, grid->cells) && reading->out_of_range)
-        return fail(
-            ctx, BAD_FILE,
-            "%s: every value of %s is outside its valid range; if that range is wrong, give another with "
-            "valid = {low, high}",
-            reading->first_path, reading->field->name);
     if (!memchr(grid->wet, 1, grid->cells))
         return fail(ctx, BAD_FILE, "%s: %s has no values there: every cell is land or missing",
                     reading->first_path, reading->field->name);
@@ -314,7 +267,8 @@ static Status finish(Context *ctx, Reading *reading)
             ctx,
             "values outside the valid range count as missing: %zu of them; valid = {low, high} gives another",
             reading->out_of_range);
-    if (!reading->has_mask && grid->wet_cells == grid->cells && zeros > grid->cells / 50 && zeros > 1 &&
+    bool is_seldom_zero = matches(reading->field->name, "*sal* s so *temp* t theta*");
+    if (is_seldom_zero && !reading->has_mask && grid->wet_cells == grid->cells && zeros > 0 &&
         zeros < grid->cells)
         warn(ctx,
              "the file marks no land, but %zu of the %zu cells are exactly 0 throughout; if they are land, "
@@ -331,6 +285,36 @@ static bool gives_frames(const Timeline *timeline, size_t file)
     return false;
 }
 
+/* The earliest comes first, so that the order of the paths has no say in the grid. */
+static Status read_in_turn(Context *ctx, Reading *reading, size_t files)
+{
+    size_t earliest = reading->timeline.frames[0].file;
+    reading->frames_read = reading->out_of_range = 0;
+    for (size_t n = 0; n < files; n++) {
+        reading->file = (earliest + n) % files;
+        if (gives_frames(&reading->timeline, reading->file))
+            TRY(netcdf_read_file(ctx, reading->paths[reading->file], read_values, reading));
+    }
+    reading->file = earliest;
+    return OK;
+}
+
+/* A range that rules out every value is a mistake, unless they are all one value, which then marks land. */
+static Status read_without_valid_range(Context *ctx, Reading *reading, size_t files)
+{
+    static const double any[] = {-INFINITY, INFINITY};
+    reading->request.valid = (Numbers){any, 2};
+    TRY(read_in_turn(ctx, reading, files));
+    Summary summary = field_summary(reading->field);
+    if (!(summary.min < summary.max))
+        return fail(ctx, BAD_FILE,
+                    "%s: %s has no values there within its valid range; if that range is wrong, give another "
+                    "with valid = {low, high}",
+                    reading->first_path, reading->field->name);
+    warn(ctx, "the valid range of %s rules out every value, and is ignored", reading->field->name);
+    return OK;
+}
+
 static Status read_files(Context *ctx, Reading *reading, size_t files)
 {
     for (reading->file = 0; reading->file < files; reading->file++) {
@@ -339,14 +323,9 @@ static Status read_files(Context *ctx, Reading *reading, size_t files)
     }
     reading->file = 0;
     TRY(timeline_finish(ctx, &reading->timeline, reading->request.crop.time));
-    /* The earliest comes first, so that the order of the paths has no say in the grid. */
-    size_t earliest = reading->timeline.frames[0].file;
-    for (size_t n = 0; n < files; n++) {
-        reading->file = (earliest + n) % files;
-        if (gives_frames(&reading->timeline, reading->file))
-            TRY(netcdf_read_file(ctx, reading->paths[reading->file], read_values, reading));
-    }
-    reading->file = earliest;
+    TRY(read_in_turn(ctx, reading, files));
+    if (reading->out_of_range && !reading->request.valid.values && field_summary(reading->field).count == 0)
+        TRY(read_without_valid_range(ctx, reading, files));
     return finish(ctx, reading);
 }
 

@@ -6,8 +6,13 @@
 
 enum { COLUMNS_AT_ONCE = 1 << 19, COARSE = 256 };
 
-/* Degrees; what a float may be out by. */
-#define SLACK 2e-5
+/* The degrees by which a longitude or a latitude may be out, from rounding. */
+static double rounding(const Positions *positions, int role)
+{
+    return positions->projection || positions->source[role].variable->type == NC_DOUBLE ? 1e-9
+           : role == X                                                                  ? 2e-5
+                                                                                        : 4e-6;
+}
 
 /* The first and the last of the marked cells; none if there is none. */
 static Axis marked_part(Axis axis, const bool *marked)
@@ -20,12 +25,12 @@ static Axis marked_part(Axis axis, const bool *marked)
     return axis_part(axis, first, end - first);
 }
 
-static Status narrow_longitudes(Context *ctx, Arena *arena, const double range[2], Axis *axis)
+static Status narrow_longitudes(Context *ctx, Arena *arena, const double range[2], double slack, Axis *axis)
 {
     bool *inside = TAKE(ctx, arena, bool, axis->count);
     TRY(arena->status);
     for (size_t n = 0; n < axis->count; n++)
-        inside[n] = range_holds_longitude(range, axis->centres[n], SLACK);
+        inside[n] = range_holds_longitude(range, axis->centres[n], slack);
     if (marked_part(*axis, inside).count == 0)
         return fail(ctx, BAD_INPUT, "no cell has its centre in lon = {%g, %g}; the centres run from %g to %g",
                     range[0], range[1], axis->centres[0], axis->centres[axis->count - 1]);
@@ -87,7 +92,8 @@ static Status scan_rows(Context *ctx, Positions *positions, const Crop *crop, co
         positions_read(ctx, positions, axes[X], axis_part(axes[Y], first, rows), &arena, &degrees);
     for (size_t n = 0; status == OK && n < rows * axes[X].count; n++) {
         double lon = degrees.lon[n], lat = degrees.lat[n];
-        if (range_holds(crop->lat, lat, SLACK) && range_holds_longitude(crop->lon, lon, SLACK))
+        if (range_holds(crop->lat, lat, rounding(positions, Y)) &&
+            range_holds_longitude(crop->lon, lon, rounding(positions, X)))
             scan->inside[X][n % axes[X].count] = scan->inside[Y][first + n / axes[X].count] = true;
         scan->lon[0] = lon < scan->lon[0] ? lon : scan->lon[0];
         scan->lon[1] = lon > scan->lon[1] ? lon : scan->lon[1];
@@ -142,7 +148,7 @@ Status region_narrow(Context *ctx, Arena *arena, Positions *positions, const Cro
         return fail(ctx, BAD_INPUT, "the file has no latitudes and longitudes; give x and y in metres");
     if (positions->separable) {
         TRY(axis_narrow(ctx, &axes[Y], "lat", crop->lat));
-        return narrow_longitudes(ctx, arena, crop->lon, &axes[X]);
+        return narrow_longitudes(ctx, arena, crop->lon, rounding(positions, X), &axes[X]);
     }
     if (positions->projection && axes[X].count * axes[Y].count > COLUMNS_AT_ONCE)
         TRY(drop_far_tiles(ctx, arena, positions, crop, axes));

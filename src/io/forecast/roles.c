@@ -1,6 +1,7 @@
 #include "io/forecast/roles.h"
 
 #include <fnmatch.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -24,13 +25,13 @@ static const struct {
     [Y] = {"y geoy lat", "latitude grid_latitude projection_y_* y_grid_index*",
            "y y[0-9cghqtuv] y[tu]_* y_* eta eta_* yp1 j j_g jm n[jy] [nr]lat north northing south_north* "
            "grid_y*"},
-    [Z] =
-        {"z geoz height pressure",
-         "depth depth_below_* height height_above_* altitude ocean_*_coordinate* sea_water_pressure* "
-         "model_level_number",
-         "z z[0-9clituwz] z_* z[tw]_* zp1 zlev* k k_[lu] kb n[kz] dep depth* *_depth lev level* olevel "
-         "nav_lev "
-         "layer* s_rho s_w sc_[rw] sigma* siglay siglev s[tw]_ocean height altitude elevation pres pressure"},
+    [Z] = {"z geoz height pressure",
+           "depth depth_below_* height height_above_* altitude ocean_*_coordinate* sea_water_pressure* "
+           "model_level_number",
+           "z z[0-9clituwz] z_* z[tw]_* zp1 zlev* k k_[lu] kb n[kz] dep depth* *_depth lev level* olevel "
+           "nav_lev "
+           "lay layer* nlev* nlay* s_rho s_w sc_[rw] sigma* siglay siglev s[tw]_ocean height altitude "
+           "elevation pres pressure"},
     [TIME] = {"t time", "time", "t nt mt time* *_time date datetime frame frames record"},
 };
 
@@ -113,6 +114,14 @@ int geographic_role(const NetcdfVariable *variable)
             return role;
     }
     return NO_ROLE;
+}
+
+double degrees_in_unit(const NetcdfVariable *variable)
+{
+    const char *units = netcdf_text(variable, "units");
+    return matches(units, "rad radian radians")                 ? 180 / M_PI
+           : matches(units, "deg*west deg*_w deg*south deg*_s") ? -1
+                                                                : 1;
 }
 
 const NetcdfVariable *coordinate_variable(const NetcdfVariable *variable, int dimension)

@@ -15,6 +15,9 @@ int role_of(const NetcdfVariable *variable);
 /* X for a true longitude, Y for a true latitude, else NO_ROLE, as for those of a rotated pole. */
 int geographic_role(const NetcdfVariable *variable);
 
+/* What turns its values into degrees east or north. */
+double degrees_in_unit(const NetcdfVariable *variable);
+
 /* The one-dimensional variable that has the name of this dimension of `variable`, or NULL. */
 const NetcdfVariable *coordinate_variable(const NetcdfVariable *variable, int dimension);
 

@@ -62,6 +62,12 @@ bool source_open(Source *source, const Layout *layout, const NetcdfVariable *var
     return true;
 }
 
+void source_multiply(Source *source, double factor)
+{
+    source->decoder.scale *= factor;
+    source->decoder.offset *= factor;
+}
+
 bool source_is_plane(const Source *source, const Layout *layout)
 {
     return (source->length[X] || layout_length(layout, X) == 1) &&

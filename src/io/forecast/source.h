@@ -28,6 +28,9 @@ typedef struct {
 /* False if the variable is NULL or has a dimension that the layout cannot account for. */
 bool source_open(Source *source, const Layout *layout, const NetcdfVariable *variable, NetcdfUse use);
 
+/* Scales the values that it gives. */
+void source_multiply(Source *source, double factor);
+
 /* Whether it varies along just those of x and y that the layout has, and perhaps in time. */
 bool source_is_plane(const Source *source, const Layout *layout);
 

@@ -2,109 +2,20 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "io/forecast/roles.h"
 #include "io/forecast/stretching.h"
+#include "io/forecast/terms.h"
 #include "io/units.h"
-
-/* What the search for a formula's terms needs. */
-typedef struct {
-    Context *ctx;
-    Arena *arena;
-    const Layout *layout;
-    const NetcdfVariable *coordinate; /* may be NULL */
-    size_t count;                     /* of layers */
-    bool at_faces;                    /* ROMS's w-points */
-} Search;
-
-/* The variable that formula_terms gives for a term, else the first with one of the usual names. */
-static const NetcdfVariable *find_term(const Search *search, const char *term, const char *usual)
-{
-    const char *terms = netcdf_text(search->coordinate, "formula_terms");
-    size_t length = strlen(term);
-    for (char word[WORD_SIZE]; next_word(&terms, word);) {
-        if (strncmp(word, term, length) != 0 || word[length] != ':')
-            continue;
-        const char *name = word[length + 1] ? word + length + 1 : next_word(&terms, word) ? word : "";
-        if (find_named(search->coordinate, name))
-            return find_named(search->coordinate, name);
-    }
-    return find_named(search->layout->variable, usual);
-}
-
-/* `count` numbers from a variable or, as CROCO keeps them, from a global attribute; NULL if there are none.
- */
-static Status read_term(const Search *search, const char *term, const char *usual, size_t count,
-                        double **values)
-{
-    const NetcdfVariable *variable = find_term(search, term, usual);
-    *values = NULL;
-    if (variable && netcdf_size(variable) == count) {
-        *values = netcdf_read_all(search->ctx, variable, AS_COORDINATE, search->arena);
-        return *values ? OK : BAD_FILE;
-    }
-    for (char name[WORD_SIZE]; !*values && next_word(&usual, name);) {
-        const NetcdfAttribute *attribute = netcdf_attribute(&search->layout->variable->file->global, name);
-        if (!attribute || attribute->count != count)
-            continue;
-        *values = TAKE(search->ctx, search->arena, double, count);
-        TRY(search->arena->status);
-        memcpy(*values, attribute->numbers, count * sizeof **values);
-    }
-    return OK;
-}
-
-/* NaN if the file lacks it. */
-static Status read_scalar(const Search *search, const char *term, const char *usual, double *value)
-{
-    double *values;
-    TRY(read_term(search, term, usual, 1, &values));
-    *value = values ? *values : NAN;
-    return OK;
-}
-
-static double unit_of(const NetcdfVariable *variable)
-{
-    double unit = units_in_metres(netcdf_text(variable, "units"));
-    return isnan(unit) ? 1 : unit;
-}
-
-static void multiply(Source *source, double factor)
-{
-    source->decoder.scale *= factor;
-    source->decoder.offset *= factor;
-}
-
-/* Tries the term's variable, the usual names and the standard names, in that order. */
-static void open_plane(const Search *search, const char *term, const char *usual, const char *standard_names,
-                       Source *source)
-{
-    const Layout *layout = search->layout;
-    const NetcdfFile *file = layout->variable->file;
-    const NetcdfVariable *variable = find_term(search, term, "");
-    bool found = source_open(source, layout, variable, AS_COORDINATE) && !source->length[Z];
-    for (char name[WORD_SIZE]; !found && next_word(&usual, name);)
-        found = source_open(source, layout, find_named(layout->variable, name), AS_COORDINATE) &&
-                source_is_plane(source, layout);
-    for (size_t n = 0; !found && n < file->count; n++)
-        found = matches(netcdf_text(&file->variables[n], "standard_name"), standard_names) &&
-                source_open(source, layout, &file->variables[n], AS_COORDINATE) &&
-                source_is_plane(source, layout);
-    if (found)
-        multiply(source, unit_of(source->variable));
-    else
-        *source = (Source){0};
-}
 
 static void open_bed_and_surface(const Search *search, Terrain *terrain)
 {
-    open_plane(search, "depth", "h H depth Depth bathymetry bathy deptho", "sea_floor_depth* depth",
-               &terrain->bed);
-    open_plane(search, "eta", "zeta eta elb el elev elevation ssh zos",
-               "sea_surface_height* sea_surface_elevation", &terrain->surface);
+    term_open_plane(search, "depth", "h H depth Depth bathymetry bathy deptho", "sea_floor_depth* depth",
+                    &terrain->bed);
+    term_open_plane(search, "eta", "zeta eta elb el elev elevation ssh zos",
+                    "sea_surface_height* sea_surface_elevation", &terrain->surface);
     if (matches(netcdf_text(terrain->bed.variable, "positive"), "up"))
-        multiply(&terrain->bed, -1);
+        source_multiply(&terrain->bed, -1);
 }
 
 /* An array of depths or heights that the variable lists among its coordinates, or that has a usual name. */
@@ -124,7 +35,7 @@ static bool open_depth_array(const Layout *layout, const Request *request, Sourc
         bool down = matches(positive, "up down") ? matches(positive, "down")
                                                  : matches(other->name, "*depth*") ||
                                                        matches(netcdf_text(other, "standard_name"), "depth*");
-        multiply(source, unit_of(other) * (request->downward ? request->downward : down ? 1 : -1));
+        source_multiply(source, term_unit(other) * (request->downward ? request->downward : down ? 1 : -1));
         return true;
     }
     *source = (Source){0};
@@ -134,8 +45,8 @@ static bool open_depth_array(const Layout *layout, const Request *request, Sourc
 static Status choose_roms_form(const Search *search, const Request *request, TerrainForm *form)
 {
     double transform, stretching;
-    TRY(read_scalar(search, "", "Vtransform", &transform));
-    TRY(read_scalar(search, "", "Vstretching", &stretching));
+    TRY(term_read_scalar(search, "", "Vtransform", &transform));
+    TRY(term_read_scalar(search, "", "Vstretching", &stretching));
     if (request->vtransform)
         transform = request->vtransform;
     else if (isnan(transform) &&
@@ -162,15 +73,18 @@ static Status choose_form(const Search *search, const Request *request, Terrain 
     bool sigma_by_name = search->coordinate && !matches(standard_name, "*_coordinate*") && !roms &&
                          (matches(name, "sigma* siglay siglev") ||
                           matches(netcdf_text(search->coordinate, "units"), "sigma*"));
-    if (matches(standard_name, "ocean_sigma_coordinate") || sigma_by_name)
+    bool has_formula =
+        terrain->bed.variable && matches(standard_name, "ocean_s_coordinate* ocean_sigma_*coordinate");
+    if (!has_formula && open_depth_array(search->layout, request, &terrain->depths))
+        terrain->form = DEPTH_ARRAY;
+    else if (matches(standard_name, "ocean_sigma_coordinate") || sigma_by_name)
         terrain->form = SIGMA;
     else if (matches(standard_name, "ocean_sigma_z_coordinate"))
         terrain->form = SIGMA_OVER_Z;
     else if (matches(standard_name, "ocean_s_coordinate ocean_s_coordinate_g[12]") && !request->vtransform &&
              (matches(standard_name, "*_g[12]") || !find_named(search->layout->variable, "Vtransform")))
         terrain->form = matches(standard_name, "*2") ? S_G2 : S_G1;
-    else if (open_depth_array(search->layout, request, &terrain->depths))
-        terrain->form = DEPTH_ARRAY;
+
     else if (roms || matches(standard_name, "ocean_s_coordinate*"))
         return choose_roms_form(search, request, &terrain->form);
     else if (matches(standard_name, "*_coordinate"))
@@ -187,7 +101,7 @@ static Status read_s(const Search *search, Terrain *terrain)
 {
     bool stretched = terrain->form == S_G1 || terrain->form == S_G2;
     size_t count = search->count;
-    TRY(read_term(search, stretched ? "s" : "sigma", stretched ? search->at_faces ? "sc_w" : "sc_r" : "",
+    TRY(term_read(search, stretched ? "s" : "sigma", stretched ? search->at_faces ? "sc_w" : "sc_r" : "",
                   count, &terrain->s));
     if (!terrain->s)
         terrain->s = search->coordinate
@@ -220,13 +134,13 @@ static Status read_s(const Search *search, Terrain *terrain)
 static Status read_stretching(const Search *search, Terrain *terrain)
 {
     double kind, theta_s, theta_b;
-    TRY(read_term(search, "C", search->at_faces ? "Cs_w" : "Cs_r Cs_rho", search->count,
+    TRY(term_read(search, "C", search->at_faces ? "Cs_w" : "Cs_r Cs_rho", search->count,
                   &terrain->stretching));
     if (terrain->stretching)
         return OK;
-    TRY(read_scalar(search, "", "Vstretching", &kind));
-    TRY(read_scalar(search, "a", "theta_s", &theta_s));
-    TRY(read_scalar(search, "b", "theta_b", &theta_b));
+    TRY(term_read_scalar(search, "", "Vstretching", &kind));
+    TRY(term_read_scalar(search, "a", "theta_s", &theta_s));
+    TRY(term_read_scalar(search, "b", "theta_b", &theta_b));
     terrain->stretching = TAKE(search->ctx, search->arena, double, search->count);
     TRY(search->arena->status);
     for (size_t k = 0; k < search->count; k++) {
@@ -245,12 +159,12 @@ static Status read_stretching(const Search *search, Terrain *terrain)
 static Status read_fixed_depths(const Search *search, Terrain *terrain)
 {
     double following;
-    TRY(read_scalar(search, "nsigma", "", &following));
-    TRY(read_term(search, "zlev", "", search->count, &terrain->stretching));
+    TRY(term_read_scalar(search, "nsigma", "", &following));
+    TRY(term_read(search, "zlev", "", search->count, &terrain->stretching));
     if (!terrain->stretching)
         return fail(search->ctx, BAD_FILE, "the formula_terms of %s lack zlev",
                     layout_name(search->layout, Z));
-    double unit = unit_of(find_term(search, "zlev", ""));
+    double unit = term_unit(term_find(search, "zlev", ""));
     for (size_t k = 0; k < search->count; k++) {
         terrain->stretching[k] = fabs(terrain->stretching[k]) * unit;
         if ((double)k >= following && !isnan(terrain->stretching[k]))
@@ -271,19 +185,19 @@ static Status read_formula(const Search *search, Terrain *terrain)
     TRY(read_s(search, terrain));
     if (terrain->form == SIGMA)
         return OK;
-    TRY(read_scalar(search, "depth_c", "hc", &terrain->critical));
+    TRY(term_read_scalar(search, "depth_c", "hc", &terrain->critical));
     if (isnan(terrain->critical))
         return fail(
             search->ctx, BAD_FILE,
             "the layers (%s) follow the terrain, but the file lacks their critical depth (hc); copy it "
             "in from the model's output",
             name);
-    terrain->critical *= unit_of(find_term(search, "depth_c", "hc"));
+    terrain->critical *= term_unit(term_find(search, "depth_c", "hc"));
     return terrain->form == SIGMA_OVER_Z ? read_fixed_depths(search, terrain)
                                          : read_stretching(search, terrain);
 }
 
-/* Puts the layers in order, without any below the bed, such as the last of POM's. */
+/* Puts the layers in order. POM ends with one that is not used, which lies below the bed or is left at 0. */
 static Status order_layers(const Search *search, Terrain *terrain)
 {
     Axis *layers = &terrain->layers;
@@ -291,10 +205,12 @@ static Status order_layers(const Search *search, Terrain *terrain)
         return axis_of_indices(search->ctx, search->arena, search->count, layers);
     double *fractions = TAKE(search->ctx, search->arena, double, search->count);
     TRY(search->arena->status);
-    for (size_t k = 0; k < search->count; k++)
+    size_t count = search->count;
+    for (size_t k = 0; k < count; k++)
         fractions[k] = -terrain->s[k];
-    TRY(axis_of_centres(search->ctx, search->arena, layout_name(search->layout, Z), search->count, fractions,
-                        NULL, layers));
+    count -= count > 2 && fractions[count - 1] == 0 && fractions[count - 2] > fractions[0];
+    TRY(axis_of_centres(search->ctx, search->arena, layout_name(search->layout, Z), count, fractions, NULL,
+                        layers));
     while (layers->count > 1 && layers->centres[layers->count - 1] > 1 + 1e-6)
         layers->count--;
     size_t last = layers->count - 1;
@@ -320,10 +236,10 @@ Status terrain_find(Context *ctx, Arena *arena, const Layout *layout, const Requ
                      !matches(layout_name(layout, Z), "s_rho s_w");
     if (layout->dimension[Z] < 0 || request->levels.values || (in_metres && !has_formula))
         return OK;
+    open_bed_and_surface(&search, terrain);
     TRY(choose_form(&search, request, terrain));
     if (terrain->form == LEVEL_LAYERS)
         return OK;
-    open_bed_and_surface(&search, terrain);
     if (terrain->form != DEPTH_ARRAY)
         TRY(read_formula(&search, terrain));
     return order_layers(&search, terrain);

@@ -35,6 +35,9 @@ static Status add_frames(Context *ctx, Arena *arena, Timeline *timeline, const L
         else
             frames[timeline->count++] = frame;
     }
+    if (layout->coordinate[TIME] && !timed && count > 1)
+        warn(ctx, "%s holds no times that can be read, so the frames have none",
+             layout->coordinate[TIME]->path);
     if (missing)
         warn(ctx, "frames without a time are left out: %zu of %zu", missing, count);
     return OK;

@@ -6,11 +6,16 @@
 #include "io/forecast/roles.h"
 #include "io/forecast/write.h"
 
+static bool is_own(const NetcdfFile *file)
+{
+    return netcdf_attribute(&file->global, FIELD_FORMAT_KEY) != NULL;
+}
+
 bool holds_data(const NetcdfVariable *variable)
 {
     if (variable->rank == 0 || !netcdf_is_numeric(variable))
         return false;
-    if (netcdf_attribute(&variable->file->global, "plume_field_format"))
+    if (is_own(variable->file))
         return variable->rank >= 3 && strcmp(variable->name, "wet") != 0;
     for (size_t n = 0; n < variable->file->count; n++)
         if (strcmp(netcdf_text(&variable->file->variables[n], "bounds"), variable->name) == 0)
@@ -33,7 +38,8 @@ static Candidates list_fields(const NetcdfFile *file, bool layered)
     for (size_t n = 0; n < file->count; n++) {
         const NetcdfVariable *variable = &file->variables[n];
         Layout layout;
-        if (variable->rank < 2 || !holds_data(variable) || matches(variable->name, "*mask*"))
+        if (variable->rank < 2 || !holds_data(variable) ||
+            (!is_own(file) && matches(variable->name, "*mask*")))
             continue;
         bool known = layout_of(&(Context){0}, variable, &(Request){0}, &layout) == OK;
         if (layered != (known ? layout.dimension[Z] >= 0 : variable->rank > 3))
@@ -51,8 +57,7 @@ static Candidates list_fields(const NetcdfFile *file, bool layered)
 /* Our own files keep in long_name a name that netCDF does not allow. */
 static const NetcdfVariable *find_by_description(const NetcdfFile *file, const char *name)
 {
-    const char *attribute =
-        netcdf_attribute(&file->global, "plume_field_format") ? "long_name" : "standard_name";
+    const char *attribute = is_own(file) ? "long_name" : "standard_name";
     const NetcdfVariable *found = NULL;
     for (size_t n = 0; n < file->count; n++) {
         const NetcdfVariable *variable = &file->variables[n];
@@ -90,7 +95,7 @@ static Status find_variable(Context *ctx, const NetcdfFile *file, const char *na
 
 Status variable_choose(Context *ctx, const NetcdfFile *file, const Request *request, Layout *layout)
 {
-    double format = netcdf_number(&file->global, "plume_field_format", FIELD_FORMAT);
+    double format = netcdf_number(&file->global, FIELD_FORMAT_KEY, FIELD_FORMAT);
     if (!(format <= FIELD_FORMAT))
         return fail(ctx, BAD_FILE, "it has field format %g, and this Plume reads up to %d; use a newer Plume",
                     format, FIELD_FORMAT);

@@ -100,7 +100,7 @@ static Status write_field(Context *ctx, NetcdfOutput *output, const void *conten
     netcdf_set_text(output, NC_GLOBAL, "Conventions", "CF-1.8");
     netcdf_set_text(output, NC_GLOBAL, "title", packing->title);
     netcdf_set_text(output, NC_GLOBAL, "source", "Plume " PLUME_VERSION);
-    netcdf_set_number(output, NC_GLOBAL, "plume_field_format", NC_INT, FIELD_FORMAT);
+    netcdf_set_number(output, NC_GLOBAL, FIELD_FORMAT_KEY, NC_INT, FIELD_FORMAT);
     bool framed = field->times || field->frames > 1;
     int frames = framed ? write_frame_axis(output, field) : -1;
     TRY(grid_file_write(ctx, output, grid, axes));

@@ -4,7 +4,8 @@
 
 #include "core/field.h"
 
-/* In the global attribute plume_field_format. Raise it when an older Plume would misread the file. */
+/* A global attribute. Raise the number when an older Plume would misread the file. */
+#define FIELD_FORMAT_KEY "plume_field_format"
 enum { FIELD_FORMAT = 1 };
 
 /* All zero for exact values in a classic file. */
