@@ -12,12 +12,13 @@ describe("help", function()
   end)
 
   it("finds one page by name, by value and by question", function()
-    assert.equal(page('help "ar1"'):rep(5), page('help(f.ar1)\n?ar1\nf:ar1?\n? Field:ar1()\nhelp "field.ar1"'))
+    assert.equal(page('help "ar1"'):rep(6), page('f:ar1\nhelp(f.ar1)\n?ar1\nf:ar1?\n? Field:ar1()\nhelp "field.ar1"'))
     assert.equal(page("help(Grid)"):rep(4), page('help(g)\n?Grid\n?f.grid\nhelp "grid"'))
   end)
 
   it("starts with an overview", function()
     assert.matches("Field.read.*\n  Field .*:ar1", page("help()"))
+    assert.equal(page("help()"):rep(2), page("help\n?"))
   end)
 
   it("looks for other words, and says when it has nothing", function()

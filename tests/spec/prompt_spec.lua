@@ -45,6 +45,15 @@ describe("the prompt", function()
       .. "error: unexpected symbol near '%*'\nerror: unfinished string[^\n]*\n$", errors)
   end)
 
+  it("knows the habits of other languages", function()
+    for line, advice in pairs({ ["field:plot(z = 1)"] = "options go in braces", ["x = [1, 2]"] = "{1, 2, 3}",
+      ['Fit(field, "SA", noise = 0)'] = "options go last", ["x != 1"] = "~=", ["ls()"] = "who()",
+      ["plot(field)"] = "write x:plot()", ['Track:read("a.csv")'] = "write Track.read, with a dot",
+      ['Field.read("~/none.nc", "s")'] = "~ is not expanded" }) do
+      assert.matches(advice, select(2, support.prompt(FIELD .. line)), 1, true)
+    end
+  end)
+
   it("leaves on the words that other prompts know, unless they are variables", function()
     prints("1\n", "exit = 1\nexit\nquit()\n2\n")
   end)

@@ -47,6 +47,7 @@ local function run(current)
     if values.n > 0 and not current.silent then failure = host.run(show.print, table.unpack(values, 1, values.n)) end
   end
   if failure then complain(failure, current.code) end
+  if pressed and not failure then core.warn("interrupted; a fit keeps the best model that it had found") end
   return not failure and not pressed
 end
 
@@ -63,11 +64,12 @@ local function run_all(text)
   end
 end
 
---- "?Fit" and "Fit?" ask for help, on the value where the name has one.
+--- "?Fit" and "Fit?" ask for help, and so do "help" and "field:mean" without their brackets.
 ---@param line string
 ---@return boolean asked
 local function answer_question(line)
   local subject = line:match("^%s*%?+%s*(.-)%s*$") or line:match("^%s*([%w_.:]+)%?+%s*$")
+    or line:match("^%s*([%w_.]+:[%w_]+)%s*$") or line:match("^%s*help%s*$") and ""
   if not subject then return false end
   local failure = host.run(function() require("plume.help").about_text(subject) end)
   if failure then complain(failure, line) end

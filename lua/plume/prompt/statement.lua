@@ -80,7 +80,10 @@ local function parse(code)
   end
   if is_unfinished(as_statement) or as_expression and is_unfinished(as_expression) then return nil end
   local meant_as_expression = as_statement:find("syntax error near") or not code:find("^[%a_]")
-  return nil, meant_as_expression and as_expression or as_statement
+  local message = meant_as_expression and as_expression and not as_expression:find("<eof> expected") and as_expression
+    or as_statement
+  local advice = require("plume.prompt.hints").for_syntax(code)
+  return nil, advice and message .. "; " .. advice or message
 end
 
 --- Tokens that can only carry on the line before them, as in a chain of methods.
