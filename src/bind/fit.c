@@ -65,6 +65,7 @@ static int construct(lua_State *L)
     Family family = check_family(L, 2, grid, &options, wanted.start ? &wanted.start->family : NULL);
     const Data *data = push_data(1, grid, &options);
 
+    bind_try(L, "Fit", report(bind_context(L), (Progress){.task = "Fit", .detail = "starting"}));
     void **slot = bind_new(L, &fit_type);
     Fit *fit = *slot = fit_new(bind_context(L), &family, data, &wanted);
     if (fit)
