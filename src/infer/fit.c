@@ -177,7 +177,7 @@ static Status climb_varying(Context *ctx, Expedition *e)
         TRY(climb(ctx, e, &stationary, (Stage){"SA", .tolerance = 1 + 2e-3 * values}, false));
     bool varies = start && family_is_varying(&start->family, start->theta);
     if (target->form != &tensor_form && !varies && may_go_on(fit, 2)) {
-        TRY(climb(ctx, e, &tensor, (Stage){"NA tensor", .tolerance = 2 + 5e-5 * values, .reserved = 1},
+        TRY(climb(ctx, e, &tensor, (Stage){"NA tensor", .tolerance = 2 + 2e-3 * values, .reserved = 1},
                   false));
         if (!may_go_on(fit, 0)) /* the stage's gains are lost unless they are carried over */
             return climb(ctx, e, target, (Stage){.name = "NA"}, true);

@@ -195,23 +195,32 @@ static Status match(Context *ctx, Variogram *variogram, double x[UNKNOWNS])
     return OK;
 }
 
-/* With decay lengths l_d, H = κ² diag(l_d²) and the variance is 1/(8π κ⁴ l_x l_y l_z). But in a box of sides
- * L_d, a length beyond the side stops mattering, and the variance cannot fall below 1/(κ⁴ L_x L_y L_z). */
+/* With decay lengths l_d, H = κ² diag(l_d²) and the variance is 1/(8π κ⁴ l_x l_y l_z). The box amends that
+ * twice. Along an axis that is short beside the offsets, in decay lengths, the field has a dimension less
+ * to spread in. And the box's mean alone has the variance 1/(κ⁴ volume), which bounds κ² but not H. */
 static void interpret(const Grid *grid, double mean_square, const double x[UNKNOWNS], Guess *guess)
 {
-    double values[MAX_FUNCTIONS] = {0}, width[AXES], spread = 1, share = 1 / (1 + exp(-x[SHARE])),
-           shortest = INFINITY;
+    double share = 1 / (1 + exp(-x[SHARE])), variance = mean_square * (1 - share), offset = 0;
+    for (int axis = 0; axis < AXES; axis++)
+        if (grid->n[axis] > 1)
+            offset = fmin(1, fmax(offset, exp(-x[axis] / 2)));
+    offset = offset > 0 ? offset : 1;
+
+    double values[MAX_FUNCTIONS], width[AXES], spread = 8 * M_PI, volume = 1;
+    memcpy(values + 1, x, SYMMETRIC_ENTRIES * sizeof *x);
     for (int axis = 0; axis < AXES; axis++) {
+        double length = grid->n[axis] > 1 ? exp(x[axis] / 2) : 1 / offset;
+        values[1 + axis] = 2 * log(length);
         width[axis] = grid_mean_width(grid, axis);
-        spread *= width[axis] * fmin(cbrt(8 * M_PI) * exp(x[axis] / 2), grid->n[axis]);
-        shortest = fmin(shortest, exp(x[axis] / 2));
+        spread *= width[axis] * length / (1 + offset * length / grid->n[axis]);
+        volume *= grid_extent(grid, axis);
     }
-    values[0] = -log(mean_square * (1 - share) * spread) / 2;
-    for (int entry = 0; entry < SYMMETRIC_ENTRIES; entry++)
-        values[1 + entry] = x[entry] + (entry < AXES ? values[0] : 0);
+    for (int axis = 0; axis < AXES; axis++)
+        values[1 + axis] -= log(variance * spread) / 2;
+    values[0] = -log(variance * fmin(spread, volume)) / 2;
     tensor_form.evaluate(values, width, guess->coefficients, NULL);
     /* The grid smooths the field, which hides some noise from the variogram. */
-    guess->noise_variance = mean_square * (share + 0.03 * -expm1(-1 / shortest));
+    guess->noise_variance = mean_square * (share + 0.03 * offset);
 }
 
 Status guess_from_data(Context *ctx, const Data *data, Guess *guess)

@@ -14,6 +14,7 @@
 /* The arrays of one pass over some of the mixes. */
 typedef struct {
     size_t k, width;
+    double *signs;                 /* of the replicates */
     double *y, *residual, *second; /* count x k */
     double *mean, *image;          /* nodes x k */
     double *r;                     /* nodes x k x width */
@@ -58,15 +59,14 @@ static Status add_pass(Context *ctx, Likelihood *likelihood, const Pass *pass, d
 static void deal(const Likelihood *likelihood, size_t mixes, size_t first, const Pass *pass)
 {
     const Group *group = likelihood->group;
-    const Data *data = likelihood->data;
-    memset(pass->y, 0, group->count * pass->k * sizeof *pass->y);
-    for (size_t mix = 0; mix < pass->k; mix++) {
-        for (size_t replicate = first + mix; replicate < group->replicates; replicate += mixes) {
-            Random random = random_stream(0, RANDOM_MIXES, replicate);
-            double sign = random_bits(&random) & 1 ? 1 : -1;
-            for (size_t n = 0; n < group->count; n++)
-                pass->y[n * pass->k + mix] += sign * (group->values[n * group->replicates + replicate] -
-                                                      data_trend(data, group->cell[n], likelihood->beta));
+    for (size_t n = 0; n < group->count; n++) {
+        const double *values = group->values + n * group->replicates;
+        double trend = data_trend(likelihood->data, group->cell[n], likelihood->beta);
+        for (size_t mix = 0; mix < pass->k; mix++) {
+            double sum = 0;
+            for (size_t replicate = first + mix; replicate < group->replicates; replicate += mixes)
+                sum += pass->signs[replicate] * (values[replicate] - trend);
+            pass->y[n * pass->k + mix] = sum;
         }
     }
 }
@@ -85,7 +85,11 @@ static Status add_group(Context *ctx, Likelihood *likelihood, size_t mixes, doub
     pass.mean = TAKE(ctx, &scratch, double, (nodes * most));
     pass.image = TAKE(ctx, &scratch, double, (nodes * most));
     pass.r = TAKE(ctx, &scratch, double, (nodes * most * pass.width));
+    pass.signs = TAKE(ctx, &scratch, double, likelihood->group->replicates);
     Status status = scratch.status;
+    Random random = random_stream(0, RANDOM_MIXES, 0);
+    for (size_t replicate = 0; status == OK && replicate < likelihood->group->replicates; replicate++)
+        pass.signs[replicate] = random_bits(&random) & 1 ? 1 : -1;
     for (size_t first = 0; status == OK && first < mixes; first += most) {
         pass.k = mixes - first < most ? mixes - first : most;
         deal(likelihood, mixes, first, &pass);

@@ -8,11 +8,17 @@
 
 #include "core/dense.h"
 
-enum { EVALUATIONS_A_ROUND = 12 };
+enum { EVALUATIONS_A_ROUND = 20 };
 
 /* The information is renewed once a coordinate has moved this far. */
-#define STALE 0.3
-#define LARGEST_RADIUS 8
+#define STALE 0.5
+
+/* Bounds on the radius. Below the first, shortening a step is left to the line search. */
+#define SMALLEST_RADIUS 0.3
+#define LARGEST_RADIUS 4
+
+/* The curvature that a step across the whole distance to a singular point meets. */
+#define WALL 10
 
 double noise_floor(double mean_precision)
 {
@@ -66,6 +72,32 @@ static bool damp(Round *round, double damping)
     return true;
 }
 
+/* A cell next to a singular point of the form is like one next to a wall: the objective may rise right up
+ * to it and drop beyond. This adds curvature that keeps a step within the distance to the wall. */
+static void stiffen(Round *round)
+{
+    const Penalty *penalty = &round->ascent->penalty;
+    const Family *family = &penalty->family;
+    size_t p = family_basis_size(family);
+    for (size_t cell = 0; family->form->stiffness && p > 1 && cell < family->grid->cells; cell++) {
+        double point[AXES], values[MAX_FUNCTIONS], stiffness[MAX_FUNCTIONS] = {0};
+        grid_cell_centre(family->grid, cell, point);
+        family_values(family, round->origin_theta, point, values);
+        if (!family->grid->wet[cell] || !family->form->stiffness(values, stiffness))
+            continue;
+        Basis basis;
+        basis_at(family->grid, family->basis, OVER_BOX, point, &basis);
+        for (int f = 0; f < family->form->functions; f++) {
+            double *block = round->curvature + f * p * (round->size + 1);
+            double weight = WALL * stiffness[f] * penalty->unit[f] * penalty->unit[f];
+            for (int a = 0; weight > 0 && a < basis.count; a++)
+                for (int b = 0; b < basis.count; b++)
+                    block[basis.index[a] * round->size + basis.index[b]] +=
+                        weight * basis.weight[a] * basis.weight[b];
+        }
+    }
+}
+
 Status round_begin(Context *ctx, Ascent *ascent, double mean_precision, bool free_noise, Round *round)
 {
     size_t parameters = family_parameters(&ascent->penalty.family), size = parameters - !free_noise;
@@ -84,6 +116,7 @@ Status round_begin(Context *ctx, Ascent *ascent, double mean_precision, bool fre
         round->origin[i] = theta[i] / penalty_unit(&ascent->penalty, i);
     objective_gradient(round, &ascent->best, round->gradient);
     penalty_curvature(&ascent->penalty, ascent->information, size, round->curvature);
+    stiffen(round);
     if (free_noise) {
         round->floor = fmin(noise_floor(mean_precision), exp(-theta[size - 1]));
         round->origin[size - 1] = log(exp(-theta[size - 1]) + round->offset);
@@ -141,7 +174,7 @@ static void adjust_radius(const Search *search, double gain)
     double length = largest(search->step, round->size), *radius = &round->ascent->radius;
     double foreseen = cblas_ddot((int)round->size, round->gradient, 1, search->step, 1) / 2;
     if (!(gain > 0.25 * foreseen))
-        *radius = fmax(length / 3, fmin(*radius, STALE) / 3);
+        *radius = fmax(length / 3, isnan(gain) ? 0 : SMALLEST_RADIUS);
     else if (gain > 0.7 * foreseen)
         *radius = fmin(LARGEST_RADIUS, fmax(*radius, 2 * length));
 }

@@ -26,6 +26,10 @@ typedef struct {
     /* A change of each function that counts as 1 in unit-free terms, near these coefficients. NULL if the
      * functions are free of units as they are. */
     void (*units)(const double *coefficients, double *units);
+
+    /* Whether the values are close to a point where the form is singular. If so it sets 1/d² for each
+     * function that can move only by d before the jacobian stops describing H. NULL for a smooth form. */
+    bool (*stiffness)(const double *values, double *stiffness);
 } Form;
 
 extern const Form isotropic_form, vector_form, tensor_form;

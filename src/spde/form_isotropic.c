@@ -22,4 +22,4 @@ static void invert(const double *coefficients, const double width[AXES], double 
     values[1] = (log(eigen.value[0]) + log(eigen.value[1]) + log(eigen.value[2])) / 3;
 }
 
-const Form isotropic_form = {"isotropic", 2, {"log_kappa2", "log_gamma"}, evaluate, invert, NULL};
+const Form isotropic_form = {"isotropic", 2, {"log_kappa2", "log_gamma"}, evaluate, invert, NULL, NULL};

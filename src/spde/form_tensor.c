@@ -49,5 +49,5 @@ static void invert(const double *coefficients, const double width[AXES], double 
     symmetric_function(&eigen, log, values + 1);
 }
 
-const Form tensor_form = {"tensor", 7,      {"log_kappa2", "Sxx", "Syy", "Szz", "Sxy", "Sxz", "Syz"},
-                          evaluate, invert, NULL};
+const Form tensor_form = {
+    "tensor", 7, {"log_kappa2", "Sxx", "Syy", "Szz", "Sxy", "Sxz", "Syz"}, evaluate, invert, NULL, NULL};

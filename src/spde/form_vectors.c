@@ -125,5 +125,17 @@ static void units(const double *coefficients, double *result)
     result[RHO2] = result[VZ];
 }
 
+/* Near vx = vy = 0 a tiny change of v spins e1, and ω with it, right round. That matters as far as ω
+ * stands out from γ. */
+static bool stiffness(const double *values, double *result)
+{
+    double gamma = exp(values[LOG_GAMMA]), omega2 = values[RHO1] * values[RHO1] + values[RHO2] * values[RHO2];
+    double close2 = 1e-3 * (gamma + omega2 + values[VZ] * values[VZ]);
+    double horizontal2 = fmax(values[VX] * values[VX] + values[VY] * values[VY], 1e-16 * close2);
+    result[VX] = result[VY] = pow(omega2 / (gamma + omega2), 2) * (1 / horizontal2 - 1 / close2);
+    return horizontal2 < close2;
+}
+
 const Form vector_form = {"vectors", 7,      {"log_kappa2", "log_gamma", "vx", "vy", "vz", "rho1", "rho2"},
-                          evaluate,  invert, units};
+                          evaluate,  invert, units,
+                          stiffness};
