@@ -195,6 +195,15 @@ describe("real tracks", function()
     support.close({ 251, 0.63 }, { #binned, binned.noise }, 0.01)
   end)
 
+  real("raw samples go through bin and split to evaluate", function()
+    local mean = Field.read(support.real("nidelva/mean.nc"), "salinity")
+    local track = read(support.real("tracks/auv_2022-05-11.csv")):bin(mean.grid):split({ count = 5 })
+    local prior = Model(mean.grid, "SA", { sd = 2, range = { 500, 500, 3 }, noise = 0.1 }):prior(mean)
+    local scores = evaluate({ SA = prior }, track, { orders = "all", fractions = { 0.1, 0.9 } })
+    assert.same({ 25, 226 }, scores.counts)
+    assert.is_true(scores.models.SA.rmse[2] < scores.models.SA.rmse[1])
+  end)
+
   real("an OceanGliders file", function()
     local track, sum = Track.read(support.real("tracks/glider_og1.nc"), { value = "psal" }), 0
     for _, row in ipairs(track) do sum = sum + row.value end
