@@ -58,15 +58,16 @@ static void draw_mesh(Canvas *canvas, const Mesh *mesh)
                     cell_at(self, x, y)->half[y % 2] = mesh->inks[j * mesh->nx + i];
 }
 
-/* A cell has two dots across and four down. */
+/* A cell has two dots across and four down, but one colour, so lines that run together take turns. */
 static void set_dot(Cells *self, double x, double y, Ink ink)
 {
     static const uint8_t bits[4][2] = {{0x01, 0x08}, {0x02, 0x10}, {0x04, 0x20}, {0x40, 0x80}};
     Cell *cell = cell_at(self, x, y);
     if (!cell || cell->glyph[0])
         return;
+    if (!cell->dots || ((int)x + (int)(y / 2)) % 2 == 0)
+        cell->ink = ink;
     cell->dots |= bits[(int)(2 * y) % 4][(int)(2 * x) % 2];
-    cell->ink = ink;
 }
 
 static void trace(Canvas *canvas, Point from, Point to, Pen pen)
