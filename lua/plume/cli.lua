@@ -44,6 +44,15 @@ function cli.not_negative(text)
   return nil, ('"%s" is not a number of 0 or more'):format(text)
 end
 
+--- Fit's penalty: a number that is 0 or more, or "auto".
+---@param text string
+---@return number|string|nil, string?
+function cli.penalty(text)
+  local value = text == "auto" and text or cli.not_negative(text)
+  if value then return value end
+  return nil, ('"%s" is neither auto nor a number of 0 or more'):format(text)
+end
+
 --- A converter for whole numbers within limits.
 ---@param least integer
 ---@param most? integer
@@ -94,6 +103,19 @@ end
 function cli.folder(path)
   core.make_folder(path)
   return (path:gsub("(.)/+$", "%1"))
+end
+
+--- Shows how far a task has come; `done == total` ends it.
+---@type fun(task: string, done: number, total: number, detail?: string)
+cli.progress = core.progress
+
+--- Ctrl-C makes a fit return its best model so far, which a script must not save as a result.
+---@param fit userdata
+---@return userdata fit
+function cli.exit_if_interrupted(fit)
+  if fit.reason ~= "interrupted" then return fit end
+  io.stderr:write("plume: interrupted\n")
+  os.exit(130, true)
 end
 
 --- A parser for the running script, described by the comment that opens it. It has --help, --quiet and
