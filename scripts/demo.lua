@@ -17,7 +17,7 @@ ar.mean:plot{ z = 0.5, title = "Mean salinity at 0.5 m (synthetic)" }
 say("2. Fit its AR(1) innovations: one anisotropy everywhere (SA), and one that varies in space (NA).")
 local sa = Fit(ar.innovations, "SA")
 print(sa)
-local na = Fit(ar.innovations, "NA", { start = sa.model })
+local na = Fit(ar.innovations, "NA")
 print(na)
 na.model:plot{ z = 0.5, title = "NA's variance and local correlation at 0.5 m" }
 

@@ -45,7 +45,7 @@ local function fit_both(innovations, earlier)
   local fits = {}
   for _, kind in ipairs(KINDS) do
     fits[kind] = cli.exit_if_interrupted(Fit(innovations, kind, {
-      start = earlier and earlier[kind] or fits.SA, basis = kind == "NA" and options.basis or nil,
+      start = earlier and earlier[kind], basis = kind == "NA" and options.basis or nil,
       penalty = options.penalty, form = options.form, max_seconds = options.max_seconds,
     }))
   end
