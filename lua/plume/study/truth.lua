@@ -22,11 +22,11 @@ end
 
 --- Dependence winds about the vertical axis, more strongly with depth, and runs straight down its core.
 local VORTEX = {
-  kappa2 = about_the_axis(function(x, y, depth) return 0.35 * math.exp(-depth * math.exp(-4 * (x * x + y * y))) end),
+  kappa2 = about_the_axis(function(x, y, depth) return 0.25 * math.exp(-depth * math.exp(-4 * (x * x + y * y))) end),
   gamma = 0.5,
   v = about_the_axis(function(x, y, depth)
-    local spin = 2 + 2 * depth
-    return -spin * y, spin * x, 1.5 + 2 * math.exp(-2 * (x * x + y * y))
+    local spin = 4 + 3 * depth
+    return -spin * y, spin * x, 1.5 + 2 * math.exp(-3 * (x * x + y * y))
   end),
   rho = { 0.8, 0.4 },
 }
