@@ -1,0 +1,66 @@
+local DATA = [[
+grid = Grid{ cells = {12, 10, 4}, x = {0, 384}, y = {0, 320}, z = {0, 4} }
+truth = Model(grid, "SA", { sd = 0.5, range = {300, 150, 3}, noise = 0.05 })
+data = truth:sample(20, { seed = 1, noise = true })
+]]
+
+return {
+  title = "Fit",
+  {
+    name = "Fit",
+    usage = "Fit(data, kind, options)",
+    text = [[Fits an `"SI"`, `"SA"` or `"NA"` model by maximum likelihood, to a field whose frames are independent
+replicates (such as `field:ar1().innovations`) or to a track. It needs no starting values. A fit that is stopped by
+Ctrl-C or by a limit gives its best model so far, and `start` goes on from there.]],
+    options = {
+      { "noise", "estimated", "fixes the noise's standard deviation; 0 is much faster if no cell is missing" },
+      { "penalty", "1", 'how smooth NA must be: 0 is the article\'s, and `"auto"` chooses from the data' },
+      { "basis", "{3, 3, 3}", "NA's splines along x, y and z" },
+      { "form", '"vectors"', 'or `"tensor"`, which has no sign ambiguity and takes fewer evaluations' },
+      { "scheme", '"conservative"', 'or `"published"`' },
+      { "covariates", nil, "a list of numbers, `function(x, y, z)`s or fields; `{1}` fits a constant mean" },
+      { "beta_variance", "1e4", "the prior variance of each covariate's coefficient" },
+      { "grid", nil, "the grid to fit a track on" },
+      { "start", nil, "a model or a fit to start from, of any kind; it sets the default scheme, form and basis" },
+      { "max_evaluations", "1000", "of the likelihood" },
+      { "max_seconds", nil, "checked between evaluations" },
+    },
+    properties = {
+      { "model", "the best Model" },
+      { "loglik", "its log-likelihood" },
+      { "objective", "the log-likelihood minus the penalty" },
+      { "se", "standard errors, as a list like `model.theta`; NaN if the fit stopped before it had them" },
+      { "beta", "the covariates' coefficients" },
+      { "penalty", "its strength for each of NA's seven functions" },
+      { "converged", "whether a Newton step would gain under 0.0005, by the gradient and the information" },
+      { "reason", '`"gradient"`, `"stalled"`, `"max_evaluations"`, `"max_seconds"` or `"interrupted"`' },
+      { "evaluations, seconds", "what it took" },
+      { "history", "a list of `{evaluation, stage, loglik, objective, seconds}` by name" },
+      { "diagnostics", "the figures behind `:check()`" },
+    },
+    example = DATA .. 'print(Fit(data, "SA"))',
+  },
+  {
+    name = "Fit:check",
+    usage = "fit:check()",
+    text = [[A list of findings in plain words, each with what to try; empty for a sound fit. It looks for a fit that
+has not converged, noise at 0, ranges far beyond the domain or below a cell, parameters that the data do not
+determine, frames that are correlated in time, and heavy tails.]],
+    example = DATA .. 'print(Fit(data, "SA", { max_evaluations = 2 }):check()[1])',
+  },
+  {
+    name = "Fit:penalty_at",
+    usage = "fit:penalty_at(model)",
+    text = [[This fit's penalty on another model of its form and basis. That model's log-likelihood minus this can be
+compared with `fit.objective`.]],
+    example = DATA .. [[
+fit = Fit(data, "NA", { basis = {2, 1, 1}, form = "tensor" })
+print(fit.loglik - fit:penalty_at(fit.model), fit.objective)]],
+  },
+  {
+    name = "Fit:write",
+    usage = "fit:write(path)",
+    text = "Writes the estimates and their standard errors as CSV. `fit.model:save(path)` saves the model.",
+    example = DATA .. 'Fit(data, "SA"):write("estimates.csv")',
+  },
+}

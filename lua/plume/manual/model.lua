@@ -1,0 +1,103 @@
+local GRID = "grid = Grid{ cells = {20, 16, 5}, x = {0, 640}, y = {0, 512}, z = {0, 5} }\n"
+local MODEL = GRID .. 'model = Model(grid, "SA", { sd = 0.5, range = {300, 150, 3}, noise = 0.05 })\n'
+
+local COVARIATES = { "covariates", nil, "a list of numbers, `function(x, y, z)`s or fields, which make up the mean" }
+local BETA_VARIANCE = { "beta_variance", "1e4", "the prior variance of each covariate's coefficient" }
+
+return {
+  title = "Model",
+  {
+    name = "Model",
+    usage = "Model(grid, kind, options)",
+    text = [[A Gaussian field of mean 0. The kind is `"SI"` (isotropic), `"SA"` (one anisotropy everywhere) or `"NA"`
+(anisotropy and variance that vary in space). Give `sd` and `range`; or `kappa2` and `gamma`, with `v` and `rho`; or
+`theta`. For NA each of the first six may be a `function(x, y, z)`, which is projected on the splines.]],
+    options = {
+      { "sd", nil, "the standard deviation, away from boundaries" },
+      { "range", nil, "metres to a correlation of 0.05: a number, or `{x, y, z}`" },
+      { "kappa2, gamma", nil, "κ² and γ of the SPDE" },
+      { "v", "{0, 0, 0}", "the main direction of dependence" },
+      { "rho", "{0, 0}", "ρ1 and ρ2, for the second direction" },
+      { "theta", nil, "all parameters as a list, ending in log τ" },
+      { "noise", "0, or theta's", "the standard deviation of the noise in data" },
+      { "basis", "{3, 3, 3}", "NA's splines along x, y and z" },
+      { "form", '"vectors"', 'how H is parametrised: the article\'s `"vectors"`, or `"tensor"`' },
+      { "scheme", '"conservative"', 'or `"published"`, for the parameters that the article\'s authors fitted' },
+      { "name, units", nil, "of the variable, for printing and files" },
+    },
+    properties = {
+      { "kind, form, scheme, basis", "as given" },
+      { "grid", "its Grid" },
+      { "theta", "the parameters, as a list" },
+      { "labels", "the function that each parameter belongs to, as a list like `theta`" },
+      { "noise", "the noise's standard deviation" },
+      { "name, units", "of the variable, or nil" },
+    },
+    example = GRID .. [[
+print(Model(grid, "NA", { sd = function(x, y, z) return math.exp(-z / 3) end, range = {300, 150, 3} }))]],
+  },
+  {
+    name = "Model.load",
+    usage = "Model.load(path)",
+    text = "Reads a model that `:save` wrote, with its grid.",
+    example = MODEL .. [[
+model:save("model.nc")
+print(Model.load("model.nc"))]],
+  },
+  {
+    name = "Model:save",
+    usage = "model:save(path)",
+    text = "Writes the model and its grid as netCDF, with a format number. Every later release reads the file.",
+    example = MODEL .. 'model:save("model.nc")',
+  },
+  {
+    name = "Model:at",
+    usage = "model:at(place)",
+    text = [[What the coefficients at a place would give if they held everywhere: `kappa2`, `H`, `variance`, `range`
+along x, y and z, the `principal` ranges from long to short, and their `axes` as unit vectors. Near boundaries and
+on coarse cells the true variance differs; `:variance()` gives that.]],
+    example = MODEL .. "print(model:at{320, 256, 2.5})",
+  },
+  {
+    name = "Model:variance",
+    usage = "model:variance()",
+    text = "The exact variance of every cell, as a field. The noise is left out.",
+    example = MODEL .. "print(model:variance())",
+  },
+  {
+    name = "Model:correlation",
+    usage = "model:correlation(place)",
+    text = "The exact correlation of every cell with the one at a place, as a field. The noise is left out.",
+    example = MODEL .. "print(model:correlation{320, 256, 0.5}:get{420, 256, 0.5})",
+  },
+  {
+    name = "Model:sample",
+    usage = "model:sample(count, options)",
+    text = "Independent draws, as a field of `count` frames (1 by default).",
+    options = {
+      { "seed", "random", "a whole number; the same seed gives the same draws" },
+      { "noise", "false", "whether to add the model's noise" },
+    },
+    example = MODEL .. "print(model:sample(10, { seed = 1 }))",
+  },
+  {
+    name = "Model:loglik",
+    usage = "model:loglik(data, options)",
+    text = [[The exact log-likelihood of a field, whose frames are independent replicates, or of a track, which is
+one. Missing values are left out.]],
+    options = {
+      { "gradient", "false", "whether to return the gradient too, as a list like `theta`" },
+      COVARIATES,
+      BETA_VARIANCE,
+    },
+    example = MODEL .. "print(model:loglik(model:sample(10, { seed = 1, noise = true }), { gradient = true }))",
+  },
+  {
+    name = "Model:se",
+    usage = "model:se(data, options)",
+    text = [[The standard errors that the information at this model predicts for data like these, as a list like
+`theta`. With simulated data it tells how well a design could determine the parameters.]],
+    options = { COVARIATES, BETA_VARIANCE },
+    example = MODEL .. "print(model:se(model:sample(10, { seed = 1, noise = true }):thin(200, { seed = 1 })))",
+  },
+}
