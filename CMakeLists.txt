@@ -89,7 +89,7 @@ against a vehicle's measurements, from a Lua prompt or from scripts.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "lua-argparse, fonts-dejavu-core")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "lua-argparse, lua-dkjson, fonts-dejavu-core")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS lua5.4)
 include(CPack)
 

@@ -10,6 +10,7 @@ require("plume.track")
 require("plume.field")
 require("plume.field_file")
 require("plume.belief")
+require("plume.mission")
 local scores = require("plume.scores")
 local plots = require("plume.plots")
 
@@ -35,4 +36,5 @@ return {
 
   Belief = core.Belief,
   evaluate = scores.evaluate,
+  Path = require("plume.path").Path,
 }

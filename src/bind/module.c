@@ -9,6 +9,7 @@
 #include "bind/fit.h"
 #include "bind/folder.h"
 #include "bind/grid.h"
+#include "bind/mission.h"
 #include "bind/model.h"
 #include "bind/options.h"
 #include "bind/time.h"
@@ -142,5 +143,6 @@ int luaopen_plume_core(lua_State *L)
     lua_setfield(L, -2, "metatables");
     for (size_t n = 0; n < COUNT_OF(types); n++)
         bind_define(L, types[n]);
+    bind_mission_functions(L);
     return 1;
 }

@@ -13,6 +13,12 @@ local NOISE = { "noise", "the track's", "the standard deviation of the measureme
 local BELOW = { "below", nil, "the plume is the water with values below this" }
 local ABOVE = { "above", nil, "or above this" }
 
+local ROUTE = PRIOR .. [[
+path = Path.yoyo{ from = {20, 100}, to = {620, 200}, depths = {0.5, 3.5} }
+]]
+
+local SENSOR = { "noise", "the belief's `noise`", "the standard deviation of an observation's noise" }
+
 return {
   title = "Belief",
   {
@@ -95,6 +101,97 @@ on land, and for a sample outside the grid.]],
 `misclassified`, the cubic metres that the mean puts on the wrong side.]],
     options = { BELOW, ABOVE, { "frame", "1", "which frame is the truth" } },
     example = PRIOR .. "print(prior:score(prior:sample(1, { seed = 1 }), { below = 27 }))",
+  },
+  {
+    name = "Belief:assess",
+    usage = "belief:assess(path, options)",
+    text = [[What flying a path will teach, exactly and before any data exist. Each visit to a cell is one
+observation. With a threshold it also gives the EIBV: the expected sum over cells of volume times p(1 - p), p being
+the chance that the cell is in the plume. The result is an Assessment.]],
+    options = { SENSOR, BELOW, ABOVE },
+    example = ROUTE .. "print(prior:assess(path, { noise = 0.25, below = 27 }))",
+  },
+  {
+    name = "Assessment",
+    usage = "belief:assess(path)",
+    text = "What a path is worth. The EIBV and its map are there only if a threshold was given.",
+    properties = {
+      { "observations", "how many the path makes" },
+      { "noise", "their noise" },
+      { "variance_before", "the mean variance over the water, by volume" },
+      { "variance", "the same after the path" },
+      { "eibv_before", "the EIBV now, in cubic metres" },
+      { "eibv", "the same after the path" },
+      { "map", "a field of how far p(1 - p) is expected to fall, or without a threshold the variance" },
+      { "variance_map", "a field of the variance that is left" },
+      { "eibv_map", "a field of the expected p(1 - p) that is left" },
+    },
+    example = ROUTE .. "prior:assess(path, { noise = 0.25, below = 27 }).map:plot{ z = 1.5, path = path }",
+  },
+  {
+    name = "Assessment:write",
+    usage = "assessment:write(path)",
+    text = "Writes its numbers as one row of CSV.",
+    example = ROUTE .. [[prior:assess(path):write("assessment.csv")]],
+  },
+  {
+    name = "Belief:plan",
+    usage = "belief:plan{start =, minutes =, ...}",
+    text = [[Searches for the Path that lowers the EIBV most within a time, or without a threshold the mean variance.
+It keeps to the grid's water and to the pitch, but leaves no margin from the shore or the bed, and knows nothing of
+currents. The search is random, so what it finds is good and not proven best.]],
+    options = {
+      { "start", "where is best", "a place" },
+      { "finish", "anywhere", "a place to end at" },
+      { "minutes", "60", "the most that the route may take" },
+      { "speed", "1.5", "metres a second" },
+      { "pitch", "10", "the steepest climb or dive, in degrees" },
+      SENSOR, BELOW, ABOVE,
+      { "effort", "1", "multiplies the number of routes tried" },
+      { "seed", "1", "another seed finds another route" },
+    },
+    example = PRIOR .. [[
+print(prior:plan{ start = {20, 20, 0.5}, minutes = 5, noise = 0.25, below = 27, effort = 0.2 })]],
+  },
+  {
+    name = "Belief:rehearse",
+    usage = "belief:rehearse({name = route, ...}, truth, options)",
+    text = [[Flies each route through each frame of `truth`, conditions on what it measures, and scores the map
+against that frame. `truth` is a field, such as forecast frames that the fit has not seen, or a count of samples to
+draw from the belief (10). The result is a Rehearsal.
+
+A route is a Path, or a table of `plan`'s `start`, `finish`, `minutes`, `speed`, `pitch` and `effort` together with
+`replan`: after each so many minutes it plans the time that is left anew, from what it has measured.]],
+    options = {
+      SENSOR, BELOW, ABOVE,
+      { "calibrate", "as the belief", "as for `condition`" },
+      { "seed", "random", "for the samples and the noise" },
+    },
+    example = ROUTE .. [[
+adaptive = { start = {20, 100, 0.5}, minutes = 6, replan = 3, effort = 0.1 }
+print(prior:rehearse({ yoyo = path, adaptive = adaptive }, 2, { noise = 0.25, below = 27, seed = 1 }))]],
+  },
+  {
+    name = "Rehearsal",
+    usage = "belief:rehearse(routes, truth)",
+    text = [[What a rehearsal found. Each route has the means over the frames of `rmse`, `crps`, `coverage` and, with
+a threshold, `misclassified`; their spreads, as in `rmse_sd`; and the lists `frames`, of each frame's scores, and
+`paths`, of what was flown.]],
+    properties = {
+      { "routes", "those tables, by name" },
+      { "before", "the same for the belief with no route flown" },
+      { "names", "the routes' names, sorted" },
+      { "frames", "how many truths there were" },
+      { "noise", "that of the observations" },
+      { "calibrated", "whether the maps were calibrated" },
+    },
+    example = ROUTE .. "print(prior:rehearse({ yoyo = path }, 3).routes.yoyo.rmse)",
+  },
+  {
+    name = "Rehearsal:write",
+    usage = "rehearsal:write(path)",
+    text = "Writes CSV, with a row for each route and frame.",
+    example = ROUTE .. [[prior:rehearse({ yoyo = path }, 3):write("rehearsal.csv")]],
   },
   {
     name = "evaluate",

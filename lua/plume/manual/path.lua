@@ -1,0 +1,98 @@
+local PATH = "path = Path{ {20, 20, 0.5}, {600, 100, 3.5}, {300, 300, 0.5} }\n"
+
+local SPEED = { "speed", "1.5", "metres a second" }
+local GRID = { "grid", nil, "checks the legs against its water at once, and joins metres to degrees" }
+local LIMIT = { "pitch", "no limit", "in degrees; a steeper leg is an error" }
+local MINUTES = { "minutes", "one pass", "fly the pattern there and back, or cut it, to take just this long" }
+
+return {
+  title = "Path",
+  {
+    name = "Path",
+    usage = "Path{place, place, ..., speed =}",
+    text = [[A vehicle's route: straight legs between waypoints, which are places in metres or in degrees. Cell
+indices need a `grid`. Without a grid, a path in degrees has as x and y its metres east and north of its start.
+Wherever a path meets a grid, a leg over land, through the bed or outside is an error that names it.]],
+    options = { SPEED, LIMIT, GRID },
+    properties = {
+      { "waypoints", "a list, each with `x`, `y`, `z`, and `lat` and `lon` where they are known" },
+      { "length", "in metres" },
+      { "minutes", "how long it takes" },
+      { "speed", "in metres a second" },
+      { "pitch", "of its steepest leg, in degrees" },
+      { "grid", "the grid that it was given or planned on, or nil" },
+    },
+    example = PATH .. [[
+print(path, Path{ {lat = 63.45, lon = 10.40, depth = 1}, {lat = 63.46, lon = 10.41, depth = 1} })]],
+  },
+  {
+    name = "Path.lawnmower",
+    usage = "Path.lawnmower{x =, y =, depths =, spacing =}",
+    text = [[Parallel lines over a rectangle, from the corner that `x` and `y` name first. Each further depth
+retraces the lines backwards, and is reached along the first of them.]],
+    options = {
+      { "x", nil, "`{from, to}` in metres" },
+      { "y", nil, "the same along y" },
+      { "depths", nil, "a list of depths, or one" },
+      { "spacing", nil, "metres between lines" },
+      { "along", '"x"', 'the direction of the lines, `"x"` or `"y"`' },
+      { "pitch", "10", "in degrees, from one depth to the next" },
+      SPEED, MINUTES, GRID,
+    },
+    example = "print(Path.lawnmower{ x = {0, 600}, y = {0, 300}, depths = {0.5, 2.5}, spacing = 100 })",
+  },
+  {
+    name = "Path.yoyo",
+    usage = "Path.yoyo{from =, to =, depths =}",
+    text = "Down and up along a straight line, from the first of the depths to wherever the last swing has come.",
+    options = {
+      { "from", nil, "a place, whose depth may be left out" },
+      { "to", nil, "the same" },
+      { "depths", nil, "`{top, bottom}`" },
+      { "pitch", "10", "in degrees" },
+      SPEED, MINUTES, GRID,
+    },
+    example = "print(Path.yoyo{ from = {0, 0}, to = {600, 300}, depths = {0.5, 4.5}, pitch = 12, minutes = 20 })",
+  },
+  {
+    name = "Path.read",
+    usage = "Path.read(path, options)",
+    text = [[Reads waypoints from CSV, with columns for the position and the depth, or from a `.geojson` file with
+one LineString or a series of Points. There a depth is a negative height, or the property `depth`.]],
+    options = {
+      { "speed", "the file's, or 1.5", "metres a second" },
+      { "depth", nil, "for GeoJSON positions that have none" },
+      LIMIT, GRID,
+    },
+    example = PATH .. 'path:write("route.csv")\nprint(Path.read("route.csv"))',
+  },
+  {
+    name = "Path:write",
+    usage = "path:write(path, options)",
+    text = [[Writes the waypoints as `.csv`, `.geojson`, `.gpx` or `.kml`. The last three need degrees, and give each
+depth as a negative height.]],
+    options = { { "grid", "the path's own", "a grid with positions, to turn metres into degrees" } },
+    example = [[
+Path{ {lat = 63.45, lon = 10.40, depth = 1}, {lat = 63.46, lon = 10.41, depth = 3} }:write("route.gpx")]],
+  },
+  {
+    name = "Path:truncate",
+    usage = "path:truncate(minutes)",
+    text = "The part that is flown in that time, or all of a shorter path.",
+    example = PATH .. "print(path:truncate(5))",
+  },
+  {
+    name = "Path:fly",
+    usage = "path:fly(field, options)",
+    text = [[The Track that a vehicle would measure in a field: one sample for each visit to a cell, with times in
+seconds from the start. It needs no binning, and knows its noise.]],
+    options = {
+      { "noise", "0", "the standard deviation of the noise added to each sample" },
+      { "seed", "random", "the same seed gives the same noise" },
+      { "frame", "1", "which frame to fly through" },
+    },
+    example = PATH .. [[
+grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
+print(path:fly(Field(grid, function(x, y, z) return 25 + z end), { noise = 0.1, seed = 1 }))]],
+  },
+}

@@ -1,0 +1,52 @@
+/* A route as a search sees it: a few stops, with a straight line on the map between them, along which the
+ * vehicle goes up and down through a band of layers. */
+#ifndef PLUME_INFER_MISSION_ITINERARY_H
+#define PLUME_INFER_MISSION_ITINERARY_H
+
+#include "core/course.h"
+
+enum { MOST_STOPS = 256 };
+
+typedef struct {
+    double point[AXES];
+    int top, bottom; /* the band on the way here; one of a single layer means a straight leg */
+} Stop;
+
+typedef struct {
+    int count;
+    Stop stop[MOST_STOPS];
+} Itinerary;
+
+/* Where a vehicle can go. */
+typedef struct {
+    const Grid *grid;
+    double slope; /* the tangent of its steepest pitch */
+} Waters;
+
+/* The mean width of a column of cells. */
+static inline double waters_width(Waters waters)
+{
+    return (grid_mean_width(waters.grid, X) + grid_mean_width(waters.grid, Y)) / 2;
+}
+
+/* The straight legs between two stops. They turn at the centres of the band's outer layers, as often as the
+ * pitch allows but at most once in a column's width. */
+typedef struct {
+    const double *from, *to;
+    int turns;
+    double depth[2]; /* of the odd turns and of the even ones */
+    double climb;    /* all the way up and down */
+    double length;
+} Stage;
+
+/* False if even a straight leg is too steep. */
+bool stage_between(Waters waters, const Stop *from, const Stop *to, Stage *stage);
+
+/* Waypoint n of the stage, from 0 to turns + 1. */
+void stage_point(const Stage *stage, int n, double point[AXES]);
+
+/* A short way through water from the start to the finish, both of which are wet. Fails if it finds none. */
+Status itinerary_between(Context *ctx, Waters waters, const double start[AXES], const double finish[AXES],
+                         Itinerary *itinerary);
+
+#endif

@@ -1,0 +1,115 @@
+#include "infer/mission/worth.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <math.h>
+#include <string.h>
+
+enum { ROWS_AN_UPDATE = 128 };
+
+/* The precision with which some visits to a node measure its Φ ξ. A node that is known tells nothing. */
+static double precision(const Modes *modes, size_t node, int visits)
+{
+    return visits > 0 && modes->rest[node] > 0 ? 1 / (modes->rest[node] + modes->noise_variance / visits) : 0;
+}
+
+static double worth_of_rest(const Modes *modes, size_t node, int visits)
+{
+    return modes->g[node] * modes->rest[node] * modes->rest[node] * precision(modes, node, visits);
+}
+
+double modes_single_worth(const Modes *modes, size_t node)
+{
+    const double *phi = modes->phi + node * modes->rank;
+    double weight = precision(modes, node, 1), gain = 0, variance = 0;
+    for (size_t a = 0; a < modes->rank; a++) {
+        gain += modes->lambda[a] * phi[a] * phi[a];
+        variance += phi[a] * phi[a];
+    }
+    return (weight * gain + worth_of_rest(modes, node, 1)) / (1 + weight * variance);
+}
+
+Status ledger_init(Context *ctx, Ledger *ledger, const Modes *modes, Arena *arena)
+{
+    size_t rank = modes->rank;
+    *ledger = (Ledger){.modes = modes,
+                       .rows = TAKE(ctx, arena, double, (ROWS_AN_UPDATE * rank)),
+                       .factor = TAKE(ctx, arena, double, (rank * rank))};
+    Visited *both[] = {&ledger->kept, &ledger->tried};
+    for (size_t n = 0; n < COUNT_OF(both); n++)
+        *both[n] = (Visited){.node = TAKE(ctx, arena, int32_t, modes->nodes),
+                             .visits = TAKE(ctx, arena, int, modes->nodes),
+                             .h = TAKE(ctx, arena, double, (rank * rank))};
+    TRY(arena->status);
+    for (size_t a = 0; a < rank; a++)
+        ledger->kept.h[a * rank + a] = 1;
+    return OK;
+}
+
+void ledger_begin(Ledger *ledger)
+{
+    Visited *tried = &ledger->tried;
+    while (tried->count > 0)
+        tried->visits[tried->node[--tried->count]] = 0;
+}
+
+void ledger_visit(Ledger *ledger, int32_t node)
+{
+    Visited *tried = &ledger->tried;
+    if (tried->visits[node]++ == 0)
+        tried->node[tried->count++] = node;
+}
+
+/* Adds to the trial's H, with a sign, the precision that `more` has beyond `fewer`. */
+static void add_excess(Ledger *ledger, const Visited *more, const Visited *fewer, double sign)
+{
+    const Modes *modes = ledger->modes;
+    int rank = (int)modes->rank, rows = 0;
+    for (size_t n = 0; n < more->count; n++) {
+        size_t node = more->node[n];
+        if (more->visits[node] > fewer->visits[node]) {
+            double root = sqrt(precision(modes, node, more->visits[node]) -
+                               precision(modes, node, fewer->visits[node]));
+            for (int a = 0; a < rank; a++)
+                ledger->rows[rows * rank + a] = root * modes->phi[node * rank + a];
+            rows++;
+        }
+        if (rows == ROWS_AN_UPDATE || (rows > 0 && n + 1 == more->count)) {
+            cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, rank, rows, sign, ledger->rows, rank, 1,
+                        ledger->tried.h, rank);
+            rows = 0;
+        }
+    }
+}
+
+double ledger_worth(Ledger *ledger)
+{
+    const Modes *modes = ledger->modes;
+    const Visited *tried = &ledger->tried;
+    int rank = (int)modes->rank;
+    double worth = 0, *l = ledger->factor;
+    for (size_t n = 0; n < tried->count; n++)
+        worth += worth_of_rest(modes, tried->node[n], tried->visits[tried->node[n]]);
+    if (rank == 0)
+        return worth;
+
+    memcpy(tried->h, ledger->kept.h, modes->rank * rank * sizeof *l);
+    add_excess(ledger, tried, &ledger->kept, 1);
+    add_excess(ledger, &ledger->kept, tried, -1);
+    memcpy(l, tried->h, modes->rank * rank * sizeof *l);
+    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', rank, l, rank) != 0)
+        return 0;
+    LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', rank, l, rank);
+    for (int a = 0; a < rank; a++) { /* (H⁻¹)_aa is the square of column a of L⁻¹ */
+        const double *column = l + a * rank + a;
+        worth += modes->lambda[a] * (1 - cblas_ddot(rank - a, column, 1, column, 1));
+    }
+    return worth;
+}
+
+void ledger_keep(Ledger *ledger)
+{
+    Visited kept = ledger->tried;
+    ledger->tried = ledger->kept;
+    ledger->kept = kept;
+}
