@@ -1,0 +1,144 @@
+-- The benchmark's lines for beliefs, routes and scores. Each target is in units of F.
+--
+-- A belief remembers the factor of its last conditioning, so each call of the timed work is given another noise.
+local plume = require("plume")
+
+local NOISE = 0.25
+
+--- A function that gives a slightly different noise each time.
+---@return fun(): number
+local function fresh_noise()
+  local calls = 0
+  return function()
+    calls = calls + 1
+    return NOISE * (1 + calls * 1e-6)
+  end
+end
+
+--- The place at shares of a grid's extent.
+---@param grid Grid
+---@param ... number along x, y and z
+---@return number[]
+local function place(grid, ...)
+  local point, edges = { ... }, grid.edges
+  for n, list in ipairs({ edges.x, edges.y, edges.z }) do point[n] = list[1] + point[n] * (list[#list] - list[1]) end
+  return point
+end
+
+--- A prior whose mean crosses 0 along a front, with its variances known.
+---@param model Model
+---@return Belief
+local function front(model)
+  local middle, far = place(model.grid, 0.5, 0.5, 0.3), place(model.grid, 1, 1, 1)
+  local sd = math.sqrt(model:variance():summary().mean)
+  return model:prior(function(x, y, z)
+    local across = (x - middle[1]) / (far[1] - middle[1]) + (y - middle[2]) / (far[2] - middle[2])
+    return 4 * sd * (across + 3 * (z - middle[3]) / (far[3] - middle[3]))
+  end)
+end
+
+--- A route that zigzags across a grid and through its layers, at 1.5 m/s on a grid of 1440 m.
+---@param grid Grid
+---@param minutes number
+---@return Path
+local function zigzag(grid, minutes)
+  local low, high = place(grid, 0, 0, 0), place(grid, 1, 1, 1)
+  local route = { speed = 1.5 * (high[1] - low[1]) / 1440 }
+  for n = 0, 4 * minutes // 15 + 8 do
+    route[n + 1] = place(grid, 0.5 + 0.45 * math.sin(0.41 * n), 0.5 + 0.45 * math.sin(0.29 * n + 1),
+      n % 2 == 0 and 0.05 or 0.55)
+  end
+  return plume.Path(route):truncate(minutes)
+end
+
+--- So many measurements in a sample of a belief.
+---@param belief Belief
+---@param count integer
+---@return Track
+local function synthetic_track(belief, count)
+  return zigzag(belief.grid, 240):fly(belief:sample(1, { seed = 1 }), { noise = NOISE, seed = 1 }):slice(1, count)
+end
+
+--- The folder with the Nidelva mission's files, if it is there.
+---@param context table
+---@return string?
+local function nidelva_folder(context)
+  for _, root in pairs({ context.data, os.getenv("PLUME_TEST_DATA") }) do
+    for _, folder in ipairs({ root .. "/data/nidelva/", root .. "/nidelva/" }) do
+      local file <close> = io.open(folder .. "mission.csv")
+      if file then return folder end
+    end
+  end
+  return nil
+end
+
+local evaluation = { target = 15 }
+
+--- Names the data that the line will use.
+---@param context table
+---@return string?
+local function choose_data(context)
+  local folder = nidelva_folder(context)
+  evaluation.work = ("evaluate 2 models x 90 orders x 19 fractions, %s")
+    :format(folder and "Nidelva from its files" or "synthetic mission")
+  return folder
+end
+choose_data({})
+
+---@param context table
+---@return function
+function evaluation.prepare(context)
+  local folder, model = choose_data(context), context.model
+  if folder then
+    return function()
+      local mean, priors = plume.Field.read(folder .. "mean.nc", "salinity"), {}
+      for kind, theta in pairs(dofile(folder .. "parameters.lua")) do
+        priors[kind] = plume.Model(mean.grid, kind, { theta = theta, scheme = "published" }):prior(mean)
+      end
+      return plume.evaluate(priors, plume.Track.read(folder .. "mission.csv", { value = "salinity" }), { seed = 1 })
+    end
+  end
+  local track = synthetic_track(model:prior(0), 737):split({ count = 9 })
+  return function()
+    local options, priors = { theta = model.theta, form = model.form, basis = model.basis, scheme = "published" }, {}
+    local grid = plume.Grid({ edges = model.grid.edges })
+    for n = 1, 2 do priors[n] = plume.Model(grid, model.kind, options):prior(0) end
+    return plume.evaluate(priors, track, { seed = 1 })
+  end
+end
+
+return {
+  evaluation,
+  {
+    work = "one more observation after 700, with its mean and variance",
+    target = 0.2,
+    prepare = function(context)
+      local prior, noise = front(context.model), fresh_noise()
+      local track = synthetic_track(prior, 701)
+      local belief, next_one = prior:condition(track:slice(1, 700)), track:slice(701)
+      belief:variance()
+      return function()
+        local after = belief:condition(next_one, { noise = noise() })
+        return after:mean(), after:variance()
+      end
+    end,
+  },
+  {
+    work = "assess a four-hour path",
+    target = 8,
+    prepare = function(context)
+      local prior, path, noise = front(context.model), zigzag(context.model.grid, 240), fresh_noise()
+      return function() return prior:assess(path, { noise = noise(), below = 0 }) end
+    end,
+  },
+  {
+    work = "plan 60 minutes",
+    target = 100,
+    prepare = function(context)
+      local prior = front(context.model)
+      local options = { start = place(prior.grid, 0.5, 0.1, 0.05), minutes = 60, speed = zigzag(prior.grid, 60).speed,
+        noise = NOISE, below = 0 }
+      return function() return prior:plan(options) end
+    end,
+  },
+}
