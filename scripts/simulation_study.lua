@@ -29,13 +29,14 @@ end
 ---@param job Job
 ---@return table
 local function trial(job)
-  local ok, fit = pcall(Fit, simulate(job, job.replicates), job.kind,
+  local data = simulate(job, job.replicates)
+  local ok, fit = pcall(Fit, data, job.kind,
     { scheme = options.scheme, penalty = options.penalty, max_evaluations = options.max_evaluations })
   if not ok and fit:find("memory") then error(fit, 0) end
   if not ok then return { converged = false, error = fit } end
   cli.exit_if_interrupted(fit)
   return { theta = fit.model.theta, converged = fit.converged, reason = fit.reason, loglik = fit.loglik,
-    evaluations = fit.evaluations, seconds = fit.seconds }
+    loglik_of_truth = models[job.kind]:loglik(data), evaluations = fit.evaluations, seconds = fit.seconds }
 end
 
 --- The standard errors at the truth for one replicate. Those of 100 replicates are steadier, and are
