@@ -8,8 +8,8 @@ local inputs = require("plume.inputs")
 local parameters = require("plume.parameters")
 local truth = require("plume.study.truth")
 
-local FIGURES = { "figure1_ellipsoid", "figure2_splines", "figure4_vortex", "figure6_forecast", "figure7_prior_NA",
-  "figure8_track", "figure9_scores", "figureS3_prior_SA" }
+local FIGURES = { "figure1_ellipsoid", "figure2_splines", "figure3_basis", "figure4_vortex", "figure6_forecast",
+  "figure7_prior_NA", "figure8_track", "figure9_scores", "figureS3_prior_SA" }
 
 local parser = cli.parser()
 parser:option("--out", "The folder for the figures."):argname("DIR"):count(1)
@@ -92,10 +92,15 @@ end
 local centre = { cube:centre{ 20, 20, 20 } }
 draw("figure1_ellipsoid", "Stationary anisotropy: the study's SA", {
   diagrams.ellipsoid(study.SA),
-  { study.SA:correlation(centre), z = centre[3], contours = math.exp(-1), title = "Correlation, and that surface" },
+  { study.SA:correlation(centre), z = centre[3], colours = "heat", contours = math.exp(-1),
+    title = "A slice of the correlation on the grid" },
 })
 draw("figure2_splines", nil, { diagrams.splines(3) })
 local depths, off_axis = { 10, 15, 20, 25, 30 }, { 26, 26, 20 }
+draw("figure3_basis", "Two of the 27 products of splines", {
+  { diagrams.basis_function(cube, 14), z = depths, columns = 5, title = "B2(x) B2(y) B2(z)" },
+  { diagrams.basis_function(cube, 4), z = depths, columns = 5, title = "B2(x) B1(y) B1(z)" },
+})
 draw("figure4_vortex", "The study's vortex", {
   { vortex:correlation(off_axis), z = depths, columns = 5, markers = cross(off_axis), colours = "heat",
     title = "Correlation with the marked point" },
@@ -120,12 +125,13 @@ for kind, name in pairs({ NA = "figure7_prior_NA", SA = "figureS3_prior_SA" }) d
     { models[kind]:variance(), z = layers, columns = 6, colours = "heat", log = kind == "NA", title = "Variance" },
     { models[kind]:correlation(point), z = layers, columns = 6, colours = "heat", markers = cross(point),
       title = "Correlation with the marked point" },
+    width = 220,
   })
 end
 
 if track then
-  draw("figure8_track", "The track by layer" .. source,
-    { { track, over = mean, z = layers, title = "Measurements over the prior's mean" } })
+  draw("figure8_track", "The track's measurements by layer, over the prior's mean" .. source,
+    { { track, over = mean, z = layers, title = "" } })
   local scores = evaluate({ SA = models.SA:prior(mean), NA = models.NA:prior(mean) }, track,
     { noise = options.noise, orders = track.segments <= 9 and "all" or nil, seed = 1 })
   draw("figure9_scores", "Predicting the rest of the track" .. source, { { scores, score = { "rmse", "crps" } } })

@@ -1,6 +1,7 @@
 -- The article's simulation study (Table 1): how much data does each model need?
 --
 -- Simulates from known models, fits them again from nothing, and tabulates the errors in DIR/table.csv.
+-- The true models, with the functions that define our vortex, are in lua/plume/study/truth.lua.
 -- The full study is 2,700 fits; try --quick first, and see docs/reproduction.md for many machines.
 local cli = require("plume.cli")
 local Folder = require("plume.study.folder")
@@ -63,7 +64,8 @@ if options.slurm then
   return print("Submit the study with: " .. require("plume.study.slurm")(arg[0], options))
 end
 
-local own = jobs.shard(jobs.all(options), table.unpack(options.shard or { 1, 1 }))
+local all = jobs.all(options)
+local own = jobs.shard(all, table.unpack(options.shard or { 1, 1 }))
 for n, job in ipairs(own) do
   if not folder:has(job) then
     cli.progress("study", n - 1, #own, Folder.name(job))
@@ -71,4 +73,7 @@ for n, job in ipairs(own) do
   end
 end
 cli.progress("study", 1, 1)
-print(tabulate(folder))
+
+local text, left = tabulate(folder), 0
+for _, job in ipairs(all) do left = left + (folder:has(job) and 0 or 1) end
+print(left == 0 and text or ("This shard is done. Jobs left to others: %d. --gather prints the table."):format(left))

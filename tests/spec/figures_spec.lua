@@ -13,7 +13,7 @@ local function figures(...)
 end
 
 describe("plume figures", function()
-  it("draws all eight from the example", function()
+  it("draws all nine from the example", function()
     local out, count = figures("--coarsen", "3,3,1", "--z", "0,3"), 0
     for _, name in ipairs(core.list_folder(out)) do
       if name:find("%.png$") then
@@ -21,7 +21,7 @@ describe("plume figures", function()
         assert.equal("\137PNG", support.read(out .. "/" .. name):sub(1, 4))
       end
     end
-    assert.equal(8, count)
+    assert.equal(9, count)
   end)
 
   it("leaves out what it has no data for, and never mixes a user's files with the example", function()
@@ -32,8 +32,8 @@ describe("plume figures", function()
     support.write(file, ("return { SA = { %s }, NA = { %s } }")
       :format(table.concat(models.SA.theta, ","), table.concat(models.NA.theta, ",")))
     local out, output = figures("--mean", mean, "--parameters", file, "--format", "pdf")
-    assert.same({ "figure1_ellipsoid.pdf", "figure2_splines.pdf", "figure4_vortex.pdf", "figure7_prior_NA.pdf",
-      "figureS3_prior_SA.pdf" }, core.list_folder(out))
+    assert.same({ "figure1_ellipsoid.pdf", "figure2_splines.pdf", "figure3_basis.pdf", "figure4_vortex.pdf",
+      "figure7_prior_NA.pdf", "figureS3_prior_SA.pdf" }, core.list_folder(out))
     assert.matches("Figures 8 and 9 are left out", output)
     assert.equal(2, (support.plume("figures", "--out", out, "--mean", mean)))
     assert.equal(2, (support.plume("figures", "--out", out, "--parameters", file)))
@@ -44,6 +44,8 @@ describe("plume figures", function()
     local middle = (#splines.x + 1) // 2
     support.close({ 1, 1 / 8, 3 / 4, 1 / 8 },
       { splines[1].y[1], splines[1].y[middle], splines[2].y[middle], splines[3].y[middle] }, 1e-12)
+    local function peak(coefficient) return diagrams.basis_function(truth.grid(3), coefficient):get{ 20, 20, 20 } end
+    support.close({ (3 / 4) ^ 3, 3 / 4 / 8 / 8 }, { peak(14), peak(4) }, 1e-12)
     local part = diagrams.ellipsoid(Model(truth.grid(3), "SA", { kappa2 = 4, gamma = 1, v = { 0, math.sqrt(8), 0 } }))
     assert.same({ "v1: 1.50 m", "v2: 0.50 m" }, { part[2].label, part[3].label })
   end)

@@ -69,21 +69,21 @@ describe("plume simulation_study", function()
     local rows = read_table(folder .. "/out/table.csv")
     assert.equal(3, #rows)
     for _, row in ipairs(rows) do
-      assert.same({ 30, 0 }, { row.trials, row.not_converged })
+      assert.same({ 30, 0, 0 }, { row.trials, row.not_converged, row.below_truth })
       support.close(row.bound, row.rmse, 3 / math.sqrt(2 * 30))
     end
   end)
 
   it("counts an NA fit that is cut short as not converged, and shows the article's figures", function()
     local output = run(support.folder(),
-      STUDY .. "--cells 5 --model NA --locations 125 --replicates 10 --trials 1 --max-evaluations 8 --out out")
-    assert.matches("NA, 125 locations x 10 replicates: 1 trial, 1 not converged\n", output)
-    assert.matches("article +0.356 +0.694", output)
+      STUDY .. "--cells 5 --model NA --locations 125 --replicates 100 --trials 1 --max-evaluations 3 --out out")
+    assert.matches("100 replicates: 1 trial, 1 not converged, 1 below the truth's likelihood\n", output)
+    assert.matches("article +0.269 +0.585", output)
   end)
 
   it("gives the same table from two shards at once, and from runs of its parts on more threads", function()
     local folder = support.folder()
-    run(folder, SMALL .. "--shard 1/2 --out a")
+    assert.matches("Jobs left to others: 8.", run(folder, SMALL .. "--shard 1/2 --out a"), 1, true)
     assert.equal(8, #core.list_folder(folder .. "/a/trials"))
     run(folder, ("{ %s--shard 1/2 --out b & %s--shard 2/2 --out b && wait $!; }"):format(SMALL, SMALL))
     assert.equal(whole, support.read(folder .. "/b/table.csv"))
@@ -152,7 +152,8 @@ describe("a study's folder", function()
     support.close({ math.sqrt(0.125), 0.035 / (2 * math.sqrt(0.125)), 0.3 },
       { rows[1].rmse, rows[1].mc_error, rows[1].bound }, 1e-5)
     assert.same({ "vx", 0.1, 0 }, { rows[3].parameter, rows[3].rmse, rows[6].rmse })
-    assert.same({ 3, 2, 1, "inf" }, { rows[8].trials, rows[8].not_converged, rows[8].failed, rows[8].rmse })
+    assert.same({ 3, 2, 1, 1, "inf" },
+      { rows[8].trials, rows[8].not_converged, rows[8].failed, rows[8].without_noise, rows[8].rmse })
   end)
 
   it("is refused if it is newer, cut short, edited or code", function()

@@ -4,7 +4,7 @@ local plume = require("plume")
 local diagrams = {}
 
 local STEPS = 72
-local AZIMUTH, ELEVATION = math.rad(10), math.rad(45)
+local AZIMUTH, ELEVATION = math.rad(5), math.rad(55)
 
 --- A series through points in space, as seen from one side and from above.
 ---@param points number[][]
@@ -56,7 +56,18 @@ function diagrams.ellipsoid(model)
   return part
 end
 
---- The splines along one axis: each is log κ² of a model whose other coefficients are 0.
+--- A model whose log κ² is one function of its basis.
+---@param grid userdata
+---@param basis integer[]
+---@param coefficient integer
+---@return userdata
+local function only(grid, basis, coefficient)
+  local theta = {}
+  for n = 1, 7 * basis[1] * basis[2] * basis[3] + 1 do theta[n] = n == coefficient and 1 or 0 end
+  return plume.Model(grid, "NA", { theta = theta, basis = basis })
+end
+
+--- The splines along one axis.
 ---@param count integer
 ---@return table
 function diagrams.splines(count)
@@ -65,13 +76,20 @@ function diagrams.splines(count)
     ylabel = "weight" }
   for step = 0, STEPS do part.x[step + 1] = step / STEPS end
   for spline = 1, count do
-    local theta, y = {}, {}
-    for n = 1, 7 * count + 1 do theta[n] = n == spline and 1 or 0 end
-    local model = plume.Model(grid, "NA", { theta = theta, basis = { count, 1, 1 } })
+    local model, y = only(grid, { count, 1, 1 }, spline), {}
     for n, x in ipairs(part.x) do y[n] = math.log(model:at({ x, 0.5, 0.5 }).kappa2) end
     part[spline] = { y = y, label = "B" .. spline }
   end
   return part
+end
+
+--- One function of the basis in three dimensions, a product of splines, as a field.
+---@param grid userdata
+---@param coefficient integer its place among a parameter's 27
+---@return userdata
+function diagrams.basis_function(grid, coefficient)
+  local model = only(grid, { 3, 3, 3 }, coefficient)
+  return plume.Field(grid, function(x, y, z) return math.log(model:at({ x, y, z }).kappa2) end, { name = "weight" })
 end
 
 return diagrams

@@ -9,8 +9,11 @@ local truth = require("plume.study.truth")
 local RANK = { SI = 1, SA = 2, NA = 3 }
 local ARTICLE_SIDE = 30
 
-local HEADER = { "model", "locations", "replicates", "parameter", "trials", "not_converged", "failed", "rmse",
-  "mc_error", "bound", "article" }
+--- How far log τ is above the truth's when the noise is a hundredth of the truth's.
+local NO_NOISE = 2 * math.log(100)
+
+local HEADER = { "model", "locations", "replicates", "parameter", "trials", "not_converged", "failed",
+  "below_truth", "without_noise", "rmse", "mc_error", "bound", "article" }
 
 local LEGEND = [[
 RMSE: over all trials, converged or not; v and rho in absolute value; for NA the mean over the coefficients.
@@ -24,6 +27,8 @@ Article: Table 1, from 100 trials on 30 x 30 x 30 cells, and for NA with the aut
 ---@field trials integer
 ---@field not_converged integer the failed ones among them
 ---@field failed integer fits that ended in an error, and so have no estimate
+---@field below_truth integer fits whose log-likelihood is below the truth's, and so is not the maximum
+---@field without_noise integer fits that found next to no noise, and so dominate the RMSE of log τ
 ---@field estimates number[][]
 ---@field rows { parameter: string, rmse: number?, mc_error: number?, bound: number?, article: number? }[]
 
@@ -37,6 +42,23 @@ local function in_order(a, b)
   return (a.trial or 0) < (b.trial or 0)
 end
 
+---@param cell StudyCell
+---@param result table
+---@param theta number[] the truth
+local function add_trial(cell, result, theta)
+  local loglik, loglik_of_truth = tonumber(result.loglik), tonumber(result.loglik_of_truth)
+  for count, holds in pairs({
+    trials = true,
+    not_converged = result.converged ~= "true",
+    failed = not result.theta,
+    below_truth = loglik and loglik_of_truth and loglik < loglik_of_truth,
+    without_noise = result.theta and result.theta[#theta] > theta[#theta] + NO_NOISE,
+  }) do
+    if holds then cell[count] = cell[count] + 1 end
+  end
+  cell.estimates[#cell.estimates + 1] = result.theta
+end
+
 ---@param folder StudyFolder
 ---@param jobs Job[]
 ---@return StudyCell[]
@@ -47,14 +69,10 @@ local function cells_of(folder, jobs)
     if job.trial then
       if job.kind ~= cell.kind or job.locations ~= cell.locations or job.replicates ~= cell.replicates then
         cell = { kind = job.kind, locations = job.locations, replicates = job.replicates, trials = 0,
-          not_converged = 0, failed = 0, estimates = {}, rows = {} }
+          not_converged = 0, failed = 0, below_truth = 0, without_noise = 0, estimates = {}, rows = {} }
         cells[#cells + 1] = cell
       end
-      local result = folder:load(job)
-      cell.trials = cell.trials + 1
-      if result.converged ~= "true" then cell.not_converged = cell.not_converged + 1 end
-      if not result.theta then cell.failed = cell.failed + 1 end
-      cell.estimates[#cell.estimates + 1] = result.theta
+      add_trial(cell, folder:load(job), folder:truth(job.kind))
     end
   end
   return cells
@@ -85,7 +103,8 @@ local function write(cells, path)
   for _, cell in ipairs(cells) do
     for _, row in ipairs(cell.rows) do
       lines[#lines + 1] = { cell.kind, cell.locations, cell.replicates, row.parameter, cell.trials, cell.not_converged,
-        cell.failed, rounded(row.rmse), rounded(row.mc_error), rounded(row.bound), row.article }
+        cell.failed, cell.below_truth, cell.without_noise, rounded(row.rmse), rounded(row.mc_error),
+        rounded(row.bound), row.article }
     end
   end
   csv.write(path, HEADER, lines)
@@ -102,9 +121,11 @@ local function cell_text(cell)
       lines[line + 1][n + 1] = value and (value < 100 and "%.3f" or "%.3g"):format(value) or "-"
     end
   end
-  return ("%s, %s x %s: %s, %d not converged%s\n%s"):format(cell.kind, format.count(cell.locations, "location"),
+  return ("%s, %s x %s: %s, %d not converged%s%s%s\n%s"):format(cell.kind, format.count(cell.locations, "location"),
     format.count(cell.replicates, "replicate"), format.count(cell.trials, "trial"), cell.not_converged,
     cell.failed > 0 and (" (%d failed, and gave no estimate)"):format(cell.failed) or "",
+    cell.below_truth > 0 and (", %d below the truth's likelihood"):format(cell.below_truth) or "",
+    cell.without_noise > 0 and (", %d found no noise"):format(cell.without_noise) or "",
     format.columns(lines, "lrrrrrrrr", "  "))
 end
 
