@@ -30,10 +30,11 @@ parser:group("Fitting and scoring",
 local options = parser:parse()
 
 local report = {}
---- Prints something, and keeps it for report.txt.
+--- Prints something, with any advice in terms of this script's options, and keeps it for report.txt.
 ---@param result any
 local function show(result)
-  report[#report + 1] = tostring(result) .. "\n"
+  report[#report + 1] = tostring(result):gsub(":ar1{centre%s+=%s+true}", "--centre")
+    :gsub("{?calibrate%s+=%s+true}?", "--calibrate") .. "\n"
   print(report[#report])
 end
 
@@ -95,7 +96,7 @@ ar.mean:write(out:path("mean.nc"))
 
 if track then
   local scores = evaluate(priors, track, { noise = options.noise, seed = options.seed, calibrate = options.calibrate })
-  show((tostring(scores):gsub("{calibrate = true}", "--calibrate")))
+  show(scores)
   scores:write(out:path("scores.csv"))
   scores:plot{ file = out:path("scores.png") }
 end

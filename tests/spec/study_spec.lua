@@ -74,6 +74,14 @@ describe("plume simulation_study", function()
     end
   end)
 
+  it("recovers the directions of its own vortex", function()
+    local folder = support.folder()
+    run(folder, STUDY .. "--cells 7 --model NA --locations 343 --replicates 1000 --trials 1 --out out")
+    local rows = read_table(folder .. "/out/table.csv")
+    assert.same({ 0, 0, 0 }, { rows[1].not_converged, rows[1].below_truth, rows[1].exchanged })
+    for n = 3, 5 do assert.is_true(rows[n].rmse < 2 * rows[n].bound, rows[n].parameter) end
+  end)
+
   it("counts an NA fit that is cut short as not converged, and shows the article's figures", function()
     local output = run(support.folder(),
       STUDY .. "--cells 5 --model NA --locations 125 --replicates 100 --trials 1 --max-evaluations 3 --out out")
@@ -147,13 +155,19 @@ end)
 describe("a study's folder", function()
   it("is read in format 1, with every trial counted", function()
     local folder = stored_study()
-    assert.matches("3 trials, 2 not converged %(1 failed", run(folder, STUDY .. "--gather --out out"))
+    assert.matches("3 trials, 2 not converged, 1 failed", run(folder, STUDY .. "--gather --out out"))
     local rows = read_table(folder .. "/out/table.csv")
     support.close({ math.sqrt(0.125), 0.035 / (2 * math.sqrt(0.125)), 0.3 },
       { rows[1].rmse, rows[1].mc_error, rows[1].bound }, 1e-5)
     assert.same({ "vx", 0.1, 0 }, { rows[3].parameter, rows[3].rmse, rows[6].rmse })
     assert.same({ 3, 2, 1, 1, "inf" },
       { rows[8].trials, rows[8].not_converged, rows[8].failed, rows[8].without_noise, rows[8].rmse })
+  end)
+
+  it("shows a fit that has the same H with v and omega exchanged", function()
+    local folder = stored_study()
+    local command = "sed -i 's/^theta .*/theta -1 -0.5 -1 1 0.5 2.5 0.2 4.5/' out/trials/SA_64_100_trial1.txt && "
+    assert.matches("1 found no noise, 1 exchanged v and omega\n", run(folder, command .. STUDY .. "--gather --out out"))
   end)
 
   it("is refused if it is newer, cut short, edited or code", function()

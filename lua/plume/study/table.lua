@@ -1,6 +1,7 @@
 -- Our Table 1, from all the trials in a study's folder.
 local article = require("plume.study.article")
 local csv = require("plume.csv")
+local doubts = require("plume.study.doubts")
 local format = require("plume.format")
 local plume = require("plume")
 local rmse = require("plume.study.rmse")
@@ -8,12 +9,6 @@ local truth = require("plume.study.truth")
 
 local RANK = { SI = 1, SA = 2, NA = 3 }
 local ARTICLE_SIDE = 30
-
---- How far log τ is above the truth's when the noise is a hundredth of the truth's.
-local NO_NOISE = 2 * math.log(100)
-
-local HEADER = { "model", "locations", "replicates", "parameter", "trials", "not_converged", "failed",
-  "below_truth", "without_noise", "rmse", "mc_error", "bound", "article" }
 
 local LEGEND = [[
 RMSE: over all trials, converged or not; v and rho in absolute value; for NA the mean over the coefficients.
@@ -25,10 +20,7 @@ Article: Table 1, from 100 trials on 30 x 30 x 30 cells, and for NA with the aut
 ---@field locations integer
 ---@field replicates integer
 ---@field trials integer
----@field not_converged integer the failed ones among them
----@field failed integer fits that ended in an error, and so have no estimate
----@field below_truth integer fits whose log-likelihood is below the truth's, and so is not the maximum
----@field without_noise integer fits that found next to no noise, and so dominate the RMSE of log τ
+---@field doubts integer[] how many trials each of plume.study.doubts applies to
 ---@field estimates number[][]
 ---@field rows { parameter: string, rmse: number?, mc_error: number?, bound: number?, article: number? }[]
 
@@ -42,23 +34,6 @@ local function in_order(a, b)
   return (a.trial or 0) < (b.trial or 0)
 end
 
----@param cell StudyCell
----@param result table
----@param theta number[] the truth
-local function add_trial(cell, result, theta)
-  local loglik, loglik_of_truth = tonumber(result.loglik), tonumber(result.loglik_of_truth)
-  for count, holds in pairs({
-    trials = true,
-    not_converged = result.converged ~= "true",
-    failed = not result.theta,
-    below_truth = loglik and loglik_of_truth and loglik < loglik_of_truth,
-    without_noise = result.theta and result.theta[#theta] > theta[#theta] + NO_NOISE,
-  }) do
-    if holds then cell[count] = cell[count] + 1 end
-  end
-  cell.estimates[#cell.estimates + 1] = result.theta
-end
-
 ---@param folder StudyFolder
 ---@param jobs Job[]
 ---@return StudyCell[]
@@ -69,10 +44,14 @@ local function cells_of(folder, jobs)
     if job.trial then
       if job.kind ~= cell.kind or job.locations ~= cell.locations or job.replicates ~= cell.replicates then
         cell = { kind = job.kind, locations = job.locations, replicates = job.replicates, trials = 0,
-          not_converged = 0, failed = 0, below_truth = 0, without_noise = 0, estimates = {}, rows = {} }
+          doubts = {}, estimates = {}, rows = {} }
         cells[#cells + 1] = cell
       end
-      add_trial(cell, folder:load(job), folder:truth(job.kind))
+      local result, theta = folder:load(job), folder:truth(job.kind)
+      cell.trials, cell.estimates[#cell.estimates + 1] = cell.trials + 1, result.theta
+      for n, doubt in ipairs(doubts) do
+        cell.doubts[n] = (cell.doubts[n] or 0) + (doubt.applies(result, theta) and 1 or 0)
+      end
     end
   end
   return cells
@@ -99,15 +78,16 @@ end
 ---@param path string
 local function write(cells, path)
   local function rounded(value) return value and tonumber(("%.6g"):format(value)) or value end
-  local lines = {}
+  local header = { "model", "locations", "replicates", "parameter", "rmse", "mc_error", "bound", "article", "trials" }
+  local lines, before = {}, #header
+  for n, doubt in ipairs(doubts) do header[before + n] = doubt.column end
   for _, cell in ipairs(cells) do
     for _, row in ipairs(cell.rows) do
-      lines[#lines + 1] = { cell.kind, cell.locations, cell.replicates, row.parameter, cell.trials, cell.not_converged,
-        cell.failed, cell.below_truth, cell.without_noise, rounded(row.rmse), rounded(row.mc_error),
-        rounded(row.bound), row.article }
+      lines[#lines + 1] = { cell.kind, cell.locations, cell.replicates, row.parameter, rounded(row.rmse),
+        rounded(row.mc_error), rounded(row.bound), row.article, cell.trials, table.unpack(cell.doubts) }
     end
   end
-  csv.write(path, HEADER, lines)
+  csv.write(path, header, lines)
 end
 
 ---@param cell StudyCell
@@ -121,12 +101,12 @@ local function cell_text(cell)
       lines[line + 1][n + 1] = value and (value < 100 and "%.3f" or "%.3g"):format(value) or "-"
     end
   end
-  return ("%s, %s x %s: %s, %d not converged%s%s%s\n%s"):format(cell.kind, format.count(cell.locations, "location"),
-    format.count(cell.replicates, "replicate"), format.count(cell.trials, "trial"), cell.not_converged,
-    cell.failed > 0 and (" (%d failed, and gave no estimate)"):format(cell.failed) or "",
-    cell.below_truth > 0 and (", %d below the truth's likelihood"):format(cell.below_truth) or "",
-    cell.without_noise > 0 and (", %d found no noise"):format(cell.without_noise) or "",
-    format.columns(lines, "lrrrrrrrr", "  "))
+  local counts = { format.count(cell.trials, "trial") }
+  for n, doubt in ipairs(doubts) do
+    if doubt.always or cell.doubts[n] > 0 then counts[#counts + 1] = cell.doubts[n] .. " " .. doubt.text end
+  end
+  return ("%s, %s x %s: %s\n%s"):format(cell.kind, format.count(cell.locations, "location"),
+    format.count(cell.replicates, "replicate"), table.concat(counts, ", "), format.columns(lines, "lrrrrrrrr", "  "))
 end
 
 --- Writes table.csv in the folder, and gives the table as text. It starts again if another process has

@@ -5,6 +5,9 @@ local truth = {}
 
 local SIDE, NOISE = 40, 0.1
 
+--- The vortex's axis. There v is vertical and ω has no derivative, so it is kept off the centres of cells.
+local AXIS_X, AXIS_Y = 21.13, 19.07
+
 --- The article's cube, with this many cells along each side.
 ---@param cells integer
 ---@return userdata
@@ -12,23 +15,24 @@ function truth.grid(cells)
   return plume.Grid{ cells = { cells, cells, cells }, x = { 0, SIDE }, y = { 0, SIDE }, z = { 0, SIDE } }
 end
 
---- A function of the place from the vortex's point of view: x and y from its axis, ±1 at the walls, and
---- the depth from 0 to 1.
+--- A function of the place from the vortex's point of view: x and y from its axis, about ±1 at the walls,
+--- and the depth from 0 to 1.
 ---@param shape fun(x: number, y: number, depth: number): ...
 ---@return fun(x: number, y: number, z: number): ...
 local function about_the_axis(shape)
-  return function(x, y, z) return shape(2 * x / SIDE - 1, 2 * y / SIDE - 1, z / SIDE) end
+  return function(x, y, z) return shape(2 * (x - AXIS_X) / SIDE, 2 * (y - AXIS_Y) / SIDE, z / SIDE) end
 end
 
 --- Dependence winds about the vertical axis, more strongly with depth, and runs straight down its core.
+--- It is mild enough for the coarse grid of --quick to resolve.
 local VORTEX = {
-  kappa2 = about_the_axis(function(x, y, depth) return 0.25 * math.exp(-depth * math.exp(-4 * (x * x + y * y))) end),
-  gamma = 0.5,
+  kappa2 = about_the_axis(function(x, y, depth) return 0.15 * math.exp(-depth * math.exp(-4 * (x * x + y * y))) end),
+  gamma = 1,
   v = about_the_axis(function(x, y, depth)
-    local spin = 4 + 3 * depth
-    return -spin * y, spin * x, 1.5 + 2 * math.exp(-3 * (x * x + y * y))
+    local spin = 2.5 + 1.5 * depth
+    return -spin * y, spin * x, 2 + 1.5 * math.exp(-3 * (x * x + y * y))
   end),
-  rho = { 0.8, 0.4 },
+  rho = { 0, 1.2 },
 }
 
 local RECIPES = {
