@@ -57,9 +57,9 @@ static TrackRequest read_request(lua_State *L)
 {
     static const Mark marks[] = {POINT, COMMA, NO_MARK};
     static const DateOrder orders[] = {DAY_FIRST, MONTH_FIRST, YEAR_FIRST, ORDER_UNKNOWN};
-    Options options = options_open(
-        L, 2, who,
-        NAMES("value", "columns", "units", "decimal", "dates", "missing", "flags", "max_gap", "sensor"));
+    Options options = options_open(L, 2, who,
+                                   NAMES("value", "columns", "units", "decimal", "dates", "missing", "flags",
+                                         "max_gap", "sensor", "depth"));
     TrackRequest request = {
         .decimal = marks[option_choice(&options, "decimal", NAMES(".", ","), 2)],
         .dates = orders[option_choice(&options, "dates", NAMES("dmy", "mdy", "ymd"), 3)],
@@ -69,6 +69,17 @@ static TrackRequest read_request(lua_State *L)
     request.missing = read_list(&options, "missing", &request.missing_count);
     request.flags = read_list(&options, "flags", &request.flag_count);
     read_roles(&options, &request);
+    if (!option_given(&options, "depth"))
+        return request;
+    option_push(&options, "depth");
+    if (lua_type(L, -1) != LUA_TNUMBER || !isfinite(lua_tonumber(L, -1)) || request.columns[ROLE_DEPTH] ||
+        request.columns[ROLE_PRESSURE])
+        bind_error(
+            L, "%s: depth is the metres of every sample; for a column, give only columns = {depth = \"...\"}",
+            who);
+    double *depth = bind_scratch(L, 1, sizeof *depth);
+    *depth = lua_tonumber(L, -2);
+    request.depth = depth;
     return request;
 }
 

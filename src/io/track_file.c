@@ -8,7 +8,7 @@
 #include "core/text.h"
 #include "io/input.h"
 #include "io/netcdf_file.h"
-#include "io/track/log.h"
+#include "io/track/doubts.h"
 
 static Status read_log(Context *ctx, Log *log)
 {
@@ -67,37 +67,6 @@ static void convert_pressures(Context *ctx, Log *log, double usual_lat)
              log->path, least);
 }
 
-static void doubt_sign_of_depth(Context *ctx, const Log *log)
-{
-    size_t above = 0, below = 0;
-    for (size_t row = 0; row < log->count; row++) {
-        above += log->samples[row].point[Z] < -1;
-        below += log->samples[row].point[Z] > 1;
-    }
-    if (above > below && !log->request->units[ROLE_DEPTH])
-        warn(ctx,
-             "%s: its depths are mostly negative, which is above the sea; if they are heights, give "
-             "units = {depth = \"m up\"}",
-             log->path);
-}
-
-/* Degrees that never change beside metres that do are the origin of those, not the vehicle's position. */
-static void forget_origin(Context *ctx, Log *log)
-{
-    bool moves = false;
-    for (size_t row = 1; row < log->count; row++) {
-        const Sample *sample = &log->samples[row], *first = log->samples;
-        if (sample->lat != first->lat || sample->lon != first->lon || isnan(sample->point[X]))
-            return;
-        moves |= hypot(sample->point[X] - first->point[X], sample->point[Y] - first->point[Y]) > 10;
-    }
-    if (!moves || log->request->columns[ROLE_LAT])
-        return;
-    warn(ctx, "%s: lat and lon never change while x and y do, so only x and y are used", log->path);
-    for (size_t row = 0; row < log->count; row++)
-        log->samples[row].lat = log->samples[row].lon = NAN;
-}
-
 static Status read_logs(Context *ctx, Log *logs, size_t count)
 {
     for (size_t n = 0; n < count; n++)
@@ -107,8 +76,7 @@ static Status read_logs(Context *ctx, Log *logs, size_t count)
     for (Log *log = logs; log < logs + count; log++) {
         if (log->in_decibars)
             convert_pressures(ctx, log, lat);
-        doubt_sign_of_depth(ctx, log);
-        forget_origin(ctx, log);
+        log_review(ctx, log);
         if (!log->has[ROLE_VALUE])
             TRY(log_report(ctx, log));
     }

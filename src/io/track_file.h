@@ -15,6 +15,10 @@ typedef enum {
     ROLE_PRESSURE,
     ROLE_X,
     ROLE_Y,
+    ROLE_LAT_MINUTES, /* of arc, beside whole degrees */
+    ROLE_LON_MINUTES,
+    ROLE_LAT_SIDE, /* N or S */
+    ROLE_LON_SIDE,
     ROLE_LAT,
     ROLE_LON,
     ROLE_SD,
@@ -65,7 +69,8 @@ typedef struct {
     size_t missing_count;
     const double *flags; /* the quality flags to accept */
     size_t flag_count;
-    double max_gap; /* the longest pause, in seconds, across which to interpolate positions and depths */
+    const double *depth; /* of every sample, in place of a column; or NULL */
+    double max_gap;      /* the longest pause, in seconds, across which to interpolate positions and depths */
 } TrackRequest;
 
 /* The samples of every file that has the value, placed by time along the other files where they need it.

@@ -46,6 +46,14 @@ describe("Track.read of netCDF", function()
     assert.equal(6, #read(path, { columns = { flag = false } }))
   end)
 
+  it("takes Argo's pressures, which both claim the Z axis, and QARTOD's flags", function()
+    local axis = '%s:axis = "Z"; %s:standard_name = "sea_water_pressure"; %s:units = "decibar";'
+    local track = read(netcdf("n = 2;", "double LATITUDE, LONGITUDE, PRES(n), PRES_ADJUSTED(n), PSAL(n);"
+      .. "byte qartod_psal_primary_flag(n);" .. axis:gsub("%%s", "PRES") .. axis:gsub("%%s", "PRES_ADJUSTED"),
+      "LATITUDE = 30; LONGITUDE = 5; PRES = 10000, 1; PSAL = 35, 3; qartod_psal_primary_flag = 1, 4;"))
+    support.close({ 9712.653 }, column(track, "z"), 1e-7)
+  end)
+
   it("takes the pressure where the depth is missing, and positions between fixes when asked to", function()
     local path = netcdf("n = 3;", "double time(n), lat(n), lon(n), depth(n), pres(n), salinity(n);" .. TIME,
       "time = 0, 1, 2; lat = 30, _, 30; lon = 0, _, 2; depth = 5, 6, _; pres = 1, 1, 10000; salinity = 1, 2, 3;")

@@ -36,7 +36,8 @@ interpolated in time. Where a file could mean two things, the error names the op
       { "value", "the only column left", "the column or variable that holds the measurements" },
       { "columns", nil, "names or numbers of columns that it cannot guess, or `false` for none, under `x`, `y`, "
         .. "`lat`, `lon`, `depth`, `pressure`, `time`, `date`, `year`, `month`, `day`, `hour`, `minute`, `second`, "
-        .. "`segment`, `sd`, `noise` or `flag`" },
+        .. "`segment`, `sd`, `noise`, `flag`, `lat_minutes`, `lon_minutes`, `lat_side` or `lon_side`" },
+      { "depth", "the file's", "metres for every sample, as from a vehicle at the surface" },
       { "units", "the file's", "units under the same keys, such as `{depth = \"ft\", time = \"UTC+2\"}`" },
       { "decimal", "as the file shows", "the decimal mark, `\".\"` or `\",\"`" },
       { "dates", "as the file shows", "`\"dmy\"`, `\"mdy\"` or `\"ymd\"`, for dates such as 05/11/22" },

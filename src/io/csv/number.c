@@ -155,6 +155,8 @@ bool degrees_from_text(const char *text, const char *sides, double *degrees)
             return false;
         *degrees += part / pow(60, parts);
         whole = part == floor(part);
+        if (parts == 0 && !before) /* REMUS writes 63N27.3 */
+            before = take_side(&text, sides);
     }
     int after = take_side(&text, sides);
     if (minus || before + after < 0)

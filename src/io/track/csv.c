@@ -16,6 +16,8 @@ typedef struct {
     CsvLayout layout;
     Cells cells;
     char sensor[LABEL_SIZE];
+    size_t beside_pressure,
+        below_pressure; /* rows with a pressure too, and those whose depth is far greater */
     int named_segments;
     char segment_names[NAMED_SEGMENTS][LABEL_SIZE];
 } Reader;
@@ -71,8 +73,8 @@ static Sample read_sample(Reader *reader)
     sample.point[X] = cells_number(cells, ROLE_X);
     sample.point[Y] = cells_number(cells, ROLE_Y);
     sample.point[Z] = cells_number(cells, reader->log->has[ROLE_DEPTH] ? ROLE_DEPTH : ROLE_PRESSURE);
-    sample.lat = cells_number(cells, ROLE_LAT);
-    sample.lon = cells_number(cells, ROLE_LON);
+    sample.lat = cells_degrees(cells, ROLE_LAT);
+    sample.lon = cells_degrees(cells, ROLE_LON);
     sample.value = cells_number(cells, ROLE_VALUE);
     sample.sd = read_not_negative(cells, ROLE_SD);
     if (isnan(reader->log->noise))
@@ -98,6 +100,17 @@ static bool is_flagged(Reader *reader)
            log_rejects_flag(reader->log, flag.value);
 }
 
+static void compare_with_pressure(Reader *reader, const Row *row, double depth)
+{
+    Number decibars;
+    int column = reader->layout.unused_pressure_column;
+    if (column == NO_COLUMN || isnan(depth) || !number_from_text(row->cells[column], &decibars) ||
+        log_is_missing(reader->log, decibars.value))
+        return;
+    reader->beside_pressure++;
+    reader->below_pressure += depth > 1.2 * decibars.value + 5;
+}
+
 static void take_row(Reader *reader, const Row *row)
 {
     Log *log = reader->log;
@@ -105,6 +118,7 @@ static void take_row(Reader *reader, const Row *row)
     reader->cells.row = row;
     reader->cells.unreadable = NULL;
     Sample sample = read_sample(reader);
+    compare_with_pressure(reader, row, sample.point[Z]);
     if (reader->cells.unreadable)
         log_drop(log, DROP_UNREADABLE, origin, reader->cells.unreadable);
     else if (!isnan(sample.value) && is_flagged(reader))
@@ -229,6 +243,11 @@ static Status read_table(Context *ctx, Reader *reader)
         TRY(read_rows(ctx, reader, lines));
     if (*reader->cells.question)
         return fail(ctx, BAD_FILE, "%s", reader->cells.question);
+    if (2 * reader->below_pressure > reader->beside_pressure)
+        warn(ctx,
+             "%s: its depths are well below its pressures, and may be the sea bed's; if so, give "
+             "columns = {depth = false}, and if not, name the depth in columns",
+             log->path);
     return check_day_numbers(ctx, reader);
 }
 
@@ -242,6 +261,7 @@ static Status refuse_known_formats(Context *ctx, FILE *stream)
         {"\xd0\xcf\x11\xe0", "a workbook; save the sheet as CSV"},
         {"\x1f\x8b", "compressed with gzip; unpack it first"},
         {"MATLAB ", "a MATLAB file; export the table as CSV"},
+        {"* Sea-Bird", "a Sea-Bird .cnv or .hex file; convert it with ASCII Out, with labelled columns"},
         {"PAR1\x15", "a Parquet file; export the table as CSV"},
         {"version https://git-lfs", "a Git LFS pointer; fetch the file with git lfs pull"},
     };

@@ -138,6 +138,17 @@ double cells_number(Cells *cells, Role role)
     return give_up(cells, text);
 }
 
+double cells_degrees(Cells *cells, Role role)
+{
+    bool lat = role == ROLE_LAT;
+    Role minutes = lat ? ROLE_LAT_MINUTES : ROLE_LON_MINUTES;
+    double degrees = cells_number(cells, role);
+    if (has_column(cells, minutes) && degrees == floor(degrees))
+        degrees = copysign(fabs(degrees) + fabs(cells_number(cells, minutes)) / 60, degrees);
+    const char *side = cells_text(cells, lat ? ROLE_LAT_SIDE : ROLE_LON_SIDE);
+    return *side && units_mention(side, lat ? "s south" : "w west") ? -fabs(degrees) : degrees;
+}
+
 static double read_date_text(Cells *cells, const char *text)
 {
     double seconds;
@@ -231,7 +242,7 @@ double cells_time(Cells *cells)
             return time;
         if (!cells->conversions[ROLE_TIME].measure && !strchr(cells_text(cells, ROLE_DATE), ':'))
             return ask(cells, text,
-                       "stands beside a date; give units = {time = \"hhmmss\"} or {time = \"s\"}");
+                       "stands beside a date; give units = {time = \"hhmmss\"}, \"hhmm\" or \"s\"");
     }
     /* A date with a time of day in it is the whole time, unless that is midnight. */
     double date = read_midnight(cells);

@@ -40,6 +40,7 @@ const char *cells_text(const Cells *cells, Role role);
 
 /* In our units; NaN if it is missing, unreadable or in question. */
 double cells_number(Cells *cells, Role role);
+double cells_degrees(Cells *cells, Role role); /* with the minutes and the side, where those have columns */
 double cells_time(Cells *cells);
 
 #endif

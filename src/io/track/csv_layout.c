@@ -246,6 +246,18 @@ static Status assign_roles(Context *ctx, Header *header, const Log *log)
     return OK;
 }
 
+/* Ships' tables call the depth of the bed "depth", and give the sample's as a pressure. */
+static int find_unused_pressure(const Header *header, const TrackRequest *request)
+{
+    for (int column = 0; column < header->count && role_is_sought(request, ROLE_DEPTH); column++) {
+        const Heading *heading = &header->headings[column];
+        if (rank_of(header, column, ROLE_PRESSURE, NULL) != NO_MATCH &&
+            (!*heading->units || units_mention(heading->units, "dbar db decibar")))
+            return header->columns[ROLE_DEPTH] == NO_COLUMN ? NO_COLUMN : column;
+    }
+    return NO_COLUMN;
+}
+
 /* The user's spelling of the name wins over the file's, and "value" is no name. */
 static void name_value(const Heading *heading, Log *log)
 {
@@ -274,6 +286,7 @@ static void describe(const Header *header, Log *log, CsvLayout *layout)
         snprintf(layout->units[ROLE_TIME], LABEL_SIZE, "local time");
     if (log->has[ROLE_VALUE])
         name_value(&header->headings[header->columns[ROLE_VALUE]], log);
+    layout->unused_pressure_column = find_unused_pressure(header, log->request);
     layout->sensor_column = log->has[ROLE_VALUE] ? find_key(header, "entity") : NO_COLUMN;
     layout->offsets_from_degrees = log->has[ROLE_X] && log->has[ROLE_Y] && log->has[ROLE_LAT] &&
                                    log->has[ROLE_LON] && units_mention(layout->units[ROLE_LAT], "rad") &&
@@ -312,10 +325,50 @@ static bool is_row_of_units(const Row *row, const CsvLayout *layout)
     return has_words && row->count >= layout->least_cells && row->filled <= layout->most_cells;
 }
 
-static Status read_units(Context *ctx, Rows *rows, const TrackRequest *request, CsvLayout *layout)
+/* Where no heading names a time, as in a data frame's index, it is the only column of dates with hours. */
+static void find_unnamed_time(const Header *header, const Row *row, Log *log)
+{
+    int found = NO_COLUMN;
+    if (log->has[ROLE_TIME] || log->has[ROLE_DATE] || log->has[ROLE_DAY] || log->request->columns[ROLE_TIME])
+        return;
+    for (int column = 0; column < header->count && (size_t)column < row->count; column++) {
+        const char *text = row->cells[column];
+        double seconds;
+        if (is_taken(header, column) || !strchr(text, ':') ||
+            time_from_text(text, &(DateOrder){ORDER_UNKNOWN}, &seconds) == TIME_UNREADABLE)
+            continue;
+        if (found != NO_COLUMN)
+            return;
+        found = column;
+    }
+    header->columns[ROLE_TIME] = found;
+    log->has[ROLE_TIME] = found != NO_COLUMN;
+}
+
+/* Slocum gliders give ddmm.mm the units "lat" and "lon", and follow the units with a row of sizes in bytes.
+ */
+static Status follow_slocum(Context *ctx, Rows *rows, CsvLayout *layout)
 {
     Row row;
+    for (Role role = ROLE_LAT; role <= ROLE_LON; role++)
+        if (strcmp(layout->units[role], role_names[role]) == 0)
+            snprintf(layout->units[role], LABEL_SIZE, "ddmm");
     TRY(rows_next(ctx, rows, &row));
+    bool sizes = row.cells;
+    for (size_t n = 0; sizes && n < row.filled; n++)
+        sizes = name_is_listed("1 2 4 8", row.cells[n]);
+    layout->last_line = sizes ? row.line : layout->last_line;
+    return OK;
+}
+
+/* Reads the row below the header, which has units or the first data. */
+static Status read_units(Context *ctx, Rows *rows, const Header *header, Log *log, CsvLayout *layout)
+{
+    const TrackRequest *request = log->request;
+    Row row;
+    TRY(rows_next(ctx, rows, &row));
+    if (row.cells)
+        find_unnamed_time(header, &row, log);
     bool given = row.cells && is_row_of_units(&row, layout);
     if (given)
         layout->last_line = row.line;
@@ -331,7 +384,8 @@ static Status read_units(Context *ctx, Rows *rows, const TrackRequest *request, 
         }
         text_make_printable(units);
     }
-    return OK;
+    return given && strcmp(layout->units[ROLE_TIME], "timestamp") == 0 ? follow_slocum(ctx, rows, layout)
+                                                                       : OK;
 }
 
 Status csv_layout_find(Context *ctx, Rows *rows, Log *log, CsvLayout *layout)
@@ -349,7 +403,7 @@ Status csv_layout_find(Context *ctx, Rows *rows, Log *log, CsvLayout *layout)
     Status status = assign_roles(ctx, &header, log);
     if (status == OK) {
         describe(&header, log, layout);
-        status = read_units(ctx, rows, log->request, layout);
+        status = read_units(ctx, rows, &header, log, layout);
     }
     memcpy(log->units, layout->units[ROLE_VALUE], LABEL_SIZE);
     free(header.headings);

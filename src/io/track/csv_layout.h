@@ -13,6 +13,7 @@ typedef struct {
     size_t least_cells, most_cells; /* that a row of data may have */
     int columns[ROLES];             /* from 0, or NO_COLUMN */
     char units[ROLES][LABEL_SIZE];
+    int unused_pressure_column; /* in decibars, beside a depth that the user did not name */
 
     /* In the logs of vehicles that run DUNE, x and y are metres north and east of lat and lon, and a column
      * "entity" says which sensor a row is from. */

@@ -19,8 +19,9 @@ typedef struct {
 
 static bool is_named_after(const char *name, const char *stem)
 {
-    static const char *const endings[] = {"_qc",           "_flag",  "_qc_flag", "_quality_control",
-                                          "_quality_flag", "_qc_agg"};
+    static const char *const endings[] = {"_qc",           "_flag",   "_qc_flag",     "_quality_control",
+                                          "_quality_flag", "_qc_agg", "_primary_flag"};
+    name += strncasecmp(name, "qartod_", 7) == 0 ? 7 : 0;
     size_t length = strlen(stem);
     for (size_t n = 0; n < COUNT_OF(endings) && strncasecmp(name, stem, length) == 0; n++)
         if (strcasecmp(name + length, endings[n]) == 0)

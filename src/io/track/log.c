@@ -40,7 +40,7 @@ Status log_check_roles(Context *ctx, const Log *log)
 {
     const bool *has = log->has;
     bool position = (has[ROLE_X] && has[ROLE_Y]) || (has[ROLE_LAT] && has[ROLE_LON]);
-    bool depth = has[ROLE_DEPTH] || has[ROLE_PRESSURE];
+    bool depth = has[ROLE_DEPTH] || has[ROLE_PRESSURE] || log->request->depth;
     for (Role role = 0; log->alone && role < ROLES; role++) {
         const char *wanted = log->request->columns[role];
         if (wanted && *wanted && !has[role])
@@ -55,7 +55,9 @@ Status log_check_roles(Context *ctx, const Log *log)
                      "name it with columns = {lat = \"...\", lon = \"...\"} or {x =, y =}, or give a list of "
                      "files to join by time");
     if (log->alone && !depth)
-        return lacks(ctx, log, "depth", "name it with columns = {depth = \"...\"} or {pressure = \"...\"}");
+        return lacks(ctx, log, "depth",
+                     "name it with columns = {depth = \"...\"} or {pressure = \"...\"}, or give one for "
+                     "every sample, as in depth = 0.5");
     if (!has[ROLE_TIME] && !(has[ROLE_VALUE] && position && depth))
         return lacks(ctx, log, "time to join the files by", "name it with columns = {time = \"...\"}");
     return OK;
@@ -137,6 +139,8 @@ void log_add(Log *log, Sample sample, Origin origin)
         sample.lat = isnan(sample.lat) ? sample.point[Y] : sample.lat;
         sample.point[X] = NAN;
     }
+    if (log->request->depth)
+        sample.point[Z] = *log->request->depth;
     forget_half_positions(&sample);
     if (fabs(sample.lat) > 90 || fabs(sample.lon) > 720) {
         char text[64];
@@ -164,12 +168,16 @@ void log_keep_whole(Log *log)
     size_t kept = 0;
     for (size_t row = 0; row < log->count; row++) {
         DropReason reason = what_is_missing(&log->samples[row]);
-        char time[TIME_TEXT_SIZE];
-        if (reason == DROP_REASONS)
-            log->samples[kept++] = log->samples[row];
-        else if (log->dropped[reason]++ == 0)
-            snprintf(log->examples[reason], sizeof log->examples[reason], "time %s",
-                     time_to_iso(log->samples[row].time, time));
+        const Sample *sample = &log->samples[row];
+        char time[TIME_TEXT_SIZE], *example = reason < DROP_REASONS ? log->examples[reason] : NULL;
+        if (!example)
+            log->samples[kept++] = *sample;
+        else if (log->dropped[reason]++ > 0)
+            continue;
+        else if (isnan(sample->time))
+            snprintf(example, sizeof *log->examples, "sample %zu", row + 1);
+        else
+            snprintf(example, sizeof *log->examples, "time %s", time_to_iso(sample->time, time));
     }
     log->count = kept;
 }
@@ -178,7 +186,8 @@ static const char *way_out(const Log *log)
 {
     size_t unplaced = log->dropped[DROP_NO_POSITION] + log->dropped[DROP_NO_DEPTH];
     if (log->dropped[DROP_IMPOSSIBLE] > log->count)
-        return "; if positions are degrees and minutes, give units = {lat = \"ddmm\", lon = \"ddmm\"}";
+        return "; if positions are degrees and minutes, give units = {lat = \"ddmm\", lon = \"ddmm\"}, or "
+               "\"degE7\" if they count 1e-7 degrees";
     if (log->dropped[DROP_FLAGGED] > log->count)
         return "; flags = {...} lists the flags to accept";
     if (log->dropped[DROP_RAGGED] > log->count)

@@ -6,8 +6,9 @@
 #include "core/text.h"
 
 const char *const role_names[ROLES + 1] = {
-    "value", "depth", "pressure", "x",    "y",     "lat", "lon",  "sd",     "noise",  "segment",
-    "flag",  "time",  "date",     "year", "month", "day", "hour", "minute", "second", NULL,
+    "value",    "depth", "pressure", "x",   "y",     "lat_minutes", "lon_minutes", "lat_side",
+    "lon_side", "lat",   "lon",      "sd",  "noise", "segment",     "flag",        "time",
+    "date",     "year",  "month",    "day", "hour",  "minute",      "second",      NULL,
 };
 
 /* Keys, the likeliest first. "water depth", "altitude" and "sigma" are left out on purpose: they are the sea
@@ -16,12 +17,20 @@ const char *const role_names[ROLES + 1] = {
 static const char *const usual_keys[ROLES] = {
     [ROLE_VALUE] = "value",
     [ROLE_DEPTH] = "depth vehicledepth depthofvehicle dfsdepth ctddepth sensordepth gliderdepth mdepth depsm "
-                   "deph depthbelowsurface dybde dyp tiefe profondeur profundidad z",
+                   "deph depthbelowsurface dybde dyp tiefe profondeur profundidad z down",
     [ROLE_PRESSURE] =
         "pressure pres press seawaterpressure seapressure waterpressure ctdpressure ctdprs prdm "
         "prsm sciwaterpressure",
     [ROLE_X] = "x easting east xeast posx xpos utmx utmeasting",
     [ROLE_Y] = "y northing north ynorth posy ypos utmy utmnorthing",
+    [ROLE_LAT_MINUTES] = "latmin latminutes latitudemin latitudeminutes",
+    [ROLE_LON_MINUTES] = "lonmin longmin lonminutes longitudemin longitudeminutes",
+    [ROLE_LAT_SIDE] =
+        "ns nsindicator northsouth latns latitudens lathem lathemisphere latitudehemisphere latdir "
+        "latdirection latitudedirection latref latituderef latside",
+    [ROLE_LON_SIDE] =
+        "ew ewindicator eastwest lonew longitudeew lonhem lonhemisphere longitudehemisphere londir "
+        "londirection longitudedirection lonref longituderef lonside",
     [ROLE_LAT] = "latitude lat preciselat decimallatitude navlat gpslatitude gpslat",
     [ROLE_LON] = "longitude lon long lng preciselon decimallongitude navlon gpslongitude gpslon",
     [ROLE_SD] = "sd std stdev stddev standarddeviation",
@@ -46,10 +55,16 @@ static const char *const short_forms[] = {
     "temperature temp watertemperature seawatertemperature t090c",
 };
 
+/* Who measured a thing, as in "NAV_DEPTH" and "field.latitude". "target", "home" and "bottom" make it
+ * another. */
+static const char *const source_keys =
+    "field nav gps ins auv rov vehicle glider position pos estimated ctd gpctd legato rbr sbe sci m";
+
 /* Words that are units when they end a name. */
 static const char *const unit_keys =
     "m cm mm km ft feet metres meters dbar db decibar bar mbar hpa kpa pa psi deg degree degrees dd rad n e "
-    "north east degn dege s sec secs seconds ms us ns min utc gmt iso iso8601 unix epoch psu ppt pss78 c "
+    "w north east south west degw degn dege s sec secs seconds ms us ns min utc gmt iso iso8601 unix epoch "
+    "psu ppt pss78 c "
     "degc";
 
 /* The position of a key among those in a list, or NO_MATCH. */
@@ -126,10 +141,21 @@ void heading_parse(const char *text, Heading *heading)
     name_key(text, heading->whole_key);
 }
 
+/* A name after a source's counts for less than a plain one or a CF attribute, and "max" is no x. */
+enum { SOURCED_RANK = 250, SHORTEST_SOURCED = 3 };
+
 static int rank_in(const char *list, const Heading *heading)
 {
     int whole = position_in(list, heading->whole_key);
-    return whole != NO_MATCH ? whole : position_in(list, heading->key);
+    int rank = whole != NO_MATCH ? whole : position_in(list, heading->key);
+    for (const char *source = source_keys; rank == NO_MATCH && *source;) {
+        size_t length = strcspn(source, " ");
+        if (strncmp(heading->key, source, length) == 0 && strlen(heading->key) >= length + SHORTEST_SOURCED &&
+            position_in(list, heading->key + length) != NO_MATCH)
+            rank = SOURCED_RANK + position_in(list, heading->key + length);
+        source += length + (source[length] == ' ');
+    }
+    return rank;
 }
 
 int heading_rank_usual(const Heading *heading, Role role)
@@ -140,7 +166,10 @@ int heading_rank_usual(const Heading *heading, Role role)
         if (*units ? position_in("s sec seconds ms utc", units) == NO_MATCH : *heading->name == 'T')
             return NO_MATCH;
     }
-    return rank_in(usual_keys[role], heading);
+    int rank = rank_in(usual_keys[role], heading);
+    bool places =
+        (role >= ROLE_DEPTH && role <= ROLE_LON) || role == ROLE_TIME; /* "gps_sd" is not the value's */
+    return places || rank < SOURCED_RANK ? rank : NO_MATCH;
 }
 
 int heading_rank_named(const Heading *heading, const char *wanted)
@@ -157,21 +186,23 @@ int heading_rank_named(const Heading *heading, const char *wanted)
         return 2;
     for (size_t n = 0; n < COUNT_OF(short_forms); n++)
         if (position_in(short_forms[n], key) == 0 && rank_in(short_forms[n], heading) != NO_MATCH)
-            return 3;
+            return rank_in(short_forms[n], heading) < SOURCED_RANK ? 3 : 4;
     return NO_MATCH;
 }
 
 int heading_rank_companion(const Heading *heading, Role role, const Heading *value)
 {
-    const char *keys = role == ROLE_SD ? usual_keys[ROLE_SD] : "qc qcflag qualityflag flag";
-    size_t length = strlen(value->key), own = strlen(heading->key);
+    const char *keys =
+        role == ROLE_SD ? usual_keys[ROLE_SD] : "qc qcflag qualityflag flag qcagg primaryflag flagw";
+    const char *key = heading->key + (strncmp(heading->key, "qartod", 6) == 0 ? 6 : 0);
+    size_t length = strlen(value->key), own = strlen(key);
     if (length == 0 || own <= length)
         return NO_MATCH;
-    if (strncmp(heading->key, value->key, length) == 0)
-        return position_in(keys, heading->key + length);
+    if (strncmp(key, value->key, length) == 0)
+        return position_in(keys, key + length);
     char prefix[LABEL_SIZE];
-    snprintf(prefix, sizeof prefix, "%.*s", (int)(own - length), heading->key);
-    return strcmp(heading->key + own - length, value->key) == 0 ? position_in(keys, prefix) : NO_MATCH;
+    snprintf(prefix, sizeof prefix, "%.*s", (int)(own - length), key);
+    return strcmp(key + own - length, value->key) == 0 ? position_in(keys, prefix) : NO_MATCH;
 }
 
 static bool is_named(const TrackRequest *request, Role role)
@@ -181,7 +212,7 @@ static bool is_named(const TrackRequest *request, Role role)
 
 bool role_is_sought(const TrackRequest *request, Role role)
 {
-    if (request->columns[role])
+    if (request->columns[role] || (request->depth && (role == ROLE_DEPTH || role == ROLE_PRESSURE)))
         return false;
     bool metres = is_named(request, ROLE_X) || is_named(request, ROLE_Y);
     bool degrees = is_named(request, ROLE_LAT) || is_named(request, ROLE_LON);

@@ -67,6 +67,9 @@ static int rank_by_attributes(const NetcdfLayout *layout, const NetcdfVariable *
           name_is_listed(cf_signs[role].axis, netcdf_text(variable, "axis")) ||
           name_is_listed(cf_signs[role].units, netcdf_text(variable, "units"))))
         return NO_MATCH;
+    if (role == ROLE_DEPTH && role_is_sought(layout->log->request, ROLE_PRESSURE) &&
+        name_is_listed(cf_signs[ROLE_PRESSURE].standard_names, netcdf_text(variable, "standard_name")))
+        return NO_MATCH; /* Argo's pressures are its Z axis */
     if (layout->shape && name_is_listed(netcdf_text(layout->shape, "coordinates"), variable->name))
         return 100;
     /* A vehicle's altitude is above the sea bed, unless the file makes it the vertical axis. */

@@ -29,9 +29,11 @@ static const struct {
     {"mpa", MEASURE_PRESSURE, 100, 0},
     {"psi psig psia", MEASURE_PRESSURE, 0.6894757293168, 0},
     {"ddmm dddmm nmea", MEASURE_ANGLE, 1, 0},
+    {"dege7", MEASURE_ANGLE, 1e-7, 0},
     {"rad radian radians", MEASURE_ANGLE, 180 / M_PI, 0},
     {"deg degree degrees degn dege degw degreen degreee degreesn degreese", MEASURE_ANGLE, 1, 0},
     {"hhmmss", MEASURE_TIME, 1, 0},
+    {"hhmm", MEASURE_TIME, 100, 0},
     {"excel", MEASURE_TIME, DAY, -25569 * DAY},
     {"matlab datenum", MEASURE_TIME, DAY, -719529 * DAY},
     {"ms msec millisecond milliseconds", MEASURE_TIME, 1e-3, 0},
@@ -114,7 +116,7 @@ static Conversion for_angle(Role role, const char *units)
 static Status for_time(Context *ctx, Role role, const char *units, Conversion *conversion)
 {
     *conversion = find_unit(units, MEASURE_TIME);
-    conversion->sexagesimal = units_mention(units, "hhmmss") && !units_mention(units, "yyyymmdd");
+    conversion->sexagesimal = units_mention(units, "hhmmss hhmm") && !units_mention(units, "yyyymmdd");
     if (units_mention(units, "yyyy yyyymmdd yy")) /* a pattern, not a unit */
         *conversion = (Conversion){.scale = 1};
     const char *since = strcasestr(units, "since ");
@@ -149,6 +151,7 @@ double conversion_apply(const Conversion *conversion, double number)
     if (conversion->scale == 1 && conversion->offset == 0 && !conversion->sexagesimal)
         return number;
     if (conversion->sexagesimal) {
+        number *= conversion->measure == MEASURE_TIME ? conversion->scale : 1; /* hhmm to hhmmss */
         double hundreds = trunc(number / 100), rest = number - 100 * hundreds, hours = trunc(hundreds / 100);
         if (conversion->measure == MEASURE_TIME)
             return 3600 * hours + 60 * (hundreds - 100 * hours) + rest;
