@@ -115,11 +115,12 @@ static int read_field(lua_State *L)
     luaL_checkstack(L, 2 * LUA_MINSTACK, NULL);
     Options options =
         options_open(L, 3, "Field.read",
-                     NAMES("x", "y", "z", "lat", "lon", "time", "depths", "axes", "select", "spacing",
-                           "levels", "positive", "vtransform", "mask", "missing", "valid"));
+                     NAMES("x", "y", "z", "lat", "lon", "time", "depths", "grid_file", "axes", "select",
+                           "spacing", "levels", "positive", "vtransform", "mask", "missing", "valid"));
     size_t files;
     const char **paths = check_paths(L, 1, options.who, &files);
     Request request = {.variable = lua_isnil(L, 2) ? "" : bind_string(L, 2, options.who, "the variable"),
+                       .grid_file = option_string(&options, "grid_file", NULL),
                        .crop = option_ranges(&options)};
     read_dimensions(&options, &request);
     read_geometry(&options, &request);

@@ -257,7 +257,8 @@ const NetcdfVariable *netcdf_find_near(const NetcdfVariable *from, const char *n
             if (file->variables[n].group == group && strcmp(file->variables[n].name, name) == 0)
                 return &file->variables[n];
     } while (nc_inq_grp_parent(group, &group) == NC_NOERR);
-    return NULL;
+    const NetcdfVariable *found = netcdf_find(file, name);
+    return found && (found->borrowed || from->borrowed) ? found : NULL;
 }
 
 const NetcdfAttribute *netcdf_attribute(const NetcdfVariable *variable, const char *name)

@@ -27,6 +27,7 @@ typedef struct NetcdfVariable {
     const struct NetcdfFile *file;
     const char *name, *path; /* "salt", and "ocean/salt" if it is in a group */
     int group, id;
+    bool borrowed; /* from another open file; it is then near to every variable */
     nc_type type;
     int rank;
     NetcdfDimension dimensions[NETCDF_MAX_RANK];

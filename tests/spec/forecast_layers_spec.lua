@@ -66,6 +66,14 @@ describe("layers that follow the terrain", function()
     assert.equal(18, field.grid.wet_cells)
   end
 
+  it("take a critical depth for each column, and a bed that is a height", function()
+    local function own(at) return 4 + at.x end
+    check(plain({ { "time", { 0, 1 }, units = "hours since 2020-01-01" }, { "curve(lev)", C }, { "hc(y, x)", own },
+      { "lev", s, standard_name = "ocean_s_coordinate_g1", formula_terms = "s: lev C: curve depth: botz depth_c: hc" },
+      { "botz(y, x)", function(at) return -bed(at.x) end },
+      { "v(time, lev, y, x)", function(at) return -own(at) * s[at.lev] - (bed(at.x) - own(at)) * C[at.lev] end } }))
+  end)
+
   it("follow formula_terms", function()
     local terms = "s: lev C: curve eta: lift depth: floor depth_c: critical"
     for _, form in ipairs({ "g1", "g2" }) do

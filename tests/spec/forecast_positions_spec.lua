@@ -177,6 +177,22 @@ describe("a grid mapping", function()
     end
   end)
 
+  it("may have its x and y as arrays, turned or not", function()
+    local function read(angle)
+      local cos, sin = math.cos(angle), math.sin(angle)
+      return Field.read(forecast.file({ lengths = { M = 4, N = 3 }, { "v(N, M)", 1, grid_mapping = "crs" },
+        { "crs", 0, epsg_code = "EPSG:32632" },
+        { "E(N, M)", function(at) return 5e5 + 100 * (at.M - 2) * cos - 50 * (at.N - 1) * sin end,
+          standard_name = "projection_x_coordinate", units = "m" },
+        { "F(N, M)", function(at) return 100 * (at.M - 2) * sin + 50 * (at.N - 1) * cos end,
+          standard_name = "projection_y_coordinate", units = "m" } }), "v").grid
+    end
+    support.close({ 499850, 499950, 500050, 500150, 500250 }, read(0).edges.x, 1e-12)
+    local turned = read(0.5)
+    support.close({ 400, 150 }, { 0.9996 * turned.edges.x[5], 0.9996 * turned.edges.y[4] }, 1e-6)
+    support.close({ 0, 9 }, { turned:latlon({ i = 2, j = 1, k = 1 }) }, 1e-9, 1) -- the origin of UTM zone 32
+  end)
+
   it("may be a rotated pole", function()
     local field = Field.read(mapped({ grid_mapping_name = "rotated_latitude_longitude",
       grid_north_pole_latitude = 30.0, grid_north_pole_longitude = -170.0 }, { 0, 0.1 }, { 0, 0.1 }, "degrees"), "v")

@@ -104,6 +104,29 @@ describe("land", function()
     assert.equal(4, Field.read(path, "so", { missing = 0 }).grid.wet_cells)
   end)
 
+  it("is suspected where a file has zeros beside the land that it marks, as NEMO's do", function()
+    local path = plain({ { "v(y, x)", { NaN, 0, 32, 33, 34, 35 }, standard_name = "sea_water_salinity" } })
+    assert.matches("1 of the 6 cells are exactly 0.*missing = 0", forecast.warnings(path, "v"))
+  end)
+
+  it("is a customary mark that stands apart, where the file has lost its fill value", function()
+    for _, mark in ipairs({ -999, 9999.9, -1e10 }) do
+      close({ NaN, 33, 32, 34, NaN, 35 },
+        Field.read(plain({ { "float v(y, x)", { mark, 33, 32, 34, mark, 35 } } }), "v"):values(), 0)
+    end
+    local packed = plain({ { "short v(y, x)", { -32768, -32768, -15000, 0, 0, 15000 }, scale_factor = 0.001,
+      add_offset = 20.0 } })
+    close({ NaN, NaN, 5, 20, 20, 35 }, Field.read(packed, "v"):values(), 1e-12)
+    assert.matches("%-12.768 is far from all other values.*valid = ", forecast.warnings(packed, "v"))
+    assert.equal(6, Field.read(packed, "v", { valid = { -20, 40 } }).grid.wet_cells)
+  end)
+
+  it("is no such number among its like, and no other that stands apart", function()
+    for _, values in ipairs({ { -999, -999, -990, -500, -20, -1 }, { -998, -998, 32, 33, 34, 35 } }) do
+      close(values, Field.read(plain({ { "v(y, x)", values } }), "v"):values(), 0)
+    end
+  end)
+
   it("is only what no frame has", function()
     local field = Field.read(plain({ lengths = { time = 2 },
       { "v(time, y, x)", function(at) return at.x <= at.time and NaN or 1 end } }), "v")

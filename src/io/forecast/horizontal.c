@@ -57,6 +57,7 @@ static Status read_from_planes(Context *ctx, Arena *arena, const Layout *layout,
     double *lines[2];
     size_t count = layout_length(layout, role);
     bool lengths =
+        source_open(&source, layout, layout->projected[role], AS_COORDINATE) ||
         open_plane(&source, layout, role == X ? "x_rho XC xc x X east_e" : "y_rho YC yc y Y north_e");
     *found = lengths || open_plane(&source, layout, role == X ? "pm" : "pn");
     if (!*found)
@@ -116,7 +117,7 @@ static Status read_unmeasured(Context *ctx, Arena *arena, const Layout *layout, 
                               const Positions *positions, int role, Axis *axis)
 {
     const NetcdfVariable *coordinate = layout->coordinate[role];
-    if (!positions->separable && !positions->projection)
+    if (!positions->along_axes)
         return axis_of_indices(ctx, arena, layout_length(layout, role), axis);
     if (role == X && positions->separable)
         return axis_of_longitudes(ctx, arena, coordinate, request->crop.lon[0], axis);
@@ -151,7 +152,7 @@ static Status find_from_degrees(Context *ctx, Arena *arena, const Layout *layout
         return fail(
             ctx, BAD_FILE,
             "the file gives neither metres nor both degrees for %s and %s; give the size of a cell in "
-            "metres with spacing = {dx, dy}",
+            "metres with spacing = {dx, dy}, or name the model's grid file with grid_file = \"...\"",
             layout_name(layout, X), layout_name(layout, Y));
     for (int role = X; role <= Y; role++)
         TRY(read_unmeasured(ctx, arena, layout, request, positions, role, &axes[role]));
@@ -160,7 +161,7 @@ static Status find_from_degrees(Context *ctx, Arena *arena, const Layout *layout
         scale_axis(&axes[X], request->spacing[X]);
         scale_axis(&axes[Y], request->spacing[Y]);
     } else {
-        if (!positions->separable && !positions->projection)
+        if (!positions->along_axes)
             TRY(ground_orient(ctx, arena, positions, axes));
         TRY(ground_measure(ctx, arena, positions, layout, axes));
     }

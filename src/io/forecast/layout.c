@@ -238,10 +238,23 @@ static const NetcdfVariable *best_plane(const Layout *layout, int role)
     return best;
 }
 
+static const NetcdfVariable *projected_plane(const Layout *layout, int role)
+{
+    const NetcdfVariable *variable = layout->variable, *found = NULL;
+    const char *standard_name = role == X ? "projection_x_coordinate" : "projection_y_coordinate";
+    for (size_t n = 0; n < variable->file->count; n++) {
+        const NetcdfVariable *other = &variable->file->variables[n];
+        if (matches(netcdf_text(other, "standard_name"), standard_name) && is_plane(layout, other) &&
+            (!found || lists_coordinate(variable, other)))
+            found = other;
+    }
+    return found;
+}
+
 /* Dimensions that only the positions reveal: CF has x vary fastest. */
 static void follow_positions(Layout *layout, bool *settled)
 {
-    const NetcdfVariable *plane = layout->degrees[Y];
+    const NetcdfVariable *plane = layout->degrees[Y] ? layout->degrees[Y] : layout->projected[Y];
     for (int d = layout->variable->rank - 1; plane && d >= 0; d--) {
         int role = layout->dimension[X] < 0 ? X : Y;
         if (!settled[d] && layout->dimension[role] < 0 &&
@@ -379,8 +392,10 @@ Status layout_of(Context *ctx, const NetcdfVariable *variable, const Request *re
             variable->path);
     TRY(follow_request(ctx, request, layout, settled));
     follow_clues(layout, settled);
-    for (int role = X; role <= Y; role++)
+    for (int role = X; role <= Y; role++) {
         layout->degrees[role] = best_plane(layout, role);
+        layout->projected[role] = projected_plane(layout, role);
+    }
     follow_positions(layout, settled);
     follow_units(layout, settled);
     TRY(check_dimensions(ctx, layout, settled));

@@ -15,6 +15,7 @@ typedef struct {
     /* Any of these may be NULL. */
     const NetcdfVariable *coordinate[ROLES]; /* along that dimension, or a scalar where there is none */
     const NetcdfVariable *degrees[2];        /* longitude and latitude, both or neither, of rank 0 to 3 */
+    const NetcdfVariable *projected[2];      /* x and y as two-dimensional arrays */
     const NetcdfVariable *mapping;           /* CF's grid mapping */
 
     bool own; /* Plume wrote the file */

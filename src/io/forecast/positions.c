@@ -58,15 +58,19 @@ static Status prefer_cell_centres(Context *ctx, const Layout *layout, Positions 
 static Status open_projected(Context *ctx, const Layout *layout, Positions *positions)
 {
     bool rotated = projection_is_rotated(layout->mapping);
-    const char *units = netcdf_text(layout->coordinate[X], "units");
+    bool planes = layout->projected[X] && layout->projected[Y];
+    const NetcdfVariable *const *pair = planes ? layout->projected : layout->coordinate;
+    const char *units = netcdf_text(pair[X], "units");
     double unit = rotated || !*units ? 1 : units_in_metres(units);
-    if (isnan(unit) || !open_pair(positions, layout, layout->coordinate))
+    if (isnan(unit) || !open_pair(positions, layout, pair))
         return OK;
-    const char *y_units = netcdf_text(layout->coordinate[Y], "units");
+    const char *y_units = netcdf_text(pair[Y], "units");
     if (!rotated && *y_units)
         source_multiply(&positions->source[Y], units_in_metres(y_units) / unit);
     positions->projection = projection_new(ctx, layout->mapping, unit);
     positions->known = positions->trusted = positions->projection != NULL;
+    positions->along_axes = positions->known && !planes;
+    positions->source[X].is_longitude = false;
     if (!positions->known && rotated)
         return ctx->status;
     if (!positions->known)
@@ -86,7 +90,7 @@ Status positions_open(Context *ctx, const Layout *layout, Positions *positions)
     if (positions->known)
         return OK;
     positions->known = open_pair(positions, layout, layout->degrees);
-    positions->separable = separable;
+    positions->separable = positions->along_axes = separable;
     positions->trusted = layout->own || (layout->degrees[X] && layout->degrees[X]->rank < 2);
     return separable ? OK : prefer_cell_centres(ctx, layout, positions);
 }

@@ -7,8 +7,9 @@
 
 typedef struct {
     bool known;
-    bool separable; /* the x and y axes are themselves longitude and latitude */
-    bool trusted;   /* they have no holes */
+    bool separable;  /* the x and y axes are themselves longitude and latitude */
+    bool along_axes; /* or else they are what the projection takes */
+    bool trusted;    /* they have no holes */
     Source source[2];
     Projection *projection; /* to be applied to the sources, or NULL */
 } Positions;

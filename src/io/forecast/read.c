@@ -7,6 +7,8 @@
 #include <string.h>
 
 #include "core/frames.h"
+#include "io/extremes.h"
+#include "io/forecast/grid_source.h"
 #include "io/forecast/horizontal.h"
 #include "io/forecast/join.h"
 #include "io/forecast/mask.h"
@@ -30,7 +32,7 @@ typedef struct {
     const char *first_path;
 
     uint8_t *water; /* cells that our own files call wet, though they may have no values; or NULL */
-    bool has_mask;
+    bool zeros_are_doubtful;
     size_t out_of_range;
 
     Context outer; /* whose listener gets the warnings */
@@ -71,6 +73,7 @@ typedef struct {
     Box box;
     Vertical vertical;
     Mask mask;
+    Extremes extremes; /* of the values read */
 } Part;
 
 static Status fill_grid(Context *ctx, Part *part, Grid *grid)
@@ -158,7 +161,8 @@ static void drop_missing(const Numbers *missing, const Source *source, double *v
     }
 }
 
-static Status read_frames(Context *ctx, Reading *reading, Part *part)
+/* Values equal to `mark` are missing too. */
+static Status read_frames(Context *ctx, Reading *reading, Part *part, double mark)
 {
     Field *field = reading->field;
     Box *box = &part->box;
@@ -175,6 +179,10 @@ static Status read_frames(Context *ctx, Reading *reading, Part *part)
         TRY(source_read(ctx, &source, box, values));
         drop_missing(&reading->request.missing, &source, values, cells);
         TRY(mask_apply(ctx, &part->mask, box, values));
+        for (size_t cell = 0; cell < cells; cell++) {
+            extremes_add(&part->extremes, values[cell]);
+            values[cell] = values[cell] == mark ? NAN : values[cell];
+        }
         if (layered)
             TRY(vertical_interpolate(ctx, &part->vertical, box, values, field_frame(field, frame),
                                      field->grid->wet));
@@ -184,6 +192,23 @@ static Status read_frames(Context *ctx, Reading *reading, Part *part)
     }
     reading->out_of_range += source.decoder.out_of_range;
     return OK;
+}
+
+/* A file that has lost its _FillValue is read again without the mark that it holds. */
+static Status read_unmarked_frames(Context *ctx, Reading *reading, Part *part)
+{
+    size_t frames_read = reading->frames_read, out_of_range = reading->out_of_range;
+    TRY(read_frames(ctx, reading, part, NAN));
+    NetcdfDecoder decoder = netcdf_decoder(part->layout.variable, AS_DATA);
+    double mark = extremes_mark(&part->extremes, 2, decoder.scale, decoder.offset);
+    if (isnan(mark) || part->layout.own || reading->request.valid.values)
+        return OK;
+    warn(ctx,
+         "%g is far from all other values and is taken as missing; if it is not, give valid = {low, high}",
+         mark);
+    reading->frames_read = frames_read;
+    reading->out_of_range = out_of_range;
+    return read_frames(ctx, reading, part, mark);
 }
 
 static Status keep_water(Context *ctx, Reading *reading, const Mask *mask)
@@ -206,6 +231,12 @@ static Status keep_depths(Context *ctx, Reading *reading, const Axis *layers)
     return OK;
 }
 
+static bool is_seldom_zero(const NetcdfVariable *variable)
+{
+    return matches(variable->name, "*sal* s so so_* sos *temp* t theta* tos") ||
+           matches(netcdf_text(variable, "standard_name"), "sea_*_salinity sea_*_temperature");
+}
+
 static Status read_part(Context *ctx, Reading *reading, const NetcdfFile *file, Part *part)
 {
     Request *request = &reading->request;
@@ -215,8 +246,8 @@ static Status read_part(Context *ctx, Reading *reading, const NetcdfFile *file, 
     TRY(vertical_find(ctx, &part->arena, &part->layout, request, &part->box, &part->vertical));
     TRY(take_grid(ctx, reading, part));
     TRY(mask_find(ctx, &part->arena, &part->layout, request, &part->box, &part->mask));
-    TRY(read_frames(ctx, reading, part));
-    reading->has_mask |= part->layout.own || part->mask.source.variable;
+    TRY(read_unmarked_frames(ctx, reading, part));
+    reading->zeros_are_doubtful = !part->layout.own && is_seldom_zero(part->layout.variable);
     if (part->layout.own && part->mask.source.variable && !part->vertical.interpolated)
         TRY(keep_water(ctx, reading, &part->mask));
     return part->vertical.interpolated && !request->depths.values
@@ -267,11 +298,9 @@ static Status finish(Context *ctx, Reading *reading)
             ctx,
             "values outside the valid range count as missing: %zu of them; valid = {low, high} gives another",
             reading->out_of_range);
-    bool is_seldom_zero = matches(reading->field->name, "*sal* s so *temp* t theta*");
-    if (is_seldom_zero && !reading->has_mask && grid->wet_cells == grid->cells && zeros > 0 &&
-        zeros < grid->cells)
+    if (reading->zeros_are_doubtful && zeros > 0 && zeros < grid->wet_cells)
         warn(ctx,
-             "the file marks no land, but %zu of the %zu cells are exactly 0 throughout; if they are land, "
+             "%zu of the %zu cells are exactly 0 throughout, and are not marked as land; if they are land, "
              "give missing = 0",
              zeros, grid->cells);
     return OK;
@@ -293,7 +322,8 @@ static Status read_in_turn(Context *ctx, Reading *reading, size_t files)
     for (size_t n = 0; n < files; n++) {
         reading->file = (earliest + n) % files;
         if (gives_frames(&reading->timeline, reading->file))
-            TRY(netcdf_read_file(ctx, reading->paths[reading->file], read_values, reading));
+            TRY(read_with_grid_file(ctx, reading->paths[reading->file], &reading->request, read_values,
+                                    reading));
     }
     reading->file = earliest;
     return OK;
@@ -318,7 +348,7 @@ static Status read_without_valid_range(Context *ctx, Reading *reading, size_t fi
 static Status read_files(Context *ctx, Reading *reading, size_t files)
 {
     for (reading->file = 0; reading->file < files; reading->file++) {
-        TRY(netcdf_read_file(ctx, reading->paths[reading->file], list_frames, reading));
+        TRY(read_with_grid_file(ctx, reading->paths[reading->file], &reading->request, list_frames, reading));
         TRY(check_interrupt(ctx));
     }
     reading->file = 0;

@@ -19,7 +19,8 @@ typedef struct {
 } Selection;
 
 typedef struct {
-    const char *variable; /* "" for the file's only one */
+    const char *variable;  /* "" for the file's only one */
+    const char *grid_file; /* the path of one with the positions, the bed or the mask; or NULL */
     Crop crop;
     Numbers depths; /* the layer centres to interpolate to */
 

@@ -28,7 +28,8 @@ static const struct {
     [Z] = {"z geoz height pressure",
            "depth depth_below_* height height_above_* altitude ocean_*_coordinate* sea_water_pressure* "
            "model_level_number",
-           "z z[0-9clituwz] z_* z[tw]_* zp1 zlev* k k_[lu] kb n[kz] dep depth* *_depth lev level* olevel "
+           "z z[0-9clituwz] z_* z[tw]_* zp1 zlev* zmd[0-9]* k k_[lu] kb n[kz] dep depth* *_depth lev level* "
+           "olevel "
            "nav_lev "
            "lay layer* nlev* nlay* s_rho s_w sc_[rw] sigma* siglay siglev s[tw]_ocean height altitude "
            "elevation pres pressure"},

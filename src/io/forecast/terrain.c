@@ -10,11 +10,14 @@
 
 static void open_bed_and_surface(const Search *search, Terrain *terrain)
 {
-    term_open_plane(search, "depth", "h H depth Depth bathymetry bathy deptho", "sea_floor_depth* depth",
+    term_open_plane(search, "depth", "h H depth Depth bathymetry bathy deptho botz", "sea_floor_depth* depth",
                     &terrain->bed);
     term_open_plane(search, "eta", "zeta eta elb el elev elevation ssh zos",
                     "sea_surface_height* sea_surface_elevation", &terrain->surface);
-    if (matches(netcdf_text(terrain->bed.variable, "positive"), "up"))
+    const char *positive = netcdf_text(terrain->bed.variable, "positive");
+    if (*positive
+            ? matches(positive, "up")
+            : terrain->bed.variable && matches(terrain->bed.variable->name, "botz bed_level bed_elevation"))
         source_multiply(&terrain->bed, -1);
 }
 
@@ -177,16 +180,17 @@ static Status read_formula(const Search *search, Terrain *terrain)
 {
     const char *name = layout_name(search->layout, Z);
     if (!terrain->bed.variable)
-        return fail(
-            search->ctx, BAD_FILE,
-            "the layers (%s) follow the terrain, but the file lacks the depth of the bed (h); copy it in "
-            "from the model's grid file",
-            name);
+        return fail(search->ctx, BAD_FILE,
+                    "the layers (%s) follow the terrain, but the file lacks the depth of the bed (h); name "
+                    "the model's grid file with grid_file = \"...\"",
+                    name);
     TRY(read_s(search, terrain));
     if (terrain->form == SIGMA)
         return OK;
     TRY(term_read_scalar(search, "depth_c", "hc", &terrain->critical));
     if (isnan(terrain->critical))
+        term_open_plane(search, "depth_c", "hc", "", &terrain->local_critical);
+    if (isnan(terrain->critical) && !terrain->local_critical.variable)
         return fail(
             search->ctx, BAD_FILE,
             "the layers (%s) follow the terrain, but the file lacks their critical depth (hc); copy it "
@@ -246,9 +250,9 @@ Status terrain_find(Context *ctx, Arena *arena, const Layout *layout, const Requ
 }
 
 /* The depth of the file's layer k below a surface at the height eta, over a bed at the depth h. */
-static double depth_of(const Terrain *terrain, size_t k, double h, double eta)
+static double depth_of(const Terrain *terrain, size_t k, double h, double eta, double hc)
 {
-    double s = terrain->s[k], hc = terrain->critical;
+    double s = terrain->s[k];
     switch (terrain->form) {
     case S_G1:
         return -(h + eta) * (hc * s + (h - hc) * terrain->stretching[k]) / h;
@@ -276,13 +280,15 @@ Status terrain_depths(Context *ctx, Terrain *terrain, const Box *box, double *de
 {
     Box plane = box_of_columns(box->axis[X], box->axis[Y]);
     size_t columns = box_cells(&plane), count = terrain->layers.count;
-    double *surface = NEW(ctx, double, columns);
+    double *surface = NEW(ctx, double, 2 * columns), *critical = surface ? surface + columns : NULL;
     Status status = surface ? OK : NO_MEMORY;
     plane.frame = box->frame;
     if (status == OK && terrain->surface.variable)
         status = source_read(ctx, &terrain->surface, &plane, surface);
     if (status == OK && terrain->bed.variable)
         status = source_read(ctx, &terrain->bed, &plane, beds);
+    if (status == OK && terrain->local_critical.variable)
+        status = source_read(ctx, &terrain->local_critical, &plane, critical);
     if (status == OK && terrain->depths.variable)
         status = source_read(ctx, &terrain->depths, box, depths);
     /* CF's "depth" is below the surface already, and heights are above the model's datum. */
@@ -290,10 +296,11 @@ Status terrain_depths(Context *ctx, Terrain *terrain, const Box *box, double *de
                    !matches(netcdf_text(terrain->depths.variable, "standard_name"), "depth");
     for (size_t column = 0; status == OK && column < columns; column++) {
         double *own = depths + column * count, eta = surface[column];
+        double hc = terrain->local_critical.variable ? critical[column] : terrain->critical;
         for (size_t k = 0; k < count; k++)
             own[k] = terrain->form == DEPTH_ARRAY
                          ? own[k] + (heights ? eta : 0)
-                         : depth_of(terrain, terrain->layers.index[k], beds[column], eta);
+                         : depth_of(terrain, terrain->layers.index[k], beds[column], eta, hc);
         beds[column] = terrain->bed.variable ? beds[column] + eta : bed_under(own, count);
     }
     free(surface);

@@ -15,6 +15,7 @@ typedef struct {
 
     /* Each has no variable where the file lacks it. They give metres, positive away from the water. */
     Source bed, surface, depths;
+    Source local_critical; /* hc where it differs from column to column, as in MARS3D */
 } Terrain;
 
 /* The form is LEVEL_LAYERS if the layers do not follow the terrain. */

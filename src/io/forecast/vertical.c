@@ -33,6 +33,10 @@ static Status find_unit(Context *ctx, const NetcdfVariable *coordinate, const do
                  coordinate->path);
         return OK;
     }
+    if (matches(units, "kg*"))
+        return fail(ctx, BAD_FILE,
+                    "%s is a density, and such layers are not read; interpolate the file to depths first",
+                    coordinate->path);
     return fail(
         ctx, BAD_FILE,
         "%s, with the units \"%s\", is not a depth; give the depths of the file's %zu layers in metres "
