@@ -116,17 +116,18 @@ static const double *option_place(const Options *options, const char *name, cons
 
 static int plan_course(lua_State *L)
 {
-    enum { MOST_EFFORT = 1000 };
+    enum { DEFAULT_SWING = 10, MOST_EFFORT = 1000 };
     const Belief *belief = bind_self(L, &belief_type);
-    Options options = options_open(
-        L, 2, "Belief:plan",
-        NAMES("start", "finish", "minutes", "speed", "pitch", "noise", "below", "above", "effort", "seed"));
+    Options options = options_open(L, 2, "Belief:plan",
+                                   NAMES("start", "finish", "minutes", "speed", "pitch", "swing", "noise",
+                                         "below", "above", "effort", "seed"));
     double start[AXES], finish[AXES];
     Mission mission = {.start = option_place(&options, "start", belief->grid, start),
                        .finish = option_place(&options, "finish", belief->grid, finish),
                        .minutes = option_positive(&options, "minutes", NAN),
                        .speed = option_positive(&options, "speed", NAN),
                        .pitch = option_positive(&options, "pitch", NAN),
+                       .swing = option_not_negative(&options, "swing", DEFAULT_SWING),
                        .noise = option_not_negative(&options, "noise", belief->noise),
                        .threshold = option_threshold(&options),
                        .effort = fmin(option_positive(&options, "effort", 1), MOST_EFFORT),

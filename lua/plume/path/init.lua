@@ -16,6 +16,8 @@ local held = setmetatable({}, { __mode = "k" })
 
 local Path = class.extend("Path", {})
 
+local NEEDS_GRID = ": cell indices, or metres mixed with degrees, need a grid; give one, as in {grid = field.grid}"
+
 --- An option that must be a finite number above 0.
 ---@param options table
 ---@param name string
@@ -92,8 +94,25 @@ end
 ---@param path Path
 ---@return Waypoint[]
 local function own_waypoints(path)
-  return held[path].waypoints or core.fail("Path: cell indices, or metres mixed with degrees, need a grid; "
-    .. "give one, as in Path{..., grid = field.grid}")
+  return held[path].waypoints or core.fail("Path" .. NEEDS_GRID)
+end
+
+--- The places that a path was given by.
+---@param path Path
+---@return table[]
+function paths.places(path)
+  return held[path].places
+end
+
+--- The waypoints of some places, on a grid if there is one. The legs between them are not checked.
+---@param places table[]
+---@param grid? Grid
+---@param who string
+---@return Waypoint[]
+function paths.resolve(places, grid, who)
+  if grid == nil then return waypoints.free(places) or core.fail(who .. NEEDS_GRID) end
+  class.check(grid, "Grid", who, "grid")
+  return waypoints.on(places, grid, who)
 end
 
 --- The length of a list of legs.

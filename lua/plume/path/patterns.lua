@@ -1,4 +1,5 @@
 -- The two survey patterns: the lawnmower and the yo-yo.
+local class = require("plume.class")
 local core = require("plume.core")
 local paths = require("plume.path")
 local waypoints = require("plume.path.waypoints")
@@ -110,31 +111,54 @@ function patterns.lawnmower(options)
   return finish(list, list, options, who)
 end
 
+--- The places that a yo-yo passes on the map, all at one depth, and the options that a Path among them brings.
 ---@param options table
+---@param depth number
+---@param who string
+---@return table[], table
+local function yoyo_line(options, depth, who)
+  local along, places, full = options.along, {}, setmetatable({}, { __index = options })
+  if along ~= nil and (options.from or options.to) then core.fail(who .. ": give from and to, or along, not both") end
+  if class.name(along) == "Path" then
+    along, full.speed, full.grid = paths.places(along), options.speed or along.speed, options.grid or along.grid
+  elseif along ~= nil and (type(along) ~= "table" or class.name(along)) then
+    core.type_error(who, "along", "a Path or a list of places", along)
+  end
+  for n = 1, along and #along or 2 do
+    local name = along and ("place %d of along"):format(n) or n == 1 and "from" or "to"
+    places[n] = waypoints.read(along and along[n] or options[name], who, name, depth)
+    places[n].z, places[n].k = places[n].z and depth, places[n].k and 1
+  end
+  return places, full
+end
+
+---@param given table
 ---@return Path
-function patterns.yoyo(options)
+function patterns.yoyo(given)
   local who = "Path.yoyo"
-  options = core.options(who, options, { "from", "to", "depths", "pitch", "speed", "minutes", "grid" })
-  local depths = numbers(options, "depths", who, "{top, bottom}", 2)
-  local ends = {}
-  for n, name in ipairs({ "from", "to" }) do
-    ends[n] = waypoints.read(options[name], who, name, depths[1])
-    ends[n].z = ends[n].z and depths[1]
-  end
-  local from, to = table.unpack(paths.new(ends, { grid = options.grid }, who).waypoints)
-  local run = waypoints.run(from, to)
-  if run == 0 then core.fail(who .. ": from and to are the same place on the map") end
+  given = core.options(who, given, { "from", "to", "along", "depths", "pitch", "speed", "minutes", "grid" })
+  local depths = numbers(given, "depths", who, "{top, bottom}", 2)
+  local places, options = yoyo_line(given, depths[1], who)
+  local line = paths.resolve(places, options.grid, who)
   local swing = math.abs(depths[2] - depths[1]) / math.tan(math.rad(paths.pitch(options, who, paths.PITCH)))
-  local swings = swing > 0 and run / swing or 1
-  check_count(swings, who)
-  local list = {}
-  for n = 0, math.max(1, math.ceil(swings - 1e-9)) do
-    local reached = n > swings - 1e-9 and swings or n
-    list[n + 1] = waypoints.between(from, to, reached / swings)
-    local target, last = depths[1 + n % 2], depths[2 - n % 2]
-    list[n + 1].z = target + (last - target) * math.max(0, n - reached)
+  local list, done = {}, 0
+  local function add(from, to, share, swings)
+    local point = waypoints.between(from, to, share)
+    point.z = depths[2] + (depths[1] - depths[2]) * math.abs(1 - swings % 2)
+    list[#list + 1] = point
   end
-  return finish(list, ends, options, who)
+  for n = 2, #line do
+    local from, to = line[n - 1], line[n]
+    local run = waypoints.run(from, to)
+    local swings = swing > 0 and run / swing or 0
+    check_count(done + swings, who)
+    if #list == 0 then add(from, to, 0, 0) end
+    for turn = math.floor(done + 1e-6) + 1, done + swings - 1e-6 do add(from, to, (turn - done) / swings, turn) end
+    done = done + swings
+    if run > 0 then add(from, to, 1, done) end
+  end
+  if #list < 2 then core.fail(who .. ": it starts and ends at the same place on the map, and goes nowhere else") end
+  return finish(list, places, options, who)
 end
 
 return patterns

@@ -34,7 +34,7 @@ bool stage_between(Waters waters, const Stop *from, const Stop *to, Stage *stage
     *stage =
         (Stage){.from = from->point, .to = to->point, .depth = {down ? bottom : top, down ? top : bottom}};
     if (bottom > top)
-        stage->turns = (int)fmax(0, fmin(run / waters_width(waters) - 1, most / (bottom - top) + 1));
+        stage->turns = (int)fmax(0, fmin(run / waters.swing - 1, most / (bottom - top) + 1));
     while (stage->turns > 0 &&
            (whole_climb(stage) > most || stage->depth[(stage->turns - 1) % 2] == stage->to[Z]))
         stage->turns--;

@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     const Grid *grid;
     double slope; /* the tangent of its steepest pitch */
+    double swing; /* the shortest run, on average, from one turn of a yo-yo to the next */
 } Waters;
 
 /* The mean width of a column of cells. */
@@ -30,7 +31,7 @@ static inline double waters_width(Waters waters)
 }
 
 /* The straight legs between two stops. They turn at the centres of the band's outer layers, as often as the
- * pitch allows but at most once in a column's width. */
+ * pitch and the shortest swing allow. */
 typedef struct {
     const double *from, *to;
     int turns;

@@ -25,6 +25,9 @@ enum {
 #define STEPS_A_COLUMN 40
 #define MOST_STEPS 8000
 
+/* A long route swings less often, so that its waypoints stay about this few. */
+#define MOST_SWINGS 2000
+
 typedef struct {
     Itinerary present, best;
     double worth, best_worth;
@@ -266,9 +269,10 @@ static Course *lay_course(Context *ctx, const Annealing *search)
 Course *plan(Context *ctx, const Belief *belief, const Mission *mission)
 {
     /* The margins keep rounding from taking a course past either limit. */
-    Waters waters = {belief->grid, tan(mission->pitch * M_PI / 180) * (1 - 1e-9)};
-    double budget = 60 * mission->minutes * mission->speed * (1 - 1e-13),
-           columns = budget / waters_width(waters);
+    double budget = 60 * mission->minutes * mission->speed * (1 - 1e-13);
+    Waters waters = {belief->grid, tan(mission->pitch * M_PI / 180) * (1 - 1e-9),
+                     fmax(mission->swing * mission->speed, budget / MOST_SWINGS)};
+    double columns = budget / waters_width(waters);
     Annealing search = {
         .rules = {waters, budget, mission->start, mission->finish, (int)fmin(8 + columns / 3, MOST_STOPS),
                   NULL},

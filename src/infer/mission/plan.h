@@ -9,6 +9,7 @@ typedef struct {
     const double *start, *finish; /* NULL leaves one to the search; a finish needs a start */
     double minutes, speed;
     double pitch; /* the steepest, in degrees */
+    double swing; /* the fewest seconds, on average, from the top of a yo-yo to its bottom */
     double noise;
     Threshold threshold; /* the goal is the EIBV, or without a threshold the mean variance */
     double effort;       /* multiplies the number of routes tried */
