@@ -18,7 +18,9 @@ local function summary(belief)
   if beta[1] then rows[#rows + 1] = { "beta", table.concat(beta, ", ") } end
   local ratio = math.sqrt(belief.scale)
   if belief.calibrated then
-    rows[#rows + 1] = { "calibrated", ("every sd is %s times the model's"):format(format.number(ratio, 3)) }
+    rows[#rows + 1] = { "calibrated", ("the model's sd is multiplied by %s"):format(format.number(ratio, 3)) }
+    rows[#rows + 1] = belief.shift > 0 and { "shift", ("the prior's mean may be off by %s%s along the track")
+      :format(format.number(belief.shift, 2), units) } or nil
   elseif math.max(ratio, 1 / ratio) > NOTABLE_RATIO then
     rows[#rows + 1] = { "errors", ("%s times the size that the model expects; condition with {calibrate = true}")
       :format(format.number(ratio, 3)) }

@@ -77,7 +77,8 @@ end
 local function fly_replanning(setting, route, frame)
   local belief, options, flown, stage = setting.belief, setting.options, {}, 0
   local request = { start = route.start, finish = route.finish, minutes = route.minutes, speed = route.speed,
-    pitch = route.pitch, effort = route.effort, noise = options.noise, below = options.below, above = options.above }
+    pitch = route.pitch, swing = route.swing, effort = route.effort, noise = options.noise, below = options.below,
+    above = options.above }
   setting.opening[route] = setting.opening[route] or belief:plan(request)
   local plan = setting.opening[route]
   local left = route.minutes or plan.minutes
@@ -135,7 +136,7 @@ local function read_routes(routes, grid)
     if class.name(route) == "Path" then
       core.check_course(who, grid, paths.points(route, grid, who))
     elseif type(route) == "table" and not class.name(route) then
-      core.options(who, route, { "replan", "start", "finish", "minutes", "speed", "pitch", "effort" })
+      core.options(who, route, { "replan", "start", "finish", "minutes", "speed", "pitch", "swing", "effort" })
       paths.positive(route, "replan", who)
     else
       core.type_error(WHO, tostring(name), "a Path, or a table such as {start =, minutes = 60, replan = 15}", route)

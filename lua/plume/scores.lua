@@ -15,7 +15,7 @@ local POOR_COVERAGE = 0.85
 ---@field counts integer[]
 ---@field models table<string, table<string, number[]>> the lists by name, for each model
 ---@field names string[] those of the models, sorted
----@field calibrated table<string, boolean>
+---@field calibrated table<string, boolean|"scale">
 ---@field observations integer
 ---@field segments integer
 ---@field orders integer|"all"
@@ -45,7 +45,7 @@ end
 ---@return string?
 function scores.advice(name, coverage)
   if coverage >= POOR_COVERAGE then return nil end
-  return ("%s's 95%% intervals hold only %.0f%%. Try {calibrate = true}, which learns their width from the errors.")
+  return ("%s's 95%% intervals hold only %.0f%%. Try {calibrate = true}, which learns from the errors so far.")
     :format(name, 100 * coverage)
 end
 

@@ -1,6 +1,7 @@
 #include "bind/belief.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "bind/data.h"
 #include "bind/field.h"
@@ -28,6 +29,20 @@ double option_track_noise(const Options *options, const Track *track)
             "let track:bin(grid) estimate it",
             options->who);
     return noise;
+}
+
+Calibration option_calibration(const Options *options, const Belief *belief)
+{
+    lua_State *L = options->L;
+    if (!option_push(options, "calibrate"))
+        return belief->calibration;
+    Calibration calibration = lua_toboolean(L, -1) ? CALIBRATE_ALL : UNCALIBRATED;
+    if (lua_type(L, -1) == LUA_TSTRING && strcmp(lua_tostring(L, -1), "scale") == 0)
+        calibration = CALIBRATE_SCALE;
+    else if (!lua_isboolean(L, -1))
+        bind_type_error(L, -1, options->who, "calibrate", "true, false or \"scale\"");
+    lua_pop(L, 1);
+    return calibration;
 }
 
 double belief_footprint(const Belief *belief)
@@ -71,13 +86,13 @@ static int get_model(lua_State *L)
 
 static int get_observations(lua_State *L)
 {
-    lua_pushinteger(L, (lua_Integer)self(L)->misfit.count);
+    lua_pushinteger(L, (lua_Integer)self(L)->evidence.count);
     return 1;
 }
 
 static int get_beta(lua_State *L)
 {
-    bind_push_numbers(L, self(L)->beta, self(L)->covariates);
+    bind_push_numbers(L, self(L)->terms.mean, self(L)->evidence.covariates);
     return 1;
 }
 
@@ -89,13 +104,24 @@ static int get_noise(lua_State *L)
 
 static int get_calibrated(lua_State *L)
 {
-    lua_pushboolean(L, self(L)->calibrated);
+    if (self(L)->calibration == CALIBRATE_SCALE)
+        lua_pushliteral(L, "scale");
+    else
+        lua_pushboolean(L, self(L)->calibration == CALIBRATE_ALL);
     return 1;
 }
 
 static int get_scale(lua_State *L)
 {
-    lua_pushnumber(L, misfit_scale(self(L)->misfit));
+    lua_pushnumber(L, self(L)->terms.sizes.scale);
+    return 1;
+}
+
+static int get_shift(lua_State *L)
+{
+    const Evidence *evidence = &self(L)->evidence;
+    Sizes sizes = self(L)->terms.sizes;
+    lua_pushnumber(L, sqrt(sizes.scale * sizes.weight * evidence->reach / fmax(1, (double)evidence->count)));
     return 1;
 }
 
@@ -106,9 +132,9 @@ static int condition(lua_State *L)
     const Track *track = bind_check(L, 2, &track_type, who, "the observations");
     Options options = options_open(L, 3, who, NAMES("noise", "calibrate"));
     double noise = option_track_noise(&options, track);
-    bool calibrate = option_boolean(&options, "calibrate", belief->calibrated);
+    Calibration calibration = option_calibration(&options, belief);
     void **slot = bind_new(L, &belief_type);
-    *slot = belief_condition(bind_context(L), belief, track, noise, calibrate);
+    *slot = belief_condition(bind_context(L), belief, track, noise, calibration);
     return bind_made(L, who);
 }
 
@@ -257,8 +283,9 @@ static size_t bytes(const void *belief)
 }
 
 static const luaL_Reg properties[] = {
-    {"beta", get_beta},   {"calibrated", get_calibrated},     {"grid", get_grid},   {"model", get_model},
-    {"noise", get_noise}, {"observations", get_observations}, {"scale", get_scale}, {NULL, NULL},
+    {"beta", get_beta},   {"calibrated", get_calibrated}, {"grid", get_grid},
+    {"model", get_model}, {"noise", get_noise},           {"observations", get_observations},
+    {"scale", get_scale}, {"shift", get_shift},           {NULL, NULL},
 };
 
 static const luaL_Reg methods[] = {

@@ -15,6 +15,9 @@ Threshold option_threshold(const Options *options);
 /* The option `noise`, or else the track's own. Raises an error if there is neither. */
 double option_track_noise(const Options *options, const Track *track);
 
+/* The option `calibrate`, or else the belief's own calibration. */
+Calibration option_calibration(const Options *options, const Belief *belief);
+
 /* The memory of a belief with that of its model, both of which may grow when it is used. */
 double belief_footprint(const Belief *belief);
 

@@ -78,7 +78,7 @@ typedef struct {
     size_t count, cuts;
     Belief **beliefs;
     const char **names;
-    bool *calibrate;
+    Calibration *calibrate;
     const Track *track;
     const double *fractions;
     double noise;
@@ -119,7 +119,7 @@ static void read_beliefs(const Options *options, Evaluation *job)
         lua_rawgeti(L, BELIEFS_AT, (lua_Integer)n + 1);
         job->names[n] = bind_string(L, -2, WHO, "each name");
         job->beliefs[n] = bind_check(L, -1, &belief_type, WHO, job->names[n]);
-        job->calibrate[n] = option_boolean(options, "calibrate", job->beliefs[n]->calibrated);
+        job->calibrate[n] = option_calibration(options, job->beliefs[n]);
         lua_pop(L, 2);
     }
 }

@@ -6,6 +6,10 @@
 #include <string.h>
 
 #include "core/dense.h"
+#include "core/parallel.h"
+#include "infer/shift.h"
+
+enum { ROWS_A_SPAN = 1024 };
 
 /* Values without noise that agree to this share of their size are the same value. */
 #define AGREEMENT 1e-7
@@ -17,6 +21,7 @@ void belief_free(Belief *belief)
 {
     if (!belief)
         return;
+    belief_free(belief->twin);
     covariance_release(belief->offspring);
     covariance_release(belief->covariance);
     grid_release(belief->grid);
@@ -27,59 +32,60 @@ void belief_free(Belief *belief)
 size_t belief_bytes(const Belief *belief)
 {
     return sizeof *belief + belief->arena.bytes + covariance_bytes(belief->covariance) +
-           (belief->offspring ? covariance_bytes(belief->offspring) : 0);
+           (belief->offspring ? covariance_bytes(belief->offspring) : 0) +
+           (belief->twin ? belief_bytes(belief->twin) : 0);
 }
 
+/* Gives a belief arrays of its own, with a copy of the evidence, and of `given` if it points to any. */
 static Status make_room(Context *ctx, Belief *belief)
 {
-    size_t nodes = belief->lattice->nodes, p = belief->covariates;
-    belief->kriged = TAKE(ctx, &belief->arena, double, (nodes * (1 + p)));
-    belief->gram = TAKE(ctx, &belief->arena, double, ((1 + p) * (1 + p)));
-    belief->beta = TAKE(ctx, &belief->arena, double, p);
+    size_t nodes = belief->lattice->nodes, given = nodes * (2 + belief->evidence.covariates);
+    const double *original = belief->given;
+    belief->given = TAKE(ctx, &belief->arena, double, given);
+    belief->kriged = TAKE(ctx, &belief->arena, double, (nodes * evidence_columns(&belief->evidence)));
     belief->mean = TAKE(ctx, &belief->arena, double, nodes);
-    belief->trend = TAKE(ctx, &belief->arena, double, (nodes * p));
-    return belief->arena.status;
+    TRY(evidence_copy(ctx, &belief->evidence, &belief->arena, &belief->evidence));
+    if (original)
+        memcpy(belief->given, original, given * sizeof *original);
+    return terms_init(ctx, &belief->evidence, &belief->arena, &belief->terms);
 }
 
-/* With L Lᵀ = Xᵀ Σ⁻¹ X + I / beta_variance, β has the mean (L Lᵀ)⁻¹ Xᵀ Σ⁻¹ d, and T = R L⁻ᵀ. */
-static Status integrate_beta(Context *ctx, Belief *belief)
+static Status finish_rows(Context *ctx, void *shared, Span rows)
 {
-    int nodes = (int)belief->lattice->nodes, p = (int)belief->covariates;
-    const double *cross = belief->gram + 1;
-    double *l = NEW(ctx, double, belief->covariates * belief->covariates);
-    if (!l)
-        return NO_MEMORY;
-    for (int row = 0; row < p; row++) {
-        memcpy(l + row * p, cross + (1 + row) * (1 + p), p * sizeof *l);
-        l[row * p + row] += 1 / belief->beta_variance;
-        belief->beta[row] = cross[row];
-        cblas_dcopy(nodes, belief->kriged + 1 + row, 1 + p, belief->trend + row, p);
-    }
-    bool definite = dense_cholesky(l, p);
-    if (definite) {
-        dense_cholesky_solve(l, p, belief->beta);
-        cblas_dgemv(CblasRowMajor, CblasNoTrans, nodes, p, 1, belief->trend, p, belief->beta, 1, 1,
-                    belief->mean, 1);
-        cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, nodes, p, 1, l, p,
-                    belief->trend, p);
-        belief->misfit.squares = fmax(0, belief->gram[0] - cblas_ddot(p, cross, 1, belief->beta, 1));
-    }
-    free(l);
-    return definite
-               ? OK
-               : fail(ctx, NOT_DEFINITE,
-                      "the observations cannot tell the covariates apart; drop one, or lower beta_variance");
-}
-
-/* Works out all that follows from `kriged` and `gram`. */
-static Status finish(Context *ctx, Belief *belief)
-{
-    cblas_dcopy((int)belief->lattice->nodes, belief->kriged, 1 + (int)belief->covariates, belief->mean, 1);
-    belief->misfit.squares = belief->gram[0];
-    if (belief->covariates > 0)
-        TRY(integrate_beta(ctx, belief));
-    belief->scale = belief->calibrated ? misfit_scale(belief->misfit) : 1;
+    (void)ctx;
+    const Belief *belief = shared;
+    size_t k = evidence_columns(&belief->evidence);
+    const double *kriged = belief->kriged + rows.first * k;
+    cblas_dcopy((int)rows.count, kriged, (int)k, belief->mean + rows.first, 1);
+    terms_apply(&belief->terms, kriged, rows.count, k, 1, belief->mean + rows.first,
+                belief->trend + rows.first * belief->terms.count);
     return OK;
+}
+
+/* Works out all that follows from `kriged` and the evidence, with the sizes given or else learned. */
+static Status finish(Context *ctx, Belief *belief, const Sizes *sizes)
+{
+    size_t nodes = belief->lattice->nodes;
+    TRY(sizes ? terms_for_weight(ctx, &belief->evidence, sizes->weight, &belief->terms)
+              : terms_learn(ctx, &belief->evidence, belief->calibration, &belief->terms));
+    belief->scale = belief->calibration == UNCALIBRATED ? 1 : (sizes ? *sizes : belief->terms.sizes).scale;
+    belief->trend = TAKE(ctx, &belief->arena, double, (nodes * belief->terms.count));
+    TRY(belief->arena.status);
+    return parallel_spans(ctx, nodes, ROWS_A_SPAN, finish_rows, belief);
+}
+
+/* A belief that shares the grid and the names of another, and has nothing else of its own yet. */
+static Belief *belief_like(Context *ctx, const Belief *other)
+{
+    Belief *belief = NEW(ctx, Belief, 1);
+    if (belief) {
+        *belief = *other;
+        belief->grid = grid_retain(other->grid);
+        belief->covariance = belief->offspring = NULL;
+        belief->twin = NULL;
+        belief->arena = (Arena){0};
+    }
+    return belief;
 }
 
 /* The prior. */
@@ -125,14 +131,29 @@ failed:
     return NULL;
 }
 
+/* Before any observation [a R] is [m X Z]. */
+static Status finish_prior(Context *ctx, Belief *belief)
+{
+    size_t k = evidence_columns(&belief->evidence), few = 1 + belief->evidence.covariates;
+    if (belief->evidence.shifts)
+        shift_columns(belief->grid, belief->lattice, belief->given, few + 1, belief->kriged + few, k);
+    for (size_t node = 0; node < belief->lattice->nodes; node++) {
+        double *row = belief->kriged + node * k, *given = belief->given + node * (few + 1);
+        memcpy(row, given, few * sizeof *row);
+        given[few] = cblas_ddot((int)(k - few), row + few, 1, row + few, 1);
+    }
+    return finish(ctx, belief, NULL);
+}
+
 Belief *belief_new(Context *ctx, Model *model, const Field *mean, const Field *const *covariates,
                    size_t count, double beta_variance)
 {
     Belief *belief = NEW(ctx, Belief, 1);
     if (!belief)
         return NULL;
-    *belief = (Belief){
-        .model = model, .covariates = count, .beta_variance = beta_variance, .noise = model_noise(model)};
+    *belief = (Belief){.model = model,
+                       .evidence = {.covariates = count, .beta_variance = beta_variance},
+                       .noise = model_noise(model)};
     if (!(belief->grid = known_grid(ctx, model->family.grid, mean, covariates, count)) ||
         !(belief->covariance = covariance_new(ctx, model)))
         goto failed;
@@ -144,9 +165,9 @@ Belief *belief_new(Context *ctx, Model *model, const Field *mean, const Field *c
     for (size_t node = 0; node < belief->lattice->nodes; node++) {
         size_t cell = belief->lattice->cell[node];
         for (size_t c = 0; belief->grid->wet[cell] && c <= count; c++)
-            belief->kriged[node * (1 + count) + c] = (c == 0 ? mean : covariates[c - 1])->values[cell];
+            belief->given[node * (2 + count) + c] = (c == 0 ? mean : covariates[c - 1])->values[cell];
     }
-    if (finish(ctx, belief) == OK)
+    if (finish_prior(ctx, belief) == OK)
         return belief;
 failed:
     belief_free(belief);
@@ -160,7 +181,7 @@ typedef struct {
     size_t count;
     int32_t *node;
     double *value, *variance;
-    Misfit within; /* the count of all that were merged, and the squares about their cells' means */
+    double within; /* the squared whitened differences from their cells' means */
 } Batch;
 
 static Status require_agreement(Context *ctx, const Belief *belief, size_t cell, double known, double value)
@@ -176,7 +197,9 @@ static Status require_agreement(Context *ctx, const Belief *belief, size_t cell,
         index[X] + 1, index[Y] + 1, index[Z] + 1, known, value);
 }
 
-static Status merge(Context *ctx, const Belief *belief, Measurements given, Arena *scratch, Batch *batch)
+/* Also counts them into the evidence. */
+static Status merge(Context *ctx, const Belief *belief, Measurements given, Arena *scratch, Batch *batch,
+                    Evidence *evidence)
 {
     size_t nodes = belief->lattice->nodes, most = given.count < nodes ? given.count : nodes;
     double variance = given.noise * given.noise < LEAST_VARIANCE ? 0 : given.noise * given.noise;
@@ -198,8 +221,8 @@ static Status merge(Context *ctx, const Belief *belief, Measurements given, Aren
         if (seen[node]++ == 0)
             batch->node[batch->count++] = node;
         mean[node] += step / (double)seen[node];
-        batch->within.count++;
-        batch->within.squares += seen[node] > 1 ? step * (value - mean[node]) / variance : 0;
+        evidence_count(evidence, value, belief_given(belief, node));
+        batch->within += seen[node] > 1 ? step * (value - mean[node]) / variance : 0;
     }
     for (size_t n = 0; n < batch->count; n++) {
         batch->value[n] = mean[batch->node[n]];
@@ -223,44 +246,65 @@ static Covariance *covariance_after(Context *ctx, Belief *before, const Batch *b
 /* The residuals of the batch are y - a and R. Kriging them adds to a, and takes from R. */
 static Status krige(Context *ctx, const Belief *before, const Batch *batch, Arena *scratch, Belief *after)
 {
-    size_t k = 1 + before->covariates;
+    size_t k = evidence_columns(&before->evidence);
     double *residuals = TAKE(ctx, scratch, double, (batch->count * k));
+    double *gram = TAKE(ctx, scratch, double, (k * k));
     TRY(scratch->status);
     for (size_t n = 0; n < batch->count; n++) {
         memcpy(residuals + n * k, before->kriged + batch->node[n] * k, k * sizeof *residuals);
         residuals[n * k] = batch->value[n] - residuals[n * k];
     }
     if (batch->count > 0)
-        TRY(covariance_krige(ctx, after->covariance, residuals, k, after->kriged, after->gram));
+        TRY(covariance_krige(ctx, after->covariance, residuals, k, after->kriged, gram));
     for (size_t row = 0; row < before->lattice->nodes * k; row += k) {
         after->kriged[row] += before->kriged[row];
         for (size_t c = 1; c < k; c++)
             after->kriged[row + c] = before->kriged[row + c] - after->kriged[row + c];
     }
     for (size_t entry = 0; entry < k * k; entry++)
-        after->gram[entry] += before->gram[entry];
-    after->gram[0] += batch->within.squares;
-    after->misfit.count += batch->within.count;
+        after->evidence.gram[entry] += gram[entry];
+    after->evidence.gram[0] += batch->within;
     return OK;
 }
 
-Belief *belief_observe(Context *ctx, Belief *before, Measurements measurements, bool calibrate)
+static Status extend_history(Context *ctx, const Belief *before, Measurements given, Belief *after)
 {
-    Belief *after = NEW(ctx, Belief, 1);
+    const History *old = &before->history;
+    size_t count = old->count + given.count;
+    History *history = &after->history;
+    *history = (History){count, TAKE(ctx, &after->arena, size_t, count),
+                         TAKE(ctx, &after->arena, double, count), TAKE(ctx, &after->arena, double, count)};
+    TRY(after->arena.status);
+    for (size_t n = 0; n < old->count; n++) {
+        history->cell[n] = old->cell[n];
+        history->value[n] = old->value[n];
+        history->noise[n] = old->noise[n];
+    }
+    for (size_t n = 0; n < given.count; n++) {
+        history->cell[old->count + n] = given.cell[n];
+        history->value[old->count + n] =
+            given.value ? given.value[n] : before->mean[before->lattice->node[given.cell[n]]];
+        history->noise[old->count + n] = given.noise;
+    }
+    return OK;
+}
+
+Belief *belief_observe(Context *ctx, Belief *before, Measurements measurements, Calibration calibration)
+{
+    before = belief_ready_for(ctx, before, calibration);
+    Belief *after = before ? belief_like(ctx, before) : NULL;
     if (!after)
         return NULL;
-    *after = *before;
-    after->grid = grid_retain(before->grid);
-    after->covariance = after->offspring = NULL;
-    after->arena = (Arena){0};
-    after->calibrated = calibrate;
+    after->calibration = calibration;
     after->noise = measurements.count ? measurements.noise : before->noise;
 
     Arena scratch = {0};
     Batch batch;
-    if (merge(ctx, before, measurements, &scratch, &batch) != OK ||
-        !(after->covariance = covariance_after(ctx, before, &batch)) || make_room(ctx, after) != OK ||
-        krige(ctx, before, &batch, &scratch, after) != OK || finish(ctx, after) != OK) {
+    if (make_room(ctx, after) != OK || extend_history(ctx, before, measurements, after) != OK ||
+        merge(ctx, before, measurements, &scratch, &batch, &after->evidence) != OK ||
+        !(after->covariance = covariance_after(ctx, before, &batch)) ||
+        krige(ctx, before, &batch, &scratch, after) != OK ||
+        finish(ctx, after, measurements.value ? NULL : &before->terms.sizes) != OK) {
         belief_free(after);
         after = NULL;
     }
@@ -268,7 +312,49 @@ Belief *belief_observe(Context *ctx, Belief *before, Measurements measurements, 
     return after;
 }
 
-Belief *belief_condition(Context *ctx, Belief *before, const Track *track, double noise, bool calibrate)
+/* The prior that a belief began as, but with Z. */
+static Belief *prior_with_shifts(Context *ctx, const Belief *belief)
+{
+    /* [a R] and T for the belief and for the next, and the kriging between them. */
+    if (family_require_memory(ctx, &belief->model->family, (Footprint){.vectors = 5 * SHIFTS}) != OK)
+        return NULL;
+    Belief *prior = belief_like(ctx, belief);
+    if (!prior)
+        return NULL;
+    prior->history = (History){0};
+    prior->evidence = (Evidence){.covariates = belief->evidence.covariates,
+                                 .shifts = SHIFTS,
+                                 .beta_variance = belief->evidence.beta_variance};
+    if ((prior->covariance = covariance_new(ctx, prior->model)) && make_room(ctx, prior) == OK &&
+        finish_prior(ctx, prior) == OK)
+        return prior;
+    belief_free(prior);
+    return NULL;
+}
+
+/* The twin is given the history again, in runs of one noise. */
+Belief *belief_ready_for(Context *ctx, Belief *belief, Calibration calibration)
+{
+    if (calibration != CALIBRATE_ALL || belief->evidence.shifts)
+        return belief;
+    if (belief->twin)
+        return belief->twin;
+    const History *history = &belief->history;
+    Belief *twin = prior_with_shifts(ctx, belief);
+    for (size_t first = 0, end = 0; twin && first < history->count; first = end) {
+        while (end < history->count && history->noise[end] == history->noise[first])
+            end++;
+        Measurements run = {end - first, history->cell + first, history->value + first,
+                            history->noise[first]};
+        Belief *next = belief_observe(ctx, twin, run, belief->calibration);
+        belief_free(twin);
+        twin = next;
+    }
+    return belief->twin = twin;
+}
+
+Belief *belief_condition(Context *ctx, Belief *before, const Track *track, double noise,
+                         Calibration calibration)
 {
     Arena scratch = {0};
     Placement placed;
@@ -277,8 +363,8 @@ Belief *belief_condition(Context *ctx, Belief *before, const Track *track, doubl
     if (values && track_place(ctx, track, before->grid, &scratch, &placed) == OK) {
         for (size_t n = 0; n < placed.count; n++)
             values[n] = track->samples[placed.row[n]].value;
-        after =
-            belief_observe(ctx, before, (Measurements){placed.count, placed.cell, values, noise}, calibrate);
+        after = belief_observe(ctx, before, (Measurements){placed.count, placed.cell, values, noise},
+                               calibration);
     }
     arena_free(&scratch);
     return after;
@@ -286,27 +372,21 @@ Belief *belief_condition(Context *ctx, Belief *before, const Track *track, doubl
 
 /* The covariance. */
 
-static double trend_covariance(const Belief *belief, size_t a, size_t b)
-{
-    double sum = 0;
-    for (size_t c = 0, p = belief->covariates; c < p; c++)
-        sum += belief->trend[a * p + c] * belief->trend[b * p + c];
-    return sum;
-}
-
 Status belief_node_variance(Context *ctx, const Belief *belief, double *variance)
 {
     const double *diagonal = covariance_diagonal(ctx, belief->covariance);
     if (!diagonal)
         return ctx->status;
-    for (size_t node = 0; node < belief->lattice->nodes; node++)
-        variance[node] = diagonal[node] > 0 ? diagonal[node] + trend_covariance(belief, node, node) : 0;
+    for (size_t node = 0, p = belief->terms.count; node < belief->lattice->nodes; node++) {
+        const double *t = belief->trend + node * p;
+        variance[node] = diagonal[node] > 0 ? diagonal[node] + cblas_ddot((int)p, t, 1, t, 1) : 0;
+    }
     return OK;
 }
 
 Status belief_apply(Context *ctx, const Belief *belief, double *block, size_t k)
 {
-    size_t nodes = belief->lattice->nodes, p = belief->covariates;
+    size_t nodes = belief->lattice->nodes, p = belief->terms.count;
     if (p == 0)
         return covariance_apply(ctx, belief->covariance, block, k);
     double *along = NEW(ctx, double, (p * k));
@@ -338,11 +418,9 @@ Status belief_covariance_among(Context *ctx, const Belief *belief, const size_t 
         size_t k = distinct - first < most ? distinct - first : most;
         status = covariance_columns(ctx, belief->covariance, listed + first, k, block);
         for (size_t row = 0; status == OK && row < count; row++) {
-            size_t a = node_of[cells[row]], column = position[a] - 1;
-            for (size_t n = 0; column >= first && column < first + k && n < count; n++) {
-                size_t b = node_of[cells[n]];
-                matrix[row * count + n] = block[b * k + column - first] + trend_covariance(belief, a, b);
-            }
+            size_t column = position[node_of[cells[row]]] - 1;
+            for (size_t n = 0; column >= first && column < first + k && n < count; n++)
+                matrix[row * count + n] = block[node_of[cells[n]] * k + column - first];
         }
     }
     arena_free(&scratch);

@@ -1,28 +1,25 @@
-/* What is known of the field m + X β + u, with β ~ N(0, beta_variance I), after some observations.
+/* What is known of the field m + X β + Z γ + u after some observations; calibration.h has the priors.
  *
- * Given β it has the mean a + R β and the covariance C of u: a is m plus the kriged y - m, and R is X less
- * the kriged X. With β integrated out the covariance is C + T Tᵀ, times the scale of calibration.
+ * Given β and γ it has the mean a + R [β γ] and the covariance C of u: a is m plus the kriged y - m, and R is
+ * [X Z] less its kriged values. With them integrated out the covariance is C + T Tᵀ, times the scale. Z is
+ * carried only from the first time that calibration asks for it.
  *
  * A belief does not change. Arrays are by node, and blocks are nodes x k and stored by rows. */
 #ifndef PLUME_INFER_BELIEF_H
 #define PLUME_INFER_BELIEF_H
 
 #include "core/track.h"
+#include "infer/calibration.h"
 #include "infer/covariance.h"
 
-/* How large the errors have been so far. */
+/* Every observation so far, from which Z can be kriged afterwards. */
 typedef struct {
-    size_t count;   /* of the observations */
-    double squares; /* Σ w², w being their whitened residuals */
-} Misfit;
+    size_t count;
+    size_t *cell;
+    double *value, *noise;
+} History;
 
-/* The factor by which calibration multiplies every variance: the mean of w², begun with four of size 1. */
-static inline double misfit_scale(Misfit misfit)
-{
-    return (4 + misfit.squares) / (4 + (double)misfit.count);
-}
-
-typedef struct {
+typedef struct Belief {
     Model *model;
     const Lattice *lattice;
     Grid *grid; /* the model's, with land also where the mean or a covariate is missing */
@@ -30,18 +27,19 @@ typedef struct {
 
     Covariance *covariance;
     Covariance *offspring; /* of the last conditioning, which other values in the same cells can share */
+    struct Belief *twin;   /* the same belief with Z, once that has been asked for */
 
-    size_t covariates;
-    double beta_variance;
-    double *kriged; /* [a R], nodes x (1 + covariates) */
-    double *gram; /* [d X]ᵀ Σ⁻¹ [d X] over the observations, with d = y - m and Σ their covariance given β */
-    double *beta, *mean;
-    double *trend; /* T, nodes x covariates */
+    double *given;  /* [m X |z|²], nodes x (2 + covariates) */
+    double *kriged; /* [a R], nodes x the evidence's columns */
+    History history;
+    Evidence evidence;
 
-    Misfit misfit;
-    bool calibrated;
-    double scale;
-    double noise; /* of the last observations, or before any the model's */
+    Calibration calibration;
+    Terms terms;
+    double *mean;
+    double *trend; /* T, nodes x terms.count */
+    double scale;  /* that is in use: 1 without calibration */
+    double noise;  /* of the last observations, or before any the model's */
     Arena arena;
 } Belief;
 
@@ -51,7 +49,16 @@ Belief *belief_new(Context *ctx, Model *model, const Field *mean, const Field *c
 void belief_free(Belief *belief);
 size_t belief_bytes(const Belief *belief);
 
-/* Observations of wet cells of a belief's grid. NULL values stand for the belief's own mean there. */
+/* The belief itself, or a twin that belongs to it if that calibration needs Z and it has none. */
+Belief *belief_ready_for(Context *ctx, Belief *belief, Calibration calibration);
+
+static inline const double *belief_given(const Belief *belief, size_t node)
+{
+    return belief->given + node * (2 + belief->evidence.covariates);
+}
+
+/* Observations of wet cells of a belief's grid. NULL values stand for the belief's own mean there, and
+ * leave its calibration as it is. */
 typedef struct {
     size_t count;
     const size_t *cell;
@@ -60,10 +67,11 @@ typedef struct {
 } Measurements;
 
 /* Fails if a cell is given two different values without noise. */
-Belief *belief_observe(Context *ctx, Belief *before, Measurements measurements, bool calibrate);
+Belief *belief_observe(Context *ctx, Belief *before, Measurements measurements, Calibration calibration);
 
 /* The same for the samples of a track that are in water. */
-Belief *belief_condition(Context *ctx, Belief *before, const Track *track, double noise, bool calibrate);
+Belief *belief_condition(Context *ctx, Belief *before, const Track *track, double noise,
+                         Calibration calibration);
 
 /* The variance of each node, without the scale. */
 Status belief_node_variance(Context *ctx, const Belief *belief, double *variance);
@@ -71,7 +79,7 @@ Status belief_node_variance(Context *ctx, const Belief *belief, double *variance
 /* block = (C + T Tᵀ) block */
 Status belief_apply(Context *ctx, const Belief *belief, double *block, size_t k);
 
-/* The count x count part of C + T Tᵀ for some wet cells, which may repeat. */
+/* The count x count part of C for some wet cells, which may repeat. */
 Status belief_covariance_among(Context *ctx, const Belief *belief, const size_t *cells, size_t count,
                                double *matrix);
 

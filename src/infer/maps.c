@@ -56,16 +56,24 @@ Field *belief_excursion(Context *ctx, const Belief *belief, Threshold threshold)
     return field;
 }
 
-/* Adds T z to each sample, for the part of it that is due to β. */
-static void add_trends(const Belief *belief, uint64_t seed, size_t first, size_t k, double *block)
+/* Adds T z to each sample, for the part of it that is due to β and γ. */
+static Status add_trends(Context *ctx, const Belief *belief, uint64_t seed, size_t first, size_t k,
+                         double *block)
 {
-    int p = (int)belief->covariates;
+    size_t p = belief->terms.count;
+    double *z = NEW(ctx, double, (k * p));
+    if (!z)
+        return NO_MEMORY;
     for (size_t column = 0; column < k; column++) {
         Random random = random_stream(seed, RANDOM_COEFFICIENTS, first + column);
-        for (int c = 0; c < p; c++)
-            cblas_daxpy((int)belief->lattice->nodes, random_normal(&random), belief->trend + c, p,
-                        block + column, (int)k);
+        for (size_t c = 0; c < p; c++)
+            z[column * p + c] = random_normal(&random);
     }
+    if (p > 0)
+        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)belief->lattice->nodes, (int)k, (int)p, 1,
+                    belief->trend, (int)p, z, (int)p, 1, block, (int)k);
+    free(z);
+    return OK;
 }
 
 Field *belief_sample(Context *ctx, const Belief *belief, size_t frames, uint64_t seed)
@@ -77,9 +85,9 @@ Field *belief_sample(Context *ctx, const Belief *belief, size_t frames, uint64_t
     Status status = block ? OK : NO_MEMORY;
     for (size_t first = 0; status == OK && first < frames; first += most) {
         size_t k = frames - first < most ? frames - first : most;
-        if ((status = covariance_sample(ctx, belief->covariance, seed, first, k, block)) != OK)
+        if ((status = covariance_sample(ctx, belief->covariance, seed, first, k, block)) != OK ||
+            (status = add_trends(ctx, belief, seed, first, k, block)) != OK)
             break;
-        add_trends(belief, seed, first, k, block);
         for (size_t column = 0; column < k; column++)
             fill_frame(belief, belief->mean, sqrt(belief->scale), block + column, k,
                        field_frame(field, first + column));

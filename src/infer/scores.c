@@ -1,6 +1,6 @@
 /* With the observations' covariance in their order as L Lᵀ, and w = L⁻¹ d, the first c of them leave
  * observation i the error d_i - Σ_{j<c} L_ij w_j and the variance Σ_ii - Σ_{j<c} L_ij². So one factor serves
- * every cut.
+ * every cut. The columns of the belief's linear terms go through the same steps as d.
  *
  * At a cut an order matters only through the set of finished segments and the one under way. All orders are
  * therefore a sum over the sets, each reached from a smaller one by a Schur complement. */
@@ -30,8 +30,9 @@ enum {
 typedef struct {
     size_t count;
     double *covariance; /* count x count, by rows; the lower triangle is used */
-    double *error;
-    Misfit misfit;
+    double *residual;   /* count x columns: the errors, and what is left of the linear terms */
+    size_t *index;      /* of each among all the observations */
+    Evidence evidence;
     uint32_t finished; /* the segments that are gone, as bits; the others keep their order */
 } Remainder;
 
@@ -41,13 +42,17 @@ typedef struct {
     size_t *row; /* in the remainder, of each position */
     size_t lead;
     double *l; /* count x lead, by rows */
-    double *w;
+    double *w; /* lead x columns */
 } Elimination;
 
 typedef struct {
     const Trials *trials;
+    const Belief *belief;
+    Calibration calibration;
+    size_t columns;
+    size_t *cell; /* of each observation */
+    double *value;
     Remainder whole;
-    bool calibrate;
     size_t first_job;
     Spread *spreads; /* cuts x SCORES for each job that is under way */
 } Scoring;
@@ -92,25 +97,90 @@ static Status factor_panels(Context *ctx, double *l, int rows, int lead)
 /* Fills in l and w, once the rows and the lead are set. */
 static Status eliminate(Context *ctx, Elimination *step, Arena *arena)
 {
-    size_t count = step->from->count, lead = step->lead;
+    size_t count = step->from->count, lead = step->lead, k = evidence_columns(&step->from->evidence);
     step->l = TAKE(ctx, arena, double, (count * lead));
-    step->w = TAKE(ctx, arena, double, lead);
+    step->w = TAKE(ctx, arena, double, (lead * k));
     TRY(arena->status);
     for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < lead && j <= i; j++)
             step->l[i * lead + j] = entry(step->from, step->row[i], step->row[j]);
     TRY(factor_panels(ctx, step->l, (int)count, (int)lead));
-    for (size_t j = 0; j < lead; j++) {
-        const double *l = step->l + j * lead;
-        step->w[j] = (step->from->error[step->row[j]] - cblas_ddot((int)j, l, 1, step->w, 1)) / l[j];
+    for (size_t j = 0; j < lead; j++)
+        memcpy(step->w + j * k, step->from->residual + step->row[j] * k, k * sizeof(double));
+    if (lead > 0)
+        cblas_dtrsm(CblasRowMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, (int)lead, (int)k, 1,
+                    step->l, (int)lead, step->w, (int)k);
+    return OK;
+}
+
+/* Where a step stands after its first `used` positions. Arrays are by position. */
+typedef struct {
+    size_t used;
+    double *residual, *variance;
+    Evidence evidence;
+} Standing;
+
+static Status begin_standing(Context *ctx, const Elimination *step, Arena *arena, Standing *standing)
+{
+    size_t count = step->from->count, k = evidence_columns(&step->from->evidence);
+    *standing = (Standing){.residual = TAKE(ctx, arena, double, (count * k)),
+                           .variance = TAKE(ctx, arena, double, count)};
+    TRY(evidence_copy(ctx, &step->from->evidence, arena, &standing->evidence));
+    for (size_t i = 0; i < count; i++) {
+        memcpy(standing->residual + i * k, step->from->residual + step->row[i] * k, k * sizeof(double));
+        standing->variance[i] = entry(step->from, step->row[i], step->row[i]);
     }
     return OK;
 }
 
-static Misfit misfit_after(const Elimination *step, size_t count)
+static void advance(const Scoring *scoring, const Elimination *step, size_t known, Standing *standing)
 {
-    Misfit before = step->from->misfit;
-    return (Misfit){before.count + count, before.squares + cblas_ddot((int)count, step->w, 1, step->w, 1)};
+    size_t count = step->from->count, used = standing->used;
+    int k = (int)scoring->columns, more = (int)(known - used);
+    const double *w = step->w + used * k;
+    if (more == 0)
+        return;
+    for (size_t j = used; j < known; j++) {
+        size_t n = step->from->index[step->row[j]];
+        evidence_count(&standing->evidence, scoring->value[n],
+                       belief_given(scoring->belief, scoring->belief->lattice->node[scoring->cell[n]]));
+    }
+    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, k, k, more, 1, w, k, w, k, 1,
+                standing->evidence.gram, k);
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)(count - known), k, more, -1,
+                step->l + known * step->lead + used, (int)step->lead, w, k, 1, standing->residual + known * k,
+                k);
+    for (size_t i = known; i < count; i++) {
+        const double *l = step->l + i * step->lead + used;
+        standing->variance[i] -= cblas_ddot(more, l, 1, l, 1);
+    }
+    standing->used = known;
+}
+
+/* Scores the predictions of all the positions that are not used. */
+static Status tally_rest(Context *ctx, const Scoring *scoring, const Standing *standing, size_t count,
+                         Tally *tally)
+{
+    size_t k = scoring->columns, rest = count - standing->used;
+    const double *residual = standing->residual + standing->used * k;
+    Arena arena = {0};
+    Terms terms;
+    double *error = TAKE(ctx, &arena, double, rest), *trend = TAKE(ctx, &arena, double, (rest * k));
+    Status status = terms_init(ctx, &standing->evidence, &arena, &terms);
+    if (status == OK &&
+        (status = terms_learn(ctx, &standing->evidence, scoring->calibration, &terms)) == OK) {
+        double scale = scoring->calibration == UNCALIBRATED ? 1 : terms.sizes.scale;
+        cblas_dcopy((int)rest, residual, (int)k, error, 1);
+        terms_apply(&terms, residual, rest, k, -1, error, trend);
+        for (size_t i = 0; i < rest; i++) {
+            const double *t = trend + i * terms.count;
+            double variance =
+                standing->variance[standing->used + i] + cblas_ddot((int)terms.count, t, 1, t, 1);
+            tally_add(tally, 1, error[i], scale * variance);
+        }
+    }
+    arena_free(&arena);
+    return status;
 }
 
 /* Adds the scores of the cuts that fall among the first `reach` positions of the step. */
@@ -118,33 +188,21 @@ static Status score_cuts(Context *ctx, const Scoring *scoring, const Elimination
                          double weight, Spread *spreads)
 {
     const Trials *trials = scoring->trials;
-    size_t count = step->from->count, made = trials->count - count, used = 0;
-    double *error = NEW(ctx, double, 2 * count);
-    if (!error)
-        return NO_MEMORY;
-    double *variance = error + count;
-    for (size_t i = 0; i < count; i++) {
-        error[i] = step->from->error[step->row[i]];
-        variance[i] = entry(step->from, step->row[i], step->row[i]);
-    }
-    for (size_t cut = 0; cut < trials->cuts && trials->cut[cut] < made + reach; cut++) {
+    size_t count = step->from->count, made = trials->count - count;
+    Arena arena = {0};
+    Standing standing;
+    Status status = begin_standing(ctx, step, &arena, &standing);
+    for (size_t cut = 0; status == OK && cut < trials->cuts && trials->cut[cut] < made + reach; cut++) {
         if (trials->cut[cut] < made)
             continue;
-        size_t known = trials->cut[cut] - made;
-        double scale = scoring->calibrate ? misfit_scale(misfit_after(step, known)) : 1;
         Tally tally = {0};
-        for (size_t i = known; i < count; i++) {
-            const double *l = step->l + i * step->lead + used;
-            error[i] -= cblas_ddot((int)(known - used), l, 1, step->w + used, 1);
-            variance[i] -= cblas_ddot((int)(known - used), l, 1, l, 1);
-            tally_add(&tally, 1, error[i], scale * variance[i]);
-        }
-        for (int score = 0; score < SCORES; score++)
+        advance(scoring, step, trials->cut[cut] - made, &standing);
+        status = tally_rest(ctx, scoring, &standing, count, &tally);
+        for (int score = 0; status == OK && score < SCORES; score++)
             spread_merge(&spreads[cut * SCORES + score], (Spread){weight, tally_score(&tally, score), 0});
-        used = known;
     }
-    free(error);
-    return OK;
+    arena_free(&arena);
+    return status;
 }
 
 static Status score_order(Context *ctx, const Scoring *scoring, size_t index, Spread *spreads)
@@ -183,17 +241,24 @@ static Status take_segments(Context *ctx, const Trials *trials, const Remainder 
     return eliminate(ctx, step, arena);
 }
 
-static Status remainder_after(Context *ctx, const Elimination *step, uint32_t set, Arena *arena,
-                              Remainder *rest)
+static Status remainder_after(Context *ctx, const Scoring *scoring, const Elimination *step, uint32_t set,
+                              Arena *arena, Remainder *rest)
 {
     size_t lead = step->lead, count = step->from->count - lead;
     const size_t *row = step->row + lead;
     const double *l = step->l + lead * lead;
-    *rest = (Remainder){count, TAKE(ctx, arena, double, (count * count)), TAKE(ctx, arena, double, count),
-                        misfit_after(step, lead), step->from->finished | set};
+    Standing standing;
+    TRY(begin_standing(ctx, step, arena, &standing));
+    advance(scoring, step, lead, &standing);
+    *rest = (Remainder){count,
+                        TAKE(ctx, arena, double, (count * count)),
+                        standing.residual + lead * scoring->columns,
+                        TAKE(ctx, arena, size_t, count),
+                        standing.evidence,
+                        step->from->finished | set};
     TRY(arena->status);
     for (size_t i = 0; i < count; i++) {
-        rest->error[i] = step->from->error[row[i]] - cblas_ddot((int)lead, l + i * lead, 1, step->w, 1);
+        rest->index[i] = step->from->index[row[i]];
         for (size_t j = 0; j <= i; j++)
             rest->covariance[i * count + j] = entry(step->from, row[i], row[j]);
     }
@@ -221,7 +286,7 @@ static Status descend(Context *ctx, const Scoring *scoring, const Elimination *s
                       int first_free, Arena *arena, Spread *spreads)
 {
     Remainder rest;
-    TRY(remainder_after(ctx, step, set, arena, &rest));
+    TRY(remainder_after(ctx, scoring, step, set, arena, &rest));
     return score_sets(ctx, scoring, &rest, first_free, spreads);
 }
 
@@ -298,14 +363,20 @@ static Status check_size(Context *ctx, const Trials *trials)
     return OK;
 }
 
-static Status set_whole(Context *ctx, Scoring *scoring, const Track *track, const Belief *belief,
-                        double noise, Arena *arena)
+static Status set_whole(Context *ctx, Scoring *scoring, const Track *track, double noise, Arena *arena)
 {
-    size_t count = scoring->trials->count, *cells = TAKE(ctx, arena, size_t, count);
+    const Belief *belief = scoring->belief;
+    size_t count = scoring->trials->count, k = scoring->columns = evidence_columns(&belief->evidence);
+    size_t *cells = scoring->cell = TAKE(ctx, arena, size_t, count);
+    scoring->value = TAKE(ctx, arena, double, count);
     bool *seen = TAKE(ctx, arena, bool, belief->grid->cells);
     Remainder *whole = &scoring->whole;
-    *whole = (Remainder){count, TAKE(ctx, arena, double, (count * count)), TAKE(ctx, arena, double, count),
-                         belief->misfit, 0};
+    *whole = (Remainder){count,
+                         TAKE(ctx, arena, double, (count * count)),
+                         TAKE(ctx, arena, double, (count * k)),
+                         TAKE(ctx, arena, size_t, count),
+                         belief->evidence,
+                         0};
     TRY(arena->status);
     for (size_t n = 0; n < count; n++) {
         const Sample *sample = &track->samples[scoring->trials->row[n]];
@@ -313,7 +384,11 @@ static Status set_whole(Context *ctx, Scoring *scoring, const Track *track, cons
         if (noise == 0 && seen[cells[n]])
             return fail(ctx, BAD_INPUT, "the track visits a cell twice, so it needs a noise above 0");
         seen[cells[n]] = true;
-        whole->error[n] = sample->value - belief->mean[belief->lattice->node[cells[n]]];
+        whole->index[n] = n;
+        scoring->value[n] = sample->value;
+        memcpy(whole->residual + n * k, belief->kriged + belief->lattice->node[cells[n]] * k,
+               k * sizeof(double));
+        whole->residual[n * k] = sample->value - whole->residual[n * k];
     }
     TRY(belief_covariance_among(ctx, belief, cells, count, whole->covariance));
     for (size_t n = 0; n < count; n++)
@@ -321,19 +396,23 @@ static Status set_whole(Context *ctx, Scoring *scoring, const Track *track, cons
     return OK;
 }
 
-Status trials_score(Context *ctx, const Trials *trials, const Track *track, const Belief *belief,
-                    double noise, bool calibrate, const char *label, Spread *result)
+Status trials_score(Context *ctx, const Trials *trials, const Track *track, Belief *belief, double noise,
+                    Calibration calibration, const char *label, Spread *result)
 {
     TRY(check_size(ctx, trials));
+    if (!(belief = belief_ready_for(ctx, belief, calibration)))
+        return ctx->status;
     size_t jobs = trials->orders ? trials->orders : (size_t)1 << fixed_segments(trials);
     size_t size = trials->cuts * SCORES, most = (size_t)JOBS_A_THREAD * ctx->threads;
     Arena arena = {0};
-    Scoring scoring = {
-        .trials = trials, .calibrate = calibrate, .spreads = TAKE(ctx, &arena, Spread, (most * size))};
+    Scoring scoring = {.trials = trials,
+                       .belief = belief,
+                       .calibration = calibration,
+                       .spreads = TAKE(ctx, &arena, Spread, (most * size))};
     Progress progress = {.task = "evaluate", .detail = label, .total = (double)jobs};
     Status status = report(ctx, progress);
     if (status == OK)
-        status = set_whole(ctx, &scoring, track, belief, noise, &arena);
+        status = set_whole(ctx, &scoring, track, noise, &arena);
     memset(result, 0, size * sizeof *result);
     for (; status == OK && scoring.first_job < jobs; scoring.first_job += most) {
         size_t count = jobs - scoring.first_job < most ? jobs - scoring.first_job : most;

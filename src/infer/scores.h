@@ -36,7 +36,7 @@ typedef struct {
 double spread_sd(Spread spread);
 
 /* The result is cuts x SCORES. `label` is shown with the progress. */
-Status trials_score(Context *ctx, const Trials *trials, const Track *track, const Belief *belief,
-                    double noise, bool calibrate, const char *label, Spread *result);
+Status trials_score(Context *ctx, const Trials *trials, const Track *track, Belief *belief, double noise,
+                    Calibration calibration, const char *label, Spread *result);
 
 #endif

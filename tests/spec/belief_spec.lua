@@ -38,7 +38,7 @@ describe("a belief", function()
       local rows = mission.random_rows(grid, count)
       local mean, variance, squares =
         mission.dense_posterior(model, 30, rows, 0.3, function(place) return { 1, place[3] } end, 4)
-      local belief = model:prior(30, trend):condition(Track(rows), { noise = 0.3, calibrate = true })
+      local belief = model:prior(30, trend):condition(Track(rows), { noise = 0.3, calibrate = "scale" })
       support.close((4 + squares) / (4 + count), belief.scale, 1e-9)
       support.close(mean, belief:mean():values(), 1e-10)
       support.close(variance, (belief:variance() / belief.scale):values(), 1e-8)

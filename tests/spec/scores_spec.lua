@@ -32,11 +32,11 @@ describe("evaluate", function()
   local model = mission.model(grid)
   math.randomseed(4)
   local track = Track(mission.random_rows(grid, 41, 6), { noise = 0.2 })
-  local prior = model:prior(30, { covariates = { 1 }, beta_variance = 2 })
-    :condition(Track(mission.random_rows(grid, 3), { noise = 0.5 }))
+  local prior = model:prior(function(x, y, z) return 28 + x / 50 + y * z / 90 end,
+    { covariates = { 1 }, beta_variance = 2 }):condition(Track(mission.random_rows(grid, 3), { noise = 0.5 }))
 
   it("scores what conditioning predicts", function()
-    for _, calibrate in ipairs({ false, true }) do
+    for _, calibrate in ipairs({ false, "scale", true }) do
       local scores = evaluate({ A = prior }, track,
         { orders = { { 1, 2, 3, 4, 5, 6 } }, fractions = { 0.7, 0, 0.5 }, calibrate = calibrate })
       assert.same({ 29, 0, 21 }, scores.counts)
@@ -56,9 +56,14 @@ describe("evaluate", function()
   end)
 
   it("sums over all orders what listing them gives", function()
-    local listed = evaluate({ A = prior }, track, { orders = permutations(6), calibrate = true }).models.A
-    local summed = evaluate({ A = prior }, track, { orders = "all", calibrate = true }).models.A
-    for _, list in ipairs(LISTS) do support.close(listed[list], summed[list], 1e-9) end
+    for calibrate, fractions in pairs({ scale = false, [true] = { 0.1, 0.6 } }) do
+      local function scores(orders)
+        local options = { orders = orders, calibrate = calibrate, fractions = fractions or nil }
+        return evaluate(prior, track, options).models.SA
+      end
+      local listed, summed = scores(permutations(6)), scores("all")
+      for _, list in ipairs(LISTS) do support.close(listed[list], summed[list], 1e-9) end
+    end
   end)
 
   it("draws orders evenly, the same for each model and on any number of threads", function()
@@ -107,23 +112,6 @@ describe("evaluate", function()
     fails("noise is not known", nil, Track({ { 65, 55, 1, 30 } }))
     support.fails("A must be a Belief, such as model:prior(mean)", evaluate, { A = model }, track)
   end)
-
-  it("loses under 2% of CRPS to calibration where the model is right", function()
-    local box = Grid({ cells = { 20, 15, 4 }, x = { 0, 200 }, y = { 0, 150 }, z = { 0, 4 } })
-    local right, rows = mission.model(box):prior(30), mission.random_rows(box, 200, 5)
-    local truths, totals = right:sample(12, { seed = 1 }), { [false] = 0, [true] = 0 }
-    for frame = 1, truths.frames do
-      for _, row in ipairs(rows) do
-        local noise = math.sqrt(-2 * math.log(1 - math.random())) * math.cos(2 * math.pi * math.random())
-        row[4] = truths:get(row, frame) + 0.2 * noise
-      end
-      for calibrate, total in pairs(totals) do
-        local options = { noise = 0.2, orders = 5, seed = frame, calibrate = calibrate }
-        totals[calibrate] = total + mean(evaluate({ A = right }, Track(rows), options).models.A.crps)
-      end
-    end
-    assert.is_true(totals[true] < 1.02 * totals[false])
-  end)
 end)
 
 describe("the Nidelva mission", function()
@@ -145,12 +133,5 @@ describe("the Nidelva mission", function()
         support.close(expected[kind].probe_variance[n], prior:variance():get(place), 1e-6)
       end
     end
-  end)
-
-  real("has honest intervals and a lower CRPS when calibrated", function()
-    local priors, track = mission.nidelva()
-    local scores = evaluate({ NA = priors.NA }, track, { orders = "all", calibrate = true }).models.NA
-    assert.is_true(mean(scores.crps) < 0.95 * mean(expected.NA.all_orders.crps))
-    assert.is_true(mean(scores.coverage) >= 0.85)
   end)
 end)

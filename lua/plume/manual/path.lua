@@ -44,10 +44,12 @@ retraces the lines backwards, and is reached along the first of them.]],
   {
     name = "Path.yoyo",
     usage = "Path.yoyo{from =, to =, depths =}",
-    text = "Down and up along a straight line, from the first of the depths to wherever the last swing has come.",
+    text = [[Down and up along a straight line, or along the legs of another route, from the first of the depths to
+wherever the last swing has come.]],
     options = {
       { "from", nil, "a place, whose depth may be left out" },
       { "to", nil, "the same" },
+      { "along", nil, "in place of those two, a Path or a list of places; their depths are not used" },
       { "depths", nil, "`{top, bottom}`" },
       { "pitch", "10", "in degrees" },
       SPEED, MINUTES, GRID,

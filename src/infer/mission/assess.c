@@ -44,7 +44,8 @@ Status assess(Context *ctx, Belief *belief, Course course, double noise, Thresho
     Status status = course_visits(ctx, course, belief->grid, &arena, &visits);
     if (status != OK || (status = belief_node_variance(ctx, belief, variance[BEFORE])) != OK)
         goto done;
-    after = belief_observe(ctx, belief, (Measurements){visits.count, visits.cell, NULL, noise}, false);
+    after = belief_observe(ctx, belief, (Measurements){visits.count, visits.cell, NULL, noise},
+                           belief->calibration);
     if ((status = after ? belief_node_variance(ctx, after, variance[AFTER]) : ctx->status) != OK)
         goto done;
     assessment->observations = visits.count;

@@ -16,7 +16,7 @@ typedef struct {
     double *variance_map[2], *eibv_map[2];
 } Assessment;
 
-/* Each visit is one observation with that noise. A calibrated belief keeps its present scale. */
+/* Each visit is one observation with that noise. A calibrated belief keeps the sizes that it has learned. */
 Status assess(Context *ctx, Belief *belief, Course course, double noise, Threshold threshold,
               Assessment *assessment);
 
