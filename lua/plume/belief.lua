@@ -11,7 +11,7 @@ local NOTABLE_RATIO = 1.5
 ---@return string
 local function summary(belief)
   local mean = belief:mean()
-  local values, units = mean:summary(), mean.units ~= "" and not tonumber(mean.units) and " " .. mean.units or ""
+  local values, units = mean:summary(), format.units(mean.units)
   local rows = { { "mean", ("%s to %s%s"):format(format.number(values.min), format.number(values.max), units) } }
   local beta = belief.beta
   for n, value in ipairs(beta) do beta[n] = format.number(value) end

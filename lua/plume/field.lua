@@ -8,7 +8,7 @@ local format = require("plume.format")
 local function describe_values(field)
   local s = field:summary()
   if s.count == 0 then return "none" end
-  local units = field.units ~= "" and field.units ~= "1" and " " .. field.units or ""
+  local units = format.units(field.units)
   if s.min == s.max then return ("all %s%s"):format(format.number(s.min), units) end
   -- Enough digits to tell the ends apart, as for a salinity of 39.17 to 39.18.
   local digits = math.max(math.abs(s.min), math.abs(s.max)) / (s.max - s.min)

@@ -59,17 +59,24 @@ local function variable_rows(variables)
       if #variable.dimensions == rank and #rows == MOST_LISTED then
         left_out = left_out + 1
       elseif #variable.dimensions == rank then
-        local description = variable.description
-        if utf8.len(description) > 40 then
-          description = description:sub(1, utf8.offset(description, 38) - 1) .. "..."
-        end
         rows[#rows + 1] = { variable.name, "(" .. table.concat(variable.dimensions, ", ") .. ")", variable.units,
-          description }
+          variable.description }
       end
     end
   end
   if left_out > 0 then rows[#rows + 1] = { "...", ("%d more in .variables"):format(left_out) } end
   return rows
+end
+
+--- Descriptions are cut to the window, or left out where it has no room for them.
+---@param rows string[][]
+---@return string
+local function variable_table(rows)
+  local leads = {}
+  for n, row in ipairs(rows) do leads[n] = { row[1], row[2], row[3] or "", "|" } end
+  local room = format.width() - utf8.len(format.columns(leads, nil, "    "):match("[^\n]*"))
+  for _, row in ipairs(rows) do row[4] = row[4] and room >= 10 and format.cut(row[4], room) or nil end
+  return format.columns(rows, nil, "    ")
 end
 
 ---@param axis table
@@ -100,7 +107,7 @@ local Contents = class.extend("Contents", {
   summary = function(contents)
     local parts = { ("netCDF file %s"):format(contents.path:gsub("%c", "?")) }
     local variables, axes = variable_rows(contents.variables), axis_rows(contents.axes)
-    parts[2] = #variables > 0 and "  variables\n" .. format.columns(variables, nil, "    ") or "  no variables"
+    parts[2] = #variables > 0 and "  variables\n" .. variable_table(variables) or "  no variables"
     parts[3] = #axes > 0 and "  axes\n" .. format.columns(axes, "llr", "    ") or "  no variable is on a grid"
     return table.concat(parts, "\n")
   end,

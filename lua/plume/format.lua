@@ -9,8 +9,16 @@ function format.number(value, digits)
   digits = digits or 4
   if value ~= value then return "NaN" end
   local size = math.abs(value)
-  if size >= 10 ^ digits - 0.5 and size < 1e9 then return ("%.0f"):format(value) end
+  if size >= 10 ^ digits - 0.5 and size < 1e10 then return ("%.0f"):format(value) end
   return ("%." .. digits .. "g"):format(value)
+end
+
+--- Units as they follow a number: " m", or nothing for those such as CF's "1" and "1e-3", which would read as more
+--- digits.
+---@param units? string
+---@return string
+function format.units(units)
+  return units and units ~= "" and not tonumber(units) and " " .. units or ""
 end
 
 --- "1 frame", "3 frames".
@@ -19,6 +27,21 @@ end
 ---@return string
 function format.count(count, noun)
   return ("%d %s%s"):format(count, noun, count == 1 and "" or "s")
+end
+
+--- Text of at most `width` characters, ending in "..." if it was longer.
+---@param text string
+---@param width integer
+---@return string
+function format.cut(text, width)
+  return utf8.len(text) > width and text:sub(1, utf8.offset(text, width - 2) - 1) .. "..." or text
+end
+
+--- The columns of the window.
+---@return integer
+function format.width()
+  local host = package.loaded["plume.host"]
+  return host and host.width() or 79
 end
 
 --- Rows of text in aligned columns. `align` has an "l" or an "r" for each column; the rest go left.

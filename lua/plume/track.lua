@@ -9,9 +9,7 @@ local format = require("plume.format")
 ---@return string
 local function describe_range(range, digits, units)
   local low, high = format.number(range[1], digits), format.number(range[2], digits)
-  local range_text = low == high and low or low .. " to " .. high
-  if not units or units == "" or tonumber(units) then return range_text end -- CF writes "1" for no units
-  return range_text .. " " .. units
+  return (low == high and low or low .. " to " .. high) .. format.units(units)
 end
 
 --- Times in the first year after 1970 are seconds since the mission began.

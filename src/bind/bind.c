@@ -187,3 +187,23 @@ void bind_set_numbers(lua_State *L, const char *key, const double *values, size_
     bind_push_numbers(L, values, count);
     lua_setfield(L, -2, key);
 }
+
+const char **bind_paths(lua_State *L, int index, const char *who, size_t *count)
+{
+    bool listed = lua_istable(L, index);
+    if (!listed && lua_type(L, index) != LUA_TSTRING)
+        bind_type_error(L, index, who, "the path", "a string or a list of them");
+    *count = listed ? lua_rawlen(L, index) : 1;
+    if (*count == 0)
+        bind_error(L, "%s: the list of paths is empty", who);
+    const char **paths = bind_scratch(L, *count, sizeof *paths);
+    for (size_t n = 0; n < *count; n++) {
+        if (listed)
+            lua_rawgeti(L, index, (lua_Integer)n + 1);
+        else
+            lua_pushvalue(L, index);
+        paths[n] = bind_string(L, -1, who, listed ? "each path" : "the path");
+        lua_pop(L, 1);
+    }
+    return paths;
+}

@@ -11,27 +11,6 @@
 
 static const char *const role_names[] = {"x", "y", "z", "time", NULL};
 
-/* A path or a list of them. What it gives lives on the stack. */
-static const char **check_paths(lua_State *L, int index, const char *who, size_t *count)
-{
-    bool listed = lua_istable(L, index);
-    if (!listed && lua_type(L, index) != LUA_TSTRING)
-        bind_type_error(L, index, who, "the path", "a string or a list of them");
-    *count = listed ? lua_rawlen(L, index) : 1;
-    if (*count == 0)
-        bind_error(L, "%s: the list of paths is empty", who);
-    const char **paths = bind_scratch(L, *count, sizeof *paths);
-    for (size_t n = 0; n < *count; n++) {
-        if (listed)
-            lua_rawgeti(L, index, (lua_Integer)n + 1);
-        else
-            lua_pushvalue(L, index);
-        paths[n] = bind_string(L, -1, who, listed ? "each path" : "the path");
-        lua_pop(L, 1);
-    }
-    return paths;
-}
-
 /* A finite number, or a list of them, which lives on the stack. */
 static Numbers option_list(const Options *options, const char *name)
 {
@@ -118,7 +97,7 @@ static int read_field(lua_State *L)
                      NAMES("x", "y", "z", "lat", "lon", "time", "depths", "grid_file", "axes", "select",
                            "spacing", "levels", "positive", "vtransform", "mask", "missing", "valid"));
     size_t files;
-    const char **paths = check_paths(L, 1, options.who, &files);
+    const char **paths = bind_paths(L, 1, options.who, &files);
     Request request = {.variable = lua_isnil(L, 2) ? "" : bind_string(L, 2, options.who, "the variable"),
                        .grid_file = option_string(&options, "grid_file", NULL),
                        .crop = option_ranges(&options)};

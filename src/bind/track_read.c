@@ -83,30 +83,12 @@ static TrackRequest read_request(lua_State *L)
     return request;
 }
 
-static const char *const *read_paths(lua_State *L, size_t *count)
-{
-    bool listed = lua_istable(L, 1);
-    *count = listed ? lua_rawlen(L, 1) : 1;
-    if (*count == 0)
-        bind_error(L, "%s: the list of paths is empty", who);
-    const char **paths = bind_scratch(L, *count, sizeof *paths);
-    for (size_t n = 0; n < *count; n++) {
-        if (listed)
-            lua_rawgeti(L, 1, (lua_Integer)n + 1);
-        else
-            lua_pushvalue(L, 1);
-        paths[n] = bind_string(L, -1, who, "the path");
-        lua_pop(L, 1);
-    }
-    return paths;
-}
-
 /* The counts of dropped rows are kept as the track's user value. */
 int track_read_files(lua_State *L)
 {
     lua_settop(L, 2);
     size_t count;
-    const char *const *paths = read_paths(L, &count);
+    const char *const *paths = bind_paths(L, 1, who, &count);
     TrackRequest request = read_request(L);
     size_t *dropped = bind_scratch(L, DROP_REASONS, sizeof *dropped);
     void **slot = bind_new(L, &track_type);

@@ -28,9 +28,11 @@ describe("an installed copy", function()
     assert.matches("wet_cells", succeeds("bin/plume -e 'help(Grid)'"))
   end)
 
-  it("has a man page with every option", function()
+  it("has a man page with every option and script", function()
     local page = support.read(prefix .. "/share/man/man1/plume.1"):gsub("\\%-", "-")
     for option in succeeds("bin/plume --help"):gmatch("\n  (%-%S+)") do assert.matches(option, page, 1, true) end
+    local bundle = require("plume.bundle")
+    for _, name in ipairs(bundle.modules(bundle.scripts)) do assert.matches("\n.B " .. name .. "\n", page, 1, true) end
   end)
 
   it("is a module for a stock Lua, which makes no globals", function()

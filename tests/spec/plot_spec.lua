@@ -150,6 +150,14 @@ describe("Field:plot", function()
     has(texts_of(wide, { y = 100 }), "y = 10 km")
   end)
 
+  it("names all its panels alike", function()
+    local edges = { 0 }
+    for k = 1, 50 do edges[k + 1] = 1.19 ^ k end
+    local found = texts_of(Field(Grid({ edges = { x = { 0, 2, 4 }, y = { 0, 1, 3 }, z = edges } }), 1))
+    has(found, "\n0-1.19 m\n")
+    lacks(found, "\ndepth ")
+  end)
+
   it("centres signed values on 0", function()
     local found = texts_of(field - 23, { z = 2.5, colours = "diverging", range = { -6, 6 } })
     has(found, "\n−6\n")
@@ -214,6 +222,16 @@ describe("Track:plot", function()
   it("shares the colour scale of the field under it", function()
     has(texts_of(track, { over = field }), "\n40\n")
     has(texts_of(field, { track = { flown = track } }), "\nflown\n")
+  end)
+
+  it("may be a path, alone or over a field, with its ends", function()
+    local path = Path({ { 50, 350, 0.5 }, { 350, 350, 0.5 }, speed = 1 })
+    local alone = texts_of(path)
+    for _, text in ipairs({ "path of 300 m, 5 minutes", "distance (m)", "\nstart\n" }) do has(alone, text) end
+    has(texts_of(path, { over = field }), "\nfinish\n")
+    has(texts_of(field, { path = { planned = path } }), "\nplanned\n")
+    local picture = piped("Path{ {50, 350, 0.5}, {350, 350, 0.5} }:plot{ over = field, z = 0.5, height = 9 }")
+    assert.truthy(picture:find("400 %.o%.+H@ "), picture)
   end)
 
   it("shows each sample in its own layer", function()

@@ -49,7 +49,7 @@ describe("the prompt", function()
     for line, advice in pairs({ ["field:plot(z = 1)"] = "options go in braces", ["x = [1, 2]"] = "{1, 2, 3}",
       ['Fit(field, "SA", noise = 0)'] = "options go last", ["x != 1"] = "~=", ["ls()"] = "who()",
       ["plot(field)"] = "write x:plot()", ['Track:read("a.csv")'] = "write Track.read, with a dot",
-      ['Field.read("~/none.nc", "s")'] = "~ is not expanded" }) do
+      ["field > 3"] = "x:map(", ["#field"] = "x.frames", ['Field.read("~/none.nc", "s")'] = "~ is not expanded" }) do
       assert.matches(advice, select(2, support.prompt(FIELD .. line)), 1, true)
     end
   end)
@@ -60,6 +60,7 @@ describe("the prompt", function()
 
   it("shows plain tables briefly", function()
     prints("{1, 2.5, \"a\\27\", {}}\n", "{1, 2.5, 'a\\27', {}}")
+    prints("{1717200000, 1717201200}\n", "{1717200000.0, 1717201200.0}")
     prints("table of 2 values\n  long  {1, 2}\n  n     0.333333\n", "{ n = 1/3, long = {1, 2} }")
     prints("list of 2 rows\n     mean   sd\n  1     1  0.5\n  2    20\n", "{ {mean = 1, sd = 0.5}, {mean = 20} }")
     assert.matches("\n  H  {{0.333333, 0.333333, 0.333333},\n      {0.333333",

@@ -1,15 +1,11 @@
 local support = require("support")
+local forecast = require("forecast_support")
 local track_support = require("track_support")
 
 local column = track_support.column
 
 local function netcdf(dimensions, variables, data)
-  local source = support.write(support.temporary("t.cdl"),
-    ("netcdf t { dimensions: %s variables: %s data: %s }"):format(dimensions, variables, data))
-  local path = support.temporary("t.nc")
-  local status, _, errors = support.shell(("ncgen -k nc4 -o %s %s"):format(support.quote(path), support.quote(source)))
-  assert(status == 0, errors)
-  return path
+  return forecast.from_cdl(("dimensions: %s variables: %s data: %s"):format(dimensions, variables, data))
 end
 
 local read = track_support.read
@@ -103,7 +99,7 @@ describe("Track.read of netCDF", function()
   it("sends a grid to Field.read, and lists the variables", function()
     local path = netcdf("lat = 2; lon = 2;", "double lat(lat), lon(lon), depth, salinity(lat, lon);",
       "lat = 1, 2; lon = 1, 2; depth = 1; salinity = 1, 2, 3, 4;")
-    support.fails('t.nc: "salinity" is on a grid, not along a track; read it with Field.read', read, path)
+    support.fails('.nc: "salinity" is on a grid, not along a track; read it with Field.read', read, path)
     support.fails('no column "oxygen" for the value. Columns: lat, lon, salinity', read, path, { value = "oxygen" })
   end)
 

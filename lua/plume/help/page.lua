@@ -6,19 +6,13 @@ local page = {}
 
 local WIDEST, NARROWEST = 100, 30
 
----@return integer
-local function page_width()
-  local host = package.loaded["plume.host"]
-  return math.min(host and host.width() or 79, WIDEST)
-end
-
 --- Markdown as plain lines. The first starts with `lead`, and the others hang below its end.
 ---@param text string
 ---@param lead string
 ---@return string
 local function wrap(text, lead)
   local indent = utf8.len(lead)
-  local room = math.max(page_width() - indent, NARROWEST)
+  local room = math.max(math.min(format.width(), WIDEST) - indent, NARROWEST)
   local lines = {}
   -- A zero byte stands for the spaces in code, which is not broken across lines.
   text = text:gsub("%f[%w*`]%*+([%a ]+)%*+", "%1")

@@ -43,6 +43,14 @@ grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
 print(grid:centre{ i = 1, j = 1, k = 1 })]],
   },
   {
+    name = "Grid:latlon",
+    usage = "grid:latlon(place)",
+    text = "The latitude and longitude of a place, on a grid that has them from its file.",
+    example = [[
+grid = Field.read(plume.example("forecast.nc"), "salinity").grid
+print(grid:latlon{300, 500, 0.5})]],
+  },
+  {
     name = "Grid:metres",
     usage = "grid:metres(place)",
     text = "x, y, z of a place itself, in whichever form it was given.",

@@ -67,6 +67,16 @@ that lie in it, on the field's colour scale. A track of more than 20000 samples 
     example = FIELD .. TRACK .. "track:plot()\ntrack:plot{ over = field }",
   },
   {
+    name = "Path:plot",
+    usage = "path:plot(options)",
+    text = "Draws the path from above and in depth along the way, or over a field, with its start and its finish.",
+    options = joined(OVER, SLICES, COLUMNS, TITLE, PAGE),
+    example = FIELD .. [[
+path = Path.yoyo{ from = {100, 100}, to = {1000, 700}, depths = {0.5, 2.5} }
+path:plot()
+path:plot{ over = field, z = 1.5 }]],
+  },
+  {
     name = "Model:plot",
     usage = "model:plot(options)",
     text = [[Draws the variance, under ellipses that show where the local correlation with their centres falls to

@@ -147,6 +147,10 @@ local function add_overlays(chart, slices, options, more)
     local style = { ink = ROUTE_INKS[(n - 1) % #ROUTE_INKS + 1], width = 1, halo = true }
     on_each(function(slice) return overlay.route(points, slice, style, #slices == 1) end)
     if item.label then table.insert(chart.legend, { label = item.label, line = style }) end
+    if item.route == more.route then
+      on_each(function(slice) return overlay.ends(points, slice) end)
+      table.move(overlay.ENDS, 1, #overlay.ENDS, #chart.legend + 1, chart.legend)
+    end
   end
   chart.north = options:flag("north", true) and first:north() or nil
   local markers = overlay.markers(slices, options)

@@ -186,17 +186,23 @@ function Layout:draw(canvas, left, top)
   canvas:text(left + self.indent, top + page.line / 2, self.title, palette.TEXT, 0, true)
   local step_x, step_y = self.panel_width + self:between_columns(), self.panel_height + self:between_rows()
   local x, y = left + self.margin, top + self.heading + self.above
+  local crowded, brief = chart.shared and self.columns > 1, false
+  local overhang = page.cells and 0 or crowded and self.after / 2 - 1 or self.after + 4
+  -- Panels side by side are titled alike: in short if any must be.
+  for _, panel in ipairs(crowded and chart.panels or {}) do
+    brief = brief or panel.titles ~= nil and page:measure(panel.titles[1]) > self.panel_width + overhang
+  end
   for n, panel in ipairs(chart.panels) do
     local column, row = (n - 1) % self.columns, (n - 1) // self.columns
     local box = { left = x + column * step_x, top = y + row * step_y, width = self.panel_width,
       height = self.panel_height }
-    local crowded = chart.shared and self.columns > 1
     View.new(page, canvas, panel, box):draw({
       x = not chart.shared or n + self.columns > #chart.panels,
       y = not chart.shared or column == 0,
       top = self.above >= page.line,
       margin = self.margin,
-      overhang = page.cells and 0 or crowded and self.after / 2 - 1 or self.after + 4,
+      overhang = overhang,
+      brief = brief,
     })
   end
   local height = self.rows * step_y - self:between_rows()

@@ -9,6 +9,28 @@ local overlay = {}
 --- More samples than this cannot be told apart in a picture.
 local MOST_SAMPLES = 20000
 
+--- The legend for the marks at the ends of a path.
+overlay.ENDS = {
+  { label = "start", mark = { ink = (palette.series(3)), shape = "circle", radius = 2.8, halo = true } },
+  { label = "finish", mark = { ink = (palette.series(2)), shape = "square", radius = 2.2, halo = true } },
+}
+
+---@param view View
+---@param line number[] x and y in turn
+function overlay.mark_ends(view, line)
+  view:mark(line[1], line[2], overlay.ENDS[1].mark)
+  view:mark(line[#line - 1], line[#line], overlay.ENDS[2].mark)
+end
+
+--- A layer with the ends of a path.
+---@param points table[]
+---@param slice Slice
+---@return fun(view: View)
+function overlay.ends(points, slice)
+  local first, last, u, v = points[1], points[#points], slice.across, slice.upright
+  return function(view) overlay.mark_ends(view, { first[u], first[v], last[u], last[v] }) end
+end
+
 --- The rows of a track, evenly thinned if they are very many, or the waypoints of a path.
 ---@param route Track|Path
 ---@return table[]

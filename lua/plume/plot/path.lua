@@ -1,6 +1,7 @@
 -- A path's legs, alone or over a field.
 local field = require("plume.plot.field")
 local format = require("plume.format")
+local overlay = require("plume.plot.overlay")
 local palette = require("plume.plot.palette")
 local route = require("plume.plot.route")
 
@@ -9,8 +10,6 @@ local plot = {}
 plot.OPTIONS = route.OPTIONS
 
 local LINE = { ink = (palette.series(1)) }
-local START = { ink = (palette.series(3)), shape = "circle", radius = 2.8 }
-local FINISH = { ink = (palette.series(2)), shape = "square", radius = 2.2 }
 
 ---@param path Path
 ---@param options PlotOptions
@@ -23,12 +22,11 @@ function plot.chart(path, options)
     for n = 1, #x do points[2 * n - 1], points[2 * n] = x[n], y[n] end
     return function(view)
       view:line(points, LINE)
-      view:mark(x[1], y[1], START)
-      view:mark(x[#x], y[#y], FINISH)
+      overlay.mark_ends(view, points)
     end
   end)
   chart.titles = { ("path of %s m, %s minutes"):format(format.number(path.length), format.number(path.minutes, 3)) }
-  chart.legend = { { label = "start", mark = START }, { label = "finish", mark = FINISH } }
+  chart.legend = { table.unpack(overlay.ENDS) }
   return chart
 end
 

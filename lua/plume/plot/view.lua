@@ -243,7 +243,8 @@ end
 ---@param y_label? string
 ---@param margin number
 ---@param overhang number
-function View:label_top(y_label, margin, overhang)
+---@param brief boolean whether to pass over the title's longer wordings
+function View:label_top(y_label, margin, overhang, brief)
   local page, y = self.page, self.top - self.page.line / 2 - (self.page.cells and 0 or 1)
   local start, stop = self.left - overhang, self.left + self.width + overhang
   if y_label and page.cells then
@@ -251,7 +252,8 @@ function View:label_top(y_label, margin, overhang)
     self.canvas:text(self.left - margin, y, y_label, palette.TEXT, 0)
     start = math.max(start, self.left - margin + page:measure(y_label) + 2)
   end
-  local title = page:fitting(self.panel.titles or {}, stop - start)
+  local titles = self.panel.titles or {}
+  local title = page:fitting(brief and { titles[#titles] } or titles, stop - start)
   local x = math.max(start, self.left + (self.width - page:measure(title)) / 2)
   if x > start then
     self.canvas:text(self.left + self.width / 2, y, title, palette.TEXT, 0.5)
@@ -261,7 +263,7 @@ function View:label_top(y_label, margin, overhang)
 end
 
 --- Draws the panel. `labels` says which axes get their text, and how much room that has.
----@param labels { x: boolean, y: boolean, top: boolean, margin: number, overhang: number }
+---@param labels { x: boolean, y: boolean, top: boolean, margin: number, overhang: number, brief: boolean }
 function View:draw(labels)
   local page, canvas = self.page, self.canvas
   local x_ticks = self.x:ticks(self.width, function(text) return page:measure(text) + (page.cells and 3 or 9) end)
@@ -274,7 +276,7 @@ function View:draw(labels)
   if page.cells then self:draw_frame_in_cells(x_ticks, y_ticks) else self:draw_frame_on_paper(x_ticks, y_ticks) end
   if labels.x then self:label_x(x_ticks, labels.overhang) end
   if labels.y then self:label_y(y_ticks, labels.margin) end
-  if labels.top then self:label_top(labels.y and self.y.label or nil, labels.margin, labels.overhang) end
+  if labels.top then self:label_top(labels.y and self.y.label or nil, labels.margin, labels.overhang, labels.brief) end
 end
 
 return View

@@ -95,6 +95,10 @@ end
 ---@return string?
 function hints.for_error(text, frame)
   if text:find("^~/") then return "~ is not expanded, so write the path in full" end
+  if text:find("^attempt to compare") and text:find("%f[%w]Field%f[%W]") then
+    return "compare cell by cell, as in x:map(function(v) return v > 30 and 1 or 0 end)"
+  end
+  if text:find("^attempt to get length of a Field") then return "x.frames counts its frames" end
   local action, found, kind, name = text:match("^attempt to (.-) an? (%w+) value %((%a+) '([%w_]+)'%)$")
   if not action then return frame and for_stray_colon(frame) end
   local methods, properties = of_all_types("methods"), of_all_types("properties")

@@ -3,6 +3,8 @@ local format = require("plume.format")
 
 local show = {}
 
+local cut = format.cut
+
 local WIDTH, DIGITS = 76, 6
 local MOST_ROWS, LAST_ROWS, MOST_INNER_ROWS = 24, 3, 6
 
@@ -20,13 +22,6 @@ local function harmless(text)
   local function escape(bytes) return (bytes:gsub(".", function(byte) return "\\" .. byte:byte() end)) end
   text = text:gsub("[\0-\8\11-\31\127]", escape)
   return (text:gsub(utf8.len(text) and "\194[\128-\159]" or "[\128-\255]", escape))
-end
-
----@param text string
----@param width integer
----@return string
-local function cut(text, width)
-  return utf8.len(text) > width and text:sub(1, utf8.offset(text, width - 2) - 1) .. "..." or text
 end
 
 --- A table's keys: those of its list first, then the others in order. Also the length of the list.
