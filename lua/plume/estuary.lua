@@ -137,11 +137,18 @@ function Estuary:swirl()
   for column = 0, NX * NY - 1 do us[column], vs[column] = 0, 0 end
   for _, eddy in ipairs(self.eddies) do
     local speed = eddy.speed * math.sin(math.pi * eddy.age)
-    for column = 0, NX * NY - 1 do
-      local dx = ((column % NX + 0.5) * WIDTH - eddy.x) / eddy.radius
-      local dy = ((column // NX + 0.5) * WIDTH - eddy.y) / eddy.radius
-      local turn = speed * math.exp(-(dx * dx + dy * dy) / 2)
-      us[column], vs[column] = us[column] - turn * dy, vs[column] + turn * dx
+    local offsets, bells = {}, {} -- along x; the bell is a product of one along x and one along y
+    for i = 0, NX - 1 do
+      offsets[i] = ((i + 0.5) * WIDTH - eddy.x) / eddy.radius
+      bells[i] = math.exp(-offsets[i] ^ 2 / 2)
+    end
+    for j = 0, NY - 1 do
+      local dy = ((j + 0.5) * WIDTH - eddy.y) / eddy.radius
+      local row_speed = speed * math.exp(-dy ^ 2 / 2)
+      for i = 0, NX - 1 do
+        local column, turn = j * NX + i, row_speed * bells[i]
+        us[column], vs[column] = us[column] - turn * dy, vs[column] + turn * offsets[i]
+      end
     end
   end
   return us, vs
@@ -151,21 +158,22 @@ end
 ---@param salinity number
 ---@return number
 local function liveliness(salinity)
-  return 1 + 0.4 * math.min(8, math.max(0, 32 - salinity))
+  return 1 + 0.4 * (salinity < 24 and 8 or salinity < 32 and 32 - salinity or 0)
 end
 
 --- Adds a small patch of saltier or fresher water.
 function Estuary:disturb()
   local salinity, height = self.salinity, 0.25 * estuary.normal()
   local ci, cj, ck = (NX + 2) * math.random() - 1, (NY + 2) * math.random() - 1, (NZ + 1) * math.random() - 0.5
-  for j = math.floor(cj) - 3, math.floor(cj) + 3 do
-    for i = math.floor(ci) - 3, math.floor(ci) + 3 do
-      for k = math.floor(ck) - 1, math.floor(ck) + 1 do
-        local n = cell_number(i, j, k)
-        if n then
-          local distance = ((i + 0.5 - ci) ^ 2 + (j + 0.5 - cj) ^ 2) / 2.5 + (k + 0.5 - ck) ^ 2 / 0.8
-          salinity[n] = salinity[n] + height * math.exp(-distance) * liveliness(salinity[n])
-        end
+  local top, bottom, bells = math.max(0, math.floor(ck) - 1), math.min(NZ - 1, math.floor(ck) + 1), {}
+  for k = top, bottom do bells[k] = math.exp(-(k + 0.5 - ck) ^ 2 / 0.8) end
+  for j = math.max(0, math.floor(cj) - 3), math.min(NY - 1, math.floor(cj) + 3) do
+    for i = math.max(0, math.floor(ci) - 3), math.min(NX - 1, math.floor(ci) + 3) do
+      local first = cell_number(i, j, 0)
+      local peak = height * math.exp(-((i + 0.5 - ci) ^ 2 + (j + 0.5 - cj) ^ 2) / 2.5)
+      for k = top, bottom do
+        local s = salinity[first + k]
+        salinity[first + k] = s + peak * bells[k] * liveliness(s)
       end
     end
   end
