@@ -19,7 +19,7 @@ local sa = Fit(ar.innovations, "SA")
 print(sa)
 local na = Fit(ar.innovations, "NA")
 print(na)
-na.model:plot{ z = 0.5, title = "NA's variance and local correlation at 0.5 m" }
+na.model:plot{ z = 0.5, title = "NA's variance and local correlation at 0.5 m (synthetic)" }
 
 say("3. Read an AUV's track through another run of the plume, and average it over each visit to a cell.")
 local track = Track.read(plume.example("track.csv"), { value = "salinity" }):bin(salinity.grid)

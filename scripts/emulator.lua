@@ -10,7 +10,7 @@ local format = require("plume.format")
 local inputs = require("plume.inputs")
 
 local KINDS = { "SA", "NA" }
-local TRAINING_SHARE = 0.7
+local TRAINING_SHARE, FEW_INNOVATIONS = 0.7, 10
 
 local parser = cli.parser()
 parser:option("--forecast", "A netCDF file, or several that are joined in time."):argname("FILE"):args("+"):count(1)
@@ -65,6 +65,9 @@ local function score_held_out(innovations, path)
     local loglik, converged = fits[kind].model:loglik(later), fits[kind].converged
     rows[n] = { kind, training, later.frames, values, loglik, loglik / values, converged }
     lines[n] = { kind, ("%.3f a value%s"):format(loglik / values, converged and "" or " (the fit did not converge)") }
+  end
+  if innovations.frames < FEW_INNOVATIONS then
+    lines[#lines + 1] = { "note", "So few innovations are tied together by their AR(1) fit, which flatters NA." }
   end
   require("plume.csv").write(path,
     { "model", "frames_fitted", "frames_held_out", "values", "loglik", "loglik_per_value", "converged" }, rows)

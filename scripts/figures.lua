@@ -103,7 +103,7 @@ draw("figure3_basis", "Two of the 27 products of splines", {
 })
 draw("figure4_vortex", "The study's vortex", {
   { vortex:correlation(off_axis), z = depths, columns = 5, markers = cross(off_axis), colours = "heat",
-    title = "Correlation with the marked point" },
+    title = "Correlation with the marked point", range = { 0, 1 } },
   { vortex:variance(), z = depths, columns = 5, colours = "heat", title = "Variance" },
 })
 
@@ -124,7 +124,7 @@ for kind, name in pairs({ NA = "figure7_prior_NA", SA = "figureS3_prior_SA" }) d
     { mean, z = layers, columns = 6, title = "Mean" },
     { models[kind]:variance(), z = layers, columns = 6, colours = "heat", log = kind == "NA", title = "Variance" },
     { models[kind]:correlation(point), z = layers, columns = 6, colours = "heat", markers = cross(point),
-      title = "Correlation with the marked point" },
+      title = "Correlation with the marked point", range = { 0, 1 } },
     width = 220,
   })
 end

@@ -64,16 +64,22 @@ if options.slurm then
   return print("Submit the study with: " .. require("plume.study.slurm")(arg[0], options))
 end
 
+--- Those of some jobs that have no result yet.
+---@param list Job[]
+---@return Job[]
+local function unfinished(list)
+  local left = {}
+  for _, job in ipairs(list) do left[#left + 1] = not folder:has(job) and job or nil end
+  return left
+end
+
 local all = jobs.all(options)
-local own = jobs.shard(all, table.unpack(options.shard or { 1, 1 }))
+local own = unfinished(jobs.shard(all, table.unpack(options.shard or { 1, 1 })))
 for n, job in ipairs(own) do
-  if not folder:has(job) then
-    cli.progress("study", n - 1, #own, Folder.name(job))
-    folder:save(job, job.trial and trial(job) or bound(job))
-  end
+  cli.progress("study", n - 1, #own, Folder.name(job))
+  if not folder:has(job) then folder:save(job, job.trial and trial(job) or bound(job)) end
 end
 cli.progress("study", 1, 1)
 
-local text, left = tabulate(folder), 0
-for _, job in ipairs(all) do left = left + (folder:has(job) and 0 or 1) end
+local left, text = #unfinished(all), tabulate(folder)
 print(left == 0 and text or ("This shard is done. Jobs left to others: %d. --gather prints the table."):format(left))

@@ -31,7 +31,8 @@ describe("plume emulator", function()
 
   it("scores frames that the fit has not seen", function()
     local folder = support.folder()
-    run(folder, SMALL .. "--time 2024-06-01T00:00Z,2024-06-01T03:20Z --out out")
+    assert.matches("So few innovations", run(folder, SMALL .. "--time 2024-06-01T00:00Z,2024-06-01T01:00Z --out out"))
+    assert.not_matches("So few", run(folder, SMALL .. "--time 2024-06-01T00:00Z,2024-06-01T03:20Z --out out"))
     local innovations = Field.read(FORECAST):slice(1, 11):coarsen{ 3, 3, 2 }:ar1().innovations
     local saved = support.read(folder .. "/out/scores.csv"):match("\nSA,7,3,%d+,([^,]+)")
     support.close(Fit(innovations:slice(1, 7), "SA").model:loglik(innovations:slice(8)), tonumber(saved), 1e-9)
