@@ -1,10 +1,13 @@
 -- Compares a lawnmower, a yo-yo and a planned route, for several durations and sensors, before a mission.
 --
+-- The lawnmower keeps one depth, and the yo-yo goes up and down along such lines. Both are laid over the open water
+-- that is most uncertain, wherever --start is.
+--
 -- With a threshold the goal is to know which water is in the plume (the EIBV), and without one to lower the
 -- variance. Without --model it fits the bundled synthetic example, whose plume is the water below 27.
 --
--- DIR gets what_if.csv, what_if.png, and the longest planned route as route.csv and, where the grid has
--- positions, route.geojson.
+-- DIR gets what_if.csv, what_if.png, and the route planned for the first of --minutes as route.csv and, where
+-- the grid has positions, route.geojson.
 local cli = require("plume.cli")
 local format = require("plume.format")
 local paths = require("plume.path")
@@ -20,7 +23,8 @@ parser:option("--variable", "The variable in that file, if it has several."):arg
 parser:mutex(
   parser:option("--below", "The plume is the water below this value."):argname("T"):convert(cli.number),
   parser:option("--above", "Or above this."):argname("T"):convert(cli.number))
-parser:option("--minutes", "The durations to compare.", "30,60,120"):argname("M,..."):convert(cli.list(cli.positive))
+parser:option("--minutes", "The durations to compare; the first is drawn and saved.", "30,60,120")
+  :argname("M,..."):convert(cli.list(cli.positive))
 parser:option("--noise", "The sensors' standard deviations; routes are planned for the first.", "0.25,0.1")
   :argname("SD,..."):convert(cli.list(cli.not_negative))
 parser:option("--speed", "Metres a second.", tostring(paths.SPEED)):argname("V"):convert(cli.positive)
@@ -35,6 +39,7 @@ local options = parser:parse()
 if (options.model == nil) ~= (options.mean == nil) then parser:error("--model and --mean go together") end
 if options.finish and not options.start then parser:error("--finish needs --start") end
 if options.pitch > 90 then parser:error("--pitch is at most 90") end
+local shown = options.minutes[1]
 table.sort(options.minutes)
 
 ---@return Belief
@@ -78,17 +83,18 @@ local function fall(found, key)
   return found[key .. "_before"] > 0 and 100 * (1 - found[key] / found[key .. "_before"]) or 0
 end
 
--- trials[n] is one route of one duration, with an assessment for each noise.
-local trials, routes = {}, nil
+-- trials[n] is one route of one duration, with an assessment for each noise. `chosen` has those that are shown.
+local trials, chosen = {}, {}
 for done, minutes in ipairs(options.minutes) do
   cli.progress("what_if", done - 1, #options.minutes, format.number(minutes) .. " minutes")
-  routes = make_routes(minutes)
-  for _, name in ipairs(ROUTES) do
-    local trial = { name = name, minutes = minutes }
+  local routes = make_routes(minutes)
+  for r, name in ipairs(ROUTES) do
+    local trial = { name = name, minutes = minutes, path = routes[name] }
     for n, noise in ipairs(options.noise) do
       trial[n] = prior:assess(routes[name], { noise = noise, below = options.below, above = options.above })
     end
     trials[#trials + 1] = trial
+    if minutes == shown then chosen[r] = trial end
   end
 end
 cli.progress("what_if", 1, 1)
@@ -116,24 +122,54 @@ local function comparison()
   return before .. ".\n\n" .. format.columns(rows, "rl" .. ("r"):rep(#rows[2]), "  ") .. "\n"
 end
 
+--- A field's integral over the depth of each column, on a grid of one layer, so that a whole route lies in it.
+---@param field Field
+---@return Field
+local function from_above(field)
+  local grid, values, sums, wet = field.grid, field:values(), {}, {}
+  local edges, layers = grid.edges, grid.cells[3]
+  for column = 1, #values // layers do
+    sums[column], wet[column] = 0, false
+    for k = 1, layers do
+      local value, thickness = values[(column - 1) * layers + k], edges.z[k + 1] - edges.z[k]
+      if value == value then sums[column], wet[column] = sums[column] + thickness * value, true end
+    end
+  end
+  local flat = Grid({ edges = { x = edges.x, y = edges.y, z = { edges.z[1], edges.z[layers + 1] } }, wet = wet,
+    positions = grid.has_positions and function(x, y) return grid:latlon({ x, y, edges.z[1] }) end or nil })
+  return Field(flat, { sums }, { name = threshold and "fall in EIBV (m3/m2)" or "fall in variance x depth" })
+end
+
+--- For each of the chosen routes, a map of where it teaches, all on one scale.
+---@return table[]
+local function maps()
+  local parts, range = {}, { 0, 1e-300 }
+  for _, trial in ipairs(chosen) do
+    local map = from_above(trial[1].map)
+    range[2] = math.max(range[2], map:summary().max)
+    parts[#parts + 1] = { map, z = map.grid.edges.z[1], path = trial.path, range = range,
+      title = ("%s, %s minutes"):format(trial.name, format.number(trial.minutes)) }
+  end
+  return parts
+end
+
 ---@param file? string
 local function draw(file)
   local label = threshold and "EIBV" or "variance"
-  local curves = { xlabel = "minutes", ylabel = ("fall in %s (%%)"):format(label), title = "what the time buys",
-    x = options.minutes }
+  local curves = { xlabel = "minutes", ylabel = ("fall in %s (%%)"):format(label), x = options.minutes,
+    title = "what the time buys, at noise " .. format.number(options.noise[1]) }
   for sensor, noise in ipairs(options.noise) do
     for r, name in ipairs(ROUTES) do
       local y = {}
       for n = r, #trials, #ROUTES do y[#y + 1] = fall(trials[n][sensor], goal) end
       curves[#curves + 1] = { y = y, colour = ({ "red", "green", "blue" })[r], shape = "circle",
         style = (sensor == 1 and "both") or (#y > 1 and "dashed") or "points",
-        label = sensor == 1 and name or r == #ROUTES and "noise " .. format.number(noise) or nil }
+        label = sensor == 1 and name or r == #ROUTES and "with noise " .. format.number(noise) or nil }
     end
   end
-  local longest = trials[#trials]
-  local map = { longest[1].map, z = routes.lawnmower.waypoints[1].z, path = routes.planned,
-    title = ("planned, %s minutes"):format(format.number(longest.minutes)) }
-  plume.figure({ map, curves, file = file, dpi = file and 150,
+  local parts = maps()
+  parts = file and { parts[1], parts[2], parts[3], curves } or { parts[3], curves }
+  plume.figure(parts, { file = file, dpi = file and 150,
     title = not options.model and "What if, on the synthetic example" or nil })
 end
 
@@ -154,7 +190,8 @@ draw()
 if out then
   write_table(out:path("what_if.csv"))
   draw(out:path("what_if.png"))
-  routes.planned:write(out:path("route.csv"))
-  if prior.grid.has_positions then routes.planned:write(out:path("route.geojson")) end
+  local planned = chosen[#ROUTES].path
+  planned:write(out:path("route.csv"))
+  if prior.grid.has_positions then planned:write(out:path("route.geojson")) end
   print(out:keep())
 end

@@ -69,6 +69,22 @@ local function observe(setting, belief, path, frame, stage)
   return belief:condition(track, { calibrate = options.calibrate })
 end
 
+--- A new plan for the time that is left, unless the rest of the old one is worth more. The search can also miss a
+--- way home that only just fits the time, which the old plan still has.
+---@param belief Belief
+---@param request table plan's options
+---@param old Path
+---@return Path
+local function better_plan(belief, request, old)
+  local found, fresh = pcall(belief.plan, belief, request)
+  if not found then return tostring(fresh):find("the finish") and old or error(fresh, 0) end
+  local function left(path)
+    local worth = belief:assess(path, { noise = request.noise, below = request.below, above = request.above })
+    return worth.eibv or worth.variance
+  end
+  return left(fresh) <= left(old) and fresh or old
+end
+
 --- Flies a route that plans all the time that is left, follows that plan for `replan` minutes, and starts again.
 ---@param setting Setting
 ---@param route table
@@ -91,11 +107,8 @@ local function fly_replanning(setting, route, frame)
     if last then return belief, paths.Path(flown, { speed = plan.speed, grid = plan.grid }) end
     local here = points[#points]
     request.start, request.minutes = { here.x, here.y, here.z }, left
-    local found, fresh = pcall(belief.plan, belief, request)
-    if not found and not tostring(fresh):find("the finish") then error(fresh, 0) end
-    -- The search can miss a way home that only just fits the time. The old plan still has one.
-    plan = found and fresh or paths.Path({ here, table.unpack(plan.waypoints, #points) },
-      { speed = plan.speed, grid = plan.grid })
+    local rest = table.move(plan.waypoints, #points, #plan.waypoints, 2, { here })
+    plan = better_plan(belief, request, paths.Path(rest, { speed = plan.speed, grid = plan.grid }))
   end
 end
 

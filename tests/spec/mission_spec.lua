@@ -135,6 +135,19 @@ describe("plan", function()
     support.fails("no way through water", front.plan, lakes:prior(0), { start = west, finish = east })
     support.fails('did you mean "minutes"', front.plan, front, { minuts = 3 })
   end)
+
+  support.with_real_data(it, pending)("beats the best lawnmower and yo-yo on the Nidelva prior by a tenth", function()
+    local prior, goal = mission.nidelva().NA, { noise = 0.25, below = 27 }
+    local planned = prior:plan({ start = { 3264, 800, 0.5 }, minutes = 60, noise = 0.25, below = 27, effort = 0.1 })
+    -- The best that the search in docs/missions.md found of each kind.
+    local lawn = Path.lawnmower({ x = { 3760, 3018 }, y = { 964, 2223 }, depths = 1.5, spacing = 141, minutes = 60 })
+    local yoyo = Path.yoyo({ from = { 3828, 785 }, to = { 3379, 1992 }, depths = { 6.5, 0.5 }, minutes = 60 })
+    local found = prior:assess(planned, goal)
+    for _, pattern in ipairs({ lawn, yoyo }) do
+      local left = prior:assess(pattern, goal).eibv
+      assert.is_true(found.eibv_before - found.eibv > 1.1 * (found.eibv_before - left) and found.eibv < 0.9 * left)
+    end
+  end)
 end)
 
 describe("rehearse", function()
@@ -183,5 +196,19 @@ describe("plume what_if", function()
     support.close(tonumber(eibv), front:assess(route, { noise = 0.3, below = 27 }).eibv, 1e-9)
     assert.matches("^\137PNG", support.read(folder .. "/out/what_if.png"))
     assert.equal(2, (support.shell_in(folder, "plume what_if --model model.nc")))
+  end)
+end)
+
+describe("docs/missions.md", function()
+  it("runs from the forecast to a waypoint file that can be flown", function()
+    local blocks, folder = {}, support.folder()
+    for block in support.read("docs/missions.md"):gmatch("```lua\n(.-)```") do blocks[#blocks + 1] = block end
+    support.write(folder .. "/missions.lua", table.concat(blocks))
+    local status, output, errors = support.shell_in(folder, "plume -q missions.lua")
+    assert(status == 0, errors)
+    assert.matches("Assessment of.*Rehearsal in.*calibrated", output)
+    local grid = Field.read(plume.example("forecast.nc"), "salinity").grid
+    local route = Path.read(folder .. "/route.geojson", { grid = grid, pitch = 10 })
+    assert.is_true(route.minutes > 18 and route.minutes < 20.001)
   end)
 end)

@@ -1,6 +1,8 @@
 -- The benchmark's lines for beliefs, routes and scores. Each target is in units of F.
+-- `context.model` is the model at a mission's size, and `context.data` a folder that holds nidelva/, or nil.
 --
 -- A belief remembers the factor of its last conditioning, so each call of the timed work is given another noise.
+local parameters = require("plume.parameters")
 local plume = require("plume")
 
 local NOISE = 0.25
@@ -56,48 +58,30 @@ end
 ---@param count integer
 ---@return Track
 local function synthetic_track(belief, count)
-  return zigzag(belief.grid, 240):fly(belief:sample(1, { seed = 1 }), { noise = NOISE, seed = 1 }):slice(1, count)
-end
-
---- The folder with the Nidelva mission's files, if it is there.
----@param context table
----@return string?
-local function nidelva_folder(context)
-  for _, root in pairs({ context.data, os.getenv("PLUME_TEST_DATA") }) do
-    for _, folder in ipairs({ root .. "/data/nidelva/", root .. "/nidelva/" }) do
-      local file <close> = io.open(folder .. "mission.csv")
-      if file then return folder end
-    end
+  local truth, minutes = belief:sample(1, { seed = 1 }), 240
+  while true do
+    local track = zigzag(belief.grid, minutes):fly(truth, { noise = NOISE, seed = 1 })
+    if #track >= count then return track:slice(1, count) end
+    minutes = 2 * minutes
   end
-  return nil
 end
 
-local evaluation = { target = 15 }
-
---- Names the data that the line will use.
----@param context table
----@return string?
-local function choose_data(context)
-  local folder = nidelva_folder(context)
-  evaluation.work = ("evaluate 2 models x 90 orders x 19 fractions, %s")
-    :format(folder and "Nidelva from its files" or "synthetic mission")
-  return folder
-end
-choose_data({})
-
----@param context table
+--- The article's evaluation, from reading its files on.
+---@param folder string
 ---@return function
-function evaluation.prepare(context)
-  local folder, model = choose_data(context), context.model
-  if folder then
-    return function()
-      local mean, priors = plume.Field.read(folder .. "mean.nc", "salinity"), {}
-      for kind, theta in pairs(dofile(folder .. "parameters.lua")) do
-        priors[kind] = plume.Model(mean.grid, kind, { theta = theta, scheme = "published" }):prior(mean)
-      end
-      return plume.evaluate(priors, plume.Track.read(folder .. "mission.csv", { value = "salinity" }), { seed = 1 })
-    end
+local function real_evaluation(folder)
+  return function()
+    local mean, priors = plume.Field.read(folder .. "/mean.nc", "salinity"), {}
+    local models = parameters.models(folder .. "/parameters.lua", mean.grid, { "SA", "NA" }, "published")
+    for kind, model in pairs(models) do priors[kind] = model:prior(mean) end
+    return plume.evaluate(priors, plume.Track.read(folder .. "/mission.csv", { value = "salinity" }), { seed = 1 })
   end
+end
+
+--- The same amount of work on a synthetic track. The grid is new, so that it has not been analysed.
+---@param model Model
+---@return function
+local function synthetic_evaluation(model)
   local track = synthetic_track(model:prior(0), 737):split({ count = 9 })
   return function()
     local options, priors = { theta = model.theta, form = model.form, basis = model.basis, scheme = "published" }, {}
@@ -108,7 +92,14 @@ function evaluation.prepare(context)
 end
 
 return {
-  evaluation,
+  {
+    work = "evaluate 2 models x 90 orders x 19 fractions",
+    target = 15,
+    prepare = function(context)
+      local work = context.data and real_evaluation(context.data .. "/nidelva") or synthetic_evaluation(context.model)
+      return work, function() return true, context.data and "Nidelva, from its files" or "a synthetic track" end
+    end,
+  },
   {
     work = "one more observation after 700, with its mean and variance",
     target = 0.2,
@@ -119,6 +110,18 @@ return {
       belief:variance()
       return function()
         local after = belief:condition(next_one, { noise = noise() })
+        return after:mean(), after:variance()
+      end
+    end,
+  },
+  {
+    work = "20,000 observations at once, with their mean and variance",
+    megabytes = 600,
+    prepare = function(context)
+      local prior, noise = front(context.model), fresh_noise()
+      local track = synthetic_track(prior, 20000)
+      return function()
+        local after = prior:condition(track, { noise = noise() })
         return after:mean(), after:variance()
       end
     end,

@@ -87,30 +87,37 @@ local function depth_of(grid, layer)
   return (select(3, grid:centre({ i = 1, j = 1, k = layer })))
 end
 
---- A lawnmower in the middle layer, with the spacing that covers the water once in the time.
+--- A lawnmower at one depth, with the spacing that covers the open water of a box once in the time.
+---@param weight Field
+---@param box Box
+---@param options { minutes: number, speed: number }
+---@return Path
+local function mow(weight, box, options)
+  local x, y = open_water(weight, box)
+  local long, short = math.max(x[2] - x[1], y[2] - y[1]), math.min(x[2] - x[1], y[2] - y[1])
+  local lines = math.max(2, (60 * options.minutes * options.speed - short) // long)
+  return paths.Path.lawnmower({ x = x, y = y, along = long == x[2] - x[1] and "x" or "y", spacing = short / (lines - 1),
+    depths = depth_of(weight.grid, box[3][1]), minutes = options.minutes, speed = options.speed, grid = weight.grid })
+end
+
+--- A lawnmower in the middle layer.
 ---@param weight Field how much each cell matters; NaN on land
 ---@param options { minutes: number, speed: number, pitch: number }
 ---@return Path
 function survey.lawnmower(weight, options)
   local box, middle = central_box(weight)
   box[3] = { middle[3], middle[3] }
-  local x, y = open_water(weight, box)
-  local long, short = math.max(x[2] - x[1], y[2] - y[1]), math.min(x[2] - x[1], y[2] - y[1])
-  local lines = math.max(2, (60 * options.minutes * options.speed - short) // long)
-  return paths.Path.lawnmower({ x = x, y = y, along = long == x[2] - x[1] and "x" or "y", spacing = short / (lines - 1),
-    depths = { depth_of(weight.grid, middle[3]) }, minutes = options.minutes, speed = options.speed,
-    grid = weight.grid })
+  return mow(weight, box, options)
 end
 
---- A yo-yo through the central layers, there and back along a diagonal of the water.
+--- A yo-yo through the central layers, along a lawnmower's lines.
 ---@param weight Field
 ---@param options { minutes: number, speed: number, pitch: number }
 ---@return Path
 function survey.yoyo(weight, options)
   local box, grid = central_box(weight), weight.grid
-  local x, y = open_water(weight, box)
-  return paths.Path.yoyo({ from = { x[1], y[1] }, to = { x[2], y[2] }, pitch = options.pitch, speed = options.speed,
-    depths = { depth_of(grid, box[3][1]), depth_of(grid, box[3][2]) }, minutes = options.minutes, grid = grid })
+  return paths.Path.yoyo({ along = mow(weight, box, options), pitch = options.pitch, minutes = options.minutes,
+    depths = { depth_of(grid, box[3][1]), depth_of(grid, box[3][2]) } })
 end
 
 return survey

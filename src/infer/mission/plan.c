@@ -22,8 +22,8 @@ enum {
 #define COLD 0.0002
 
 /* Changes that a chain tries for each column's width in the budget, and the most in all. */
-#define STEPS_A_COLUMN 40
-#define MOST_STEPS 8000
+#define STEPS_A_COLUMN 30
+#define MOST_STEPS 6000
 
 /* A long route swings less often, so that its waypoints stay about this few. */
 #define MOST_SWINGS 2000
@@ -252,7 +252,12 @@ static Course *lay_course(Context *ctx, const Annealing *search)
 {
     const Itinerary *best = &extreme_chain(search, 1)->best;
     Course counted = {0};
-    follow(search, best, &(Trace){.course = &counted});
+    Trace whole = {.course = &counted};
+    follow(search, best, &whole);
+    if (best->count == MOST_STOPS && whole.length < 0.9 * search->rules.budget)
+        warn(ctx,
+             "a plan has at most %d legs on the map, and these take %.2g%% of the time; plan it in parts",
+             MOST_STOPS - 1, 100 * whole.length / search->rules.budget);
     if (counted.count < 2) {
         context_record(ctx, BAD_INPUT,
                        "no route from the start teaches anything in that time; try more minutes");

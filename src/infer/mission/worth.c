@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { ROWS_AN_UPDATE = 128 };
+enum { ROWS_AN_UPDATE = 128, COLUMNS_A_SOLVE = 32 };
 
 /* The precision with which some visits to a node measure its Φ ξ. A node that is known tells nothing. */
 static double precision(const Modes *modes, size_t node, int visits)
@@ -82,6 +82,24 @@ static void add_excess(Ledger *ledger, const Visited *more, const Visited *fewer
     }
 }
 
+/* Σ λ_a (1 - (H⁻¹)_aa), where (H⁻¹)_aa is the square of column a of L⁻¹. Solving for a few columns at a time
+ * skips the zeros above them, as dtrtri would, but on level-3 BLAS. */
+static double worth_of_modes(Ledger *ledger)
+{
+    int rank = (int)ledger->modes->rank;
+    double worth = 0, *x = ledger->rows;
+    for (int first = 0; first < rank; first += COLUMNS_A_SOLVE) {
+        int height = rank - first, width = height < COLUMNS_A_SOLVE ? height : COLUMNS_A_SOLVE;
+        LAPACKE_dlaset_work(LAPACK_COL_MAJOR, 'A', height, width, 0, 1, x, height);
+        cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, height, width, 1,
+                    ledger->factor + first * rank + first, rank, x, height);
+        for (int a = 0; a < width; a++)
+            worth += ledger->modes->lambda[first + a] *
+                     (1 - cblas_ddot(height, x + a * height, 1, x + a * height, 1));
+    }
+    return worth;
+}
+
 double ledger_worth(Ledger *ledger)
 {
     const Modes *modes = ledger->modes;
@@ -97,14 +115,8 @@ double ledger_worth(Ledger *ledger)
     add_excess(ledger, tried, &ledger->kept, 1);
     add_excess(ledger, &ledger->kept, tried, -1);
     memcpy(l, tried->h, modes->rank * rank * sizeof *l);
-    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', rank, l, rank) != 0)
-        return 0;
-    LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', rank, l, rank);
-    for (int a = 0; a < rank; a++) { /* (H⁻¹)_aa is the square of column a of L⁻¹ */
-        const double *column = l + a * rank + a;
-        worth += modes->lambda[a] * (1 - cblas_ddot(rank - a, column, 1, column, 1));
-    }
-    return worth;
+    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', rank, l, rank) == 0 ? worth + worth_of_modes(ledger)
+                                                                          : 0;
 }
 
 void ledger_keep(Ledger *ledger)
