@@ -186,12 +186,14 @@ local function write_table(path)
 end
 
 print(comparison())
-draw()
+local saved
 if out then
   write_table(out:path("what_if.csv"))
   draw(out:path("what_if.png"))
   local planned = chosen[#ROUTES].path
   planned:write(out:path("route.csv"))
   if prior.grid.has_positions then planned:write(out:path("route.geojson")) end
-  print(out:keep())
+  saved = out:keep()
 end
+draw()
+if saved then print(saved) end

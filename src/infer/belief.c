@@ -350,6 +350,10 @@ Belief *belief_ready_for(Context *ctx, Belief *belief, Calibration calibration)
         belief_free(twin);
         twin = next;
     }
+    if (twin) { /* C is the same for both, so the last conditioning's factor need not be held twice */
+        twin->offspring = belief->offspring;
+        belief->offspring = NULL;
+    }
     return belief->twin = twin;
 }
 
