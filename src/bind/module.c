@@ -9,6 +9,7 @@
 #include "bind/fit.h"
 #include "bind/folder.h"
 #include "bind/grid.h"
+#include "bind/measure.h"
 #include "bind/mission.h"
 #include "bind/model.h"
 #include "bind/options.h"
@@ -137,6 +138,7 @@ int luaopen_plume_core(lua_State *L)
 
     luaL_newlib(L, functions);
     bind_folder_functions(L);
+    bind_measure_functions(L);
     lua_pushliteral(L, PLUME_VERSION);
     lua_setfield(L, -2, "version");
     lua_newtable(L);

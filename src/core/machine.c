@@ -1,6 +1,7 @@
 #include "core/machine.h"
 
 #include <limits.h>
+#include <malloc.h>
 #include <math.h>
 #include <omp.h>
 #include <stdbool.h>
@@ -99,4 +100,16 @@ double machine_free_memory(void)
     least = fmin(least, cgroup_free_memory("/proc/self/cgroup", "/sys/fs/cgroup"));
     least = fmin(least, limit_headroom(RLIMIT_AS, "VmSize:"));
     return fmax(0, fmin(least, limit_headroom(RLIMIT_DATA, "VmData:")));
+}
+
+double machine_peak_memory(void)
+{
+    double peak = 1024 * read_number("/proc/self", "status", "VmHWM:", NAN);
+    malloc_trim(0);
+    FILE *file = fopen("/proc/self/clear_refs", "w");
+    if (file) {
+        fputs("5", file); /* proc(5): reset the peak */
+        fclose(file);
+    }
+    return peak;
 }
