@@ -7,7 +7,7 @@
 #include "infer/round.h"
 #include "infer/standard_errors.h"
 
-enum { MOST_IDLE_ROUNDS = 6, MOST_TUNINGS = 12 };
+enum { MOST_IDLE_ROUNDS = 6, MOST_TUNINGS = 12, MOST_SINGULAR_TUNINGS = 4 };
 
 static size_t parameters_of(const Ascent *ascent)
 {
@@ -101,14 +101,44 @@ typedef struct {
     bool near;         /* the test is expected to hold, so the information should be the precise one */
     bool may_shortcut; /* to no noise at all, which needs no Qc when every cell is observed */
     int tunings, idle_rounds;
+    bool unsettled; /* the last round began far from the top, or with new strengths */
 } Course;
+
+/* Far from the top the gradient varies for other reasons, so the penalty is left as it is until then. */
+static bool awaits_dispersion(const Ascent *ascent)
+{
+    return ascent->stage.tune && ascent->penalty.dispersion == 0;
+}
+
+static Status measure_dispersion(Context *ctx, Ascent *ascent)
+{
+    double *scatter = NEW(ctx, double, (parameters_of(ascent) * parameters_of(ascent)));
+    Status status =
+        scatter ? likelihood_scatter(ctx, ascent->likelihood, ascent->best.theta, scatter) : NO_MEMORY;
+    if (status == OK)
+        status = penalty_measure_dispersion(ctx, &ascent->penalty, ascent->information, scatter);
+    free(scatter);
+    return status;
+}
+
+/* A singular form has no quadratic model to tune on. Its strengths come from the start, which the smooth
+ * form has tuned, and are then corrected a few times near the top. */
+static bool may_tune(const Ascent *ascent, const Course *course)
+{
+    if (!ascent->stage.tune || awaits_dispersion(ascent))
+        return false;
+    return ascent->penalty.family.form->stiffness
+               ? !course->unsettled && course->tunings < MOST_SINGULAR_TUNINGS
+               : course->tunings < MOST_TUNINGS;
+}
 
 /* Gives whether the strengths moved enough to matter. */
 static Status tune(Context *ctx, Ascent *ascent, Course *course, bool *moved)
 {
     const Penalty before = ascent->penalty;
     Point *best = &ascent->best;
-    TRY(penalty_tune(ctx, &ascent->penalty, best->theta, best->gradient, ascent->information, 30));
+    double most = before.family.form->stiffness && course->tunings == 0 ? 1e3 : 30;
+    TRY(penalty_tune(ctx, &ascent->penalty, best->theta, best->gradient, ascent->information, most));
     for (int f = 0; f < MAX_FUNCTIONS; f++)
         *moved = *moved || fabs(log(ascent->penalty.strength[f] / before.strength[f])) > 0.25;
     if (*moved)
@@ -125,6 +155,8 @@ static Status decide(Context *ctx, Ascent *ascent, Course *course, Round *round,
     const Stage *stage = &ascent->stage;
     bool without_noise = isinf(ascent->best.theta[parameters_of(ascent) - 1]) && !stage->fixed_noise;
     bool at_top = round->decrement < stage->tolerance && !tuned;
+    if (awaits_dispersion(ascent) && round->decrement < fmax(stage->tolerance, (double)parameters_of(ascent)))
+        return measure_dispersion(ctx, ascent);
     if (at_top && without_noise && (stage->last || ascent->penalty.family.kind == NA)) {
         /* Only an evaluation with some noise can tell whether 0 is still the best. */
         course->may_shortcut = false;
@@ -166,7 +198,7 @@ static Status take_round(Context *ctx, Ascent *ascent, Course *course)
     double mean_precision = likelihood_mean_precision(ascent->likelihood);
     bool low = exp(-best->theta[last]) < 100 * noise_floor(mean_precision), tuned = false;
     ascent->noise_at_zero = !ascent->stage.fixed_noise && low && best->gradient[last] >= 0;
-    if (ascent->stage.tune && course->tunings < MOST_TUNINGS)
+    if (may_tune(ascent, course))
         TRY(tune(ctx, ascent, course, &tuned));
 
     Round round;
@@ -174,6 +206,7 @@ static Status take_round(Context *ctx, Ascent *ascent, Course *course)
                                 !ascent->stage.fixed_noise && !ascent->noise_at_zero, &round);
     if (status == OK && ascent->stop == GOING_ON)
         status = decide(ctx, ascent, course, &round, mean_precision, tuned);
+    course->unsettled = tuned || (!round.arrived && round.decrement > 10);
     round_end(&round);
     return status;
 }

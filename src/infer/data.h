@@ -8,7 +8,7 @@
 typedef struct {
     size_t count, replicates;
     size_t *cell;   /* of each observation */
-    size_t *frame;  /* of each replicate */
+    size_t *frame;  /* of each replicate, ascending */
     double *values; /* count x replicates, by rows */
 } Group;
 

@@ -117,6 +117,7 @@ static Status climb(Context *ctx, Expedition *e, const Family *family, Stage sta
 {
     Fit *fit = e->fit;
     Penalty penalty = penalty_for(e, family);
+    penalty.dispersion = e->foothold.penalty.dispersion;
     stage.fixed_noise = fit->fixed_noise;
     stage.tune = isnan(e->options->penalty) && family_basis_size(family) > 1;
     Ascent *ascent = ascent_new(ctx, stage, &penalty, e->data, e->options->noise != 0, &fit->journal);

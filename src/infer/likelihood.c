@@ -246,15 +246,26 @@ static Status add_beta_terms(Context *ctx, Likelihood *likelihood)
     return OK;
 }
 
+void likelihood_clear_sums(Likelihood *likelihood, bool differentiating)
+{
+    likelihood->differentiating = differentiating;
+    likelihood->value = likelihood->by_log_tau = 0;
+    if (differentiating)
+        memset(likelihood->adjoint, 0,
+               likelihood->prior->op->lattice->nodes * SLOTS * sizeof *likelihood->adjoint);
+}
+
+Status likelihood_gradient(Context *ctx, const Likelihood *likelihood, double *gradient)
+{
+    gradient[family_parameters(&likelihood->family) - 1] = (double)likelihood->by_log_tau;
+    return operator_pull_back(ctx, likelihood->prior->op, likelihood->adjoint, gradient);
+}
+
 Status likelihood_evaluate(Context *ctx, Likelihood *likelihood, const double *theta, double *value,
                            double *gradient)
 {
     const Data *data = likelihood->data;
-    const Operator *op = likelihood->prior->op;
-    likelihood->differentiating = gradient != NULL;
-    likelihood->value = likelihood->by_log_tau = 0;
-    if (gradient)
-        memset(likelihood->adjoint, 0, op->lattice->nodes * SLOTS * sizeof *likelihood->adjoint);
+    likelihood_clear_sums(likelihood, gradient != NULL);
     TRY(likelihood_move_to(ctx, likelihood, theta));
     for (const Group *group = data->group; group < data->group + data->groups; group++) {
         TRY(likelihood_turn_to(ctx, likelihood, group));
@@ -267,10 +278,7 @@ Status likelihood_evaluate(Context *ctx, Likelihood *likelihood, const double *t
     if (!isfinite(*value))
         return fail(ctx, NOT_DEFINITE,
                     "the likelihood overflows: the parameters are too far from the data's scale");
-    if (!gradient)
-        return OK;
-    gradient[family_parameters(&likelihood->family) - 1] = (double)likelihood->by_log_tau;
-    return operator_pull_back(ctx, op, likelihood->adjoint, gradient);
+    return gradient ? likelihood_gradient(ctx, likelihood, gradient) : OK;
 }
 
 const double *likelihood_beta(const Likelihood *likelihood)

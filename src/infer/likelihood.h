@@ -31,6 +31,11 @@ Status likelihood_evaluate(Context *ctx, Likelihood *likelihood, const double *t
 Status likelihood_information(Context *ctx, Likelihood *likelihood, const double *theta, size_t mixes,
                               double *information);
 
+/* The variance of the gradient (parameters x parameters), as four runs of consecutive frames show it: noisy,
+ * of rank three, and free of the model's assumptions. It is 0 for a single frame. Costs about three
+ * gradients. */
+Status likelihood_scatter(Context *ctx, Likelihood *likelihood, const double *theta, double *scatter);
+
 /* Floating-point operations for one value and gradient, roughly. */
 double likelihood_operations(const Likelihood *likelihood);
 

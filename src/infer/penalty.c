@@ -1,6 +1,7 @@
 #include "infer/penalty.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/dense.h"
@@ -58,8 +59,41 @@ void penalty_curvature(const Penalty *penalty, const double *information, size_t
         basis_add_roughness(family->basis, penalty->strength[f], curvature + f * p * (size + 1), size);
 }
 
-/* Fellner and Schall's update (Wood and Fasiolo 2017): λ = (rank S - λ tr(H⁻¹ S)) / αᵀ S α, for the
- * function's roughness matrix S, the curvature H and the best α. */
+/* The Cholesky factor of the curvature over all of θ but log τ. */
+static bool factor_curvature(const Penalty *penalty, const double *information, double *matrix)
+{
+    size_t size = family_parameters(&penalty->family) - 1;
+    penalty_curvature(penalty, information, size, matrix);
+    for (size_t i = 0; i < size; i++)
+        matrix[i * size + i] += 1e-3;
+    return dense_cholesky(matrix, size);
+}
+
+Status penalty_measure_dispersion(Context *ctx, Penalty *penalty, const double *information,
+                                  const double *scatter)
+{
+    size_t size = family_parameters(&penalty->family) - 1;
+    double *inverse = NEW(ctx, double, (size * size)), observed = 0, expected = 0;
+    if (!inverse)
+        return NO_MEMORY;
+    penalty->dispersion = 1;
+    if (factor_curvature(penalty, information, inverse)) {
+        dense_cholesky_invert(inverse, size);
+        for (size_t i = 0; i < size; i++) {
+            for (size_t j = 0; j < size; j++) {
+                double weight = inverse[i * size + j] * penalty_unit(penalty, i) * penalty_unit(penalty, j);
+                observed += weight * scatter[i * (size + 1) + j];
+                expected += weight * information[i * (size + 1) + j];
+            }
+        }
+        penalty->dispersion = fmax(1, observed / expected);
+    }
+    free(inverse);
+    return OK;
+}
+
+/* Fellner and Schall's update (Wood and Fasiolo 2017): λ = φ (rank S - λ tr(H⁻¹ S)) / αᵀ S α, for the
+ * function's roughness matrix S, the curvature H, the best α and the dispersion φ. */
 static double updated_strength(const Penalty *penalty, int f, const double *alpha, const double *inverse,
                                size_t size)
 {
@@ -70,10 +104,11 @@ static double updated_strength(const Penalty *penalty, int f, const double *alph
         roughness += (alpha[a] - alpha[b]) * (alpha[a] - alpha[b]);
         trace += inverse[a * size + a] + inverse[b * size + b] - 2 * inverse[a * size + b];
     }
-    return fmax(1e-9, (double)(p - 1) - penalty->strength[f] * trace) / roughness;
+    return penalty->dispersion * fmax(1e-9, (double)(p - 1) - penalty->strength[f] * trace) / roughness;
 }
 
-/* The update is repeated on the quadratic model of the likelihood, which costs no evaluation. */
+/* The update is repeated on the quadratic model of the likelihood, which costs no evaluation. That model
+ * would let a singular form flatten v and keep H, which it cannot do, so there α stays where it is. */
 Status penalty_tune(Context *ctx, Penalty *penalty, const double *theta, const double *gradient,
                     const double *information, double most)
 {
@@ -83,19 +118,16 @@ Status penalty_tune(Context *ctx, Penalty *penalty, const double *theta, const d
     const Penalty before = *penalty;
     double change = INFINITY;
     for (int round = 0; scratch.status == OK && change > 0.02 && round < 30 && !ctx->interrupt; round++) {
-        penalty_curvature(penalty, information, size, matrix);
         memcpy(alpha, gradient, size * sizeof *alpha);
         penalty_value(penalty, theta, alpha);
-        for (size_t i = 0; i < size; i++) {
-            matrix[i * size + i] += 1e-3;
+        for (size_t i = 0; i < size; i++)
             alpha[i] *= penalty_unit(penalty, i);
-        }
-        if (!dense_cholesky(matrix, size))
+        if (!factor_curvature(penalty, information, matrix))
             break;
         dense_cholesky_solve(matrix, size, alpha);
         dense_cholesky_invert(matrix, size);
         for (size_t i = 0; i < size; i++)
-            alpha[i] += theta[i] / penalty_unit(penalty, i);
+            alpha[i] = theta[i] / penalty_unit(penalty, i) + (penalty->family.form->stiffness ? 0 : alpha[i]);
         change = 0;
         for (int f = 0; f < penalty->family.form->functions; f++) {
             double strength = updated_strength(penalty, f, alpha, matrix, size);

@@ -8,6 +8,7 @@
 typedef struct {
     Family family;
     double strength[MAX_FUNCTIONS], unit[MAX_FUNCTIONS];
+    double dispersion; /* by which the data say less than the likelihood claims; 0 until it is measured */
 } Penalty;
 
 /* One strength for all functions, in the units that suit these coefficients. */
@@ -23,8 +24,14 @@ double penalty_value(const Penalty *penalty, const double *theta, double *gradie
  * `size` parameters (all, or all but log τ). `curvature` is size x size. */
 void penalty_curvature(const Penalty *penalty, const double *information, size_t size, double *curvature);
 
+/* Sets the dispersion to tr(H⁻¹ J) / tr(H⁻¹ I), or 1 if that is less, for the information I, the gradient's
+ * observed variance J and the curvature H. */
+Status penalty_measure_dispersion(Context *ctx, Penalty *penalty, const double *information,
+                                  const double *scatter);
+
 /* Moves each strength, by a factor of at most `most`, to where it maximises the Laplace approximation of the
- * marginal likelihood, given the information and the log-likelihood's gradient at θ. */
+ * marginal likelihood, given the information and the log-likelihood's gradient at θ. The log-likelihood and
+ * the penalty are both divided by the dispersion, as in quasi-likelihood. */
 Status penalty_tune(Context *ctx, Penalty *penalty, const double *theta, const double *gradient,
                     const double *information, double most);
 

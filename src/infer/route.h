@@ -1,4 +1,4 @@
-/* The two exact routes to one group's likelihood, for likelihood.c and information.c alone.
+/* The two exact routes to one group's likelihood, for likelihood.c, information.c and scatter.c.
  *
  * With Σ = S Q⁻¹ Sᵀ + σ²I the covariance of one replicate, the precision route works with the sparse
  * Qc = Q + SᵀS/σ², and the covariance route, for few observations, with the dense Σ. */
@@ -70,5 +70,9 @@ Status likelihood_move_to(Context *ctx, Likelihood *likelihood, const double *th
 
 /* Factors for the group, unless that is the one that has been. */
 Status likelihood_turn_to(Context *ctx, Likelihood *likelihood, const Group *group);
+
+/* Starts the sums over groups anew, and gives the gradient in θ that they have come to. */
+void likelihood_clear_sums(Likelihood *likelihood, bool differentiating);
+Status likelihood_gradient(Context *ctx, const Likelihood *likelihood, double *gradient);
 
 #endif

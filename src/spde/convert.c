@@ -1,5 +1,6 @@
 #include "spde/convert.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -80,6 +81,25 @@ typedef struct {
     double misfit[LABELLINGS];
 } Attempts;
 
+/* ω turns with the horizontal part of v, so a short v can steer a long ω at next to no penalty. A fit that
+ * starts so shrinks v without end. This charges v's roughness again, steeply as ω grows past twice
+ * its length. */
+static double cost_of_steering(const Attempts *attempts, const double *theta)
+{
+    const Family *family = attempts->family;
+    size_t p = family_basis_size(family);
+    double horizontal2 = DBL_MIN, omega2 = 0, roughness = 0, values[MAX_FUNCTIONS];
+    for (size_t n = 0; n < attempts->survey->count; n++) {
+        family_values(family, theta, attempts->survey->point[n], values);
+        horizontal2 += values[VX] * values[VX] + values[VY] * values[VY];
+        omega2 += values[RHO1] * values[RHO1] + values[RHO2] * values[RHO2];
+    }
+    for (int f = VX; attempts->roughness && f <= VY; f++)
+        for (Neighbours pair = {0}; basis_next_neighbours(family->basis, &pair);)
+            roughness += attempts->roughness[f] * pow(theta[f * p + pair.a] - theta[f * p + pair.b], 2) / 2;
+    return roughness * pow(omega2 / horizontal2, 2) / 5;
+}
+
 static Status attempt(Context *ctx, void *shared, size_t which)
 {
     Attempts *attempts = shared;
@@ -88,7 +108,9 @@ static Status attempt(Context *ctx, void *shared, size_t which)
     double *theta = attempts->thetas + which * family_parameters(attempts->family);
     TRY(label_vectors(ctx, survey, which & 1, which & 2, values));
     TRY(family_project(ctx, attempts->family, survey->count, survey->point[0], values, theta));
-    return match_tensors(ctx, attempts->family, survey, attempts->roughness, theta, &attempts->misfit[which]);
+    TRY(match_tensors(ctx, attempts->family, survey, attempts->roughness, theta, &attempts->misfit[which]));
+    attempts->misfit[which] += cost_of_steering(attempts, theta);
+    return OK;
 }
 
 static Status find_vectors(Context *ctx, const Survey *survey, const Family *to, const double *roughness,

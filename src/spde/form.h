@@ -34,6 +34,9 @@ typedef struct {
 
 extern const Form isotropic_form, vector_form, tensor_form;
 
+/* The functions of the vector form. */
+enum { LOG_KAPPA2, LOG_GAMMA, VX, VY, VZ, RHO1, RHO2 };
+
 /* The values of the vector form for κ², γ and two orthogonal vectors. */
 void vector_form_values(double kappa2, double gamma, const double v[AXES], const double omega[AXES],
                         double *values);

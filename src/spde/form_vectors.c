@@ -4,8 +4,6 @@
 
 #include "spde/form.h"
 
-enum { LOG_KAPPA2, LOG_GAMMA, VX, VY, VZ, RHO1, RHO2 };
-
 typedef struct {
     double along[AXES], e1[AXES], e2[AXES];
     double per_length, per_horizontal; /* 1/|v| and 1/|(vx, vy)|, or 0 where a convention stands in */
