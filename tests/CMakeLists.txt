@@ -10,6 +10,10 @@ foreach(source ${programs})
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
 
+if(CMOCKA_FOUND)
+  target_link_options(allocation_test PRIVATE LINKER:--wrap=calloc)
+endif()
+
 # Each spec/NAME_spec.lua is run by busted inside the built program.
 file(GLOB specs CONFIGURE_DEPENDS spec/*_spec.lua)
 if(PLUME_SANITIZE)

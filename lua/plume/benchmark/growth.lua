@@ -64,6 +64,24 @@ local function stationary_fit(cells, replicates)
   }
 end
 
+--- A loop of small fits. Its judge compares the peak memory of the last quarter with that of the first.
+---@param context Setting
+---@return Line
+local function loop_of_fits(context)
+  local function work()
+    local peaks = {}
+    for n = 1, context.loop do
+      plume.Fit(select(2, setting.problem(context, { 12, 12, 4 }, 30)), "SA")
+      if n % (context.loop // 4) == 0 then peaks[#peaks + 1] = core.peak_memory() / 1e6 end
+    end
+    return peaks
+  end
+  local function judge(peaks)
+    return peaks[4] < 1.1 * peaks[1], ("MB by quarter: %.0f, %.0f, %.0f, %.0f"):format(table.unpack(peaks))
+  end
+  return { work = context.loop .. " small SA fits in a loop", prepare = function() return work, judge end }
+end
+
 ---@param context Setting
 ---@return Line[]
 function growth.lines(context)
@@ -72,7 +90,7 @@ function growth.lines(context)
   local lines = {
     gradient(mission, replicates), gradient(mission, 10 * replicates), gradient(wide, replicates),
     stationary_fit(mission, replicates), stationary_fit(mission, 10 * replicates), stationary_fit(wide, replicates),
-    on_a_model("variance", mission, variance), on_a_model("variance", wide, variance),
+    on_a_model("variance", mission, variance), on_a_model("variance", wide, variance), loop_of_fits(context),
   }
   for _, line in ipairs({
     on_a_model(MILLION_REPLICATES .. " samples", million, function(model) return model:sample(MILLION_REPLICATES) end),
@@ -88,7 +106,7 @@ end
 ---@param context Setting
 ---@return string
 function growth.factors(context)
-  local rows = { { "against " .. size(context.cells), "Q's operations", "Q's entries", "A's operations", "A's entries" } }
+  local rows = { { "over " .. size(context.cells), "Q's operations", "Q's entries", "A's operations", "A's entries" } }
   local base = { core.factor_cost(context.model.grid) }
   for _, cells in ipairs({ tenfold(context), context.million }) do
     local row = { size(cells) }

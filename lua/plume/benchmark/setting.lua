@@ -10,6 +10,7 @@ local NOISE = 0.1
 ---@field cube integer[] the simulation study's
 ---@field million integer[] the largest
 ---@field replicates integer
+---@field loop integer how many fits make a long loop
 ---@field theta number[] NA's true parameters
 ---@field seed integer
 ---@field data? string the folder with the real files
@@ -52,8 +53,8 @@ function setting.new(options)
   local truths = options.truth and require("plume.parameters").models(options.truth, study.grid(3), { "NA" })
     or study.models(study.grid(30))
   local context = options.quick
-    and { cells = { 12, 12, 4 }, cube = { 8, 8, 8 }, million = { 40, 40, 4 }, replicates = 30 }
-    or { cells = { 45, 45, 10 }, cube = { 30, 30, 30 }, million = { 300, 300, 11 }, replicates = 143 }
+    and { cells = { 12, 12, 4 }, cube = { 8, 8, 8 }, million = { 40, 40, 4 }, replicates = 30, loop = 4 }
+    or { cells = { 45, 45, 10 }, cube = { 30, 30, 30 }, million = { 300, 300, 11 }, replicates = 143, loop = 200 }
   context.theta, context.seed, context.data = truths.NA.theta, options.seed, options.data
   context.model = setting.model(context, context.cells)
   return context

@@ -1,0 +1,77 @@
+/* The memory that control groups leave, read from folders laid out as the kernel's. */
+#include "testing.h"
+
+#include <ftw.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "core/machine.h"
+
+static char folder[] = "/tmp/plume-test-XXXXXX";
+
+static int enter_folder(void **state)
+{
+    (void)state;
+    return mkdtemp(folder) ? chdir(folder) : -1;
+}
+
+static int remove_one(const char *path, const struct stat *status, int kind, struct FTW *walk)
+{
+    (void)status, (void)kind, (void)walk;
+    return remove(path);
+}
+
+static int remove_folder(void **state)
+{
+    (void)state;
+    return nftw(folder, remove_one, 8, FTW_DEPTH | FTW_PHYS);
+}
+
+/* Writes a file, and makes its folders. */
+static void put(const char *path, const char *text)
+{
+    char parent[256];
+    for (const char *slash = strchr(path, '/'); slash; slash = strchr(slash + 1, '/')) {
+        snprintf(parent, sizeof parent, "%.*s", (int)(slash - path), path);
+        mkdir(parent, 0700);
+    }
+    FILE *file = fopen(path, "w");
+    assert_true(file && fputs(text, file) >= 0 && fclose(file) == 0);
+}
+
+static void takes_the_tightest_ancestor_and_counts_idle_cache_as_free(void **state)
+{
+    (void)state;
+    put("member", "0::/jobs/ours\n");
+    put("two/jobs/ours/memory.max", "max\n");
+    put("two/jobs/ours/memory.current", "100\n");
+    assert_true(isinf(cgroup_free_memory("member", "two")));
+    put("two/jobs/memory.max", "1000\n");
+    put("two/jobs/memory.current", "700\n");
+    put("two/jobs/memory.stat", "anon 400\nactive_file 50\ninactive_file 250\n");
+    assert_close(550, cgroup_free_memory("member", "two"), 0);
+    put("two/jobs/ours/memory.max", "300\n");
+    assert_close(200, cgroup_free_memory("member", "two"), 0);
+}
+
+static void reads_version_1_where_a_container_sees_only_its_own_group(void **state)
+{
+    (void)state;
+    put("member", "8:cpu,cpuacct:/other\n7:memory:/docker/abc\n");
+    put("one/memory/memory.limit_in_bytes", "2000\n");
+    put("one/memory/memory.usage_in_bytes", "500\n");
+    assert_close(1500, cgroup_free_memory("member", "one"), 0);
+    assert_true(isinf(cgroup_free_memory("absent", "one")));
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(takes_the_tightest_ancestor_and_counts_idle_cache_as_free),
+        cmocka_unit_test(reads_version_1_where_a_container_sees_only_its_own_group),
+    };
+    return cmocka_run_group_tests(tests, enter_folder, remove_folder);
+}

@@ -1,0 +1,40 @@
+-- That the benchmark runs and judges rightly. Nothing here depends on how long anything takes.
+local run = require("plume.benchmark.run")
+local support = require("support")
+
+describe("plume benchmark", function()
+  it("prints F, the machine and each line, and writes them", function()
+    local path = support.temporary("times.csv")
+    local status, output, errors = support.plume("benchmark", "--quick", "--only", "NA", "--out", path)
+    assert.equal(0, status, errors)
+    assert.matches("OpenBLAS kernel %w+\nF = 0%.%d+ s", output)
+    assert.matches("\nwhole NA fit +[%d.]+ +[%d.]+ +%d+ +%d+ evaluations, truth %+%d+%.%d\n", output)
+    assert.matches("^work,seconds,F,megabytes,target_F,remark\nNA value and gradient,", support.read(path))
+  end)
+
+  it("has lines that all run", function()
+    local context = require("plume.benchmark.setting").new({ quick = true, seed = 1 })
+    local missions = require("plume.benchmark.missions")
+    for _, lines in ipairs({ { table.unpack(missions, 2) }, require("plume.benchmark.growth").lines(context) }) do
+      for _, line in ipairs(lines) do
+        local work, judge = line.prepare(context)
+        local result = work()
+        assert.is_not_nil(result, line.work)
+        assert.is_true(not judge or judge(result) ~= nil, line.work)
+      end
+    end
+  end)
+
+  it("counts a line as met only within its time and memory, and with a sound result", function()
+    local line = { target = 3, megabytes = 600 }
+    assert.equal("met", run.verdict({ line = line, seconds = 1.4, megabytes = 590, sound = true }, 0.5))
+    assert.equal("missed", run.verdict({ line = line, seconds = 1.6, megabytes = 590, sound = true }, 0.5))
+    assert.equal("missed", run.verdict({ line = line, seconds = 1.4, megabytes = 610, sound = true }, 0.5))
+    assert.equal("missed", run.verdict({ line = line, seconds = 1.4, megabytes = 590, sound = false }, 0.5))
+  end)
+
+  it("refuses a name that no line has", function()
+    local status, _, errors = support.plume("benchmark", "--only", "nothing")
+    assert.same({ 2, true }, { status, errors:find('no line has "nothing"', 1, true) ~= nil })
+  end)
+end)
