@@ -9,6 +9,7 @@
 -- DIR gets what_if.csv, what_if.png, and the route planned for the first of --minutes as route.csv and, where
 -- the grid has positions, route.geojson.
 local cli = require("plume.cli")
+local core = require("plume.core")
 local format = require("plume.format")
 local paths = require("plume.path")
 local survey = require("plume.path.survey")
@@ -35,12 +36,21 @@ parser:option("--finish", "Where they must end."):argname("X,Y,Z"):convert(cli.l
 parser:option("--effort", "Multiplies the number of routes tried.", "0.5"):argname("E"):convert(cli.positive)
 parser:option("--seed", "Fixes the search.", "1"):argname("S"):convert(cli.whole(0))
 parser:option("--out", "A folder for the results."):argname("DIR")
-local options = parser:parse()
+-- argparse takes a negative number for an option, unless "=" joins it to its own.
+local words = {}
+for _, word in ipairs(arg) do
+  if word:find("^%-[%d.]") and words[1] then word = table.remove(words) .. "=" .. word end
+  words[#words + 1] = word
+end
+local options = parser:parse(words)
 if (options.model == nil) ~= (options.mean == nil) then parser:error("--model and --mean go together") end
 if options.finish and not options.start then parser:error("--finish needs --start") end
 if options.pitch > 90 then parser:error("--pitch is at most 90") end
 local shown = options.minutes[1]
 table.sort(options.minutes)
+for n = #options.minutes, 2, -1 do
+  if options.minutes[n] == options.minutes[n - 1] then table.remove(options.minutes, n) end
+end
 
 ---@return Belief
 local function read_prior()
@@ -60,6 +70,11 @@ local threshold = (options.below or options.above) and { below = options.below, 
 local goal = threshold and "eibv" or "variance"
 local uncertainty = threshold and prior:excursion(threshold):map(function(p) return p * (1 - p) end)
   or prior:variance()
+if threshold and uncertainty:summary().max < 1e-12 then
+  local mean = prior:mean():summary()
+  core.fail(("what_if: no cell is in doubt about the threshold %s, as the mean is %s to %s; choose one in that range")
+    :format(format.number(options.below or options.above), format.number(mean.min), format.number(mean.max)))
+end
 
 --- The routes of one duration, by name.
 ---@param minutes number

@@ -53,8 +53,13 @@ end
 ---@return string
 local function heading(result)
   local orders = result.orders == "all" and "all orders" or format.count(result.orders, "order")
-  return ("Scores on %s in %s, %s, noise %s"):format(format.count(result.observations, "observation"),
-    format.count(result.segments, "segment"), orders, format.number(result.noise, 3))
+  local calibrated = {}
+  for _, name in ipairs(result.names) do
+    if result.calibrated[name] then calibrated[#calibrated + 1] = tostring(name) end
+  end
+  return ("Scores on %s in %s, %s, noise %s%s"):format(format.count(result.observations, "observation"),
+    format.count(result.segments, "segment"), orders, format.number(result.noise, 3),
+    calibrated[1] and "; calibrated: " .. table.concat(calibrated, ", ") or "")
 end
 
 --- A row for each fraction and one for the mean; for each score, a column a model.

@@ -196,6 +196,8 @@ describe("plume what_if", function()
     support.close(tonumber(eibv), front:assess(route, { noise = 0.3, below = 27 }).eibv, 1e-9)
     assert.matches("^\137PNG", support.read(folder .. "/out/what_if.png"))
     assert.equal(2, (support.shell_in(folder, "plume what_if --model model.nc")))
+    assert.matches("no cell is in doubt",
+      select(3, support.shell_in(folder, "plume what_if --model model.nc --mean mean.nc --below -99")))
   end)
 end)
 

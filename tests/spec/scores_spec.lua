@@ -94,7 +94,9 @@ describe("evaluate", function()
     local scores = evaluate(wrong, track, { fractions = { 0.1 } })
     assert.matches("^Scores on 41 observations in 6 segments, 90 orders.*RMSE.*mean.*calibrate = true",
       tostring(scores))
-    assert.not_matches("calibrate = true", tostring(evaluate(wrong, track, { calibrate = true })))
+    local calibrated = tostring(evaluate(wrong, track, { calibrate = true, orders = 5 }))
+    assert.matches("; calibrated: low\n", calibrated)
+    assert.not_matches("calibrate = true", calibrated)
     scores:write(support.temporary("scores.csv"))
     assert.matches("^model,fraction,count,rmse,rmse_sd,crps,crps_sd,coverage,coverage_sd\nlow,0.1,4,[^\n]*\n$",
       support.read(support.temporary("scores.csv")))
