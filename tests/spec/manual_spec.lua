@@ -40,6 +40,11 @@ describe("the manual", function()
     end))
   end)
 
+  it("is what docs/reference.md says", function()
+    assert(require("support").read("docs/reference.md") == require("plume.help.reference")(),
+      "docs/reference.md is stale; run: cmake --build build --target reference")
+  end)
+
   it("describes nothing that does not exist", function()
     assert.same({}, lacking(function(check)
       for _, entry in ipairs(index.entries) do
