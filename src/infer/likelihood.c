@@ -47,7 +47,7 @@ static Status plan(Context *ctx, Likelihood *likelihood, Purpose purpose, bool n
             likelihood->operations += 3 * q->operations + 4 * r * q->entries;
         }
     }
-    double copies = purpose == FOR_VALUE ? 1 : 2;
+    double copies = purpose == FOR_VALUE ? 1 : 1.6; /* a selected inverse keeps only the top of its tree */
     footprint.vectors = columns + 2 * SLOTS;
     footprint.factors[family_matrix(family)] = sparse ? copies : 1;
     footprint.factors[MATRIX_Q] += needs_q ? copies : 0;

@@ -49,8 +49,7 @@ static void locate_entries(Analysis *analysis, Index *place)
             int column = node.first + local;
             analysis->owner[column] = (int32_t)index;
             for (Index entry = analysis->starts[column]; entry < analysis->starts[column + 1]; entry++)
-                analysis->position[entry] =
-                    node.offset + (size_t)local * node.height + place[analysis->rows[entry]];
+                analysis->position[entry] = (size_t)local * node.height + place[analysis->rows[entry]];
         }
     }
 }

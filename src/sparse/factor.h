@@ -39,7 +39,7 @@ typedef enum { FORWARD = 1, BACKWARD = 2, BOTH_SWEEPS = 3 } Sweeps;
 Status factor_solve(Context *ctx, const Factor *factor, Sweeps sweeps, double *block, size_t columns);
 
 /* The entries of M⁻¹ on the pattern. */
-Status selected_inverse(Context *ctx, Factor *factor, double *values);
+Status selected_inverse(Context *ctx, const Factor *factor, double *values);
 
 /* diag(M⁻¹ D M⁻¹) for a diagonal D. It works in the factor's own memory, which must be computed anew
  * before any other use. */

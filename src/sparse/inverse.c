@@ -7,6 +7,7 @@
  * Z_RR is already known, as it lies within the pattern of the ancestors. */
 #include <cblas.h>
 #include <lapacke.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "sparse/tree.h"
@@ -14,7 +15,8 @@
 typedef struct {
     const Analysis *analysis;
     const double *l;
-    double *z, *dz; /* laid out as L; dz is the derivative of z */
+    double **z, **dz; /* blocks like L's, by supernode; dz is the derivative of z */
+    double *values;   /* of z on the pattern */
 } Inverse;
 
 /* c = alpha s b + beta c, with the lower triangle of a symmetric s. */
@@ -62,7 +64,7 @@ static void subtract_product(Supernode node, const double *y, const double *belo
 static void recur(const Inverse *inverse, Supernode node, double *work)
 {
     int r = node.below;
-    double *z = inverse->z + node.offset, *z_rr = work, *y = work + (size_t)r * r;
+    double *z = inverse->z[node.index], *z_rr = work, *y = work + (size_t)r * r;
     tree_gather(inverse->analysis, node, inverse->z, z_rr);
     copy(r, node.width, z + node.width, node.height, y, r);
     symmetric_left(r, node.width, -1, z_rr, r, y, r, 0, z + node.width, node.height);
@@ -72,27 +74,26 @@ static void recur(const Inverse *inverse, Supernode node, double *work)
 static void visit_inverse(const void *shared, Supernode node, double *work)
 {
     const Inverse *inverse = shared;
-    memcpy(inverse->z + node.offset, inverse->l + node.offset,
-           (size_t)node.height * node.width * sizeof *work);
-    invert_block(node, inverse->z + node.offset);
+    memcpy(inverse->z[node.index], inverse->l + node.offset, (size_t)node.height * node.width * sizeof *work);
+    invert_block(node, inverse->z[node.index]);
     if (node.below > 0)
         recur(inverse, node, work);
+    const Analysis *analysis = inverse->analysis;
+    for (Index entry = analysis->starts[node.first]; entry < analysis->starts[node.first + node.width];
+         entry++)
+        inverse->values[analysis->source[entry]] = inverse->z[node.index][analysis->position[entry]];
 }
 
-Status selected_inverse(Context *ctx, Factor *factor, double *values)
+// NOLINTNEXTLINE(readability-non-const-parameter): the visits write to `values`
+Status selected_inverse(Context *ctx, const Factor *factor, double *values)
 {
     const Analysis *analysis = factor->analysis;
-    if (!factor->inverse)
-        factor->inverse = TAKE(ctx, &factor->arena, double, analysis->symbolic->xsize);
-    if (!factor->inverse) {
-        factor->arena.status = OK; /* the factor itself is whole */
-        return NO_MEMORY;
-    }
-    TRY(tree_descend(ctx, analysis, 1, visit_inverse,
-                     &(Inverse){analysis, factor->values, factor->inverse, NULL}));
-    for (size_t entry = 0; entry < analysis->entries; entry++)
-        values[analysis->source[entry]] = factor->inverse[analysis->position[entry]];
-    return OK;
+    Inverse inverse = {analysis, factor->values, NEW(ctx, double *, analysis->symbolic->nsuper), NULL,
+                       values};
+    Status status =
+        inverse.z ? tree_descend(ctx, analysis, 1, visit_inverse, &inverse, inverse.z) : NO_MEMORY;
+    free(inverse.z);
+    return status;
 }
 
 /* M⁻¹ D M⁻¹ = -d/dt (M + tD)⁻¹ at t = 0, so the rest differentiates the elimination and the recurrences
@@ -102,7 +103,7 @@ static void visit_block(const void *shared, Supernode node,
                         double *work) // NOLINT(readability-non-const-parameter)
 {
     (void)work;
-    invert_block(node, ((const Inverse *)shared)->z + node.offset);
+    invert_block(node, ((const Inverse *)shared)->z[node.index]);
 }
 
 /* The block of dz holds the Schur complement's D' on top of B', where B = Y D. Passes
@@ -114,7 +115,7 @@ static void visit_elimination(const void *shared, Supernode node, double *work)
 {
     const Inverse *inverse = shared;
     int r = node.below, w = node.width, h = node.height;
-    double *d_inverse = inverse->z + node.offset, *y = d_inverse + w, *dd = inverse->dz + node.offset,
+    double *d_inverse = inverse->z[node.index], *y = d_inverse + w, *dd = inverse->dz[node.index],
            *db = dd + w;
     if (r > 0) {
         double *update = work, *y_dd = work + (size_t)r * r;
@@ -143,40 +144,49 @@ static void visit_derivative(const void *shared, Supernode node, double *work)
     int r = node.below, w = node.width, h = node.height;
     if (r == 0)
         return;
-    double *dz = inverse->dz + node.offset, *z_rr = work, *y = work + (size_t)r * r, *dy = y + (size_t)r * w;
+    double *dz = inverse->dz[node.index], *z_rr = work, *y = work + (size_t)r * r, *dy = y + (size_t)r * w;
     recur(inverse, node, work);
     copy(r, w, dz + w, h, dy, r);
     symmetric_left(r, w, -1, z_rr, r, dy, r, 0, dz + w, h);
     tree_gather(inverse->analysis, node, inverse->dz, z_rr);
     symmetric_left(r, w, -1, z_rr, r, y, r, 1, dz + w, h);
-    subtract_product(node, dy, inverse->z + node.offset + w, dz);
+    subtract_product(node, dy, inverse->z[node.index] + w, dz);
     subtract_product(node, y, dz + w, dz);
 }
 
-static size_t diagonal_position(const Analysis *analysis, size_t column)
+static double *diagonal_entry(const Analysis *analysis, double *const *blocks, size_t column)
 {
     Supernode node = supernode(analysis, analysis->owner[column]);
-    return node.offset + (column - node.first) * (node.height + 1);
+    return blocks[node.index] + (column - node.first) * (node.height + 1);
 }
 
 Status sandwich_diagonal(Context *ctx, Factor *factor, const double *d, double *diagonal)
 {
     const Analysis *analysis = factor->analysis;
-    const Index *order = analysis->symbolic->Perm;
+    const cholmod_factor *l = analysis->symbolic;
+    const Index *order = l->Perm;
     Arena scratch = {0};
-    Inverse inverse = {analysis, NULL, factor->values,
-                       TAKE(ctx, &scratch, double, analysis->symbolic->xsize)};
-    TRY(scratch.status);
-    for (size_t column = 0; column < analysis->symbolic->n; column++)
-        inverse.dz[diagonal_position(analysis, column)] = d[order[column]];
+    Inverse inverse = {analysis, .z = TAKE(ctx, &scratch, double *, l->nsuper)};
+    inverse.dz = TAKE(ctx, &scratch, double *, l->nsuper);
+    double *derivative = TAKE(ctx, &scratch, double, l->xsize);
+    Status status = scratch.status;
+    if (status != OK)
+        goto done;
+    for (size_t index = 0; index < l->nsuper; index++) {
+        inverse.z[index] = factor->values + supernode(analysis, index).offset;
+        inverse.dz[index] = derivative + supernode(analysis, index).offset;
+    }
+    for (size_t column = 0; column < l->n; column++)
+        *diagonal_entry(analysis, inverse.dz, column) = d[order[column]];
 
-    Status status = tree_descend(ctx, analysis, 0, visit_block, &inverse);
+    status = tree_descend(ctx, analysis, 0, visit_block, &inverse, NULL);
     if (status == OK)
         status = tree_ascend(ctx, analysis, 1, visit_elimination, &inverse);
     if (status == OK)
-        status = tree_descend(ctx, analysis, 1, visit_derivative, &inverse);
-    for (size_t column = 0; column < analysis->symbolic->n; column++)
-        diagonal[order[column]] = -inverse.dz[diagonal_position(analysis, column)];
+        status = tree_descend(ctx, analysis, 1, visit_derivative, &inverse, NULL);
+    for (size_t column = 0; column < l->n; column++)
+        diagonal[order[column]] = -*diagonal_entry(analysis, inverse.dz, column);
+done:
     arena_free(&scratch);
     return status;
 }

@@ -14,7 +14,7 @@ struct Analysis {
     int32_t *owner; /* the supernode of each column of L */
 
     /* The lower triangle of P M Pᵀ by columns; for each entry, its place among the caller's values and
-     * among L's. */
+     * in its supernode's block. */
     size_t entries;
     Index *starts, *rows;
     size_t *source, *position;
@@ -24,15 +24,15 @@ struct Analysis {
 
 struct Factor {
     const Analysis *analysis;
-    double *matrix;  /* the entries of P M Pᵀ */
-    double *values;  /* of L */
-    double *inverse; /* the selected inverse, laid out as L; made on first use */
+    double *matrix; /* the entries of P M Pᵀ */
+    double *values; /* of L */
     Arena arena;
 };
 
 /* Columns J = first ... first + width - 1 of L, which share the rows R below them. They are stored by
  * columns as one dense height x width block, L_JJ on top of L_RJ. */
 typedef struct {
+    size_t index;
     int first, width, below, height;
     const Index *rows; /* R, ascending */
     size_t offset;     /* of the block among L's values */
@@ -43,7 +43,8 @@ static inline Supernode supernode(const Analysis *analysis, size_t index)
     const cholmod_factor *l = analysis->symbolic;
     const Index *first = (Index *)l->super + index, *row = (Index *)l->pi + index;
     int width = (int)(first[1] - first[0]), height = (int)(row[1] - row[0]);
-    return (Supernode){.first = (int)first[0],
+    return (Supernode){.index = index,
+                       .first = (int)first[0],
                        .width = width,
                        .below = height - width,
                        .height = height,

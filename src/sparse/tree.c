@@ -8,6 +8,9 @@
 /* A subtree with less than this share of the work is walked by one thread. */
 #define SMALL_SHARE (1.0 / 48)
 
+/* The level of those subtrees, which come last. */
+#define SUBTREE INT32_MAX
+
 /* Supernodes first ... last, the last being the root: a whole subtree, or a single one above them. */
 typedef struct {
     size_t first, last;
@@ -20,9 +23,20 @@ typedef struct {
     size_t copies;
     Visit visit;
     const void *shared;
+    double **blocks;
     const Piece *pieces;
     bool upward;
 } Walk;
+
+/* Gives the piece's supernodes blocks of their own. */
+static Status make_room(Context *ctx, const Analysis *analysis, Piece piece, Arena *arena, double **blocks)
+{
+    const Index *offset = analysis->symbolic->px;
+    double *room = TAKE(ctx, arena, double, offset[piece.last + 1] - offset[piece.first]);
+    for (size_t at = piece.first; room && at <= piece.last; at++)
+        blocks[at] = room + (offset[at] - offset[piece.first]);
+    return arena->status;
+}
 
 static Status walk_piece(Context *ctx, void *shared, size_t index)
 {
@@ -34,21 +48,24 @@ static Status walk_piece(Context *ctx, void *shared, size_t index)
         if (room < (size_t)node.height * node.height)
             room = (size_t)node.height * node.height;
     }
-    double *work = NEW(ctx, double, (room * walk->copies));
-    Status status = work ? OK : NO_MEMORY;
+    Arena scratch = {0};
+    double *work = TAKE(ctx, &scratch, double, (room * walk->copies));
+    Status status = walk->blocks && piece.level == SUBTREE
+                        ? make_room(ctx, walk->analysis, piece, &scratch, walk->blocks)
+                        : scratch.status;
     for (size_t step = 0; status == OK && step <= piece.last - piece.first; step++) {
         size_t at = walk->upward ? piece.first + step : piece.last - step;
         walk->visit(walk->shared, supernode(walk->analysis, at), work);
         status = check_interrupt(ctx);
     }
-    free(work);
+    arena_free(&scratch);
     return status;
 }
 
 Status tree_ascend(Context *ctx, const Analysis *analysis, size_t copies, Visit visit, const void *shared)
 {
     Piece all = {.last = analysis->symbolic->nsuper - 1};
-    return walk_piece(ctx, &(Walk){analysis, copies, visit, shared, &all, true}, 0);
+    return walk_piece(ctx, &(Walk){analysis, copies, visit, shared, NULL, &all, true}, 0);
 }
 
 static int by_level_then_size(const void *first, const void *second)
@@ -98,7 +115,7 @@ static size_t cut(const Analysis *analysis, Piece *subtrees, Piece *pieces)
         if (subtrees[at].work > SMALL_SHARE * total) {
             pieces[count].first = at;
         } else {
-            pieces[count].level = INT32_MAX;
+            pieces[count].level = SUBTREE;
             at = subtrees[at].first;
         }
     }
@@ -106,25 +123,28 @@ static size_t cut(const Analysis *analysis, Piece *subtrees, Piece *pieces)
     return count;
 }
 
-Status tree_descend(Context *ctx, const Analysis *analysis, size_t copies, Visit visit, const void *shared)
+Status tree_descend(Context *ctx, const Analysis *analysis, size_t copies, Visit visit, const void *shared,
+                    double **blocks)
 {
     size_t supernodes = analysis->symbolic->nsuper;
-    Piece *pieces = NEW(ctx, Piece, 2 * supernodes);
-    if (!pieces)
-        return NO_MEMORY;
+    Arena scratch = {0};
+    Piece *pieces = TAKE(ctx, &scratch, Piece, 2 * supernodes);
+    TRY(scratch.status);
     size_t count = cut(analysis, pieces + supernodes, pieces);
     Progress progress = {.task = "inverse", .total = work_of_pieces(analysis, pieces, count)};
     Status status = OK;
+    for (size_t n = 0; blocks && n < count && pieces[n].level != SUBTREE; n++)
+        status = make_room(ctx, analysis, pieces[n], &scratch, blocks);
     for (size_t first = 0, end = 0; status == OK && first < count; first = end) {
         while (end < count && pieces[end].level == pieces[first].level)
             end++;
-        Walk walk = {analysis, copies, visit, shared, pieces + first, false};
+        Walk walk = {analysis, copies, visit, shared, blocks, pieces + first, false};
         status = parallel_for(ctx, end - first, walk_piece, &walk);
         progress.done += work_of_pieces(analysis, pieces + first, end - first);
         if (status == OK)
             status = report(ctx, progress);
     }
-    free(pieces);
+    arena_free(&scratch);
     return status;
 }
 
@@ -146,7 +166,8 @@ static Run next_run(Supernode node, Supernode ancestor, int from, int to)
     return run;
 }
 
-static void transfer(const Analysis *analysis, Supernode node, double *matrix, double *dense, bool gather)
+static void transfer(const Analysis *analysis, Supernode node, double *const *blocks, double *dense,
+                     bool gather)
 {
     for (int first = 0, end = 0; first < node.below; first = end) {
         Supernode ancestor = supernode(analysis, analysis->owner[node.rows[first]]);
@@ -156,8 +177,8 @@ static void transfer(const Analysis *analysis, Supernode node, double *matrix, d
             run = next_run(node, ancestor, run.from + run.length, run.to + run.length);
             for (int column = first; column < end && column < run.from + run.length; column++) {
                 int skipped = column > run.from ? column - run.from : 0;
-                double *restrict there = matrix + ancestor.offset +
-                                         (node.rows[column] - ancestor.first) * ancestor.height + run.to;
+                double *restrict there =
+                    blocks[ancestor.index] + (node.rows[column] - ancestor.first) * ancestor.height + run.to;
                 double *restrict here = dense + (size_t)column * node.below + run.from;
                 if (gather)
                     memcpy(here + skipped, there + skipped, (run.length - skipped) * sizeof *here);
@@ -168,12 +189,12 @@ static void transfer(const Analysis *analysis, Supernode node, double *matrix, d
     }
 }
 
-void tree_gather(const Analysis *analysis, Supernode node, const double *matrix, double *dense)
+void tree_gather(const Analysis *analysis, Supernode node, double *const *blocks, double *dense)
 {
-    transfer(analysis, node, (double *)matrix, dense, true);
+    transfer(analysis, node, blocks, dense, true);
 }
 
-void tree_scatter_add(const Analysis *analysis, Supernode node, double *matrix, const double *dense)
+void tree_scatter_add(const Analysis *analysis, Supernode node, double *const *blocks, const double *dense)
 {
-    transfer(analysis, node, matrix, (double *)dense, false);
+    transfer(analysis, node, blocks, (double *)dense, false);
 }

@@ -7,15 +7,19 @@
 /* `work` has room for height x height numbers, times the `copies` given to the walk. */
 typedef void (*Visit)(const void *shared, Supernode node, double *work);
 
-/* Visits every supernode after its ancestors, independent subtrees side by side. */
-Status tree_descend(Context *ctx, const Analysis *analysis, size_t copies, Visit visit, const void *shared);
+/* Visits every supernode after its ancestors, independent subtrees side by side.
+ *
+ * Unless `blocks` is NULL, the walk points each of its entries at room for that supernode's block, which
+ * lasts until the supernode's descendants have been visited. That takes about half the memory of L. */
+Status tree_descend(Context *ctx, const Analysis *analysis, size_t copies, Visit visit, const void *shared,
+                    double **blocks);
 
 /* Visits every supernode before its ancestors, one at a time, since they all write to those. */
 Status tree_ascend(Context *ctx, const Analysis *analysis, size_t copies, Visit visit, const void *shared);
 
-/* The entries (R, R) of a matrix laid out as L lie among the ancestors of the supernode. These copy the
+/* The entries (R, R) of a matrix in blocks like L's lie among the ancestors of the supernode. These copy the
  * lower triangle to a dense below x below block, and add such a block to it. */
-void tree_gather(const Analysis *analysis, Supernode node, const double *matrix, double *dense);
-void tree_scatter_add(const Analysis *analysis, Supernode node, double *matrix, const double *dense);
+void tree_gather(const Analysis *analysis, Supernode node, double *const *blocks, double *dense);
+void tree_scatter_add(const Analysis *analysis, Supernode node, double *const *blocks, const double *dense);
 
 #endif
