@@ -28,6 +28,13 @@ function support.read(path)
   return file:read("a")
 end
 
+--- The Lua blocks of a Markdown page, as one script.
+function support.code_of(path)
+  local blocks = {}
+  for block in support.read(path):gmatch("```lua\n(.-)```") do blocks[#blocks + 1] = block end
+  return table.concat(blocks)
+end
+
 function support.write(path, text)
   local file <close> = assert(io.open(path, "wb"))
   assert(file:write(text))

@@ -203,9 +203,8 @@ end)
 
 describe("docs/missions.md", function()
   it("runs from the forecast to a waypoint file that can be flown", function()
-    local blocks, folder = {}, support.folder()
-    for block in support.read("docs/missions.md"):gmatch("```lua\n(.-)```") do blocks[#blocks + 1] = block end
-    support.write(folder .. "/missions.lua", table.concat(blocks))
+    local folder = support.folder()
+    support.write(folder .. "/missions.lua", support.code_of("docs/missions.md"))
     local status, output, errors = support.shell_in(folder, "plume -q missions.lua")
     assert(status == 0, errors)
     assert.matches("Assessment of.*Rehearsal in.*calibrated", output)
