@@ -47,4 +47,16 @@ local function write(fit, path)
   require("plume.csv").write(path, { "index", "parameter", "estimate", "se" }, rows)
 end
 
-class.extend("Fit", { summary = summary, methods = { check = check, write = write } })
+---@param history table[]
+---@param path string
+local function write_history(history, path)
+  local rows = {}
+  for n, row in ipairs(history) do rows[n] = { row.evaluation, row.stage, row.loglik, row.objective, row.seconds } end
+  require("plume.csv").write(path, { "evaluation", "stage", "loglik", "objective", "seconds" }, rows)
+end
+
+local properties = class.extend("Fit", { summary = summary, methods = { check = check, write = write } }).properties
+
+-- The history stays a plain list, and prints as one.
+local plain_history, writable = properties.history, { __index = { write = write_history } }
+function properties.history(fit) return setmetatable(plain_history(fit), writable) end

@@ -64,7 +64,8 @@ void bind_type_error(lua_State *L, int index, const char *who, const char *what,
     else if (lua_type(L, index) == LUA_TSTRING)
         snprintf(found, sizeof found, "the string \"%.40s\"", lua_tostring(L, index));
     else if (luaL_getmetafield(L, index, "__name") == LUA_TSTRING)
-        snprintf(found, sizeof found, "a %s", lua_tostring(L, -1));
+        snprintf(found, sizeof found, "%s %s", strchr("AEIOU", *lua_tostring(L, -1)) ? "an" : "a",
+                 lua_tostring(L, -1));
     else
         snprintf(found, sizeof found, "a %s", luaL_typename(L, index));
     bind_error(L, "%s: %s must be %s, not %s", who, what, expected, found);

@@ -29,14 +29,19 @@ Covariates push_covariates(const Options *options, Grid *grid)
     return covariates;
 }
 
+void check_is_data(lua_State *L, int index, const char *who)
+{
+    if (!bind_test(L, index, &field_type) && !bind_test(L, index, &track_type))
+        bind_type_error(L, index, who, "the data", "a Field or a Track, such as field:ar1().innovations");
+}
+
 const Data *push_data(int index, Grid *grid, const Options *options)
 {
     lua_State *L = options->L;
     Context *ctx = bind_context(L);
     const Field *field = bind_test(L, index, &field_type);
     const Track *track = bind_test(L, index, &track_type);
-    if (!field && !track)
-        bind_type_error(L, index, options->who, "the data", "a Field or a Track");
+    check_is_data(L, index, options->who);
     Covariates covariates = push_covariates(options, grid);
     void **slot = bind_new(L, &data_type);
     *slot = field ? data_from_field(ctx, grid, field) : data_from_track(ctx, grid, track);

@@ -14,6 +14,9 @@ typedef struct {
 /* The options `covariates` and `beta_variance`. Pushes one value, which keeps the fields alive. */
 Covariates push_covariates(const Options *options, Grid *grid);
 
+/* Raises an error unless the value is a field or a track. */
+void check_is_data(lua_State *L, int index, const char *who);
+
 /* The Field or Track at `index`, with those options. Pushes one value, which owns the result. */
 const Data *push_data(int index, Grid *grid, const Options *options);
 

@@ -7,7 +7,6 @@
 #include "bind/field.h"
 #include "bind/grid.h"
 #include "bind/model.h"
-#include "bind/track.h"
 #include "infer/fit.h"
 
 enum { DEFAULT_MAX_EVALUATIONS = 1000 };
@@ -35,8 +34,7 @@ static const Model *check_start(const Options *options)
 static Grid *check_grid(const Options *options, const Field *field, const Model *start)
 {
     lua_State *L = options->L;
-    if (!field && !bind_test(L, 1, &track_type))
-        bind_type_error(L, 1, "Fit", "the data", "a Field or a Track");
+    check_is_data(L, 1, "Fit");
     if (option_push(options, "grid"))
         return bind_check(L, -1, &grid_type, "Fit", "grid");
     if (!field && !start)

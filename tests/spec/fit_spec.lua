@@ -167,6 +167,18 @@ describe("a fit that is cut short", function()
   end)
 end)
 
+describe("a fit writes", function()
+  it("its estimates and its history", function()
+    local fit, path = Fit(simulate(stationary, 5), "SI"), support.temporary("fit.csv")
+    fit:write(path)
+    local estimate, se = support.read(path):match("^index,parameter,estimate,se\n.*\n3,log_tau,(.*),(.*)\n$")
+    assert.same({ fit.model.theta[3], fit.se[3] }, { tonumber(estimate), tonumber(se) })
+    fit.history:write(path)
+    local last, loglik = support.read(path):match("^evaluation,stage,loglik,objective,seconds\n.*\n(%d+),SI,([^,]*)")
+    assert.same({ fit.evaluations, fit.history[fit.evaluations].loglik }, { tonumber(last), tonumber(loglik) })
+  end)
+end)
+
 describe("fit:check() finds", function()
   local function finds(pattern, data, kind)
     local fit = Fit(data, kind or "SA")
@@ -216,6 +228,7 @@ describe("Fit names the cause of bad input:", function()
     { "constant", data * 0, "NA" },
     { "no values", Field(grid, 0 / 0), "SI" },
     { "a Field or a Track", "forecast.nc", "SA" },
+    { "innovations, not an AR1", data:ar1(), "SA" },
     { "the kind", data },
     { 'did you mean "penalty"', data, "NA", { penality = 1 } },
     { 'a number or "auto"', data, "NA", { penalty = "best" } },

@@ -35,7 +35,7 @@ Ctrl-C or by a limit gives its best model so far, and `start` goes on from there
       { "converged", "whether a Newton step would gain under 0.0005, by the gradient and the information" },
       { "reason", '`"gradient"`, `"stalled"`, `"max_evaluations"`, `"max_seconds"` or `"interrupted"`' },
       { "evaluations, seconds", "what it took" },
-      { "history", "a list of `{evaluation, stage, loglik, objective, seconds}` by name" },
+      { "history", "a list of `{evaluation, stage, loglik, objective, seconds}` by name, with `:write(path)`" },
       { "diagnostics", "the figures behind `:check()`" },
     },
     example = DATA .. 'print(Fit(data, "SA"))',
