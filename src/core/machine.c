@@ -32,9 +32,23 @@ static double read_number(const char *folder, const char *name, const char *key,
     return otherwise;
 }
 
+static double limit_headroom(int resource, const char *usage)
+{
+    struct rlimit limit;
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+        return INFINITY;
+    return (double)limit.rlim_cur - 1024 * read_number("/proc/self", "status", usage, 0);
+}
+
+static double free_address_space(void)
+{
+    return fmin(limit_headroom(RLIMIT_AS, "VmSize:"), limit_headroom(RLIMIT_DATA, "VmData:"));
+}
+
 int machine_cores(void)
 {
-    int cores = omp_get_num_procs();
+    /* Each thread maps about 200 MB for OpenBLAS and malloc, and OpenBLAS waits for ever if it cannot. */
+    int cores = (int)fmax(1, fmin(omp_get_num_procs(), free_address_space() / 2 / 200e6));
     char line[64] = "";
     FILE *file = fopen("/sys/fs/cgroup/cpu.max", "r"); /* "quota period", or "max period" */
     if (!file)
@@ -86,20 +100,11 @@ double cgroup_free_memory(const char *membership, const char *mount)
     return least;
 }
 
-static double limit_headroom(int resource, const char *usage)
-{
-    struct rlimit limit;
-    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
-        return INFINITY;
-    return (double)limit.rlim_cur - 1024 * read_number("/proc/self", "status", usage, 0);
-}
-
 double machine_free_memory(void)
 {
     double least = 1024 * read_number("/proc", "meminfo", "MemAvailable:", INFINITY);
     least = fmin(least, cgroup_free_memory("/proc/self/cgroup", "/sys/fs/cgroup"));
-    least = fmin(least, limit_headroom(RLIMIT_AS, "VmSize:"));
-    return fmax(0, fmin(least, limit_headroom(RLIMIT_DATA, "VmData:")));
+    return fmax(0, fmin(least, free_address_space()));
 }
 
 double machine_peak_memory(void)

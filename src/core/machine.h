@@ -2,7 +2,8 @@
 #ifndef PLUME_CORE_MACHINE_H
 #define PLUME_CORE_MACHINE_H
 
-/* The cores in the affinity mask, or fewer under a control group's quota. */
+/* The cores in the affinity mask, or fewer under a control group's quota or a tight limit on address space.
+ */
 int machine_cores(void);
 
 /* Bytes that can still be used: the least that the system, the control groups and the limits on

@@ -1,10 +1,11 @@
-/* The memory that control groups leave, read from folders laid out as the kernel's. */
+/* The memory that limits leave. Control groups are read from folders laid out as the kernel's. */
 #include "testing.h"
 
 #include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -67,11 +68,29 @@ static void reads_version_1_where_a_container_sees_only_its_own_group(void **sta
     assert_true(isinf(cgroup_free_memory("absent", "one")));
 }
 
+static void takes_one_thread_where_address_space_is_short(void **state)
+{
+    (void)state;
+    char pages[64] = "";
+    FILE *file = fopen("/proc/self/statm", "r");
+    assert_true(file && fgets(pages, sizeof pages, file) && fclose(file) == 0);
+    struct rlimit before;
+    getrlimit(RLIMIT_AS, &before);
+    rlim_t tight = strtoul(pages, NULL, 10) * sysconf(_SC_PAGESIZE) + 500000000;
+    assert_int_equal(0, setrlimit(RLIMIT_AS, &(struct rlimit){tight, before.rlim_max}));
+    int cores = machine_cores();
+    double left = machine_free_memory();
+    setrlimit(RLIMIT_AS, &before);
+    assert_int_equal(1, cores);
+    assert_true(left > 0 && left <= 5e8);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(takes_the_tightest_ancestor_and_counts_idle_cache_as_free),
         cmocka_unit_test(reads_version_1_where_a_container_sees_only_its_own_group),
+        cmocka_unit_test(takes_one_thread_where_address_space_is_short),
     };
     return cmocka_run_group_tests(tests, enter_folder, remove_folder);
 }
