@@ -25,6 +25,16 @@ local function convergence(fit)
   return STOPS[fit.reason] and "The fit has not converged: " .. STOPS[fit.reason] .. "."
 end
 
+--- A frame's mean varies at most as much as one value, which bounds what chance can give.
+---@type Check
+local function offset(fit)
+  local facts = fit.diagnostics
+  if math.abs(facts.mean) > facts.sd * math.max(0.5, 3 / math.sqrt(facts.replicates)) then
+    return ("The data lie about %s, and the model about 0, so the sd and the ranges are too large. Fit the "
+      .. "innovations of :ar1(), subtract the mean, or give covariates = {1}."):format(format.number(facts.mean, 3))
+  end
+end
+
 ---@type Check
 local function noise(fit)
   if fit.diagnostics.noise ~= "zero" then return end
@@ -103,7 +113,7 @@ local function tails(fit)
   end
 end
 
-local CHECKS = { convergence, noise, long_range, short_range, determination, time_correlation, tails }
+local CHECKS = { convergence, offset, noise, long_range, short_range, determination, time_correlation, tails }
 
 ---@param fit userdata
 ---@return string[]

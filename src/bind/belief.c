@@ -243,7 +243,7 @@ static int predict(lua_State *L)
         lua_rawseti(L, -2, (lua_Integer)n + 1);
     }
     if (track && dry > 0 && dry == count)
-        bind_error(L, "Belief:predict: all %zu samples of the track are outside the grid or on land", count);
+        bind_error(L, "Belief:predict: every sample of the track is outside the grid or on land");
     if (dry > 0)
         warn(bind_context(L), "%zu of %zu places are not in the grid's water, and are predicted as NaN", dry,
              count);

@@ -67,7 +67,7 @@ static int construct(lua_State *L)
     void **slot = bind_new(L, &fit_type);
     Fit *fit = *slot = fit_new(bind_context(L), &family, data, &wanted);
     if (fit)
-        fit->symptoms = field ? find_symptoms(field, data, fit->beta) : (Symptoms){NAN, NAN, 0};
+        fit->symptoms = find_symptoms(field, data, fit->beta);
     close_data(L, lua_absindex(L, -2));
     bind_made(L, "Fit");
     push_model(L, ((Fit *)bind_test(L, -1, &fit_type))->model);
@@ -169,6 +169,8 @@ static int get_diagnostics(lua_State *L)
     bind_set_integer(L, "values", (lua_Integer)fit->values);
     bind_set_integer(L, "replicates", (lua_Integer)fit->replicates);
     bind_set_number(L, "autocorrelation", fit->symptoms.autocorrelation);
+    bind_set_number(L, "mean", fit->symptoms.mean);
+    bind_set_number(L, "sd", fit->symptoms.sd);
     bind_set_number(L, "kurtosis", fit->symptoms.kurtosis);
     bind_set_integer(L, "differences", (lua_Integer)fit->symptoms.count);
     bind_set_numbers(L, "units", fit->penalty.unit, fit->model->family.form->functions);

@@ -194,10 +194,10 @@ static Status refuse_placement(Context *ctx, const Track *track, const Grid *gri
                     "the track is in degrees, and the grid has no latitudes and longitudes; give the track x "
                     "and y, or use the grid of a forecast that has positions");
     return fail(ctx, BAD_INPUT,
-                "all %zu samples of the track are outside the grid or on land; the first is at %s %g, %s %g, "
+                "every sample of the track is outside the grid or on land; the first is at %s %g, %s %g, "
                 "depth %g",
-                track->count, degrees ? "lat" : "x", degrees ? first->lat : first->point[X],
-                degrees ? "lon" : "y", degrees ? first->lon : first->point[Y], first->point[Z]);
+                degrees ? "lat" : "x", degrees ? first->lat : first->point[X], degrees ? "lon" : "y",
+                degrees ? first->lon : first->point[Y], first->point[Z]);
 }
 
 Status track_place(Context *ctx, const Track *track, const Grid *grid, Arena *arena, Placement *placement)

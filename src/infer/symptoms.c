@@ -28,13 +28,31 @@ static void add_pair(const Field *field, size_t a, size_t b, double trend, Sympt
     sums->count += count;
 }
 
+/* The mean of (value - trend - centre)^power. */
+static double moment(const Data *data, const double *beta, double centre, int power)
+{
+    double sum = 0;
+    for (const Group *group = data->group; group < data->group + data->groups; group++) {
+        for (size_t n = 0; n < group->count; n++) {
+            double expected = data_trend(data, group->cell[n], beta) + centre;
+            for (size_t replicate = 0; replicate < group->replicates; replicate++) {
+                double residual = group->values[n * group->replicates + replicate] - expected;
+                sum += power == 1 ? residual : residual * residual;
+            }
+        }
+    }
+    return sum / (double)data->values;
+}
+
 Symptoms find_symptoms(const Field *field, const Data *data, const double *beta)
 {
     Symptoms sums = {0};
     const Group *group = data->group;
-    for (size_t n = 1; n < group->count; n += 1 + group->count / MOST_PAIRS) {
+    for (size_t n = 1; field && n < group->count; n += 1 + group->count / MOST_PAIRS) {
         size_t a = group->cell[n - 1], b = group->cell[n];
         add_pair(field, a, b, data_trend(data, a, beta) - data_trend(data, b, beta), &sums);
     }
-    return (Symptoms){sums.autocorrelation / sums.count, sums.kurtosis / sums.count, sums.count};
+    double mean = moment(data, beta, 0, 1);
+    return (Symptoms){sums.autocorrelation / sums.count, sums.kurtosis / sums.count, sums.count, mean,
+                      sqrt(moment(data, beta, mean, 2))};
 }

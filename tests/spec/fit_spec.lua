@@ -194,6 +194,11 @@ describe("fit:check() finds", function()
     assert.is_true(lines < 10)
   end)
 
+  it("a mean that the model lacks, unless a covariate has it", function()
+    finds("lie about 1%.[345].*covariates = {1}", simulate(stationary, 20) + 1.4)
+    assert.same({}, Fit(simulate(stationary, 60) + 1.4, "SA", { covariates = { 1 }, form = "tensor" }):check())
+  end)
+
   it("a range far beyond the domain", function()
     finds("far beyond the domain.*covariates", simulate(stationary, 20) + 3000)
   end)

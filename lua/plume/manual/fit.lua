@@ -44,8 +44,8 @@ Ctrl-C or by a limit gives its best model so far, and `start` goes on from there
     name = "Fit:check",
     usage = "fit:check()",
     text = [[A list of findings in plain words, each with what to try; empty for a sound fit. It looks for a fit that
-has not converged, noise at 0, ranges far beyond the domain or below a cell, parameters that the data do not
-determine, frames that are correlated in time, and heavy tails.]],
+has not converged, a mean that the model lacks, noise at 0, ranges far beyond the domain or below a cell, parameters
+that the data do not determine, frames that are correlated in time, and heavy tails.]],
     example = DATA .. 'print(Fit(data, "SA", { max_evaluations = 2 }):check()[1])',
   },
   {
