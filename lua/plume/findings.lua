@@ -99,7 +99,7 @@ local function time_correlation(fit)
   local facts = fit.diagnostics
   if math.abs(facts.autocorrelation) > 0.15 + 4 / math.sqrt(facts.differences) then
     return ("The frames are still correlated in time (%.2f from one to the next), so the standard errors are too "
-      .. "small. Fit the innovations of :ar1{centre = true}, or frames further apart."):format(facts.autocorrelation)
+      .. "small. Try :ar1{centre = true}, or frames further apart."):format(facts.autocorrelation)
   end
 end
 

@@ -3,14 +3,23 @@ local core = require("plume.core")
 
 local parameters = {}
 
-local MOST_INSTRUCTIONS = 1000000
+local MOST_INSTRUCTIONS, MOST_BYTES = 1000000, 1 << 19
 
---- What the file returns. It sees `math` and nothing else, and is stopped if it goes on for long.
+--- What the file returns. It sees a part of `math` and nothing else, and is stopped if it goes on for long. A string
+--- would bring its methods along, so all that can make one is refused.
 ---@param path string
 ---@return any
 local function contents(path)
   if core.file_kind(path) ~= "file" then core.fail(path .. ": no such file") end
-  local chunk, message = loadfile(path, "t", { math = setmetatable({}, { __index = math }) })
+  local file <close>, reason = io.open(path, "rb")
+  if not file then core.fail(reason) end
+  local text = (file:read(MOST_BYTES) or ""):gsub("^\239\187\191", ""):gsub("%-%-%[(=*)%[.-%]%1%]", " ")
+    :gsub("%-%-[^\n]*", "")
+  if text:find("[\"':]") or text:find("%[[%[=]") or text:find("..", 1, true) or file:read(0) then
+    core.fail(path .. ": not a file of parameters, which may hold only numbers and arithmetic")
+  end
+  local chunk, message = load(text, "@" .. path, "t", { math = { log = math.log, exp = math.exp, sqrt = math.sqrt,
+    sin = math.sin, cos = math.cos, pi = math.pi, huge = math.huge } })
   if not chunk then core.fail(("%s: not a Lua file of parameters (%s)"):format(path, message)) end
   local thread = coroutine.create(chunk)
   debug.sethook(thread, function() error("it does not end", 0) end, "", MOST_INSTRUCTIONS)

@@ -143,6 +143,7 @@ describe("plume simulation_study", function()
       ["return { SI = { 1, 2, 3 } }"] = "no parameters for SA",
       ["return { SI = { 1, 2 }, SA = {} }"] = "truth.lua: ",
       ["io.open('made', 'w')"] = "may hold only numbers",
+      ["return { SI = { #(1 .. 1):rep(1e9) } }"] = "may hold only numbers",
       ["while true do end"] = "it does not end",
     }) do
       support.write(folder .. "/truth.lua", text)
