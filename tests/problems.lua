@@ -9,7 +9,9 @@ end
 local CELLS = { 12, 11, 6 }
 local cube = box(CELLS, { 1, 1, 1 })
 local thin = box(CELLS, { 32, 32, 1 })
-local coast = box(CELLS, { 1, 1, 1 }, function(x, y, z) return x + 0.6 * y - z > 1 and not (x > 5 and x < 7 and y > 6) end)
+local coast = box(CELLS, { 1, 1, 1 }, function(x, y, z)
+  return x + 0.6 * y - z > 1 and not (x > 5 and x < 7 and y > 6)
+end)
 local layered = Grid({ edges = { x = thin.edges.x, y = thin.edges.y, z = { 0, 0.5, 1, 2, 3.5, 6, 10 } } })
 
 local function swirl(x, y) return { -(y - 5.2) / 3, (x - 6.3) / 3, 0.4 } end
@@ -29,7 +31,8 @@ problems.list = {
   { "a range beyond the domain", cube, "SA", { sd = 1, range = { 60, 40, 30 } }, 0.05 },
   { "NA of a stationary field", cube, "NA", { kappa2 = 0.4, gamma = 0.5, v = { 1.5, 1, 0.3 }, rho = { 1, 0.4 } }, 0.3 },
   { "NA of an isotropic field", cube, "NA", { kappa2 = 0.4, gamma = 1 }, 0.2 },
-  { "NA, weak", cube, "NA", { kappa2 = 0.4, gamma = 1, v = function(x, y, z) return 0.4, 0.3 * wave(x, y, z), 0 end }, 0.3 },
+  { "NA, weak", cube, "NA", { kappa2 = 0.4, gamma = 1,
+    v = function(x, y, z) return 0.4, 0.3 * wave(x, y, z), 0 end }, 0.3 },
   { "NA, strong", cube, "NA", { kappa2 = 0.3, gamma = 0.05, rho = { 0.7, 0.1 },
     v = function(x, y, z) return 2.5, 3 * wave(x, y, z), 0.3 end }, 0.1 },
   { "NA, v along z", cube, "NA", { kappa2 = 0.4, gamma = 0.4, rho = { 0.8, 0.2 },
