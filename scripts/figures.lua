@@ -122,10 +122,10 @@ end
 for kind, name in pairs({ NA = "figure7_prior_NA", SA = "figureS3_prior_SA" }) do
   draw(name, "The " .. kind .. " prior" .. source, {
     { mean, z = layers, columns = 6, title = "Mean" },
-    { models[kind]:variance(), z = layers, columns = 6, colours = "heat", log = kind == "NA", title = "Variance" },
+    { models[kind]:variance(), z = layers, columns = 6, colours = "heat", log = true, title = "Variance" },
     { models[kind]:correlation(point), z = layers, columns = 6, colours = "heat", markers = cross(point),
       title = "Correlation with the marked point", range = { 0, 1 } },
-    width = 220,
+    width = 250, -- a landscape page, so that six panels have room for their ticks
   })
 end
 
