@@ -2,7 +2,7 @@
 local cli = require("plume.cli")
 
 local ARTICLE = { cells = 30, replicates = { 1, 10, 100 }, trials = 100, max_evaluations = 1000 }
-local QUICK = { cells = 10, replicates = { 10, 100 }, trials = 2, max_evaluations = 60 }
+local QUICK = { cells = 10, replicates = { 100 }, trials = 2, max_evaluations = 60 }
 
 --- "2/8" as {2, 8}.
 ---@param text string
@@ -35,7 +35,7 @@ local function make_parser()
   parser:option("--max-evaluations", "After so many, a fit counts as not converged. (default: 1000)"):argname("N")
     :convert(count)
   parser:option("--truth", "A Lua file that returns the true theta of each model, by name."):argname("FILE")
-  parser:flag("--quick", "Small defaults: 10 cells a side, 10 and 100 replicates, 2 trials, 60 evaluations.")
+  parser:flag("--quick", "Small defaults: 10 cells a side, 100 replicates, 2 trials, 60 evaluations.")
   parser:mutex(
     parser:option("--shard", "Run only share K of N."):argname("K/N"):convert(shard),
     parser:flag("--slurm", "Run nothing, but write a Slurm job array into DIR/slurm."),
