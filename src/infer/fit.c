@@ -128,6 +128,11 @@ static Status climb(Context *ctx, Expedition *e, const Family *family, Stage sta
     Status status = carry(ctx, e, &penalty, e->scratch);
     if (status == OK)
         status = ascent_try(ctx, ascent, e->scratch, !brief);
+    /* A match in the vector form can be hopeless, and the stationary model is then the better start. */
+    bool hopeless =
+        !isnan(fit->objective) && !(ascent->best.objective > fit->objective - (double)e->data->values);
+    if (status == OK && stage.last && hopeless && journal_limit(&fit->journal, 0) == GOING_ON)
+        status = ascent_try(ctx, ascent, e->theta, true);
     if (status == OK && isnan(ascent->best.objective))
         status = fail(ctx, NOT_DEFINITE, "the likelihood cannot be computed at the start (%s)", ctx->message);
     if (status == OK && !brief) {

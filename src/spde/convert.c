@@ -71,7 +71,7 @@ static Status project_pointwise(Context *ctx, const Survey *survey, const Family
 }
 
 /* The vector form has many local minima, so each way of labelling the vectors is tried. */
-enum { LABELLINGS = 4 };
+enum { LABELLINGS = 2 * FOLLOWINGS };
 
 typedef struct {
     const Survey *survey;
@@ -106,7 +106,7 @@ static Status attempt(Context *ctx, void *shared, size_t which)
     const Survey *survey = attempts->survey;
     double *values = attempts->values + which * MAX_FUNCTIONS * survey->count;
     double *theta = attempts->thetas + which * family_parameters(attempts->family);
-    TRY(label_vectors(ctx, survey, which & 1, which & 2, values));
+    TRY(label_vectors(ctx, survey, which % 2, (Following)(which / 2), values));
     TRY(family_project(ctx, attempts->family, survey->count, survey->point[0], values, theta));
     TRY(match_tensors(ctx, attempts->family, survey, attempts->roughness, theta, &attempts->misfit[which]));
     attempts->misfit[which] += cost_of_steering(attempts, theta);

@@ -52,7 +52,7 @@ static void propose(const double *values, const double *units, int first, int en
     }
 }
 
-Status label_vectors(Context *ctx, const Survey *survey, bool swapped, bool crossing, double *values)
+Status label_vectors(Context *ctx, const Survey *survey, bool swapped, Following following, double *values)
 {
     size_t count = survey->count;
     Point *points = NEW(ctx, Point, count), typical;
@@ -60,6 +60,7 @@ Status label_vectors(Context *ctx, const Survey *survey, bool swapped, bool cros
         return NO_MEMORY;
     double units[MAX_FUNCTIONS];
     int first = swapped ? SWAP : 0;
+    bool crossing = following == CROSSING;
     vector_form.units(survey->typical, units);
     list_labels(survey->typical, &typical);
 
@@ -76,7 +77,8 @@ Status label_vectors(Context *ctx, const Survey *survey, bool swapped, bool cros
         points[next].settled = true;
         const double *chosen = points[next].values[points[next].label];
         for (int f = 0; f < MAX_FUNCTIONS; f++)
-            values[f * count + next] = chosen[f];
+            values[f * count + next] =
+                following == STEADY && f != LOG_KAPPA2 ? typical.values[first][f] : chosen[f];
         for (size_t n = 0; n < count; n++) {
             const int *a = survey->step[n], *b = survey->step[next];
             if (!points[n].settled && abs(a[X] - b[X]) + abs(a[Y] - b[Y]) + abs(a[Z] - b[Z]) == 1)

@@ -13,10 +13,13 @@ typedef struct {
     double typical[COEFFICIENTS]; /* their mean in the tensor form */
 } Survey;
 
+/* How v and ω follow H's eigenvectors from point to point: the longer staying the longer; passing each other
+ * in length; or not at all, for an H so round that its eigenvectors swing wildly. */
+typedef enum { IN_ORDER, CROSSING, STEADY, FOLLOWINGS } Following;
+
 /* H gives v and ω at each point only up to their signs and to which is which. This chooses them so that
- * the vector form's values (functions x count) vary smoothly. `swapped` makes v the shorter at the start,
- * and `crossing` lets the two pass each other in length. */
-Status label_vectors(Context *ctx, const Survey *survey, bool swapped, bool crossing, double *values);
+ * the vector form's values (functions x count) vary smoothly. `swapped` makes v the shorter at the start. */
+Status label_vectors(Context *ctx, const Survey *survey, bool swapped, Following following, double *values);
 
 /* Improves θ by Levenberg and Marquardt's method, and gives the misfit in H that is left, roughness
  * included. κ² is not touched. */
