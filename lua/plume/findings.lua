@@ -7,6 +7,9 @@ local AXES = { "x", "y", "z" }
 --- A range counts as beyond the domain at this many times its extent.
 local FAR = 10
 
+--- With a range of this many cells, Qc is too ill-conditioned for the test of convergence.
+local RIGID = 300
+
 --- A parameter counts as undetermined at this standard error, in unit-free terms.
 local VAGUE = 1.5
 
@@ -19,11 +22,6 @@ local STOPS = {
 }
 
 ---@alias Check fun(fit: userdata, survey: table[]): string?
-
----@type Check
-local function convergence(fit)
-  return STOPS[fit.reason] and "The fit has not converged: " .. STOPS[fit.reason] .. "."
-end
 
 --- A frame's mean varies at most as much as one value, which bounds what chance can give.
 ---@type Check
@@ -57,6 +55,16 @@ local function axes_where(fit, survey, test)
     end
   end
   return #found > 0 and table.concat(found, " and ") or nil
+end
+
+---@type Check
+local function convergence(fit, survey)
+  local rigid = fit.reason == "stalled"
+    and axes_where(fit, survey, function(range, extent, cells) return range > RIGID * extent / cells end)
+  local cause = rigid and ("the range along %s spans so many cells that rounding hides the gradient. Try %s"
+    .. "noise = 0, or fewer cells along that axis"):format(rigid, fit.model.kind == "SI" and "SA, " or "")
+  cause = cause or STOPS[fit.reason]
+  return cause and "The fit has not converged: " .. cause .. "."
 end
 
 ---@type Check

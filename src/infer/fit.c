@@ -13,6 +13,7 @@
 typedef struct {
     Penalty penalty; /* and so the family */
     double *theta;
+    double objective; /* of the stage that led here */
 } Foothold;
 
 typedef struct {
@@ -60,7 +61,7 @@ static Status set_out(Context *ctx, Expedition *e)
     family.grid = e->target.grid;
     size_t last = family_parameters(&family) - 1, most = family_parameters(&e->target);
     most = most > last + MAX_FUNCTIONS ? most : last + MAX_FUNCTIONS;
-    e->foothold = (Foothold){penalty_for(e, &family), TAKE(ctx, &e->fit->arena, double, most)};
+    e->foothold = (Foothold){penalty_for(e, &family), TAKE(ctx, &e->fit->arena, double, most), NAN};
     e->theta = TAKE(ctx, &e->fit->arena, double, most);
     e->scratch = TAKE(ctx, &e->fit->arena, double, most);
     TRY(e->fit->arena.status);
@@ -146,6 +147,7 @@ static Status climb(Context *ctx, Expedition *e, const Family *family, Stage sta
     }
     if (status == OK && !isnan(ascent->best.objective)) {
         e->foothold.penalty = ascent->penalty;
+        e->foothold.objective = ascent->best.objective;
         memcpy(e->foothold.theta, ascent->next, family_parameters(family) * sizeof(double));
         status = keep(ctx, e, ascent);
     }
@@ -161,10 +163,49 @@ static bool may_go_on(Fit *fit, size_t reserved)
     return fit->stop == GOING_ON;
 }
 
+/* Whether a stationary foothold has noise, and a field that hardly changes from cell to cell along an axis.
+ */
+static bool is_rigid_and_noisy(const Expedition *e)
+{
+    const Family *family = &e->foothold.penalty.family;
+    double coefficients[COEFFICIENTS], longest2 = 0; /* the decay length, in cells */
+    family_evaluate(family, e->foothold.theta, coefficients, NULL);
+    for (int axis = 0; axis < AXES; axis++)
+        longest2 = fmax(longest2, coefficients[TENSOR + axis] / coefficients[KAPPA2] /
+                                      pow(grid_mean_width(family->grid, axis), 2));
+    return longest2 > 100 && !e->fit->noise_at_zero;
+}
+
+/* The first stage, which only has to find the right hill. In a mixed sea there is a false one, where the
+ * layers move as one and all that differs between them counts as noise. Where the climb may have gone there,
+ * another one without noise sets out too, and the higher goes on. */
+static Status scout(Context *ctx, Expedition *e, Kind kind)
+{
+    const Family family = variant(&e->target, kind);
+    const Stage stage = {kind_names[kind], .tolerance = 1 + 2e-3 * (double)e->data->values};
+    TRY(climb(ctx, e, &family, stage, false));
+    if (e->fit->fixed_noise || e->data->repeats || !may_go_on(e->fit, 0) || !is_rigid_and_noisy(e))
+        return OK;
+
+    size_t parameters = family_parameters(&family);
+    double noisy[MAX_FUNCTIONS + 1], noisy_objective = e->foothold.objective;
+    memcpy(noisy, e->foothold.theta, parameters * sizeof *noisy);
+    family_invert(&family, e->guess.coefficients, e->foothold.theta);
+    e->foothold.theta[parameters - 1] = INFINITY;
+    Status status = climb(ctx, e, &family, stage, false);
+    if (!(e->foothold.objective > noisy_objective))
+        memcpy(e->foothold.theta, noisy, parameters * sizeof *noisy);
+    return status == NOT_DEFINITE ? OK : status;
+}
+
 static Status climb_stationary(Context *ctx, Expedition *e)
 {
     const Family *target = &e->target;
     Stage last = {kind_names[target->kind], FIT_TOLERANCE, .last = true};
+    if (!e->options->start)
+        TRY(scout(ctx, e, target->kind));
+    if (!may_go_on(e->fit, 0))
+        return OK;
     if (target->form != &vector_form)
         return climb(ctx, e, target, last, false);
     /* The two forms hold the same stationary models, so the last stage only confirms the first. */
@@ -176,11 +217,11 @@ static Status climb_stationary(Context *ctx, Expedition *e)
 static Status climb_varying(Context *ctx, Expedition *e)
 {
     Fit *fit = e->fit;
-    const Family *target = &e->target, stationary = variant(target, SA), tensor = variant(target, NA);
+    const Family *target = &e->target, tensor = variant(target, NA);
     const Model *start = e->options->start;
     double values = (double)e->data->values;
     if (!start)
-        TRY(climb(ctx, e, &stationary, (Stage){"SA", .tolerance = 1 + 2e-3 * values}, false));
+        TRY(scout(ctx, e, SA));
     bool varies = start && family_is_varying(&start->family, start->theta);
     if (target->form != &tensor_form && !varies && may_go_on(fit, 2)) {
         TRY(climb(ctx, e, &tensor, (Stage){"NA tensor", .tolerance = 2 + 2e-3 * values, .reserved = 1},

@@ -97,7 +97,9 @@ static void add_pairs(const Data *data, const Group *group, const double *beta, 
                       size_t anchor, Variogram *variogram)
 {
     const Grid *grid = data->grid;
-    size_t r = group->replicates, used = r < MOST_REPLICATES ? r : MOST_REPLICATES;
+    size_t r = group->replicates;
+    double weight =
+        fmin(1, MOST_REPLICATES / (double)r); /* all are read, since one storm can hold most of a sum */
     int index[AXES], other[AXES];
     grid_index(grid, group->cell[anchor], index);
     for (Lag *lag = variogram->lag; lag < variogram->lag + variogram->count; lag++) {
@@ -110,12 +112,13 @@ static void add_pairs(const Data *data, const Group *group, const double *beta, 
         if (row-- == 0)
             continue;
         double trend = data_trend(data, group->cell[anchor], beta) - data_trend(data, group->cell[row], beta);
-        for (size_t n = 0; n < used; n++) {
-            double difference =
-                group->values[anchor * r + n * r / used] - group->values[row * r + n * r / used] - trend;
-            lag->squares += difference * difference;
+        double squares = 0;
+        for (size_t n = 0; n < r; n++) {
+            double difference = group->values[anchor * r + n] - group->values[row * r + n] - trend;
+            squares += difference * difference;
         }
-        lag->pairs += (double)used;
+        lag->squares += weight * squares;
+        lag->pairs += weight * (double)r;
     }
 }
 

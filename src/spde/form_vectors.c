@@ -20,7 +20,8 @@ static Frame frame_of(const double v[AXES])
     Frame frame = {.along = {1, 0, 0}, .e1 = {0, 1, 0}};
     double horizontal = hypot(v[X], v[Y]), length = hypot(horizontal, v[Z]);
     if (horizontal > 1e-300) {
-        frame.per_horizontal = 1 / horizontal;
+        /* Within rounding of the vertical, the spin of e1 would drown every other derivative. */
+        frame.per_horizontal = horizontal > 1e-9 * length ? 1 / horizontal : 0;
         frame.e1[X] = -v[Y] / horizontal;
         frame.e1[Y] = v[X] / horizontal;
     }

@@ -143,6 +143,17 @@ describe("a model's samples", function()
   end)
 end)
 
+describe("a model's standard errors", function()
+  it("are the same whether a cell's v is vertical exactly or to rounding", function()
+    local errors = {}
+    for n, tilt in ipairs({ 0, 1e-14 }) do
+      local model = Model(cube(6), "SA", { kappa2 = 0.1, gamma = 1, v = { tilt, 0, 3 }, rho = { 1, 1 }, noise = 0.02 })
+      errors[n] = model:se(model:sample(50, { seed = 1, noise = true }))
+    end
+    support.close(errors[1], errors[2], 1e-6)
+  end)
+end)
+
 describe("a model's file", function()
   it("reads back equal", function()
     math.randomseed(2)

@@ -18,6 +18,30 @@ describe("the default fit", function()
   end)
 end)
 
+describe("layers that part only in a few storms are not taken for one layer with noise:", function()
+  local function assert_top(data)
+    local fit = Fit(data, "SA")
+    assert.is_true(fit.converged)
+    assert.is_true(fit.loglik > Fit(data, "SA", { noise = 0 }).loglik - 0.01)
+  end
+
+  it("in synthetic data", function()
+    local grid, frames = Grid({ cells = { 14, 12, 3 }, x = { 0, 14e3 }, y = { 0, 12e3 }, z = { 0, 6 } }), {}
+    local mixed = Model(grid, "SA", { sd = 1, range = { 3e4, 3e4, 1e4 } }):sample(60, { seed = 1 })
+    local layered = Model(grid, "SA", { sd = 0.3, range = { 3e4, 3e4, 1 } }):sample(60, { seed = 10 })
+    for n = 1, 60 do frames[n] = (mixed:slice(n, n) + layered:slice(n, n) * (n % 20 == 3 and 1 or 0.01)):values() end
+    assert_top(Field(grid, frames))
+  end)
+
+  with_real_data("in the Mediterranean and the Arctic", function()
+    for name, region in pairs({ cmems_med = {}, foam_arctic = { lat = { 70, 74 }, lon = { 0, 20 } } }) do
+      local field = Field.read(support.real("ocean/" .. name .. ".nc"), "so", region)
+      assert_top(field:ar1().innovations)
+      assert_top(field:ar1({ centre = true }).innovations)
+    end
+  end)
+end)
+
 describe("95% intervals", function()
   local grid = Grid({ cells = { 6, 6, 5 }, x = { 0, 8 }, y = { 0, 8 }, z = { 0, 6 } })
   for kind, options in pairs({
@@ -77,6 +101,13 @@ describe("on the NorFjords forecast", function()
 
   with_real_data("SA and NA converge", function()
     assert.same({ true, true }, { Fit(innovations(), "SA").converged, Fit(innovations(), "NA").converged })
+  end)
+
+  with_real_data("NA converges far above SA on all 35 uneven layers", function()
+    local all = Field.read(support.real("ocean/norfjords_roms.nc"), "salt"):ar1().innovations:slice(1, 16)
+    local na = Fit(all, "NA")
+    assert.is_true(na.converged)
+    assert.is_true(na.objective > Fit(all, "SA").loglik + 10000)
   end)
 
   with_real_data("NA predicts held-out frames better than SA, and no worse with the automatic penalty", function()
