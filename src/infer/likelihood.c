@@ -41,7 +41,7 @@ static Status plan(Context *ctx, Likelihood *likelihood, Purpose purpose, bool n
             continue;
         }
         sparse = true;
-        columns = fmax(columns, 4 * fmin(r, (double)block_columns(nodes)));
+        columns = fmax(columns, 3 * fmin(r, (double)block_columns(nodes)));
         if (noisy || group->count < nodes) {
             needs_q = true;
             likelihood->operations += 3 * q->operations + 4 * r * q->entries;

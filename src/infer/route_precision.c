@@ -48,23 +48,22 @@ static Status smooth(Context *ctx, Likelihood *likelihood, const double *y, size
     return OK;
 }
 
-/* Adds the quadratic terms of k columns. `y` is overwritten, and the others are scratch space. */
-static Status add_columns(Context *ctx, Likelihood *likelihood, double *y, size_t k, double *mean,
-                          double *image)
+static Status add_energy(Context *ctx, Likelihood *likelihood, const double *mean, size_t k)
 {
-    const Operator *op = likelihood->prior->op;
+    return subtract_energy(ctx, likelihood->prior->op, mean, k, &likelihood->value,
+                           likelihood->differentiating ? likelihood->adjoint : NULL);
+}
+
+/* Adds the quadratic terms of k columns. `y` is overwritten, and `mean` is scratch space. */
+static Status add_columns(Context *ctx, Likelihood *likelihood, double *y, size_t k, double *mean)
+{
     TRY(smooth(ctx, likelihood, y, k, mean, y));
-    TRY(multiply(ctx, op, mean, k, image));
-    for (size_t node = 0; node < op->lattice->nodes; node++)
-        likelihood->value -=
-            op->lattice->volume[node] * cblas_ddot((int)k, image + node * k, 1, image + node * k, 1) / 2;
     for (size_t n = 0; likelihood->variance > 0 && n < likelihood->observed.count; n++) {
         double misfit = cblas_ddot((int)k, y + n * k, 1, y + n * k, 1) / (2 * likelihood->variance);
         likelihood->value -= misfit;
         likelihood->by_log_tau -= misfit;
     }
-    return likelihood->differentiating ? add_outer_product(ctx, op, -1, image, mean, k, likelihood->adjoint)
-                                       : OK;
+    return add_energy(ctx, likelihood, mean, k);
 }
 
 typedef struct {
@@ -73,20 +72,30 @@ typedef struct {
     size_t k;
 } Replicates;
 
+/* Whether the observations are the field itself: every node in turn, without noise. */
+static bool sees_field(const Likelihood *likelihood)
+{
+    bool same = posterior_is_certain(likelihood->posterior);
+    for (size_t n = 0; same && n < likelihood->observed.count; n++)
+        same = (size_t)likelihood->nodes[n] == n;
+    return same;
+}
+
 static Status add_quadratic_terms(Context *ctx, const Replicates *all)
 {
+    if (sees_field(all->likelihood))
+        return add_energy(ctx, all->likelihood, all->y, all->k);
     size_t nodes = all->likelihood->prior->op->lattice->nodes, count = all->likelihood->observed.count;
     size_t batches = (all->k - 1) / block_columns(nodes) + 1, most = (all->k - 1) / batches + 1;
     Arena scratch = {0};
-    double *y = TAKE(ctx, &scratch, double, (count * most));
-    double *mean = TAKE(ctx, &scratch, double, (nodes * most)),
-           *image = TAKE(ctx, &scratch, double, (nodes * most));
+    double *y = TAKE(ctx, &scratch, double, (count * most)),
+           *mean = TAKE(ctx, &scratch, double, (nodes * most));
     Status status = scratch.status;
     for (size_t first = 0; status == OK && first < all->k; first += most) {
         size_t k = all->k - first < most ? all->k - first : most;
         for (size_t n = 0; n < count; n++)
             memcpy(y + n * k, all->y + n * all->k + first, k * sizeof *y);
-        status = add_columns(ctx, all->likelihood, y, k, mean, image);
+        status = add_columns(ctx, all->likelihood, y, k, mean);
     }
     arena_free(&scratch);
     return status;

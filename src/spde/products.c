@@ -2,6 +2,7 @@
 
 #include <cblas.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/parallel.h"
@@ -22,25 +23,29 @@ static Status by_rows(Context *ctx, SpanJob job, Product product)
     return parallel_spans(ctx, product.op->lattice->nodes, ROWS_A_JOB, job, &product);
 }
 
+static void multiply_row(const Product *product, size_t row, double *result)
+{
+    const Lattice *lattice = product->op->lattice;
+    const double *a = product->op->a;
+    size_t k = product->k;
+    double per_volume = 1 / lattice->volume[row];
+    memset(result, 0, k * sizeof *result);
+    for (int slot = 0; slot < SLOTS; slot++) {
+        int32_t other = lattice->neighbour[row * SLOTS + slot];
+        if (other < 0)
+            continue;
+        double entry = product->transposed ? a[(size_t)other * SLOTS + SLOTS - 1 - slot]
+                                           : a[row * SLOTS + slot] * per_volume;
+        cblas_daxpy((int)k, entry, product->right + other * k, 1, result, 1);
+    }
+}
+
 static Status multiply_rows(Context *ctx, void *shared, Span rows)
 {
     (void)ctx;
     const Product *product = shared;
-    const Lattice *lattice = product->op->lattice;
-    const double *a = product->op->a;
-    size_t k = product->k;
-    for (size_t row = rows.first; row < rows.first + rows.count; row++) {
-        double *result = product->result + row * k, per_volume = 1 / lattice->volume[row];
-        memset(result, 0, k * sizeof *result);
-        for (int slot = 0; slot < SLOTS; slot++) {
-            int32_t other = lattice->neighbour[row * SLOTS + slot];
-            if (other < 0)
-                continue;
-            double entry = product->transposed ? a[(size_t)other * SLOTS + SLOTS - 1 - slot]
-                                               : a[row * SLOTS + slot] * per_volume;
-            cblas_daxpy((int)k, entry, product->right + other * k, 1, result, 1);
-        }
-    }
+    for (size_t row = rows.first; row < rows.first + rows.count; row++)
+        multiply_row(product, row, product->result + row * product->k);
     return OK;
 }
 
@@ -91,17 +96,23 @@ double mean_precision(const Operator *op)
     return sum / (double)op->lattice->nodes;
 }
 
+static void add_outer_row(const Product *product, size_t row, const double *left)
+{
+    size_t k = product->k;
+    for (size_t entry = row * SLOTS; entry < (row + 1) * SLOTS; entry++) {
+        int32_t other = product->op->lattice->neighbour[entry];
+        if (other >= 0)
+            product->result[entry] +=
+                product->scale * cblas_ddot((int)k, left, 1, product->right + other * k, 1);
+    }
+}
+
 static Status outer_rows(Context *ctx, void *shared, Span rows)
 {
     (void)ctx;
     const Product *product = shared;
-    size_t k = product->k;
-    for (size_t entry = rows.first * SLOTS; entry < (rows.first + rows.count) * SLOTS; entry++) {
-        int32_t other = product->op->lattice->neighbour[entry];
-        if (other >= 0)
-            product->result[entry] += product->scale * cblas_ddot((int)k, product->left + entry / SLOTS * k,
-                                                                  1, product->right + other * k, 1);
-    }
+    for (size_t row = rows.first; row < rows.first + rows.count; row++)
+        add_outer_row(product, row, product->left + row * product->k);
     return OK;
 }
 
@@ -109,6 +120,43 @@ Status add_outer_product(Context *ctx, const Operator *op, double scale, const d
                          const double *right, size_t k, double *adjoint)
 {
     return by_rows(ctx, outer_rows, (Product){op, false, scale, left, right, k, adjoint});
+}
+
+typedef struct {
+    Product product;
+    double *energy; /* by row, to be summed in a fixed order */
+} Energy;
+
+/* Each row of V⁻¹ A u is used while it is in the cache, and never stored. */
+static Status energy_rows(Context *ctx, void *shared, Span rows)
+{
+    const Energy *job = shared;
+    const Product *product = &job->product;
+    double *image = NEW(ctx, double, product->k);
+    if (!image)
+        return NO_MEMORY;
+    for (size_t row = rows.first; row < rows.first + rows.count; row++) {
+        multiply_row(product, row, image);
+        job->energy[row] =
+            product->op->lattice->volume[row] * cblas_ddot((int)product->k, image, 1, image, 1);
+        if (product->result)
+            add_outer_row(product, row, image);
+    }
+    free(image);
+    return OK;
+}
+
+Status subtract_energy(Context *ctx, const Operator *op, const double *u, size_t k, long double *value,
+                       double *adjoint)
+{
+    size_t nodes = op->lattice->nodes;
+    Energy job = {{.op = op, .scale = -1, .right = u, .k = k}, NEW(ctx, double, nodes)};
+    job.product.result = adjoint;
+    Status status = job.energy ? parallel_spans(ctx, nodes, ROWS_A_JOB, energy_rows, &job) : NO_MEMORY;
+    for (size_t row = 0; status == OK && row < nodes; row++)
+        *value -= job.energy[row] / 2;
+    free(job.energy);
+    return status;
 }
 
 static Status pattern_rows(Context *ctx, void *shared, Span rows)

@@ -19,12 +19,17 @@ void form_precision(const Operator *op, double *q);
 /* The mean of Q's diagonal: the precision of a typical cell given all the others. */
 double mean_precision(const Operator *op);
 
-/* The last two add to an adjoint, which is laid out as A. This adds scale left rightᵀ. */
+/* The rest add to an adjoint, which is laid out as A. This adds scale left rightᵀ. */
 Status add_outer_product(Context *ctx, const Operator *op, double scale, const double *left,
                          const double *right, size_t k, double *adjoint);
 
 /* Adds scale V⁻¹ A Z, for a symmetric Z that is laid out as Q. */
 Status add_product_on_pattern(Context *ctx, const Operator *op, double scale, const double *z,
                               double *adjoint);
+
+/* value -= ½ Σ uᵀ Q u over the k columns. Unless `adjoint` is NULL, that term's derivative in A is added to
+ * it. */
+Status subtract_energy(Context *ctx, const Operator *op, const double *u, size_t k, long double *value,
+                       double *adjoint);
 
 #endif
