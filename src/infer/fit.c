@@ -163,8 +163,7 @@ static bool may_go_on(Fit *fit, size_t reserved)
     return fit->stop == GOING_ON;
 }
 
-/* Whether a stationary foothold has noise, and a field that hardly changes from cell to cell along an axis.
- */
+/* Whether a stationary foothold has noise, and a decay length of over ten cells along some axis. */
 static bool is_rigid_and_noisy(const Expedition *e)
 {
     const Family *family = &e->foothold.penalty.family;

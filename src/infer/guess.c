@@ -98,8 +98,8 @@ static void add_pairs(const Data *data, const Group *group, const double *beta, 
 {
     const Grid *grid = data->grid;
     size_t r = group->replicates;
-    double weight =
-        fmin(1, MOST_REPLICATES / (double)r); /* all are read, since one storm can hold most of a sum */
+    /* Every replicate is read, since one storm can hold most of a sum, but only so many count as evidence. */
+    double weight = fmin(1, MOST_REPLICATES / (double)r);
     int index[AXES], other[AXES];
     grid_index(grid, group->cell[anchor], index);
     for (Lag *lag = variogram->lag; lag < variogram->lag + variogram->count; lag++) {

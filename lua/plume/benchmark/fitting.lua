@@ -46,11 +46,7 @@ return {
   {
     work = "whole SA fit, of the vortex",
     target = 60,
-    prepare = function(context)
-      local _, data = setting.problem(context, context.cells, context.replicates)
-      return function() return plume.Fit(data, "SA") end,
-        function(fit) return fit.converged, ("%d evaluations"):format(fit.evaluations) end
-    end,
+    prepare = function(context) return setting.stationary_fit(context, context.cells, context.replicates) end,
   },
   whole_fit("whole NA fit", 200, "NA"),
   whole_fit("whole NA fit, noise = 0", 50, "NA", 0),

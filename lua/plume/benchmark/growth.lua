@@ -56,11 +56,7 @@ end
 local function stationary_fit(cells, replicates)
   return {
     work = ("SA fit, %s, %d replicates"):format(size(cells), replicates),
-    prepare = function(context)
-      local _, data = setting.problem(context, cells, replicates)
-      return function() return plume.Fit(data, "SA") end,
-        function(fit) return fit.converged, ("%d evaluations"):format(fit.evaluations) end
-    end,
+    prepare = function(context) return setting.stationary_fit(context, cells, replicates) end,
   }
 end
 

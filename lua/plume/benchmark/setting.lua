@@ -39,6 +39,17 @@ function setting.problem(context, cells, replicates, noise)
   return setting.copy(model), model:sample(replicates, { seed = context.seed, noise = true })
 end
 
+--- The work and the judge of a line that fits SA to the vortex.
+---@param context Setting
+---@param cells integer[]
+---@param replicates integer
+---@return function, function
+function setting.stationary_fit(context, cells, replicates)
+  local _, data = setting.problem(context, cells, replicates)
+  return function() return plume.Fit(data, "SA") end,
+    function(fit) return fit.converged, ("%d evaluations"):format(fit.evaluations) end
+end
+
 --- The same model on the same grid, without the results that a model remembers.
 ---@param model userdata
 ---@return userdata
