@@ -1,5 +1,4 @@
 -- The benchmark's lines for the likelihood and the fit. Each target is in units of F.
-local plume = require("plume")
 local setting = require("plume.benchmark.setting")
 
 --- A line for a whole fit. It counts only if the fit converges at or above the true log-likelihood.
@@ -15,8 +14,7 @@ local function whole_fit(work, target, kind, noise)
       truth = require("plume.study.truth").models(truth.grid).SA
       data = setting.copy(truth):sample(context.replicates, { seed = context.seed, noise = true })
     end
-    return function() return plume.Fit(data, kind, { noise = noise }) end, function(fit)
-      require("plume.cli").exit_if_interrupted(fit)
+    return function() return setting.fit(data, kind, { noise = noise }) end, function(fit)
       local lead = fit.loglik - truth:loglik(data)
       return fit.converged and lead >= 0,
         ("%d evaluations, truth %+.1f%s"):format(fit.evaluations, lead, fit.converged and "" or ", " .. fit.reason)

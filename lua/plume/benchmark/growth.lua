@@ -1,7 +1,6 @@
 -- The benchmark's lines for larger problems, to be read against the growth of the factors.
 local core = require("plume.core")
 local format = require("plume.format")
-local plume = require("plume")
 local setting = require("plume.benchmark.setting")
 
 local growth = {}
@@ -67,7 +66,7 @@ local function loop_of_fits(context)
   local function work()
     local peaks = {}
     for n = 1, context.loop do
-      plume.Fit(select(2, setting.problem(context, { 12, 12, 4 }, 30)), "SA")
+      setting.fit(select(2, setting.problem(context, { 12, 12, 4 }, 30)), "SA")
       if n % (context.loop // 4) == 0 then peaks[#peaks + 1] = core.peak_memory() / 1e6 end
     end
     return peaks

@@ -39,6 +39,13 @@ function setting.problem(context, cells, replicates, noise)
   return setting.copy(model), model:sample(replicates, { seed = context.seed, noise = true })
 end
 
+--- Fit, except that Ctrl-C ends the benchmark, and not just this fit.
+---@param ... any
+---@return userdata
+function setting.fit(...)
+  return require("plume.cli").exit_if_interrupted(plume.Fit(...))
+end
+
 --- The work and the judge of a line that fits SA to the vortex.
 ---@param context Setting
 ---@param cells integer[]
@@ -46,7 +53,7 @@ end
 ---@return function, function
 function setting.stationary_fit(context, cells, replicates)
   local _, data = setting.problem(context, cells, replicates)
-  return function() return plume.Fit(data, "SA") end,
+  return function() return setting.fit(data, "SA") end,
     function(fit) return fit.converged, ("%d evaluations"):format(fit.evaluations) end
 end
 
