@@ -39,7 +39,7 @@ function(layer_sources result)
 endfunction()
 
 # The plain C library, which knows nothing of Lua or of terminals.
-layer_sources(sources core sparse spde infer io draw)
+layer_sources(sources core sparse spde infer mission io draw)
 add_library(plume_library STATIC ${sources})
 target_include_directories(plume_library PUBLIC src)
 target_include_directories(plume_library SYSTEM PRIVATE ${CHOLMOD_INCLUDE})

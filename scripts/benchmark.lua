@@ -3,7 +3,7 @@
 -- The unit F is the time of one plain CHOLMOD factorisation at that size, measured in the same run. The
 -- targets are for two cores of an idle machine. Short work counts with the best of up to five runs, and a fit
 -- with its one run. MB is the peak of the whole process, data included.
-local cli = require("plume.cli")
+local cli = require("plume.script.cli")
 local core = require("plume.core")
 local growth = require("plume.benchmark.growth")
 local run = require("plume.benchmark.run")

@@ -1,5 +1,5 @@
 -- The whole pipeline on the bundled synthetic example: from a forecast to scores on an AUV track.
-require("plume.cli").parser():parse()
+require("plume.script.cli").parser():parse()
 
 ---@param text string
 local function say(text)

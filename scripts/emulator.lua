@@ -5,9 +5,9 @@
 --
 -- DIR gets SA.nc and NA.nc (for Model.load), mean.nc, SA.csv and NA.csv (estimates and standard errors),
 -- scores.csv, report.txt and, with a track, scores.png. The results of an earlier run move to DIR/previous.
-local cli = require("plume.cli")
+local cli = require("plume.script.cli")
 local format = require("plume.format")
-local inputs = require("plume.inputs")
+local inputs = require("plume.script.inputs")
 
 local KINDS = { "SA", "NA" }
 local TRAINING_SHARE, FEW_INNOVATIONS = 0.7, 10
@@ -85,7 +85,7 @@ if not track and ar.innovations.frames < 2 then
   error("holding frames out needs three or more of them; give a longer forecast, or a --track", 0)
 end
 
-local out <close> = require("plume.results").open(options.out,
+local out <close> = require("plume.script.results").open(options.out,
   { "SA.nc", "NA.nc", "mean.nc", "SA.csv", "NA.csv", "scores.csv", "scores.png", "report.txt" })
 local fits = fit_both(ar.innovations, not track and score_held_out(ar.innovations, out:path("scores.csv")) or nil)
 local priors = {}

@@ -2,10 +2,10 @@
 --
 -- Give --forecast, to which SA and NA are then fitted, or --mean and --parameters. A figure whose data
 -- are not given is left out. The figures of an earlier run move to DIR/previous.
-local cli = require("plume.cli")
+local cli = require("plume.script.cli")
 local diagrams = require("plume.study.diagrams")
-local inputs = require("plume.inputs")
-local parameters = require("plume.parameters")
+local inputs = require("plume.script.inputs")
+local parameters = require("plume.script.parameters")
 local truth = require("plume.study.truth")
 
 local FIGURES = { "figure1_ellipsoid", "figure2_splines", "figure3_basis", "figure4_vortex", "figure6_forecast",
@@ -74,7 +74,7 @@ local vortex = options.truth and parameters.models(options.truth, cube, { "NA" }
 local files = {}
 for n, name in ipairs(FIGURES) do files[n] = name .. "." .. options.format end
 table.insert(files, "figure9_scores.csv")
-local out <close> = require("plume.results").open(options.out, files)
+local out <close> = require("plume.script.results").open(options.out, files)
 
 ---@param name string one of FIGURES
 ---@param title string?

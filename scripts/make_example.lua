@@ -1,8 +1,8 @@
 -- Makes the synthetic example: a forecast of a river plume, and an AUV's track through it.
 -- Both come from a toy transport model. The track is from another run, with other wind and discharge.
-local cli = require("plume.cli")
+local cli = require("plume.script.cli")
 local core = require("plume.core")
-local estuary = require("plume.estuary")
+local estuary = require("plume.script.estuary")
 
 local parser = cli.parser()
 parser:option("--out", "Folder for forecast.nc and track.csv."):argname("DIR"):count(1)

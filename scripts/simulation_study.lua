@@ -3,7 +3,7 @@
 -- Simulates from known models, fits them again from nothing, and tabulates the errors in DIR/table.csv.
 -- The true models, with the functions that define our vortex, are in lua/plume/study/truth.lua.
 -- The full study is 2,700 fits; try --quick first, and see docs/reproduction.md for many machines.
-local cli = require("plume.cli")
+local cli = require("plume.script.cli")
 local Folder = require("plume.study.folder")
 local jobs = require("plume.study.jobs")
 local tabulate = require("plume.study.table")
@@ -13,7 +13,8 @@ local options = require("plume.study.options")()
 if options.gather then return print(tabulate(Folder.open(options.out))) end
 
 local grid = truth.grid(options.cells)
-local models = options.truth and require("plume.parameters").models(options.truth, grid, options.model, options.scheme)
+local models = options.truth
+  and require("plume.script.parameters").models(options.truth, grid, options.model, options.scheme)
   or truth.models(grid, options.scheme)
 
 --- Noisy replicates of the true model at random cells.

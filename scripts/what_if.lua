@@ -8,7 +8,7 @@
 --
 -- DIR gets what_if.csv, what_if.png, and the route planned for the first of --minutes as route.csv and, where
 -- the grid has positions, route.geojson.
-local cli = require("plume.cli")
+local cli = require("plume.script.cli")
 local core = require("plume.core")
 local format = require("plume.format")
 local paths = require("plume.path")
@@ -64,7 +64,7 @@ local function read_prior()
 end
 
 local out <close> = options.out
-  and require("plume.results").open(options.out, { "what_if.csv", "what_if.png", "route.csv", "route.geojson" })
+  and require("plume.script.results").open(options.out, { "what_if.csv", "what_if.png", "route.csv", "route.geojson" })
 local prior = read_prior()
 local threshold = (options.below or options.above) and { below = options.below, above = options.above }
 local goal = threshold and "eibv" or "variance"

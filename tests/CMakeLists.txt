@@ -14,8 +14,8 @@ if(CMOCKA_FOUND)
   target_link_options(allocation_test PRIVATE LINKER:--wrap=calloc)
 endif()
 
-# Each spec/NAME_spec.lua is run by busted inside the built program.
-file(GLOB specs CONFIGURE_DEPENDS spec/*_spec.lua)
+# Each spec/LAYER/NAME_spec.lua is run by busted inside the built program.
+file(GLOB_RECURSE specs CONFIGURE_DEPENDS spec/*_spec.lua)
 if(PLUME_SANITIZE)
   # A stock Lua cannot load a sanitized module.
   list(FILTER specs EXCLUDE REGEX "/install_spec.lua$")

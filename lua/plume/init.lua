@@ -1,17 +1,22 @@
--- The public interface: the C types of plume.core, completed by the modules beside this file.
+-- The public interface: the C types of plume.core, completed by the modules in types/.
 local core = require("plume.core")
 
 core.library(debug.getinfo(1, "S").source:match("^(.*/)"))
 
-require("plume.grid")
-require("plume.model")
-require("plume.fit")
-require("plume.track")
-require("plume.field")
-require("plume.field_file")
-require("plume.belief")
-require("plume.mission")
-local scores = require("plume.scores")
+-- Users' copies of the scripts that came with release 0.1.0 require these by their names of then.
+for _, name in ipairs({ "cli", "estuary", "inputs", "parameters", "results" }) do
+  package.preload["plume." .. name] = function() return require("plume.script." .. name) end
+end
+
+require("plume.types.grid")
+require("plume.types.model")
+require("plume.types.fit")
+require("plume.types.track")
+require("plume.types.field")
+require("plume.types.field_file")
+require("plume.types.belief")
+require("plume.types.mission")
+local scores = require("plume.types.scores")
 local plots = require("plume.plots")
 
 return {

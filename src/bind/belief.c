@@ -245,8 +245,8 @@ static int predict(lua_State *L)
     if (track && dry > 0 && dry == count)
         bind_error(L, "Belief:predict: every sample of the track is outside the grid or on land");
     if (dry > 0)
-        warn(bind_context(L), "%zu of %zu places are not in the grid's water, and are predicted as NaN", dry,
-             count);
+        warning(bind_context(L), "%zu of %zu places are not in the grid's water, and are predicted as NaN",
+                dry, count);
     luaL_setmetatable(L, "Predictions");
     return 1;
 }

@@ -2,7 +2,7 @@
 #define PLUME_BIND_BELIEF_H
 
 #include "bind/options.h"
-#include "infer/maps.h"
+#include "infer/belief/maps.h"
 
 extern const BindType belief_type;
 

@@ -3,7 +3,7 @@
 #define PLUME_BIND_DATA_H
 
 #include "bind/options.h"
-#include "infer/data.h"
+#include "infer/likelihood/data.h"
 
 typedef struct {
     size_t count;

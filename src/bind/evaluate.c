@@ -1,9 +1,9 @@
-/* The C side of `evaluate`, which lua/plume/scores.lua completes. */
+/* The C side of `evaluate`, which lua/plume/types/scores.lua completes. */
 #include <string.h>
 
 #include "bind/belief.h"
 #include "bind/track.h"
-#include "infer/scores.h"
+#include "infer/score/scores.h"
 
 #define WHO "evaluate"
 #define ORDERS "a count, a list of orders such as {{1, 2, 3}}, or \"all\""
@@ -31,8 +31,8 @@ static void read_order(lua_State *L, size_t number, int segments, int *order)
     lua_pop(L, 1);
 }
 
-/* Sets the orders of trials whose segments are known. They stay on the stack. */
-static void read_orders(const Options *options, Trials *trials)
+/* Sets the orders of splits whose segments are known. They stay on the stack. */
+static void read_orders(const Options *options, Splits *splits)
 {
     lua_State *L = options->L;
     if (!option_push(options, "orders"))
@@ -42,18 +42,18 @@ static void read_orders(const Options *options, Trials *trials)
         return;
     if (lua_type(L, given) == LUA_TNUMBER) {
         size_t count = (size_t)bind_integer(L, given, WHO, "orders", 1, MOST_ORDERS);
-        trials->orders = trials->segments > 1 ? count : 1;
-        trials->order = bind_scratch(L, trials->orders * trials->segments, sizeof(int));
-        trials_shuffle(trials, option_seed(options));
+        splits->orders = splits->segments > 1 ? count : 1;
+        splits->order = bind_scratch(L, splits->orders * splits->segments, sizeof(int));
+        splits_shuffle(splits, option_seed(options));
         return;
     }
     if (!lua_istable(L, given) || lua_rawlen(L, given) == 0)
         bind_type_error(L, given, WHO, "orders", ORDERS);
-    trials->orders = lua_rawlen(L, given);
-    trials->order = bind_scratch(L, trials->orders * trials->segments, sizeof(int));
-    for (size_t n = 0; n < trials->orders; n++) {
+    splits->orders = lua_rawlen(L, given);
+    splits->order = bind_scratch(L, splits->orders * splits->segments, sizeof(int));
+    for (size_t n = 0; n < splits->orders; n++) {
         lua_rawgeti(L, given, (lua_Integer)n + 1);
-        read_order(L, n + 1, trials->segments, trials->order + n * trials->segments);
+        read_order(L, n + 1, splits->segments, splits->order + n * splits->segments);
         lua_pop(L, 1);
     }
 }
@@ -82,7 +82,7 @@ typedef struct {
     const Track *track;
     const double *fractions;
     double noise;
-    Trials orders;
+    Splits orders;
 
     size_t observations, *counts;
     Spread *spreads; /* beliefs x cuts x SCORES */
@@ -91,17 +91,17 @@ typedef struct {
 static Status run(Context *ctx, Evaluation *job)
 {
     Arena arena = {0};
-    Trials trials;
+    Splits splits;
     Status status =
-        trials_init(ctx, &trials, job->track, job->beliefs, job->count, job->fractions, job->cuts, &arena);
+        splits_init(ctx, &splits, job->track, job->beliefs, job->count, job->fractions, job->cuts, &arena);
     if (status == OK) {
-        trials.orders = job->orders.orders;
-        trials.order = job->orders.order;
-        job->observations = trials.count;
-        memcpy(job->counts, trials.cut, job->cuts * sizeof *job->counts);
+        splits.orders = job->orders.orders;
+        splits.order = job->orders.order;
+        job->observations = splits.count;
+        memcpy(job->counts, splits.cut, job->cuts * sizeof *job->counts);
     }
     for (size_t n = 0; status == OK && n < job->count; n++)
-        status = trials_score(ctx, &trials, job->track, job->beliefs[n], job->noise, job->calibrate[n],
+        status = splits_score(ctx, &splits, job->track, job->beliefs[n], job->noise, job->calibrate[n],
                               job->names[n], job->spreads + n * job->cuts * SCORES);
     arena_free(&arena);
     return status;

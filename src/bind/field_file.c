@@ -7,7 +7,7 @@
 #include "bind/field_operations.h"
 #include "io/forecast/contents.h"
 #include "io/forecast/read.h"
-#include "io/forecast/write.h"
+#include "io/stored/field.h"
 
 static const char *const role_names[] = {"x", "y", "z", "time", NULL};
 
@@ -37,7 +37,7 @@ static void read_dimensions(const Options *options, Request *request)
     lua_State *L = options->L;
     if (option_push(options, "axes")) {
         Options axes = options_open(L, -1, "Field.read: axes", role_names);
-        for (int role = 0; role < ROLES; role++)
+        for (int role = 0; role < FORECAST_AXES; role++)
             request->axes[role] = option_string(&axes, role_names[role], NULL);
     }
     if (!option_push(options, "select"))
@@ -116,7 +116,7 @@ int field_method_write(lua_State *L)
     const char *path = bind_string(L, 2, options.who, "the path");
     Storage storage = {option_boolean(&options, "compact", false), option_positive(&options, "precision", 0),
                        option_string(&options, "title", NULL)};
-    bind_try(L, NULL, forecast_write(bind_context(L), path, field, storage));
+    bind_try(L, NULL, field_write(bind_context(L), path, field, storage));
     return 0;
 }
 

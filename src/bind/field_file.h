@@ -1,4 +1,4 @@
-/* Fields in netCDF files, for the tables in bind/field.c. lua/plume/field_file.lua completes them. */
+/* Fields in netCDF files, for the tables in bind/field.c. lua/plume/types/field_file.lua completes them. */
 #ifndef PLUME_BIND_FIELD_FILE_H
 #define PLUME_BIND_FIELD_FILE_H
 

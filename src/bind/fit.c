@@ -7,7 +7,7 @@
 #include "bind/field.h"
 #include "bind/grid.h"
 #include "bind/model.h"
-#include "infer/fit.h"
+#include "infer/fit/fit.h"
 
 enum { DEFAULT_MAX_EVALUATIONS = 1000 };
 
@@ -67,7 +67,7 @@ static int construct(lua_State *L)
     void **slot = bind_new(L, &fit_type);
     Fit *fit = *slot = fit_new(bind_context(L), &family, data, &wanted);
     if (fit)
-        fit->symptoms = find_symptoms(field, data, fit->beta);
+        fit->diagnostics = diagnostics_of(field, data, fit->beta);
     close_data(L, lua_absindex(L, -2));
     bind_made(L, "Fit");
     push_model(L, ((Fit *)bind_test(L, -1, &fit_type))->model);
@@ -168,11 +168,11 @@ static int get_diagnostics(lua_State *L)
     lua_newtable(L);
     bind_set_integer(L, "values", (lua_Integer)fit->values);
     bind_set_integer(L, "replicates", (lua_Integer)fit->replicates);
-    bind_set_number(L, "autocorrelation", fit->symptoms.autocorrelation);
-    bind_set_number(L, "mean", fit->symptoms.mean);
-    bind_set_number(L, "sd", fit->symptoms.sd);
-    bind_set_number(L, "kurtosis", fit->symptoms.kurtosis);
-    bind_set_integer(L, "differences", (lua_Integer)fit->symptoms.count);
+    bind_set_number(L, "autocorrelation", fit->diagnostics.autocorrelation);
+    bind_set_number(L, "mean", fit->diagnostics.mean);
+    bind_set_number(L, "sd", fit->diagnostics.sd);
+    bind_set_number(L, "kurtosis", fit->diagnostics.kurtosis);
+    bind_set_integer(L, "differences", (lua_Integer)fit->diagnostics.count);
     bind_set_numbers(L, "units", fit->penalty.unit, fit->model->family.form->functions);
     lua_pushstring(L, fit->fixed_noise ? "fixed" : fit->noise_at_zero ? "zero" : "estimated");
     lua_setfield(L, -2, "noise");

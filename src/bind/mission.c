@@ -7,39 +7,39 @@
 #include "bind/field.h"
 #include "bind/grid.h"
 #include "bind/track.h"
-#include "infer/mission/assess.h"
-#include "infer/mission/plan.h"
+#include "mission/assess.h"
+#include "mission/plan.h"
 
-static size_t course_bytes(const void *course)
+static size_t path_bytes(const void *path)
 {
-    return ((const Course *)course)->count * sizeof(double[AXES]);
+    return ((const Path *)path)->count * sizeof(double[AXES]);
 }
 
-/* Holds a planned course while its points are handed to Lua. */
-static const BindType course_type = {.name = "Course", .release = free, .bytes = course_bytes};
+/* Holds a planned path while its points are handed to Lua. */
+static const BindType path_type = {.name = "Path", .release = free, .bytes = path_bytes};
 
 /* The points at `index`, in scratch space that it pushes. */
-static Course push_course(lua_State *L, int index, const char *who)
+static Path push_path(lua_State *L, int index, const char *who)
 {
     luaL_checktype(L, index, LUA_TTABLE);
-    Course course = {.count = lua_rawlen(L, index)};
-    course.point = bind_scratch(L, course.count, sizeof *course.point);
-    for (size_t n = 0; n < course.count; n++) {
+    Path path = {.count = lua_rawlen(L, index)};
+    path.point = bind_scratch(L, path.count, sizeof *path.point);
+    for (size_t n = 0; n < path.count; n++) {
         lua_rawgeti(L, index, (lua_Integer)n + 1);
-        bind_numbers(L, -1, who, "a waypoint", course.point[n], AXES);
+        bind_numbers(L, -1, who, "a waypoint", path.point[n], AXES);
         lua_pop(L, 1);
     }
-    return course;
+    return path;
 }
 
-static int check_course(lua_State *L)
+static int check_path(lua_State *L)
 {
     const char *who = luaL_checkstring(L, 1);
     const Grid *grid = bind_check(L, 2, &grid_type, who, "grid");
-    Course course = push_course(L, 3, who);
+    Path path = push_path(L, 3, who);
     Arena arena = {0};
     Visits visits;
-    Status status = course_visits(bind_context(L), course, grid, &arena, &visits);
+    Status status = path_visits(bind_context(L), path, grid, &arena, &visits);
     arena_free(&arena);
     bind_try(L, who, status);
     return 0;
@@ -54,9 +54,9 @@ static int fly(lua_State *L)
                      .speed = luaL_checknumber(L, 3),
                      .noise = option_not_negative(&options, "noise", 0),
                      .seed = option_seed(&options)};
-    Course course = push_course(L, 2, who);
+    Path path = push_path(L, 2, who);
     void **slot = bind_new(L, &track_type);
-    *slot = course_fly(bind_context(L), course, field, flight);
+    *slot = path_fly(bind_context(L), path, field, flight);
     return bind_made(L, who);
 }
 
@@ -68,7 +68,7 @@ static Field *set_map(lua_State *L, const char *key, const Belief *belief, const
     return field;
 }
 
-static int assess_course(lua_State *L)
+static int assess_path(lua_State *L)
 {
     static const char *const variance_keys[] = {"variance_map_before", "variance_map"};
     static const char *const eibv_keys[] = {"eibv_map_before", "eibv_map"};
@@ -77,7 +77,7 @@ static int assess_course(lua_State *L)
     Options options = options_open(L, 3, who, NAMES("noise", "below", "above"));
     double noise = option_not_negative(&options, "noise", belief->noise), before = belief_footprint(belief);
     Threshold threshold = option_threshold(&options);
-    Course course = push_course(L, 2, who);
+    Path path = push_path(L, 2, who);
     Assessment found = {0};
     lua_newtable(L);
     for (int when = BEFORE; when <= AFTER; when++) {
@@ -90,7 +90,7 @@ static int assess_course(lua_State *L)
             found.eibv_map[when] = map->values;
         }
     }
-    bind_try(L, who, assess(bind_context(L), belief, course, noise, threshold, &found));
+    bind_try(L, who, assess(bind_context(L), belief, path, noise, threshold, &found));
     bind_acquired(L, fmax(0, belief_footprint(belief) - before));
     bind_set_integer(L, "observations", (lua_Integer)found.observations);
     bind_set_number(L, "noise", noise);
@@ -114,7 +114,7 @@ static const double *option_place(const Options *options, const char *name, cons
     return point;
 }
 
-static int plan_course(lua_State *L)
+static int plan_path(lua_State *L)
 {
     enum { DEFAULT_SWING = 10, MOST_EFFORT = 1000 };
     const Belief *belief = bind_self(L, &belief_type);
@@ -134,12 +134,12 @@ static int plan_course(lua_State *L)
                        .seed = option_given(&options, "seed") ? option_seed(&options) : 1};
     if (mission.finish && !mission.start)
         bind_error(L, "%s: a finish needs a start", options.who);
-    void **slot = bind_new(L, &course_type);
-    const Course *course = *slot = plan(bind_context(L), belief, &mission);
+    void **slot = bind_new(L, &path_type);
+    const Path *path = *slot = plan(bind_context(L), belief, &mission);
     bind_made(L, options.who);
-    lua_createtable(L, (int)course->count, 0);
-    for (size_t n = 0; n < course->count; n++) {
-        bind_push_numbers(L, course->point[n], AXES);
+    lua_createtable(L, (int)path->count, 0);
+    for (size_t n = 0; n < path->count; n++) {
+        bind_push_numbers(L, path->point[n], AXES);
         lua_rawseti(L, -2, (lua_Integer)n + 1);
     }
     return 1;
@@ -148,12 +148,8 @@ static int plan_course(lua_State *L)
 void bind_mission_functions(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"assess", assess_course},
-        {"check_course", check_course},
-        {"fly", fly},
-        {"plan", plan_course},
-        {NULL, NULL},
+        {"assess", assess_path}, {"check_path", check_path}, {"fly", fly}, {"plan", plan_path}, {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
-    bind_define(L, &course_type);
+    bind_define(L, &path_type);
 }

@@ -6,7 +6,7 @@
 
 /* Adds these to the module on top of the stack:
  *
- *     check_course(who, grid, points)          raises an error unless the legs keep to water
+ *     check_path(who, grid, points)          raises an error unless the legs keep to water
  *     fly(field, points, speed, options)       a Track
  *     assess(belief, points, options)          a table of numbers and fields
  *     plan(belief, options)                    points; the options include minutes, speed and pitch */

@@ -6,9 +6,9 @@
 #include "bind/data.h"
 #include "bind/field.h"
 #include "bind/grid.h"
-#include "infer/likelihood.h"
-#include "infer/standard_errors.h"
-#include "io/model_file.h"
+#include "infer/fit/standard_errors.h"
+#include "infer/likelihood/likelihood.h"
+#include "io/stored/model.h"
 #include "spde/local.h"
 
 void push_model(lua_State *L, Model *model)

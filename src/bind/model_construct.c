@@ -4,7 +4,7 @@
 
 #include "bind/grid.h"
 #include "bind/model.h"
-#include "spde/recipe.h"
+#include "spde/specification.h"
 
 Family check_family(lua_State *L, int index, Grid *grid, const Options *options, const Family *like)
 {
@@ -28,23 +28,23 @@ Family check_family(lua_State *L, int index, Grid *grid, const Options *options,
     return family;
 }
 
-/* An option that gives `count` ingredients of a recipe, from `first` on. */
+/* An option that gives `count` inputs of a specification, from `first` on. */
 typedef struct {
     const char *name;
     int first, count;
     bool positive; /* and then needed; the others are 0 by default */
-} Ingredient;
+} Input;
 
-static const Ingredient vector_ingredients[] = {
+static const Input vector_inputs[] = {
     {"kappa2", 0, 1, true}, {"gamma", 1, 1, true}, {"v", 2, 3, false}, {"rho", 5, 2, false}, {0},
 };
-static const Ingredient range_ingredients[] = {{"sd", 0, 1, true}, {"range", 1, 3, true}, {0}};
+static const Input range_inputs[] = {{"sd", 0, 1, true}, {"range", 1, 3, true}, {0}};
 
-static const char *first_given(const Options *options, const Ingredient *ingredient)
+static const char *first_given(const Options *options, const Input *input)
 {
-    while (ingredient->name && !option_given(options, ingredient->name))
-        ingredient++;
-    return ingredient->name;
+    while (input->name && !option_given(options, input->name))
+        input++;
+    return input->name;
 }
 
 /* Replaces a function on top of the stack by its result at the point, or by a list of its results. */
@@ -70,36 +70,35 @@ static void apply(lua_State *L, const double point[AXES], bool *varies)
 }
 
 /* Each part may be a number or a function, and a function may give them all. One range serves for three. */
-static void read_ingredient(const Options *options, const Ingredient *ingredient, const double point[AXES],
-                            double *values, bool *varies)
+static void read_input(const Options *options, const Input *input, const double point[AXES], double *values,
+                       bool *varies)
 {
     lua_State *L = options->L;
-    if (!option_push(options, ingredient->name)) {
-        if (ingredient->positive)
-            bind_error(L, "Model: %s is missing", ingredient->name);
+    if (!option_push(options, input->name)) {
+        if (input->positive)
+            bind_error(L, "Model: %s is missing", input->name);
         return;
     }
     apply(L, point, varies);
-    bool listed = ingredient->count > 1 && lua_istable(L, -1);
-    if (listed ? lua_rawlen(L, -1) != (size_t)ingredient->count
-               : ingredient->count > 1 && !ingredient->positive)
-        bind_error(L, "Model: %s must be a list of %d numbers", ingredient->name, ingredient->count);
-    for (int part = 0; part < ingredient->count; part++) {
+    bool listed = input->count > 1 && lua_istable(L, -1);
+    if (listed ? lua_rawlen(L, -1) != (size_t)input->count : input->count > 1 && !input->positive)
+        bind_error(L, "Model: %s must be a list of %d numbers", input->name, input->count);
+    for (int part = 0; part < input->count; part++) {
         if (listed)
             lua_rawgeti(L, -1, part + 1);
         else
             lua_pushvalue(L, -1);
         apply(L, point, varies);
-        double value = values[ingredient->first + part] = bind_number(L, -1, "Model", ingredient->name);
-        if (!isfinite(value) || (ingredient->positive && value <= 0))
-            bind_type_error(L, -1, "Model", ingredient->name,
-                            ingredient->positive ? "a positive number" : "finite");
+        double value = values[input->first + part] = bind_number(L, -1, "Model", input->name);
+        if (!isfinite(value) || (input->positive && value <= 0))
+            bind_type_error(L, -1, "Model", input->name, input->positive ? "a positive number" : "finite");
         lua_pop(L, 1);
     }
     lua_pop(L, 1);
 }
 
-static void follow_recipe(const Options *options, const Family *family, Recipe recipe, double *theta)
+static void follow_specification(const Options *options, const Family *family, Specification specification,
+                                 double *theta)
 {
     lua_State *L = options->L;
     const Grid *grid = family->grid;
@@ -111,9 +110,8 @@ static void follow_recipe(const Options *options, const Family *family, Recipe r
         if (!grid->wet[cell])
             continue;
         grid_cell_centre(grid, cell, points + count * AXES);
-        for (const Ingredient *i = recipe == FROM_RANGES ? range_ingredients : vector_ingredients; i->name;
-             i++)
-            read_ingredient(options, i, points + count * AXES, values + count * MAX_FUNCTIONS, &varies);
+        for (const Input *i = specification == FROM_RANGES ? range_inputs : vector_inputs; i->name; i++)
+            read_input(options, i, points + count * AXES, values + count * MAX_FUNCTIONS, &varies);
         if (varies && family->kind != NA)
             bind_error(L, "Model: %s is the same everywhere, so it takes numbers; functions are for NA",
                        kind_names[family->kind]);
@@ -124,11 +122,13 @@ static void follow_recipe(const Options *options, const Family *family, Recipe r
                             sizeof first_values);
         }
     }
-    if (family->kind == SI && recipe == FROM_RANGES && (values[1] != values[2] || values[1] != values[3]))
+    if (family->kind == SI && specification == FROM_RANGES &&
+        (values[1] != values[2] || values[1] != values[3]))
         bind_error(L, "Model: SI has one range for all directions; SA takes three");
     if (family->kind == SI && (option_given(options, "v") || option_given(options, "rho")))
         bind_error(L, "Model: SI has no v or rho; SA has");
-    bind_try(L, "Model", recipe_theta(bind_context(L), family, recipe, count, points, values, theta));
+    bind_try(L, "Model",
+             specified_theta(bind_context(L), family, specification, count, points, values, theta));
 }
 
 int construct_model(lua_State *L)
@@ -138,8 +138,7 @@ int construct_model(lua_State *L)
                                    NAMES("theta", "kappa2", "gamma", "v", "rho", "sd", "range", "noise",
                                          "scheme", "form", "basis", "name", "units"));
     Family family = check_family(L, 2, grid, &options, NULL);
-    const char *vectors = first_given(&options, vector_ingredients),
-               *ranges = first_given(&options, range_ingredients);
+    const char *vectors = first_given(&options, vector_inputs), *ranges = first_given(&options, range_inputs);
     if (option_given(&options, "theta") + (vectors != NULL) + (ranges != NULL) != 1)
         bind_error(L, "Model: give one of these: theta; kappa2 and gamma (with v and rho); sd and range");
 
@@ -147,7 +146,7 @@ int construct_model(lua_State *L)
     double *theta = option_push(&options, "theta") ? bind_list(L, -1, "Model", "theta", &count)
                                                    : bind_scratch(L, count, sizeof *theta);
     if (vectors || ranges)
-        follow_recipe(&options, &family, ranges ? FROM_RANGES : FROM_VECTORS, theta);
+        follow_specification(&options, &family, ranges ? FROM_RANGES : FROM_VECTORS, theta);
     if (count > 0 && (vectors || ranges || option_given(&options, "noise")))
         theta[count - 1] = -2 * log(option_not_negative(&options, "noise", 0));
 

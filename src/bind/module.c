@@ -64,7 +64,7 @@ static int core_type_error(lua_State *L)
 
 static int core_warn(lua_State *L)
 {
-    warn(bind_context(L), "%s", luaL_checkstring(L, 1));
+    warning(bind_context(L), "%s", luaL_checkstring(L, 1));
     return 0;
 }
 

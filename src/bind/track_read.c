@@ -4,7 +4,7 @@
 
 #include "bind/options.h"
 #include "bind/track.h"
-#include "io/track_file.h"
+#include "io/track/read.h"
 
 static const char *const who = "Track.read";
 

@@ -50,12 +50,13 @@ static void find_pairs(Context *ctx, Series *series, double *scratch)
     }
     size_t gaps = field->frames - 1 - series->pairs;
     if (gaps)
-        warn(ctx,
-             "Field:ar1: frames are not paired across %zu gap%s in time: frames %zu and %zu are %g s apart, "
-             "and the usual step is %g s",
-             gaps, gaps == 1 ? "" : "s", first_gap, first_gap + 1, step_to(field, first_gap), usual);
+        warning(
+            ctx,
+            "Field:ar1: frames are not paired across %zu gap%s in time: frames %zu and %zu are %g s apart, "
+            "and the usual step is %g s",
+            gaps, gaps == 1 ? "" : "s", first_gap, first_gap + 1, step_to(field, first_gap), usual);
     if (series->pairs == 1)
-        warn(ctx, "Field:ar1: one pair of frames is fitted exactly, which leaves innovations of 0");
+        warning(ctx, "Field:ar1: one pair of frames is fitted exactly, which leaves innovations of 0");
 }
 
 static double value_at(const Series *series, size_t frame, size_t cell)

@@ -111,5 +111,5 @@ void field_drop_infinite(Context *ctx, Field *field)
         }
     }
     if (count)
-        warn(ctx, "%zu of the field's values came out infinite, and now count as missing", count);
+        warning(ctx, "%zu of the field's values came out infinite, and now count as missing", count);
 }

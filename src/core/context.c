@@ -26,7 +26,7 @@ void context_record(Context *ctx, Status status, const char *format, ...)
     }
 }
 
-void warn(Context *ctx, const char *format, ...)
+void warning(Context *ctx, const char *format, ...)
 {
     char message[sizeof ctx->message];
     va_list arguments;

@@ -55,7 +55,7 @@ Context context_default(void);
 #define fail(ctx, status, ...) (context_record(ctx, status, __VA_ARGS__), (Status)(status))
 void context_record(Context *ctx, Status status, const char *format, ...) PRINTF_LIKE(3, 4);
 
-void warn(Context *ctx, const char *format, ...) PRINTF_LIKE(2, 3);
+void warning(Context *ctx, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* Gives INTERRUPTED once the user has asked to stop. Cheap, and safe on any thread. */
 Status check_interrupt(Context *ctx);

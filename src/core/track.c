@@ -220,7 +220,7 @@ Status track_place(Context *ctx, const Track *track, const Grid *grid, Arena *ar
     if (placement->count == 0)
         return refuse_placement(ctx, track, grid);
     if (left_out > 0)
-        warn(
+        warning(
             ctx,
             "%zu of %zu samples are outside the grid or on land, and are left out (%zu outside, %zu on land)",
             left_out, track->count, outside, left_out - outside);

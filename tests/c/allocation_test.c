@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-#include "infer/fit.h"
+#include "infer/fit/fit.h"
 
 static long allowed; /* allocations before the one that fails */
 

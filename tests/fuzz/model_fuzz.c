@@ -3,7 +3,7 @@
 
 #include "core/position.h"
 #include "fuzz.h"
-#include "io/model_file.h"
+#include "io/stored/model.h"
 
 static void check(const Model *model)
 {

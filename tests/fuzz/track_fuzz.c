@@ -4,7 +4,7 @@
 
 #include "core/track_ops.h"
 #include "fuzz.h"
-#include "io/track_file.h"
+#include "io/track/read.h"
 
 static void check(const Track *track)
 {

@@ -2,7 +2,7 @@
 -- `context.model` is the model at a mission's size, and `context.data` a folder that holds nidelva/, or nil.
 --
 -- A belief remembers the factor of its last conditioning, so each call of the timed work is given another noise.
-local parameters = require("plume.parameters")
+local parameters = require("plume.script.parameters")
 local plume = require("plume")
 
 local NOISE = 0.25

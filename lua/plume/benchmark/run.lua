@@ -1,5 +1,5 @@
 -- Times the lines of the benchmark, and lays out the results.
-local cli = require("plume.cli")
+local cli = require("plume.script.cli")
 local core = require("plume.core")
 local format = require("plume.format")
 

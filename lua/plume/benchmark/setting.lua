@@ -43,7 +43,7 @@ end
 ---@param ... any
 ---@return userdata
 function setting.fit(...)
-  return require("plume.cli").exit_if_interrupted(plume.Fit(...))
+  return require("plume.script.cli").exit_if_interrupted(plume.Fit(...))
 end
 
 --- The work and the judge of a line that fits SA to the vortex.
@@ -68,7 +68,7 @@ end
 ---@return Setting
 function setting.new(options)
   local study = require("plume.study.truth")
-  local truths = options.truth and require("plume.parameters").models(options.truth, study.grid(3), { "NA" })
+  local truths = options.truth and require("plume.script.parameters").models(options.truth, study.grid(3), { "NA" })
     or study.models(study.grid(30))
   local context = options.quick
     and { cells = { 12, 12, 4 }, cube = { 8, 8, 8 }, million = { 40, 40, 4 }, replicates = 30, loop = 4 }

@@ -72,7 +72,7 @@ function paths.new(places, options, who)
   local grid, speed = options.grid, paths.positive(options, "speed", who, paths.SPEED)
   if grid ~= nil then class.check(grid, "Grid", who, "grid") end
   local list = grid and waypoints.on(places, grid, who) or waypoints.free(places)
-  if grid then core.check_course(who, grid, as_points(list)) end
+  if grid then core.check_path(who, grid, as_points(list)) end
   if options.pitch ~= nil then
     if not list then core.fail(who .. ": these places have no pitch without a grid; add grid = to the options") end
     check_pitch(list, paths.pitch(options, who, 90), who)

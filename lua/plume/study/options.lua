@@ -1,5 +1,5 @@
 -- The command line of the simulation study.
-local cli = require("plume.cli")
+local cli = require("plume.script.cli")
 
 local ARTICLE = { cells = 30, replicates = { 1, 10, 100 }, trials = 100, max_evaluations = 1000 }
 local QUICK = { cells = 10, replicates = { 100 }, trials = 2, max_evaluations = 60 }

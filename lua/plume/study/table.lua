@@ -1,7 +1,7 @@
 -- Our Table 1, from all the trials in a study's folder.
 local article = require("plume.study.article")
 local csv = require("plume.csv")
-local doubts = require("plume.study.doubts")
+local warnings = require("plume.study.warnings")
 local format = require("plume.format")
 local plume = require("plume")
 local rmse = require("plume.study.rmse")
@@ -20,7 +20,7 @@ Article: Table 1, from 100 trials on 30 x 30 x 30 cells, and for NA with the aut
 ---@field locations integer
 ---@field replicates integer
 ---@field trials integer
----@field doubts integer[] how many trials each of plume.study.doubts applies to
+---@field warnings integer[] how many trials each of plume.study.warnings applies to
 ---@field estimates number[][]
 ---@field rows { parameter: string, rmse: number?, mc_error: number?, bound: number?, article: number? }[]
 
@@ -44,13 +44,13 @@ local function cells_of(folder, jobs)
     if job.trial then
       if job.kind ~= cell.kind or job.locations ~= cell.locations or job.replicates ~= cell.replicates then
         cell = { kind = job.kind, locations = job.locations, replicates = job.replicates, trials = 0,
-          doubts = {}, estimates = {}, rows = {} }
+          warnings = {}, estimates = {}, rows = {} }
         cells[#cells + 1] = cell
       end
       local result, theta = folder:load(job), folder:truth(job.kind)
       cell.trials, cell.estimates[#cell.estimates + 1] = cell.trials + 1, result.theta
-      for n, doubt in ipairs(doubts) do
-        cell.doubts[n] = (cell.doubts[n] or 0) + (doubt.applies(result, theta) and 1 or 0)
+      for n, warning in ipairs(warnings) do
+        cell.warnings[n] = (cell.warnings[n] or 0) + (warning.applies(result, theta) and 1 or 0)
       end
     end
   end
@@ -80,11 +80,11 @@ local function write(cells, path)
   local function rounded(value) return value and tonumber(("%.6g"):format(value)) or value end
   local header = { "model", "locations", "replicates", "parameter", "rmse", "mc_error", "bound", "article", "trials" }
   local lines, before = {}, #header
-  for n, doubt in ipairs(doubts) do header[before + n] = doubt.column end
+  for n, warning in ipairs(warnings) do header[before + n] = warning.column end
   for _, cell in ipairs(cells) do
     for _, row in ipairs(cell.rows) do
       lines[#lines + 1] = { cell.kind, cell.locations, cell.replicates, row.parameter, rounded(row.rmse),
-        rounded(row.mc_error), rounded(row.bound), row.article, cell.trials, table.unpack(cell.doubts) }
+        rounded(row.mc_error), rounded(row.bound), row.article, cell.trials, table.unpack(cell.warnings) }
     end
   end
   csv.write(path, header, lines)
@@ -102,8 +102,8 @@ local function cell_text(cell)
     end
   end
   local counts = { format.count(cell.trials, "trial") }
-  for n, doubt in ipairs(doubts) do
-    if doubt.always or cell.doubts[n] > 0 then counts[#counts + 1] = cell.doubts[n] .. " " .. doubt.text end
+  for n, warning in ipairs(warnings) do
+    if warning.always or cell.warnings[n] > 0 then counts[#counts + 1] = cell.warnings[n] .. " " .. warning.text end
   end
   return ("%s, %s x %s: %s\n%s"):format(cell.kind, format.count(cell.locations, "location"),
     format.count(cell.replicates, "replicate"), table.concat(counts, ", "), format.columns(lines, "lrrrrrrrr", "  "))

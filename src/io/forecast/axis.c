@@ -6,7 +6,7 @@
 
 #include "core/range.h"
 #include "io/forecast/roles.h"
-#include "io/netcdf_values.h"
+#include "io/netcdf/values.h"
 
 static Status take_arrays(Context *ctx, Arena *arena, size_t count, Axis *axis)
 {

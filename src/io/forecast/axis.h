@@ -2,7 +2,7 @@
 #ifndef PLUME_IO_FORECAST_AXIS_H
 #define PLUME_IO_FORECAST_AXIS_H
 
-#include "io/netcdf_file.h"
+#include "io/netcdf/file.h"
 
 typedef struct {
     size_t count;

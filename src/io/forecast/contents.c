@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "io/forecast/variables.h"
-#include "io/netcdf_values.h"
+#include "io/netcdf/values.h"
 
 /* The range of a larger array of positions is not worth the wait. */
 #define LARGEST_SCANNED 20000000
@@ -47,7 +47,7 @@ static void list_axis(Contents *contents, const char *name, int role, size_t len
 
 static void list_axes(Contents *contents, const Layout *layout)
 {
-    for (int role = 0; role < ROLES; role++) {
+    for (int role = 0; role < FORECAST_AXES; role++) {
         const NetcdfVariable *coordinate = layout->coordinate[role];
         if (layout->dimension[role] >= 0)
             list_axis(contents, layout_name(layout, role), role, layout_length(layout, role), coordinate);
@@ -64,7 +64,7 @@ static void list_axes(Contents *contents, const Layout *layout)
 Status contents_list(Context *ctx, Arena *arena, const NetcdfFile *file, Contents *contents)
 {
     *contents = (Contents){.variables = TAKE(ctx, arena, ListedVariable, file->count),
-                           .axes = TAKE(ctx, arena, ListedAxis, (file->count * (ROLES + 2)))};
+                           .axes = TAKE(ctx, arena, ListedAxis, (file->count * (FORECAST_AXES + 2)))};
     TRY(arena->status);
     Context quiet = {0};
     const NetcdfVariable *time = NULL;
@@ -79,7 +79,7 @@ Status contents_list(Context *ctx, Arena *arena, const NetcdfFile *file, Content
         listed->is_field = variable->rank > 1 && layout_of(&quiet, variable, &(Request){0}, &layout) == OK;
         if (!listed->is_field)
             continue;
-        for (int role = 0; role < ROLES; role++)
+        for (int role = 0; role < FORECAST_AXES; role++)
             listed->lengths[role] = layout_length(&layout, role);
         list_axes(contents, &layout);
         if (layout.coordinate[TIME] && variable->rank > highest_rank) {

@@ -2,13 +2,13 @@
 #ifndef PLUME_IO_FORECAST_CONTENTS_H
 #define PLUME_IO_FORECAST_CONTENTS_H
 
-#include "io/cf_time.h"
 #include "io/forecast/layout.h"
+#include "io/netcdf/cf_time.h"
 
 typedef struct {
     const NetcdfVariable *variable;
     bool is_field; /* Field.read can tell its axes */
-    size_t lengths[ROLES];
+    size_t lengths[FORECAST_AXES];
 } ListedVariable;
 
 /* A dimension of a field, or a coordinate that is not along one. */

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "core/range.h"
-#include "io/forecast/ground.h"
+#include "io/forecast/geodesic.h"
 #include "io/forecast/region.h"
 #include "io/forecast/roles.h"
 #include "io/units.h"
@@ -105,10 +105,10 @@ static Status read_metres(Context *ctx, Arena *arena, const Layout *layout, cons
     TRY(axis_of_coordinate(ctx, arena, coordinate, 1, axis));
     *found = !counts_cells(axis);
     if (*found)
-        warn(ctx,
-             "%s has no units and is taken as metres; if it is not, give the size of a cell with "
-             "spacing = {dx, dy}",
-             coordinate->path);
+        warning(ctx,
+                "%s has no units and is taken as metres; if it is not, give the size of a cell with "
+                "spacing = {dx, dy}",
+                coordinate->path);
     return OK;
 }
 
@@ -162,8 +162,8 @@ static Status find_from_degrees(Context *ctx, Arena *arena, const Layout *layout
         scale_axis(&axes[Y], request->spacing[Y]);
     } else {
         if (!positions->along_axes)
-            TRY(ground_orient(ctx, arena, positions, axes));
-        TRY(ground_measure(ctx, arena, positions, layout, axes));
+            TRY(geodesic_orient(ctx, arena, positions, axes));
+        TRY(geodesic_measure(ctx, arena, positions, layout, axes));
     }
     return narrow_by_metres(ctx, &request->crop, axes);
 }
@@ -184,21 +184,22 @@ Status horizontal_find(Context *ctx, Arena *arena, const Layout *layout, const R
         return OK;
 
     double ratios[2];
-    TRY(ground_compare(ctx, arena, positions, axes, ratios));
+    TRY(geodesic_compare(ctx, arena, positions, axes, ratios));
     if (metric && (ratios[0] > IMPOSSIBLE_STRETCH || ratios[1] < 1 / IMPOSSIBLE_STRETCH) && ratios[0] > 0) {
-        warn(ctx,
-             "%s and %s disagree with the latitudes and longitudes, from which the metres are taken instead",
-             layout_name(layout, X), layout_name(layout, Y));
+        warning(
+            ctx,
+            "%s and %s disagree with the latitudes and longitudes, from which the metres are taken instead",
+            layout_name(layout, X), layout_name(layout, Y));
         metric = false;
         TRY(find_from_degrees(ctx, arena, layout, request, positions, axes));
-        TRY(ground_compare(ctx, arena, positions, axes, ratios));
+        TRY(geodesic_compare(ctx, arena, positions, axes, ratios));
     }
     double distortion = fmax(1 - ratios[0], ratios[1] - 1);
     if (distortion > TOLERATED_DISTORTION)
-        warn(ctx,
-             "the %s distorts distances by up to %.0f%%; %s a smaller region with lat = {low, high} and "
-             "lon = {low, high}",
-             metric ? "file's projection" : "rectilinear grid", 100 * distortion,
-             metric ? "it may do less in" : "read");
+        warning(ctx,
+                "the %s distorts distances by up to %.0f%%; %s a smaller region with lat = {low, high} and "
+                "lon = {low, high}",
+                metric ? "file's projection" : "rectilinear grid", 100 * distortion,
+                metric ? "it may do less in" : "read");
     return OK;
 }

@@ -4,12 +4,12 @@
 #include <string.h>
 
 #include "core/text.h"
-#include "io/cf_time.h"
 #include "io/forecast/roles.h"
-#include "io/forecast/write.h"
+#include "io/netcdf/cf_time.h"
+#include "io/stored/field.h"
 #include "io/units.h"
 
-static const char *const role_names[ROLES] = {"x", "y", "z", "time"};
+static const char *const role_names[FORECAST_AXES] = {"x", "y", "z", "time"};
 
 size_t layout_length(const Layout *layout, int role)
 {
@@ -24,7 +24,7 @@ const char *layout_name(const Layout *layout, int role)
 
 int layout_role(const Layout *layout, int dimension_id)
 {
-    for (int role = 0; role < ROLES; role++)
+    for (int role = 0; role < FORECAST_AXES; role++)
         if (layout->dimension[role] >= 0 &&
             layout->variable->dimensions[layout->dimension[role]].id == dimension_id)
             return role;
@@ -112,7 +112,7 @@ static int suggested_role(const NetcdfVariable *variable, int dimension, Clue cl
         return role_by_attributes(coordinate_variable(variable, dimension));
     if (clue == BY_NAME)
         return role_by_name(variable->dimensions[dimension].name);
-    for (int role = 0; role < ROLES; role++) {
+    for (int role = 0; role < FORECAST_AXES; role++) {
         const NetcdfVariable *other = best_along(variable, dimension, role);
         if (other && (role_by_attributes(other) == role || lists_coordinate(variable, other)))
             return role;
@@ -154,7 +154,7 @@ static Status claim(Context *ctx, const NetcdfVariable *variable, const char *na
 static Status follow_request(Context *ctx, const Request *request, Layout *layout, bool *settled)
 {
     const NetcdfVariable *variable = layout->variable;
-    for (int role = 0; role < ROLES; role++)
+    for (int role = 0; role < FORECAST_AXES; role++)
         if (request->axes[role])
             TRY(claim(ctx, variable, request->axes[role], settled, &layout->dimension[role]));
     for (int n = 0, d; n < NETCDF_MAX_RANK && request->select[n].dimension; n++) {
@@ -187,7 +187,7 @@ static void follow_clues(Layout *layout, bool *settled)
             strength[d] = clue;
         }
     }
-    for (int role = 0; role < ROLES; role++) {
+    for (int role = 0; role < FORECAST_AXES; role++) {
         int most = 0, *chosen = &layout->dimension[role];
         if (*chosen >= 0)
             continue;
@@ -296,7 +296,7 @@ static const NetcdfVariable *degrees_along(const Layout *layout, int role)
 static void find_coordinates(Layout *layout)
 {
     const NetcdfVariable *variable = layout->variable;
-    for (int role = 0; role < ROLES; role++) {
+    for (int role = 0; role < FORECAST_AXES; role++) {
         int d = layout->dimension[role];
         const NetcdfVariable *found = d < 0 ? best_scalar(variable, role) : best_along(variable, d, role);
         layout->coordinate[role] = found || d < 0 || role == TIME ? found : coordinate_variable(variable, d);

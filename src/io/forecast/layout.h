@@ -9,14 +9,15 @@
 
 typedef struct {
     const NetcdfVariable *variable;
-    int dimension[ROLES];          /* among the variable's, or -1 */
+    int dimension[FORECAST_AXES];  /* among the variable's, or -1 */
     size_t fixed[NETCDF_MAX_RANK]; /* the index that is read along each of the others */
 
     /* Any of these may be NULL. */
-    const NetcdfVariable *coordinate[ROLES]; /* along that dimension, or a scalar where there is none */
-    const NetcdfVariable *degrees[2];        /* longitude and latitude, both or neither, of rank 0 to 3 */
-    const NetcdfVariable *projected[2];      /* x and y as two-dimensional arrays */
-    const NetcdfVariable *mapping;           /* CF's grid mapping */
+    const NetcdfVariable
+        *coordinate[FORECAST_AXES];     /* along that dimension, or a scalar where there is none */
+    const NetcdfVariable *degrees[2];   /* longitude and latitude, both or neither, of rank 0 to 3 */
+    const NetcdfVariable *projected[2]; /* x and y as two-dimensional arrays */
+    const NetcdfVariable *mapping;      /* CF's grid mapping */
 
     bool own; /* Plume wrote the file */
 } Layout;

@@ -140,8 +140,8 @@ static void check_guess(Context *ctx, Mask *mask, const double *values, size_t c
     if (has_values[1] && !has_values[0] && land < cells)
         mask->rule = mask->rule == ZERO_IS_LAND ? ZERO_IS_WATER : ZERO_IS_LAND;
     else if (has_values[1])
-        warn(ctx, "%s is taken as a land mask in which %s is land; mask = false reads every value",
-             mask->source.variable->path, mask->rule == ZERO_IS_LAND ? "0" : "1");
+        warning(ctx, "%s is taken as a land mask in which %s is land; mask = false reads every value",
+                mask->source.variable->path, mask->rule == ZERO_IS_LAND ? "0" : "1");
 }
 
 Status mask_apply(Context *ctx, Mask *mask, const Box *box, double *values)

@@ -74,7 +74,7 @@ static Status open_projected(Context *ctx, const Layout *layout, Positions *posi
     if (!positions->known && rotated)
         return ctx->status;
     if (!positions->known)
-        warn(ctx, "%s, so the grid has no latitudes and longitudes", ctx->message);
+        warning(ctx, "%s, so the grid has no latitudes and longitudes", ctx->message);
     return OK;
 }
 

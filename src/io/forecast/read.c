@@ -49,7 +49,7 @@ static void pass_on_warning(void *listener, const char *message)
             return;
     if (reading->warnings < WARNINGS_REMEMBERED)
         snprintf(reading->warned[reading->warnings++], WARNING_START, "%s", message);
-    warn(&reading->outer, "%s: %s", reading->paths[reading->file], message);
+    warning(&reading->outer, "%s: %s", reading->paths[reading->file], message);
 }
 
 static void pass_on_progress(void *listener, const Progress *progress)
@@ -203,9 +203,9 @@ static Status read_unmarked_frames(Context *ctx, Reading *reading, Part *part)
     double mark = extremes_mark(&part->extremes, 2, decoder.scale, decoder.offset);
     if (isnan(mark) || part->layout.own || reading->request.valid.values)
         return OK;
-    warn(ctx,
-         "%g is far from all other values and is taken as missing; if it is not, give valid = {low, high}",
-         mark);
+    warning(ctx,
+            "%g is far from all other values and is taken as missing; if it is not, give valid = {low, high}",
+            mark);
     reading->frames_read = frames_read;
     reading->out_of_range = out_of_range;
     return read_frames(ctx, reading, part, mark);
@@ -294,15 +294,16 @@ static Status finish(Context *ctx, Reading *reading)
     if (grid_finish(ctx, grid) != OK)
         return fail(ctx, BAD_FILE, "%s: %s", reading->first_path, ctx->message);
     if (reading->out_of_range)
-        warn(
+        warning(
             ctx,
             "values outside the valid range count as missing: %zu of them; valid = {low, high} gives another",
             reading->out_of_range);
     if (reading->zeros_are_doubtful && zeros > 0 && zeros < grid->wet_cells)
-        warn(ctx,
-             "%zu of the %zu cells are exactly 0 throughout, and are not marked as land; if they are land, "
-             "give missing = 0",
-             zeros, grid->cells);
+        warning(
+            ctx,
+            "%zu of the %zu cells are exactly 0 throughout, and are not marked as land; if they are land, "
+            "give missing = 0",
+            zeros, grid->cells);
     return OK;
 }
 
@@ -341,7 +342,7 @@ static Status read_without_valid_range(Context *ctx, Reading *reading, size_t fi
                     "%s: %s has no values there within its valid range; if that range is wrong, give another "
                     "with valid = {low, high}",
                     reading->first_path, reading->field->name);
-    warn(ctx, "the valid range of %s rules out every value, and is ignored", reading->field->name);
+    warning(ctx, "the valid range of %s rules out every value, and is ignored", reading->field->name);
     return OK;
 }
 

@@ -3,10 +3,10 @@
 #define PLUME_IO_FORECAST_REQUEST_H
 
 #include "core/reshape.h"
-#include "io/netcdf_file.h"
+#include "io/netcdf/file.h"
 
 /* What a dimension stands for: X, Y, Z or TIME. */
-enum { NO_ROLE = -1, TIME = AXES, ROLES };
+enum { NO_ROLE = -1, TIME = AXES, FORECAST_AXES };
 
 typedef struct {
     const double *values; /* NULL where none were given */
@@ -24,7 +24,7 @@ typedef struct {
     Crop crop;
     Numbers depths; /* the layer centres to interpolate to */
 
-    const char *axes[ROLES];           /* names of dimensions, or NULL */
+    const char *axes[FORECAST_AXES];   /* names of dimensions, or NULL */
     Selection select[NETCDF_MAX_RANK]; /* ends at the first without a dimension */
     double spacing[2];                 /* metres along x and y, or 0 */
     Numbers levels;                    /* the depths of the file's own layers */

@@ -4,7 +4,7 @@
 
 #include "io/forecast/axis.h"
 #include "io/forecast/layout.h"
-#include "io/netcdf_values.h"
+#include "io/netcdf/values.h"
 
 /* Of its axes only `count` and `index` matter. */
 typedef struct {
@@ -17,7 +17,7 @@ typedef struct {
     NetcdfDecoder decoder;
     int role[NETCDF_MAX_RANK];     /* of each of its dimensions */
     size_t fixed[NETCDF_MAX_RANK]; /* the index along those without one */
-    size_t length[ROLES];          /* 0 where it does not vary */
+    size_t length[FORECAST_AXES];  /* 0 where it does not vary */
 
     /* For a variable on the other points of a staggered grid: the layout's point i is at its i + shift. */
     bool staggered;

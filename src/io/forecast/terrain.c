@@ -56,8 +56,9 @@ static Status choose_roms_form(const Search *search, const Request *request, Ter
              matches(netcdf_text(&search->layout->variable->file->global, "VertCoordType"), "new"))
         transform = 2;
     if (isnan(transform) && isnan(stretching)) {
-        warn(search->ctx, "the file has no Vtransform, so it is taken to be 1, as in old versions of ROMS; "
-                          "if it was cut from a newer file, give vtransform = 2");
+        warning(search->ctx,
+                "the file has no Vtransform, so it is taken to be 1, as in old versions of ROMS; "
+                "if it was cut from a newer file, give vtransform = 2");
         transform = 1;
     }
     *form = transform == 1 ? S_G1 : S_G2;
@@ -220,8 +221,9 @@ static Status order_layers(const Search *search, Terrain *terrain)
     size_t last = layers->count - 1;
     double top = layers->edges[1] - layers->edges[0], bottom = layers->edges[last + 1] - layers->edges[last];
     if (layers->lone || layers->centres[0] > 2 * top || 1 - layers->centres[last] > 2 * bottom)
-        warn(search->ctx, "the file has only some of the model's layers, and values beyond them are those of "
-                          "the nearest; keep depths = {...} within them");
+        warning(search->ctx,
+                "the file has only some of the model's layers, and values beyond them are those of "
+                "the nearest; keep depths = {...} within them");
     return OK;
 }
 

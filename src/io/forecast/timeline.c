@@ -36,10 +36,10 @@ static Status add_frames(Context *ctx, Arena *arena, Timeline *timeline, const L
             frames[timeline->count++] = frame;
     }
     if (layout->coordinate[TIME] && !timed && count > 1)
-        warn(ctx, "%s holds no times that can be read, so the frames have none",
-             layout->coordinate[TIME]->path);
+        warning(ctx, "%s holds no times that can be read, so the frames have none",
+                layout->coordinate[TIME]->path);
     if (missing)
-        warn(ctx, "frames without a time are left out: %zu of %zu", missing, count);
+        warning(ctx, "frames without a time are left out: %zu of %zu", missing, count);
     return OK;
 }
 
@@ -80,8 +80,8 @@ static void drop_repeats(Context *ctx, Timeline *timeline)
             *last = frames[n];
     }
     if (kept < timeline->count)
-        warn(ctx, "frames overlap in time, and the newest of each is kept: %zu of %zu", kept,
-             timeline->count);
+        warning(ctx, "frames overlap in time, and the newest of each is kept: %zu of %zu", kept,
+                timeline->count);
     timeline->count = kept;
 }
 

@@ -2,8 +2,8 @@
 #ifndef PLUME_IO_FORECAST_TIMELINE_H
 #define PLUME_IO_FORECAST_TIMELINE_H
 
-#include "io/cf_time.h"
 #include "io/forecast/layout.h"
+#include "io/netcdf/cf_time.h"
 
 typedef struct {
     double time;

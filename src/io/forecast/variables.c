@@ -4,7 +4,7 @@
 
 #include "core/text.h"
 #include "io/forecast/roles.h"
-#include "io/forecast/write.h"
+#include "io/stored/field.h"
 
 static bool is_own(const NetcdfFile *file)
 {

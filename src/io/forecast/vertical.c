@@ -27,10 +27,10 @@ static Status find_unit(Context *ctx, const NetcdfVariable *coordinate, const do
     *unit = 1;
     if (count == 1 || (!*units && (named || (!fractions && (!numbered || matches(coordinate->name, "z")))))) {
         if (count > 1)
-            warn(ctx,
-                 "%s has no units and is taken as metres; if it is not, give the depths of the file's "
-                 "layers with levels = {...}",
-                 coordinate->path);
+            warning(ctx,
+                    "%s has no units and is taken as metres; if it is not, give the depths of the file's "
+                    "layers with levels = {...}",
+                    coordinate->path);
         return OK;
     }
     if (matches(units, "kg*"))
@@ -62,13 +62,13 @@ static Status find_direction(Context *ctx, const NetcdfVariable *coordinate, con
         stated = -1;
     *downward = stated ? stated : by_sign ? by_sign : is_depth || least == most;
     if (stated && stated == -by_sign && (is_depth || stated == 1)) {
-        warn(ctx,
-             "%s says positive = \"%s\", which would put every layer above the surface, and is taken the "
-             "other way; give positive = \"%s\" if it is right",
-             coordinate->path, stated == 1 ? "down" : "up", stated == 1 ? "down" : "up");
+        warning(ctx,
+                "%s says positive = \"%s\", which would put every layer above the surface, and is taken the "
+                "other way; give positive = \"%s\" if it is right",
+                coordinate->path, stated == 1 ? "down" : "up", stated == 1 ? "down" : "up");
         *downward = by_sign;
     } else if (stated && stated == -by_sign) {
-        warn(
+        warning(
             ctx,
             "%s is a height, so every layer is above the surface; if it is a depth, give positive = \"down\"",
             coordinate->path);
@@ -129,8 +129,8 @@ static Status bracket_layers(Context *ctx, Vertical *vertical)
         return fail(ctx, BAD_INPUT, "the depths are outside the file's layers, which reach from %g to %g m",
                     vertical->top, bottom);
     if (shallowest < vertical->top || deepest > bottom)
-        warn(ctx, "depths outside the file's layers, which reach from %g to %g m, have no values",
-             vertical->top, bottom);
+        warning(ctx, "depths outside the file's layers, which reach from %g to %g m, have no values",
+                vertical->top, bottom);
     size_t first = 0, end = all->count;
     while (first + 1 < end && all->centres[first + 1] <= shallowest)
         first++;
@@ -157,10 +157,10 @@ static Status choose_depths(Context *ctx, Arena *arena, Vertical *vertical, cons
     if (kept == 0)
         return fail(ctx, BAD_FILE, "every cell is land: the bed is nowhere below the surface");
     TRY(axis_of_centres(ctx, arena, "the depth of a layer", kept, depths, NULL, &vertical->layers));
-    warn(ctx,
-         "the layers follow the terrain, and are interpolated to the depths that they have in the deepest "
-         "column, %g to %g m; choose others with depths = {...}",
-         vertical->layers.centres[0], vertical->layers.centres[kept - 1]);
+    warning(ctx,
+            "the layers follow the terrain, and are interpolated to the depths that they have in the deepest "
+            "column, %g to %g m; choose others with depths = {...}",
+            vertical->layers.centres[0], vertical->layers.centres[kept - 1]);
     return OK;
 }
 

@@ -206,7 +206,7 @@ static Status check_day_numbers(Context *ctx, const Reader *reader)
              first, excel ? "excel" : "matlab");
     if (last > first && (last - first) / (double)(log->count - 1) < 0.045)
         return fail(ctx, BAD_FILE, "%s", doubt);
-    warn(ctx, "%s: %s, as they are now taken to be", log->path, doubt);
+    warning(ctx, "%s: %s, as they are now taken to be", log->path, doubt);
     return OK;
 }
 
@@ -244,10 +244,10 @@ static Status read_table(Context *ctx, Reader *reader)
     if (*reader->cells.question)
         return fail(ctx, BAD_FILE, "%s", reader->cells.question);
     if (2 * reader->below_pressure > reader->beside_pressure)
-        warn(ctx,
-             "%s: its depths are well below its pressures, and may be the sea bed's; if so, give "
-             "columns = {depth = false}, and if not, name the depth in columns",
-             log->path);
+        warning(ctx,
+                "%s: its depths are well below its pressures, and may be the sea bed's; if so, give "
+                "columns = {depth = false}, and if not, name the depth in columns",
+                log->path);
     return check_day_numbers(ctx, reader);
 }
 

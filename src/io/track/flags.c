@@ -5,7 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "io/netcdf_values.h"
+#include "io/netcdf/values.h"
 #include "io/track/names.h"
 #include "io/track/units.h"
 

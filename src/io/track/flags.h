@@ -2,7 +2,7 @@
 #ifndef PLUME_IO_TRACK_FLAGS_H
 #define PLUME_IO_TRACK_FLAGS_H
 
-#include "io/netcdf_file.h"
+#include "io/netcdf/file.h"
 #include "io/track/log.h"
 
 /* Whether `flag` holds quality flags for `variable`: it is among its ancillary_variables and has flag

@@ -214,8 +214,8 @@ Status log_report(Context *ctx, const Log *log)
         return fail(ctx, BAD_FILE, "%s: none of its %zu rows can be used: %s%s", log->path, log->rows,
                     reasons, way_out(log));
     if (*reasons)
-        warn(ctx, "%s: dropped %zu of %zu rows: %s%s", log->path, log->rows - log->count, log->rows, reasons,
-             way_out(log));
+        warning(ctx, "%s: dropped %zu of %zu rows: %s%s", log->path, log->rows - log->count, log->rows,
+                reasons, way_out(log));
     return OK;
 }
 

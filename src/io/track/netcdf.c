@@ -3,8 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "io/cf_time.h"
-#include "io/netcdf_values.h"
+#include "io/netcdf/cf_time.h"
+#include "io/netcdf/values.h"
 #include "io/track/flags.h"
 #include "io/track/names.h"
 #include "io/track/netcdf_layout.h"

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "io/netcdf_values.h"
+#include "io/netcdf/values.h"
 #include "io/track/names.h"
 
 static const struct {

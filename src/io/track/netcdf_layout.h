@@ -4,7 +4,7 @@
 #ifndef PLUME_IO_TRACK_NETCDF_LAYOUT_H
 #define PLUME_IO_TRACK_NETCDF_LAYOUT_H
 
-#include "io/netcdf_file.h"
+#include "io/netcdf/file.h"
 #include "io/track/log.h"
 
 typedef struct {

@@ -80,9 +80,10 @@ static void for_length(Context *ctx, const char *path, Role role, const char *un
         if (!isnan(metres))
             conversion->scale = metres;
         else if (!units_mention(units, "up down east north e n"))
-            warn(ctx,
-                 "%s: the %s is in \"%s\", which is taken as metres; units = {%s = \"...\"} overrides that",
-                 path, role_names[role], units, role_names[role]);
+            warning(
+                ctx,
+                "%s: the %s is in \"%s\", which is taken as metres; units = {%s = \"...\"} overrides that",
+                path, role_names[role], units, role_names[role]);
     }
     if (role == ROLE_DEPTH && units_mention(units, "up upward upwards"))
         conversion->scale = -conversion->scale;

@@ -3,7 +3,7 @@
 #ifndef PLUME_IO_TRACK_UNITS_H
 #define PLUME_IO_TRACK_UNITS_H
 
-#include "io/track_file.h"
+#include "io/track/read.h"
 
 typedef enum { MEASURE_NONE, MEASURE_LENGTH, MEASURE_PRESSURE, MEASURE_ANGLE, MEASURE_TIME } Measure;
 

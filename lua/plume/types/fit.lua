@@ -1,0 +1,62 @@
+-- How a fit prints and is written.
+local class = require("plume.class")
+local format = require("plume.format")
+local model_text = require("plume.types.model")
+
+---@param fit userdata
+---@return string[]
+local function check(fit)
+  return require("plume.types.findings")(fit)
+end
+
+---@param fit userdata
+---@return string
+local function summary(fit)
+  local rows, facts = model_text.rows(fit.model), fit.diagnostics
+  if facts.noise == "zero" then rows[#rows][2] = "0 (its lower limit)" end
+  if facts.noise == "fixed" then rows[#rows][2] = rows[#rows][2] .. " (fixed)" end
+  local function add(label, numbers, digits)
+    for n, value in ipairs(numbers) do numbers[n] = format.number(value, digits) end
+    if #numbers > 0 then rows[#rows + 1] = { label, table.concat(numbers, ", ") } end
+  end
+  add("beta", fit.beta, 4)
+  local strengths = fit.penalty
+  if #strengths > 0 and math.min(table.unpack(strengths)) < math.max(table.unpack(strengths)) then
+    add("penalty", strengths, 2)
+  end
+  rows[#rows + 1] = { "loglik", ("%.2f, or %.3f for each of %s in %s"):format(fit.loglik, fit.loglik / facts.values,
+    format.count(facts.values, "value"), format.count(facts.replicates, "replicate")) }
+  rows[#rows + 1] = { fit.converged and "converged" or "stopped", ("%safter %s, in %.1f s"):format(
+    fit.converged and "" or "(" .. fit.reason .. ") ", format.count(fit.evaluations, "evaluation"), fit.seconds) }
+  for _, finding in ipairs(check(fit)) do
+    local label, line = "note", ""
+    for word in finding:gmatch("%S+") do
+      if #line + #word >= 66 then rows[#rows + 1], label, line = { label, line }, "", "" end
+      line = line == "" and word or line .. " " .. word
+    end
+    rows[#rows + 1] = { label, line }
+  end
+  return format.summary(model_text.heading(fit.model, "fit"), rows)
+end
+
+---@param fit userdata
+---@param path string
+local function write(fit, path)
+  local rows, theta, se = {}, fit.model.theta, fit.se
+  for n, label in ipairs(fit.model.labels) do rows[n] = { n, label, theta[n], se[n] } end
+  require("plume.csv").write(path, { "index", "parameter", "estimate", "se" }, rows)
+end
+
+---@param history table[]
+---@param path string
+local function write_history(history, path)
+  local rows = {}
+  for n, row in ipairs(history) do rows[n] = { row.evaluation, row.stage, row.loglik, row.objective, row.seconds } end
+  require("plume.csv").write(path, { "evaluation", "stage", "loglik", "objective", "seconds" }, rows)
+end
+
+local properties = class.extend("Fit", { summary = summary, methods = { check = check, write = write } }).properties
+
+-- The history stays a plain list, and prints as one.
+local plain_history, writable = properties.history, { __index = { write = write_history } }
+function properties.history(fit) return setmetatable(plain_history(fit), writable) end

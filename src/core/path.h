@@ -1,0 +1,57 @@
+/* Straight legs between waypoints, and the cells that they pass through. */
+#ifndef PLUME_CORE_PATH_H
+#define PLUME_CORE_PATH_H
+
+#include "core/track.h"
+
+typedef struct {
+    size_t count;
+    double (*point)[AXES];
+} Path;
+
+double leg_length(const double from[AXES], const double to[AXES]);
+void leg_point(const double from[AXES], const double to[AXES], double share, double point[AXES]);
+
+/* A walk along one leg. After each step it is in `cell` from `enter` to `leave`, as shares of the leg. */
+typedef struct {
+    size_t cell;
+    double enter, leave;
+
+    const Grid *grid;
+    const double *from, *to;
+    int index[AXES];
+    double graze; /* a shorter share only touches its cell */
+} Walk;
+
+/* False if an end is outside the grid. The points must outlive the walk. */
+bool walk_begin(Walk *walk, const Grid *grid, const double from[AXES], const double to[AXES]);
+
+/* Moves to the next cell, land or water; false at the end. Cells that the leg only touches, at a corner or
+ * a face, are passed over. */
+bool walk_step(Walk *walk);
+
+/* Whether a leg stays in the grid's water. */
+bool leg_is_wet(const Grid *grid, const double from[AXES], const double to[AXES]);
+
+/* A visit is an unbroken stay in one cell, and gives one observation. */
+typedef struct {
+    size_t count;
+    size_t *cell;
+    double (*point)[AXES]; /* the middle of its first straight piece */
+    double *distance;      /* along the path to that point */
+} Visits;
+
+/* Fails, naming the leg, unless the path stays in water. The arrays belong to the arena. */
+Status path_visits(Context *ctx, Path path, const Grid *grid, Arena *arena, Visits *visits);
+
+typedef struct {
+    size_t frame;
+    double speed, noise;
+    uint64_t seed;
+} Flight;
+
+/* What a vehicle measures in a field: a sample for each visit to a cell that has a value. Times count from
+ * 0. The track belongs to the caller. */
+Track *path_fly(Context *ctx, Path path, const Field *field, Flight flight);
+
+#endif

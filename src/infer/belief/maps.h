@@ -1,0 +1,26 @@
+/* A belief as fields on its grid. They include the scale of calibration, and belong to the caller. */
+#ifndef PLUME_INFER_BELIEF_MAPS_H
+#define PLUME_INFER_BELIEF_MAPS_H
+
+#include "infer/belief/belief.h"
+#include "infer/belief/normal.h"
+
+Field *belief_mean(Context *ctx, const Belief *belief);
+Field *belief_variance(Context *ctx, const Belief *belief);
+
+/* The chance that each cell is beyond the threshold. */
+Field *belief_excursion(Context *ctx, const Belief *belief, Threshold threshold);
+
+Field *belief_sample(Context *ctx, const Belief *belief, size_t frames, uint64_t seed);
+
+/* How near the maps are to a truth, weighted by volume. */
+typedef struct {
+    double score[SCORES];
+    double misclassified; /* the volume that the mean puts on the wrong side of the threshold */
+} MapScores;
+
+/* `truth` is a frame on the same cells. Those where it is missing are left out. */
+Status belief_score(Context *ctx, const Belief *belief, const double *truth, Threshold threshold,
+                    MapScores *scores);
+
+#endif

@@ -1,0 +1,49 @@
+/* Observations as the likelihood wants them: replicates grouped by the cells that they observe, since
+ * those of one group share a factorisation. */
+#ifndef PLUME_INFER_LIKELIHOOD_DATA_H
+#define PLUME_INFER_LIKELIHOOD_DATA_H
+
+#include "core/track.h"
+
+typedef struct {
+    size_t count, replicates;
+    size_t *cell;   /* of each observation */
+    size_t *frame;  /* of each replicate, ascending */
+    double *values; /* count x replicates, by rows */
+} Group;
+
+typedef struct {
+    Grid *grid;
+    size_t groups;
+    Group *group;
+    size_t replicates, values; /* over all groups */
+    bool repeats;              /* a cell is observed twice in one replicate */
+
+    /* y = X β + S u + noise, with one β ~ N(0, beta_variance I) for all replicates. */
+    size_t covariates;
+    double *x; /* cells x covariates, by rows */
+    double beta_variance;
+
+    char name[LABEL_SIZE], units[LABEL_SIZE];
+    Arena arena;
+} Data;
+
+/* Both copy what they need, leave out what is not on the grid's water, and fail if nothing is left. */
+Data *data_from_field(Context *ctx, Grid *grid, const Field *field);
+Data *data_from_track(Context *ctx, Grid *grid, const Track *track);
+void data_free(Data *data);
+
+/* Copies the first frame of each. They must have a value wherever there is an observation. */
+Status data_set_covariates(Context *ctx, Data *data, const Field *const *covariates, size_t count,
+                           double beta_variance);
+
+/* X β at a cell. */
+static inline double data_trend(const Data *data, size_t cell, const double *beta)
+{
+    double trend = 0;
+    for (size_t c = 0; c < data->covariates; c++)
+        trend += data->x[cell * data->covariates + c] * beta[c];
+    return trend;
+}
+
+#endif

@@ -1,0 +1,117 @@
+/* The average information ½ Uᵀ Σ⁻¹ U (Gilmour, Thompson and Cullis 1995), where column i of U is
+ * (∂Σ/∂θ_i) Σ⁻¹ y. With the mean μ and the residual e = y - Sμ, that is -S Q⁻¹ R_i, R_i = (∂Q/∂θ_i) μ, and
+ * for log τ it is -e. */
+#include <cblas.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/dense.h"
+#include "core/random.h"
+#include "infer/likelihood/method.h"
+#include "spde/model.h"
+#include "spde/products.h"
+
+/* The arrays of one pass over some of the mixes. */
+typedef struct {
+    size_t k, width;
+    double *signs;                 /* of the replicates */
+    double *y, *residual, *second; /* count x k */
+    double *mean, *image;          /* nodes x k */
+    double *r;                     /* nodes x k x width */
+} Pass;
+
+/* R_i = Aᵀ V⁻¹ A_i μ + A_iᵀ V⁻¹ A μ */
+static Status differentiate_precision(Context *ctx, const Operator *op, const Pass *pass)
+{
+    size_t columns = pass->k * pass->width;
+    double *inner = NEW(ctx, double, (op->lattice->nodes * columns));
+    Status status = inner ? operator_add_derivatives(ctx, op, false, pass->mean, pass->k, inner) : NO_MEMORY;
+    if (status == OK) {
+        scale_by_volume(op, -1, inner, columns);
+        status = multiply_transposed(ctx, op, inner, columns, pass->r);
+    }
+    free(inner);
+    TRY(status);
+    TRY(multiply(ctx, op, pass->mean, pass->k, pass->image));
+    return operator_add_derivatives(ctx, op, true, pass->image, pass->k, pass->r);
+}
+
+static Status add_pass(Context *ctx, Likelihood *likelihood, const Pass *pass, double *information)
+{
+    const Operator *op = likelihood->prior->op;
+    const LikelihoodMethod *method = likelihood->method;
+    size_t k = pass->k, width = pass->width;
+    TRY(method->smooth(ctx, likelihood, pass->y, k, pass->mean, pass->residual));
+    TRY(differentiate_precision(ctx, op, pass));
+    if (likelihood->variance > 0) {
+        /* Smoothing e in its turn gives Q⁻¹ Sᵀ Σ⁻¹ e and σ² Σ⁻¹ e, and so the last column. */
+        TRY(method->smooth(ctx, likelihood, pass->residual, k, pass->mean, pass->second));
+        cblas_dgemv(CblasRowMajor, CblasTrans, (int)(op->lattice->nodes * k), (int)width, 0.5, pass->r,
+                    (int)width, pass->mean, 1, 1, information + width, (int)width + 1);
+        information[width * (width + 2)] +=
+            cblas_ddot((int)(likelihood->observed.count * k), pass->residual, 1, pass->second, 1) /
+            (2 * likelihood->variance);
+    }
+    return method->add_information(ctx, likelihood, pass->r, k, width, information);
+}
+
+/* Fills pass->y with mixes first ... first + k - 1 of y - Xβ. Replicate j goes to mix j mod `mixes`. */
+static void deal(const Likelihood *likelihood, size_t mixes, size_t first, const Pass *pass)
+{
+    const Group *group = likelihood->group;
+    for (size_t n = 0; n < group->count; n++) {
+        const double *values = group->values + n * group->replicates;
+        double trend = data_trend(likelihood->data, group->cell[n], likelihood->beta);
+        for (size_t mix = 0; mix < pass->k; mix++) {
+            double sum = 0;
+            for (size_t replicate = first + mix; replicate < group->replicates; replicate += mixes)
+                sum += pass->signs[replicate] * (values[replicate] - trend);
+            pass->y[n * pass->k + mix] = sum;
+        }
+    }
+}
+
+static Status add_group(Context *ctx, Likelihood *likelihood, size_t mixes, double *information)
+{
+    size_t nodes = likelihood->prior->op->lattice->nodes, count = likelihood->observed.count;
+    Pass pass = {.width = family_parameters(&likelihood->family) - 1};
+    mixes = mixes < likelihood->group->replicates ? mixes : likelihood->group->replicates;
+    size_t most = block_columns(nodes) > pass.width ? block_columns(nodes) / pass.width : 1;
+    most = most < mixes ? most : mixes;
+    Arena scratch = {0};
+    pass.y = TAKE(ctx, &scratch, double, (count * most));
+    pass.residual = TAKE(ctx, &scratch, double, (count * most));
+    pass.second = TAKE(ctx, &scratch, double, (count * most));
+    pass.mean = TAKE(ctx, &scratch, double, (nodes * most));
+    pass.image = TAKE(ctx, &scratch, double, (nodes * most));
+    pass.r = TAKE(ctx, &scratch, double, (nodes * most * pass.width));
+    pass.signs = TAKE(ctx, &scratch, double, likelihood->group->replicates);
+    Status status = scratch.status;
+    Random random = random_stream(0, RANDOM_MIXES, 0);
+    for (size_t replicate = 0; status == OK && replicate < likelihood->group->replicates; replicate++)
+        pass.signs[replicate] = random_bits(&random) & 1 ? 1 : -1;
+    for (size_t first = 0; status == OK && first < mixes; first += most) {
+        pass.k = mixes - first < most ? mixes - first : most;
+        deal(likelihood, mixes, first, &pass);
+        status = add_pass(ctx, likelihood, &pass, information);
+    }
+    arena_free(&scratch);
+    return status;
+}
+
+Status likelihood_information(Context *ctx, Likelihood *likelihood, const double *theta, size_t mixes,
+                              double *information)
+{
+    const Data *data = likelihood->data;
+    size_t parameters = family_parameters(&likelihood->family);
+    likelihood->differentiating = false;
+    memset(information, 0, parameters * parameters * sizeof *information);
+    TRY(likelihood_move_to(ctx, likelihood, theta));
+    for (size_t g = data->groups; g-- > 0;) { /* starting at the group that was evaluated last */
+        const Group *group = &data->group[g];
+        TRY(likelihood_turn_to(ctx, likelihood, group));
+        TRY(add_group(ctx, likelihood, 1 + (mixes * group->replicates - 1) / data->replicates, information));
+    }
+    dense_mirror_upper(information, parameters);
+    return OK;
+}

@@ -1,0 +1,297 @@
+#include "infer/likelihood/likelihood.h"
+
+#include <cblas.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/dense.h"
+#include "infer/likelihood/method.h"
+#include "spde/model.h"
+#include "spde/products.h"
+
+/* Chooses between the methods by their operations, and checks the memory that the choice needs. The
+ * covariance method solves twice for each of m observations and multiplies nodes x m blocks by m x m ones;
+ * the other factors and inverts A and Qc. */
+static Status plan(Context *ctx, Likelihood *likelihood, Purpose purpose, bool noisy, size_t *most_dense)
+{
+    const Family *family = &likelihood->family;
+    const Data *data = likelihood->data;
+    size_t nodes = family_nodes(family);
+    Footprint footprint = {0};
+    const FactorCost *own = lattice_cost(ctx, family->grid, family->scheme->with_land, family_matrix(family));
+    const FactorCost *q = lattice_cost(ctx, family->grid, family->scheme->with_land, MATRIX_Q);
+    if (!own || !q)
+        return NO_MEMORY;
+    double linear = (family->scheme->symmetric ? 8 : 4) * own->entries + 400.0 * nodes,
+           quadratic = 3.0 * nodes;
+    double budget = 3 * q->operations + 2 * own->operations;
+    likelihood->dense_limit =
+        (size_t)((sqrt(linear * linear + 4 * quadratic * budget) - linear) / (2 * quadratic));
+
+    bool sparse = false, needs_q = false;
+    double columns = purpose == FOR_INFORMATION ? 3.0 * family_parameters(family) : 0;
+    likelihood->operations = 3 * own->operations;
+    for (const Group *group = data->group; group < data->group + data->groups; group++) {
+        double m = (double)group->count, r = (double)group->replicates;
+        if (group->count <= likelihood->dense_limit) {
+            *most_dense = group->count > *most_dense ? group->count : *most_dense;
+            columns = fmax(columns, 4 * m);
+            likelihood->operations += m * (linear + m * quadratic);
+            continue;
+        }
+        sparse = true;
+        columns = fmax(columns, 3 * fmin(r, (double)block_columns(nodes)));
+        if (noisy || group->count < nodes) {
+            needs_q = true;
+            likelihood->operations += 3 * q->operations + 4 * r * q->entries;
+        }
+    }
+    double copies = purpose == FOR_VALUE ? 1 : 1.6; /* a selected inverse keeps only the top of its tree */
+    footprint.vectors = columns + 2 * SLOTS;
+    footprint.factors[family_matrix(family)] = sparse ? copies : 1;
+    footprint.factors[MATRIX_Q] += needs_q ? copies : 0;
+    return family_require_memory(ctx, family, footprint);
+}
+
+Status likelihood_check_memory(Context *ctx, const Family *family, const Data *data, Purpose purpose,
+                               bool noisy)
+{
+    size_t most_dense = 0;
+    return plan(ctx, &(Likelihood){.family = *family, .data = data}, purpose, noisy, &most_dense);
+}
+
+static Status set_up(Context *ctx, Likelihood *likelihood, Purpose purpose, bool noisy)
+{
+    const Data *data = likelihood->data;
+    size_t most = 0, most_dense = 0;
+    TRY(plan(ctx, likelihood, purpose, noisy, &most_dense));
+    likelihood->prior = prior_new(ctx, &likelihood->family, likelihood->derivatives);
+    if (!likelihood->prior || !(likelihood->posterior = posterior_new(ctx, likelihood->prior->op)))
+        return NO_MEMORY;
+    for (size_t g = 0; g < data->groups; g++)
+        most = data->group[g].count > most ? data->group[g].count : most;
+
+    Arena *arena = &likelihood->arena;
+    size_t nodes = likelihood->prior->op->lattice->nodes,
+           entries = likelihood->derivatives ? nodes * SLOTS : 0;
+    likelihood->theta = TAKE(ctx, arena, double, family_parameters(&likelihood->family));
+    likelihood->beta = TAKE(ctx, arena, double, data->covariates);
+    likelihood->beta_factor = TAKE(ctx, arena, double, (data->covariates * data->covariates));
+    likelihood->nodes = TAKE(ctx, arena, int32_t, most);
+    likelihood->variances = TAKE(ctx, arena, double, most);
+    likelihood->adjoint = TAKE(ctx, arena, double, entries);
+    likelihood->prior_adjoint = TAKE(ctx, arena, double, entries);
+    likelihood->cholesky = TAKE(ctx, arena, double, (most_dense * most_dense));
+    likelihood->columns = TAKE(ctx, arena, double, (nodes * most_dense));
+    return arena->status;
+}
+
+Likelihood *likelihood_new(Context *ctx, const Family *family, const Data *data, Purpose purpose, bool noisy)
+{
+    Likelihood *likelihood = NEW(ctx, Likelihood, 1);
+    if (!likelihood)
+        return NULL;
+    *likelihood = (Likelihood){.family = *family, .data = data, .derivatives = purpose != FOR_VALUE};
+    if (set_up(ctx, likelihood, purpose, noisy) == OK)
+        return likelihood;
+    likelihood_free(likelihood);
+    return NULL;
+}
+
+void likelihood_free(Likelihood *likelihood)
+{
+    if (!likelihood)
+        return;
+    posterior_free(likelihood->posterior);
+    prior_free(likelihood->prior);
+    arena_free(&likelihood->arena);
+    free(likelihood);
+}
+
+Status likelihood_turn_to(Context *ctx, Likelihood *likelihood, const Group *group)
+{
+    if (likelihood->group == group)
+        return OK;
+    for (size_t n = 0; n < group->count; n++) {
+        likelihood->nodes[n] = likelihood->prior->op->lattice->node[group->cell[n]];
+        likelihood->variances[n] = likelihood->variance;
+    }
+    likelihood->observed = (Observed){group->count, likelihood->nodes, likelihood->variances};
+    likelihood->method = group->count <= likelihood->dense_limit ? &covariance_method : &precision_method;
+    likelihood->group = NULL;
+    TRY(likelihood->method->factor(ctx, likelihood));
+    likelihood->group = group;
+    return OK;
+}
+
+/* gram += r Yᵀ Σ⁻¹ Y for Y = [X, the mean of the r replicates], as yᵀ Σ⁻¹ y = μᵀ Q μ + |y - Sμ|²/σ². */
+static Status add_normal_equations(Context *ctx, Likelihood *likelihood, double *gram)
+{
+    const Group *group = likelihood->group;
+    const Operator *op = likelihood->prior->op;
+    size_t q = likelihood->data->covariates, k = q + 1, nodes = op->lattice->nodes;
+    double r = (double)group->replicates;
+    Arena scratch = {0};
+    double *y = TAKE(ctx, &scratch, double, (group->count * k)),
+           *residual = TAKE(ctx, &scratch, double, (group->count * k));
+    double *mean = TAKE(ctx, &scratch, double, (nodes * k)), *root = TAKE(ctx, &scratch, double, (nodes * k));
+    Status status = scratch.status;
+    if (status != OK)
+        goto done;
+    for (size_t n = 0; n < group->count; n++) {
+        memcpy(y + n * k, likelihood->data->x + group->cell[n] * q, q * sizeof *y);
+        for (size_t replicate = 0; replicate < group->replicates; replicate++)
+            y[n * k + q] += group->values[n * group->replicates + replicate] / r;
+    }
+    if ((status = likelihood->method->smooth(ctx, likelihood, y, k, mean, residual)) != OK ||
+        (status = multiply(ctx, op, mean, k, root)) != OK)
+        goto done;
+    scale_by_volume(op, 0.5, root, k);
+    cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, (int)k, (int)nodes, r, root, (int)k, 1, gram, (int)k);
+    if (likelihood->variance > 0)
+        cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, (int)k, (int)group->count,
+                    r / likelihood->variance, residual, (int)k, 1, gram, (int)k);
+done:
+    arena_free(&scratch);
+    return status;
+}
+
+/* β has the precision M = I/beta_variance + Σ Xᵀ Σ⁻¹ X and the mean M⁻¹ Σ Xᵀ Σ⁻¹ y, over the replicates. */
+static Status find_beta(Context *ctx, Likelihood *likelihood)
+{
+    const Data *data = likelihood->data;
+    size_t q = data->covariates;
+    double *gram = NEW(ctx, double, (q + 1) * (q + 1));
+    Status status = gram ? OK : NO_MEMORY;
+    for (size_t g = data->groups; status == OK && g-- > 0;) { /* ending at the group that is wanted next */
+        status = likelihood_turn_to(ctx, likelihood, &data->group[g]);
+        if (status == OK)
+            status = add_normal_equations(ctx, likelihood, gram);
+    }
+    for (size_t c = 0; status == OK && c < q; c++) {
+        memcpy(likelihood->beta_factor + c * q, gram + c * (q + 1), q * sizeof *gram);
+        likelihood->beta_factor[c * q + c] += 1 / data->beta_variance;
+        likelihood->beta[c] = gram[q * (q + 1) + c];
+    }
+    free(gram);
+    TRY(status);
+    if (!dense_cholesky(likelihood->beta_factor, q))
+        return fail(ctx, NOT_DEFINITE, "the covariates are collinear; leave one out, or lower beta_variance");
+    dense_cholesky_solve(likelihood->beta_factor, q, likelihood->beta);
+    return OK;
+}
+
+Status likelihood_move_to(Context *ctx, Likelihood *likelihood, const double *theta)
+{
+    size_t parameters = family_parameters(&likelihood->family);
+    if (likelihood->ready && memcmp(theta, likelihood->theta, parameters * sizeof *theta) == 0)
+        return OK;
+    likelihood->ready = false;
+    likelihood->group = NULL;
+    likelihood->have = HAVE_NOTHING;
+    likelihood->variance = exp(-theta[parameters - 1]);
+    if (isinf(1 / likelihood->variance))
+        likelihood->variance = 0;
+    if (likelihood->variance == 0 && likelihood->data->repeats)
+        return fail(ctx, BAD_INPUT,
+                    "a cell is observed twice, which cannot be without noise; give a noise above 0");
+    memcpy(likelihood->theta, theta, parameters * sizeof *theta);
+    TRY(prior_set(ctx, likelihood->prior, theta));
+    if (likelihood->data->covariates)
+        TRY(find_beta(ctx, likelihood));
+    likelihood->ready = true;
+    return OK;
+}
+
+/* With β integrated out, ℓ = ℓ(y - Xβ) - ½ βᵀβ/beta_variance - ½ log det(beta_variance M) at β's mean.
+ * For M = L Lᵀ, the last term has the gradient of -½ yᵀ Σ⁻¹ y summed over the columns of √r X L⁻ᵀ, so these
+ * join the replicates. */
+static Status add_with_covariates(Context *ctx, Likelihood *likelihood)
+{
+    const Group *group = likelihood->group;
+    size_t q = likelihood->data->covariates, k = group->replicates + q;
+    double *y = NEW(ctx, double, (group->count * k));
+    if (!y)
+        return NO_MEMORY;
+    for (size_t n = 0; n < group->count; n++) {
+        double trend = data_trend(likelihood->data, group->cell[n], likelihood->beta);
+        for (size_t replicate = 0; replicate < group->replicates; replicate++)
+            y[n * k + replicate] = group->values[n * group->replicates + replicate] - trend;
+        memcpy(y + n * k + group->replicates, likelihood->data->x + group->cell[n] * q, q * sizeof *y);
+    }
+    cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, (int)group->count, (int)q,
+                sqrt((double)group->replicates), likelihood->beta_factor, (int)q, y + group->replicates,
+                (int)k);
+    Status status = likelihood->method->add(ctx, likelihood, y, k);
+    free(y);
+    return status;
+}
+
+/* Those columns also added -½ tr(M⁻¹ (M - I/beta_variance)) to ℓ itself, which this takes back. */
+static Status add_beta_terms(Context *ctx, Likelihood *likelihood)
+{
+    size_t q = likelihood->data->covariates;
+    double variance = likelihood->data->beta_variance, *inverse = NEW(ctx, double, (q * q));
+    if (!inverse)
+        return NO_MEMORY;
+    memcpy(inverse, likelihood->beta_factor, q * q * sizeof *inverse);
+    dense_cholesky_invert(inverse, q);
+    for (size_t c = 0; c < q; c++) {
+        likelihood->value -= (likelihood->beta[c] * likelihood->beta[c] / variance + log(variance)) / 2;
+        likelihood->value +=
+            (1 - inverse[c * q + c] / variance) / 2 - log(likelihood->beta_factor[c * q + c]);
+    }
+    free(inverse);
+    return OK;
+}
+
+void likelihood_clear_sums(Likelihood *likelihood, bool differentiating)
+{
+    likelihood->differentiating = differentiating;
+    likelihood->value = likelihood->by_log_tau = 0;
+    if (differentiating)
+        memset(likelihood->adjoint, 0,
+               likelihood->prior->op->lattice->nodes * SLOTS * sizeof *likelihood->adjoint);
+}
+
+Status likelihood_gradient(Context *ctx, const Likelihood *likelihood, double *gradient)
+{
+    gradient[family_parameters(&likelihood->family) - 1] = (double)likelihood->by_log_tau;
+    return operator_pull_back(ctx, likelihood->prior->op, likelihood->adjoint, gradient);
+}
+
+Status likelihood_evaluate(Context *ctx, Likelihood *likelihood, const double *theta, double *value,
+                           double *gradient)
+{
+    const Data *data = likelihood->data;
+    likelihood_clear_sums(likelihood, gradient != NULL);
+    TRY(likelihood_move_to(ctx, likelihood, theta));
+    for (const Group *group = data->group; group < data->group + data->groups; group++) {
+        TRY(likelihood_turn_to(ctx, likelihood, group));
+        TRY(data->covariates ? add_with_covariates(ctx, likelihood)
+                             : likelihood->method->add(ctx, likelihood, group->values, group->replicates));
+    }
+    if (data->covariates)
+        TRY(add_beta_terms(ctx, likelihood));
+    *value = (double)likelihood->value;
+    if (!isfinite(*value))
+        return fail(ctx, NOT_DEFINITE,
+                    "the likelihood overflows: the parameters are too far from the data's scale");
+    return gradient ? likelihood_gradient(ctx, likelihood, gradient) : OK;
+}
+
+const double *likelihood_beta(const Likelihood *likelihood)
+{
+    return likelihood->beta;
+}
+
+double likelihood_mean_precision(const Likelihood *likelihood)
+{
+    return mean_precision(likelihood->prior->op);
+}
+
+double likelihood_operations(const Likelihood *likelihood)
+{
+    return likelihood->operations;
+}

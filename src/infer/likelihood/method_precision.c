@@ -1,0 +1,179 @@
+/* For r replicates of m observations, with τ = 1/σ² and μ = τ Qc⁻¹ Sᵀ y:
+ *
+ *     ℓ         = r [½ log det Q - ½ log det Qc + (m/2) log(τ/2π)] - ½ Σ μᵀQμ - (τ/2) Σ |y - Sμ|²
+ *     ∂ℓ/∂A     = r (A⁻ᵀ - V⁻¹ A Qc⁻¹) - Σ (V⁻¹ A μ) μᵀ
+ *     ∂ℓ/∂log τ = (r/2) [m - τ tr(S Qc⁻¹ Sᵀ)] - (τ/2) Σ |y - Sμ|²
+ *
+ * Without noise the terms in τ drop out, and Qc is Q over the cells that are not observed. */
+#include <cblas.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/parallel.h"
+#include "infer/likelihood/method.h"
+#include "spde/model.h"
+#include "spde/products.h"
+
+static Status work_on_prior(Context *ctx, Likelihood *likelihood)
+{
+    if (likelihood->have >= (likelihood->differentiating ? HAVE_ADJOINT : HAVE_VALUE))
+        return OK;
+    TRY(prior_half_log_det(ctx, likelihood->prior, &likelihood->half_log_det,
+                           likelihood->differentiating ? likelihood->prior_adjoint : NULL));
+    likelihood->have = likelihood->differentiating ? HAVE_ADJOINT : HAVE_VALUE;
+    return OK;
+}
+
+/* A factorisation runs on one core, so all the work on A goes beside that of Qc. */
+static Status factor_either(Context *ctx, void *shared, size_t which)
+{
+    Likelihood *likelihood = shared;
+    return which == 0 ? posterior_factor(ctx, likelihood->posterior) : work_on_prior(ctx, likelihood);
+}
+
+static Status factor(Context *ctx, Likelihood *likelihood)
+{
+    TRY(posterior_observe(ctx, likelihood->posterior, likelihood->observed));
+    return posterior_is_certain(likelihood->posterior) ? OK : parallel_for(ctx, 2, factor_either, likelihood);
+}
+
+static Status smooth(Context *ctx, Likelihood *likelihood, const double *y, size_t k, double *mean,
+                     double *residual)
+{
+    TRY(posterior_mean(ctx, likelihood->posterior, y, k, mean));
+    for (size_t n = 0; n < likelihood->observed.count; n++)
+        for (size_t column = 0; column < k; column++)
+            residual[n * k + column] = y[n * k + column] - mean[likelihood->nodes[n] * k + column];
+    return OK;
+}
+
+static Status add_energy(Context *ctx, Likelihood *likelihood, const double *mean, size_t k)
+{
+    return subtract_energy(ctx, likelihood->prior->op, mean, k, &likelihood->value,
+                           likelihood->differentiating ? likelihood->adjoint : NULL);
+}
+
+/* Adds the quadratic terms of k columns. `y` is overwritten, and `mean` is scratch space. */
+static Status add_columns(Context *ctx, Likelihood *likelihood, double *y, size_t k, double *mean)
+{
+    TRY(smooth(ctx, likelihood, y, k, mean, y));
+    for (size_t n = 0; likelihood->variance > 0 && n < likelihood->observed.count; n++) {
+        double misfit = cblas_ddot((int)k, y + n * k, 1, y + n * k, 1) / (2 * likelihood->variance);
+        likelihood->value -= misfit;
+        likelihood->by_log_tau -= misfit;
+    }
+    return add_energy(ctx, likelihood, mean, k);
+}
+
+typedef struct {
+    Likelihood *likelihood;
+    const double *y;
+    size_t k;
+} Replicates;
+
+/* Whether the observations are the field itself: every node in turn, without noise. */
+static bool sees_field(const Likelihood *likelihood)
+{
+    bool same = posterior_is_certain(likelihood->posterior);
+    for (size_t n = 0; same && n < likelihood->observed.count; n++)
+        same = (size_t)likelihood->nodes[n] == n;
+    return same;
+}
+
+static Status add_quadratic_terms(Context *ctx, const Replicates *all)
+{
+    if (sees_field(all->likelihood))
+        return add_energy(ctx, all->likelihood, all->y, all->k);
+    size_t nodes = all->likelihood->prior->op->lattice->nodes, count = all->likelihood->observed.count;
+    size_t batches = (all->k - 1) / block_columns(nodes) + 1, most = (all->k - 1) / batches + 1;
+    Arena scratch = {0};
+    double *y = TAKE(ctx, &scratch, double, (count * most)),
+           *mean = TAKE(ctx, &scratch, double, (nodes * most));
+    Status status = scratch.status;
+    for (size_t first = 0; status == OK && first < all->k; first += most) {
+        size_t k = all->k - first < most ? all->k - first : most;
+        for (size_t n = 0; n < count; n++)
+            memcpy(y + n * k, all->y + n * all->k + first, k * sizeof *y);
+        status = add_columns(ctx, all->likelihood, y, k, mean);
+    }
+    arena_free(&scratch);
+    return status;
+}
+
+/* The selected inverse starts with a few large steps on one core, so the replicates go beside it. */
+static Status invert_or_solve(Context *ctx, void *shared, size_t which)
+{
+    const Replicates *all = shared;
+    Likelihood *likelihood = all->likelihood;
+    if (which == 1)
+        return add_quadratic_terms(ctx, all);
+    TRY(work_on_prior(ctx, likelihood));
+    bool needed = likelihood->differentiating && !posterior_is_certain(likelihood->posterior);
+    return needed ? posterior_covariance(ctx, likelihood->posterior) : OK;
+}
+
+static Status add(Context *ctx, Likelihood *likelihood, const double *y, size_t k)
+{
+    const Operator *op = likelihood->prior->op;
+    const Posterior *posterior = likelihood->posterior;
+    double r = (double)likelihood->group->replicates, m = (double)likelihood->observed.count;
+    double variance = likelihood->variance;
+    TRY(parallel_for(ctx, 2, invert_or_solve, &(Replicates){likelihood, y, k}));
+    likelihood->value += r * (likelihood->half_log_det - posterior_log_det(posterior) / 2 -
+                              m / 2 * log(2 * M_PI * (variance > 0 ? variance : 1)));
+    if (!likelihood->differentiating)
+        return OK;
+
+    for (size_t entry = 0; entry < op->lattice->nodes * SLOTS; entry++)
+        likelihood->adjoint[entry] += r * likelihood->prior_adjoint[entry];
+    if (posterior_is_certain(posterior))
+        return OK;
+    for (size_t n = 0; variance > 0 && n < likelihood->observed.count; n++)
+        likelihood->by_log_tau +=
+            r / 2 * (1 - posterior->q[(size_t)likelihood->nodes[n] * Q_SLOTS] / variance);
+    return add_product_on_pattern(ctx, op, -r, posterior->q, likelihood->adjoint);
+}
+
+/* Q⁻¹ Sᵀ Σ⁻¹ S Q⁻¹ = Q⁻¹ - Qc⁻¹, and each part is a Gram matrix after half a solve. */
+typedef struct {
+    Likelihood *likelihood;
+    size_t k, width;
+    double *block[2], *gram[2];
+} Grams;
+
+static Status find_gram(Context *ctx, void *shared, size_t which)
+{
+    const Grams *grams = shared;
+    Likelihood *likelihood = grams->likelihood;
+    size_t columns = grams->k * grams->width, rows = likelihood->prior->op->lattice->nodes * grams->k;
+    TRY(which == 0 ? prior_project(ctx, likelihood->prior, grams->block[0], columns)
+                   : posterior_solve(ctx, likelihood->posterior, FORWARD, grams->block[1], columns));
+    cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, (int)grams->width, (int)rows, 1, grams->block[which],
+                (int)grams->width, 0, grams->gram[which], (int)grams->width);
+    return OK;
+}
+
+static Status add_information(Context *ctx, Likelihood *likelihood, double *r, size_t k, size_t width,
+                              double *information)
+{
+    bool certain = posterior_is_certain(likelihood->posterior);
+    size_t size = certain ? 0 : likelihood->prior->op->lattice->nodes * k * width;
+    Arena scratch = {0};
+    Grams grams = {likelihood, k, width, .block = {r, TAKE(ctx, &scratch, double, size)}};
+    for (int which = 0; which < 2; which++)
+        grams.gram[which] = TAKE(ctx, &scratch, double, (width * width));
+    Status status = scratch.status;
+    if (status == OK) {
+        memcpy(grams.block[1], r, size * sizeof *r);
+        status = parallel_for(ctx, certain ? 1 : 2, find_gram, &grams);
+    }
+    for (size_t i = 0; status == OK && i < width; i++)
+        for (size_t j = i; j < width; j++)
+            information[i * (width + 1) + j] +=
+                (grams.gram[0][i * width + j] - grams.gram[1][i * width + j]) / 2;
+    arena_free(&scratch);
+    return status;
+}
+
+const LikelihoodMethod precision_method = {factor, smooth, add, add_information};

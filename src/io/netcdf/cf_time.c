@@ -1,0 +1,393 @@
+#include "io/netcdf/cf_time.h"
+
+#include <ctype.h>
+#include <float.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "io/netcdf/values.h"
+#include "io/time_text.h"
+#include "io/units.h"
+
+#define DAY 86400.0
+#define LAST_YEAR 1000000
+
+typedef struct {
+    int year, month, day;
+    double seconds; /* since midnight UTC; a zone may take it outside the day */
+} Date;
+
+static bool is_leap(Calendar calendar, int year)
+{
+    if (calendar == REAL_TIME)
+        return year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+    return calendar == YEARS_OF_366 || (calendar == JULIAN_YEARS && year % 4 == 0);
+}
+
+static int days_in_month(Calendar calendar, int year, int month)
+{
+    static const int days[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
+    return calendar == YEARS_OF_360 ? 30 : days[month - 1] + (month == 2 && is_leap(calendar, year));
+}
+
+/* Days from the start of year 0 to the start of `year`. */
+static double days_before(Calendar calendar, double year)
+{
+    switch (calendar) {
+    case REAL_TIME:
+        return 365 * year + ceil(year / 4) - ceil(year / 100) + ceil(year / 400);
+    case JULIAN_YEARS:
+        return 365 * year + ceil(year / 4);
+    default:
+        return year * (calendar == YEARS_OF_360 ? 360 : calendar == YEARS_OF_365 ? 365 : 366);
+    }
+}
+
+/* NaN if the calendar has no such date. */
+static double seconds_of(Calendar calendar, Date date)
+{
+    if (date.month < 1 || date.month > 12 || date.day < 1 ||
+        date.day > days_in_month(calendar, date.year, date.month))
+        return NAN;
+    double days = days_before(calendar, date.year) - days_before(calendar, 1970) + date.day - 1;
+    for (int month = 1; month < date.month; month++)
+        days += days_in_month(calendar, date.year, month);
+    return days * DAY + date.seconds;
+}
+
+static Date date_of(Calendar calendar, double seconds)
+{
+    double whole_days = floor(seconds / DAY), days = whole_days + days_before(calendar, 1970);
+    Date date = {.year = (int)floor(400 * days / days_before(calendar, 400)) + 1,
+                 .month = 1,
+                 .seconds = seconds - whole_days * DAY};
+    while (days_before(calendar, date.year) > days)
+        date.year--;
+    date.day = (int)(days - days_before(calendar, date.year)) + 1;
+    while (date.day > days_in_month(calendar, date.year, date.month))
+        date.day -= days_in_month(calendar, date.year, date.month++);
+    return date;
+}
+
+static bool is_within_reach(double seconds)
+{
+    return fabs(seconds) < LAST_YEAR * 366 * DAY;
+}
+
+/* `mixed` is the standard calendar, which is Julian before 15 October 1582. */
+static Status read_calendar(Context *ctx, const NetcdfVariable *variable, Calendar *calendar, bool *mixed)
+{
+    static const struct {
+        const char *name;
+        Calendar calendar;
+        bool mixed;
+    } known[] = {
+        {"", REAL_TIME, true},
+        {"standard", REAL_TIME, true},
+        {"gregorian", REAL_TIME, true},
+        {"proleptic_gregorian", REAL_TIME, false},
+        {"gregorian_proleptic", REAL_TIME, false},
+        {"utc", REAL_TIME, false},
+        {"tai", REAL_TIME, false},
+        {"none", REAL_TIME, false},
+        {"julian", JULIAN_YEARS, false},
+        {"noleap", YEARS_OF_365, false},
+        {"no_leap", YEARS_OF_365, false},
+        {"365_day", YEARS_OF_365, false},
+        {"all_leap", YEARS_OF_366, false},
+        {"366_day", YEARS_OF_366, false},
+        {"360_day", YEARS_OF_360, false},
+        {"thirty_day_months", YEARS_OF_360, false},
+        {"360.0 days in every year", YEARS_OF_360, false}, /* as ROMS has them */
+        {"365.25 days in every year", JULIAN_YEARS, false},
+    };
+    const char *name = netcdf_text(variable, "calendar");
+    if (!*name)
+        name = netcdf_text(variable, "calendar_type");
+    for (size_t n = 0; n < COUNT_OF(known); n++) {
+        if (strcasecmp(name, known[n].name) == 0) {
+            *calendar = known[n].calendar;
+            *mixed = known[n].mixed;
+            return OK;
+        }
+    }
+    return fail(ctx, BAD_FILE, "%s has the calendar \"%s\", which is none of CF's", variable->path, name);
+}
+
+/* Reads digits after `lead`, or after anything for a lead of 0, and moves on past them. */
+static bool take_number(const char **text, char lead, double *number)
+{
+    const char *start = *text + (lead != 0);
+    if ((lead && **text != lead) || !isdigit((unsigned char)*start))
+        return false;
+    char *end;
+    *number = strtod(start, &end);
+    *text = end;
+    return *number <= LAST_YEAR;
+}
+
+/* "Z", "UTC", "+01:00", "-0600", "-6" or nothing, as seconds ahead of UTC. */
+static bool parse_zone(const char *text, double *ahead)
+{
+    text += strspn(text, " ");
+    if (strncasecmp(text, "UTC", 3) == 0 || strncasecmp(text, "GMT", 3) == 0)
+        text += 3;
+    text += strspn(text, " Zz");
+    double sign = *text == '-' ? -1 : 1, hours = 0, minutes = 0;
+    text += *text == '-' || *text == '+';
+    const char *start = text;
+    if (take_number(&text, 0, &hours) && text - start > 2) {
+        minutes = fmod(hours, 100);
+        hours = floor(hours / 100);
+    }
+    take_number(&text, ':', &minutes);
+    *ahead = sign * (3600 * hours + 60 * minutes);
+    return !*text && hours < 24 && minutes < 60;
+}
+
+/* CF's form, 1-1-1 0:0:0.0 -6:00, which is looser than ISO 8601 and may name a day that only a model's
+ * calendar has. */
+static bool parse_cf_date(const char *text, Date *date)
+{
+    double year, month = 1, day = 1, hour = 0, minute = 0, second = 0, ahead, sign = *text == '-' ? -1 : 1;
+    text += *text == '-';
+    if (!take_number(&text, 0, &year))
+        return false;
+    if (take_number(&text, '-', &month))
+        take_number(&text, '-', &day);
+    text += strspn(text, " T_");
+    if (take_number(&text, 0, &hour) && take_number(&text, ':', &minute))
+        take_number(&text, ':', &second);
+    if (!parse_zone(text, &ahead) || hour > 24 || minute >= 60 || second >= 61 || day > 31)
+        return false;
+    *date = (Date){(int)(sign * year), (int)month, (int)day, 3600 * hour + 60 * minute + second - ahead};
+    return true;
+}
+
+static bool parse_date(const char *text, Date *date)
+{
+    double seconds;
+    if (parse_cf_date(text, date))
+        return true;
+    if (!time_from_iso(text, &seconds))
+        return false;
+    *date = date_of(REAL_TIME, seconds);
+    return true;
+}
+
+/* What follows "since" in the units, or NULL; `unit` gets what comes before. */
+static const char *split_units(const char *units, char unit[static 64])
+{
+    static const char *const words[] = {" since ", " after ", " from "};
+    const char *word = NULL;
+    for (size_t n = 0; n < COUNT_OF(words) && !word; n++)
+        word = strcasestr(units, words[n]);
+    size_t length = word ? (size_t)(word - units) : strlen(units);
+    while (length > 0 && units[length - 1] == ' ')
+        length--;
+    snprintf(unit, 64, "%.*s", (int)length, units);
+    if (!word)
+        return NULL;
+    word = strchr(word + 1, ' ');
+    return word + strspn(word, " ");
+}
+
+static bool has_digit_dates(const NetcdfVariable *variable)
+{
+    return strncmp(netcdf_text(variable, "units"), "day as %Y%m%d", 13) == 0;
+}
+
+bool cf_time_has_dates(const NetcdfVariable *variable)
+{
+    char unit[64];
+    const char *origin = split_units(netcdf_text(variable, "units"), unit);
+    return (origin && strpbrk(origin, "0123456789")) || has_digit_dates(variable);
+}
+
+bool cf_time_has_rows(const NetcdfVariable *variable)
+{
+    return netcdf_is_numeric(variable) && variable->rank == 2 && variable->dimensions[1].length == 6 &&
+           !cf_time_has_dates(variable);
+}
+
+bool cf_time_is_text(const NetcdfVariable *variable)
+{
+    return variable->type == NC_STRING ? variable->rank <= 1
+                                       : variable->type == NC_CHAR && variable->rank == 2;
+}
+
+static double seconds_of_row(Calendar calendar, const double row[6])
+{
+    for (int n = 0; n < 3; n++)
+        if (!(fabs(row[n]) <= LAST_YEAR))
+            return NAN;
+    return seconds_of(calendar,
+                      (Date){(int)row[0], (int)row[1], (int)row[2], 3600 * row[3] + 60 * row[4] + row[5]});
+}
+
+/* 20220511.5 is noon on 11 May 2022. */
+static double seconds_of_digits(Calendar calendar, double digits)
+{
+    double row[6] = {floor(digits / 1e4), fmod(floor(digits / 100), 100), fmod(floor(digits), 100)};
+    return seconds_of_row(calendar, row) + round(fmod(digits, 1) * DAY);
+}
+
+static double months_after(Calendar calendar, Date origin, double months)
+{
+    double whole = floor(months), index = origin.month - 1 + whole;
+    if (!(fabs(months) < 12.0 * LAST_YEAR))
+        return NAN;
+    Date date = {origin.year + (int)floor(index / 12), (int)(index - 12 * floor(index / 12)) + 1, origin.day,
+                 origin.seconds};
+    int length = days_in_month(calendar, date.year, date.month);
+    date.day = date.day < length ? date.day : length;
+    return seconds_of(calendar, date) + (months - whole) * length * DAY;
+}
+
+/* An hour is no exact number of days: takes the round time that lies within the rounding error. */
+static double snap(double seconds, double error)
+{
+    static const double steps[] = {3600, 600, 60, 1};
+    for (size_t n = 0; n < COUNT_OF(steps); n++) {
+        double nearest = steps[n] * round(seconds / steps[n]);
+        if (fabs(nearest - seconds) <= error)
+            return nearest;
+    }
+    return seconds;
+}
+
+static Status read_origin(Context *ctx, const NetcdfVariable *variable, const char *text, Date *origin)
+{
+    if (text && parse_date(text, origin))
+        return OK;
+    if (text && strpbrk(text, "0123456789"))
+        return fail(ctx, BAD_FILE, "%s counts from \"%s\", which is not a date", variable->path, text);
+    if (parse_date(netcdf_text(variable, "time_origin"), origin))
+        return OK;
+    warning(ctx, "%s does not say from which date it counts; 1970-01-01 is assumed", variable->path);
+    *origin = (Date){1970, 1, 1, 0};
+    return OK;
+}
+
+static Status convert_counts(Context *ctx, const NetcdfVariable *variable, bool mixed, CfTimes *times)
+{
+    char unit[64];
+    Date origin;
+    const char *units = netcdf_text(variable, "units"), *since = split_units(units, unit);
+    int months = strncasecmp(unit, "month", 5) == 0 ? 1 : strncasecmp(unit, "year", 4) == 0 ? 12 : 0;
+    double step = months ? 0 : units_in_seconds(unit);
+    if (isnan(step))
+        return fail(ctx, BAD_FILE, "%s has the units \"%s\", not such as \"hours since 2020-01-01\"",
+                    variable->path, units);
+    TRY(read_origin(ctx, variable, since, &origin));
+    double start = seconds_of(times->calendar, origin);
+    if (mixed && origin.year == 0)
+        warning(ctx, "%s counts from year 0, which its calendar lacks; it is taken as proleptic Gregorian",
+                variable->path);
+    else if (mixed && origin.year * 1e4 + origin.month * 100 + origin.day < 15821015)
+        start = seconds_of(JULIAN_YEARS, origin) + 13 * DAY; /* the Julian 1970 began 13 days later */
+    if (isnan(start))
+        return fail(ctx, BAD_FILE, "%s counts from \"%s\", a day that its calendar lacks", variable->path,
+                    since ? since : "time_origin");
+    double precision = variable->type == NC_FLOAT ? FLT_EPSILON / 2 : step == 1 ? 0 : 2 * DBL_EPSILON;
+    for (size_t n = 0; n < times->count; n++) {
+        double count = times->seconds[n];
+        times->seconds[n] = months ? months_after(times->calendar, origin, count * months)
+                                   : snap(start + count * step, fabs(count * step) * precision);
+    }
+    return OK;
+}
+
+static Status read_one_text(Context *ctx, const NetcdfVariable *variable, size_t index, char text[static 64])
+{
+    if (variable->type == NC_CHAR) {
+        size_t width = variable->dimensions[1].length, count[] = {1, width < 63 ? width : 63};
+        return netcdf_check(
+            ctx, nc_get_vara_text(variable->group, variable->id, (size_t[]){index, 0}, count, text),
+            variable->path);
+    }
+    char *string = NULL;
+    TRY(netcdf_check(ctx, nc_get_var1_string(variable->group, variable->id, &index, &string),
+                     variable->path));
+    snprintf(text, 64, "%s", string ? string : "");
+    nc_free_string(1, &string);
+    return OK;
+}
+
+static Status read_texts(Context *ctx, const NetcdfVariable *variable, Arena *arena, CfTimes *times)
+{
+    times->count = variable->rank ? variable->dimensions[0].length : 1;
+    times->seconds = TAKE(ctx, arena, double, times->count);
+    TRY(arena->status);
+    for (size_t n = 0; n < times->count; n++) {
+        char text[64] = "";
+        Date date;
+        TRY(read_one_text(ctx, variable, n, text));
+        bool is_date = strpbrk(text, "-/.:") && parse_date(text, &date);
+        times->seconds[n] = is_date ? seconds_of(times->calendar, date) : NAN;
+    }
+    return OK;
+}
+
+Status cf_time_read_in_calendar(Context *ctx, const NetcdfVariable *variable, Arena *arena, CfTimes *times)
+{
+    bool mixed;
+    TRY(read_calendar(ctx, variable, &times->calendar, &mixed));
+    if (cf_time_is_text(variable))
+        return read_texts(ctx, variable, arena, times);
+    double *values = times->seconds = netcdf_read_all(ctx, variable, AS_COORDINATE, arena);
+    if (!values)
+        return ctx->status;
+    times->count = netcdf_size(variable);
+    if (cf_time_has_rows(variable)) {
+        times->count /= 6;
+        for (size_t n = 0; n < times->count; n++)
+            values[n] = seconds_of_row(times->calendar, values + 6 * n);
+    } else if (has_digit_dates(variable)) {
+        for (size_t n = 0; n < times->count; n++)
+            values[n] = seconds_of_digits(times->calendar, values[n]);
+    } else {
+        TRY(convert_counts(ctx, variable, mixed, times));
+    }
+    for (size_t n = 0; n < times->count; n++)
+        if (!is_within_reach(values[n]))
+            values[n] = NAN;
+    return OK;
+}
+
+static double real_time(Calendar calendar, double seconds)
+{
+    return isnan(seconds) ? NAN : seconds_of(REAL_TIME, date_of(calendar, seconds));
+}
+
+void cf_time_make_real(Context *ctx, CfTimes *times)
+{
+    Calendar calendar = times->calendar;
+    if (calendar == REAL_TIME)
+        return;
+    double first = NAN, *seconds = times->seconds;
+    bool all_real = true;
+    for (size_t n = 0; n < times->count; n++) {
+        first = fmin(first, seconds[n]);
+        all_real &= isnan(seconds[n]) || !isnan(real_time(calendar, seconds[n]));
+    }
+    double shift = NAN;
+    for (int back = 0; !all_real && isnan(shift); back++)
+        shift = real_time(calendar, first - back * DAY) - (first - back * DAY);
+    if (!all_real)
+        warning(ctx, "the model's calendar has days that the real one lacks, so times are counted from the "
+                     "first, and later dates differ from the file's");
+    for (size_t n = 0; n < times->count; n++)
+        seconds[n] = all_real ? real_time(calendar, seconds[n]) : seconds[n] + shift;
+    times->calendar = REAL_TIME;
+}
+
+Status cf_time_read(Context *ctx, const NetcdfVariable *variable, Arena *arena, CfTimes *times)
+{
+    TRY(cf_time_read_in_calendar(ctx, variable, arena, times));
+    cf_time_make_real(ctx, times);
+    return OK;
+}

@@ -1,0 +1,34 @@
+/* Time variables of netCDF files, in every CF calendar. */
+#ifndef PLUME_IO_NETCDF_CF_TIME_H
+#define PLUME_IO_NETCDF_CF_TIME_H
+
+#include "io/netcdf/file.h"
+
+/* Real time, which the standard and the proleptic Gregorian calendars both tell, or a model's. */
+typedef enum { REAL_TIME, JULIAN_YEARS, YEARS_OF_365, YEARS_OF_366, YEARS_OF_360 } Calendar;
+
+typedef struct {
+    size_t count;
+    double *seconds; /* since 1 January 1970 of the calendar; NaN where missing */
+    Calendar calendar;
+} CfTimes;
+
+/* Whether the units are those of dates, such as "days since 1950-01-01". */
+bool cf_time_has_dates(const NetcdfVariable *variable);
+
+/* Whether its rows are year, month, day, hour, minute and second. */
+bool cf_time_has_rows(const NetcdfVariable *variable);
+
+/* Whether it holds strings, or rows of letters, which are then read as dates. */
+bool cf_time_is_text(const NetcdfVariable *variable);
+
+/* Reads all of a time variable, into the arena, as seconds since 1970 UTC. */
+Status cf_time_read(Context *ctx, const NetcdfVariable *variable, Arena *arena, CfTimes *times);
+
+/* The two halves of that, for joining files in between. The second gives each time in a model's calendar
+ * the real time with the same date. If one has none, such as 30 February, it warns, and they all keep their
+ * distances from the first. */
+Status cf_time_read_in_calendar(Context *ctx, const NetcdfVariable *variable, Arena *arena, CfTimes *times);
+void cf_time_make_real(Context *ctx, CfTimes *times);
+
+#endif

@@ -1,0 +1,170 @@
+#include "io/netcdf/values.h"
+
+#include <float.h>
+#include <math.h>
+
+/* Models fill land with 1e20, 1e35 and the like, and converters lose the attribute that says so. */
+#define UNDECLARED_FILL 9e19
+
+static bool is_real(nc_type type)
+{
+    return type == NC_FLOAT || type == NC_DOUBLE;
+}
+
+/* NaN for bytes, any of which may be data. */
+static double default_fill(nc_type type)
+{
+    switch (type) {
+    case NC_SHORT:
+        return NC_FILL_SHORT;
+    case NC_USHORT:
+        return NC_FILL_USHORT;
+    case NC_INT:
+        return NC_FILL_INT;
+    case NC_UINT:
+        return NC_FILL_UINT;
+    case NC_INT64:
+        return (double)NC_FILL_INT64;
+    case NC_UINT64:
+        return (double)NC_FILL_UINT64;
+    default:
+        return is_real(type) ? NC_FILL_DOUBLE : NAN;
+    }
+}
+
+/* How many numbers a signed integer type has; 0 for the other types. */
+static double signed_span(nc_type type)
+{
+    return type == NC_BYTE ? 0x1p8 : type == NC_SHORT ? 0x1p16 : type == NC_INT ? 0x1p32 : 0;
+}
+
+/* An attribute's number as the variable would store it. */
+static double as_stored(const NetcdfVariable *variable, const NetcdfDecoder *decoder, double number)
+{
+    if (variable->type == NC_FLOAT && fabs(number) <= FLT_MAX)
+        return (float)number;
+    return number < 0 && number >= -decoder->wrap / 2 ? number + decoder->wrap : number;
+}
+
+static void add_mark(NetcdfDecoder *decoder, double mark)
+{
+    if (decoder->mark_count < NETCDF_MAX_MARKS && !isnan(mark))
+        decoder->marks[decoder->mark_count++] = mark;
+}
+
+/* Gives whether `owner` declares any. */
+static bool add_marks(const NetcdfVariable *variable, const NetcdfVariable *owner, NetcdfDecoder *decoder)
+{
+    static const char *const names[] = {"_FillValue", "missing_value", "fill_value", "FillValue"};
+    bool declared = false;
+    for (size_t n = 0; n < COUNT_OF(names); n++) {
+        const NetcdfAttribute *attribute = netcdf_attribute(owner, names[n]);
+        for (size_t item = 0; attribute && item < attribute->count; item++) {
+            double mark = attribute->numbers[item];
+            declared = true;
+            add_mark(decoder, as_stored(variable, decoder, mark));
+            /* A real mark on packed integers may be meant as a value. */
+            if (is_real(attribute->type) && !is_real(variable->type))
+                add_mark(decoder, round((mark - decoder->offset) / decoder->scale));
+            /* A float such as -999.9f marks doubles that were written as -999.9. */
+            if (attribute->type == NC_FLOAT && variable->type == NC_DOUBLE)
+                add_mark(decoder, round(mark * 1e3) / 1e3);
+        }
+    }
+    return declared;
+}
+
+/* CF gives the range of packed integers as they are stored, but real limits are nearly always values. */
+static void set_valid_range(const NetcdfVariable *variable, NetcdfDecoder *decoder)
+{
+    const NetcdfAttribute *range = netcdf_attribute(variable, "valid_range");
+    double low = netcdf_number(variable, "valid_min", -INFINITY);
+    double high = netcdf_number(variable, "valid_max", INFINITY);
+    if (range && range->count == 2) {
+        low = range->numbers[0];
+        high = range->numbers[1];
+    } else {
+        range = netcdf_attribute(variable, isfinite(low) ? "valid_min" : "valid_max");
+    }
+    if (!range)
+        return;
+    double slack = is_real(variable->type) ? 0 : fabs(decoder->scale) / 2;
+    double reach = signed_span(variable->type) * fabs(decoder->scale);
+    bool unreachable = reach > 0 && (low > decoder->offset + reach || high < decoder->offset - reach);
+    if (is_real(variable->type) || !is_real(range->type) || unreachable) {
+        low = as_stored(variable, decoder, low);
+        high = as_stored(variable, decoder, high);
+        if (low > high)
+            return;
+        double ends[2] = {low * decoder->scale + decoder->offset, high * decoder->scale + decoder->offset};
+        low = fmin(ends[0], ends[1]);
+        high = fmax(ends[0], ends[1]);
+    }
+    if (low <= high) {
+        decoder->low = low - slack;
+        decoder->high = high + slack;
+    }
+}
+
+NetcdfDecoder netcdf_decoder(const NetcdfVariable *variable, NetcdfUse use)
+{
+    NetcdfDecoder decoder = {.scale = netcdf_number(variable, "scale_factor", 1),
+                             .offset = netcdf_number(variable, "add_offset", 0),
+                             .huge = UNDECLARED_FILL,
+                             .low = -INFINITY,
+                             .high = INFINITY};
+    char sign = *netcdf_text(variable, "_Unsigned");
+    if (sign == 't' || sign == 'T')
+        decoder.wrap = signed_span(variable->type);
+    if (!add_marks(variable, variable, &decoder) && use == AS_DATA)
+        add_marks(variable, &variable->file->global, &decoder);
+    if (!netcdf_attribute(variable, "_FillValue"))
+        add_mark(&decoder, as_stored(variable, &decoder, default_fill(variable->type)));
+    if (use == AS_DATA)
+        set_valid_range(variable, &decoder);
+    return decoder;
+}
+
+static double decode(NetcdfDecoder *decoder, double stored)
+{
+    if (stored < 0)
+        stored += decoder->wrap;
+    for (int n = 0; n < decoder->mark_count; n++)
+        if (stored == decoder->marks[n])
+            return NAN;
+    if (fabs(stored) > decoder->huge)
+        return NAN;
+    double value = stored * decoder->scale + decoder->offset;
+    if (value < decoder->low || value > decoder->high) {
+        decoder->out_of_range++;
+        return NAN;
+    }
+    return value;
+}
+
+Status netcdf_read_slab(Context *ctx, const NetcdfVariable *variable, NetcdfDecoder *decoder,
+                        const size_t *start, const size_t *count, double *values)
+{
+    if (!netcdf_is_numeric(variable))
+        return fail(ctx, BAD_FILE, "%s does not hold numbers", variable->path);
+    size_t size = 1;
+    for (int d = 0; d < variable->rank; d++)
+        size *= count[d];
+    int result = size ? nc_get_vara_double(variable->group, variable->id, start, count, values) : NC_NOERR;
+    if (result != NC_NOERR && result != NC_ERANGE) /* which is what an infinity gives */
+        return fail(ctx, BAD_FILE, "the values of %s cannot be read, so the file may be damaged: %s",
+                    variable->path, nc_strerror(result));
+    for (size_t n = 0; n < size; n++)
+        values[n] = decode(decoder, values[n]);
+    return OK;
+}
+
+double *netcdf_read_all(Context *ctx, const NetcdfVariable *variable, NetcdfUse use, Arena *arena)
+{
+    size_t start[NETCDF_MAX_RANK] = {0}, count[NETCDF_MAX_RANK] = {0};
+    for (int d = 0; d < variable->rank; d++)
+        count[d] = variable->dimensions[d].length;
+    NetcdfDecoder decoder = netcdf_decoder(variable, use);
+    double *values = TAKE(ctx, arena, double, netcdf_size(variable));
+    return values && netcdf_read_slab(ctx, variable, &decoder, start, count, values) == OK ? values : NULL;
+}

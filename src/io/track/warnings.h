@@ -1,0 +1,11 @@
+/* What only the whole of a log shows: positions that are none, and numbers that may not mean what they say.
+ */
+#ifndef PLUME_IO_TRACK_WARNINGS_H
+#define PLUME_IO_TRACK_WARNINGS_H
+
+#include "io/track/log.h"
+
+/* Takes the false positions out of the samples, and warns of the rest. Their z must be a depth by now. */
+void log_check(Context *ctx, Log *log);
+
+#endif

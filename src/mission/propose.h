@@ -1,0 +1,28 @@
+/* Random changes to an itinerary. They do not look for land. */
+#ifndef PLUME_MISSION_PROPOSE_H
+#define PLUME_MISSION_PROPOSE_H
+
+#include "core/random.h"
+#include "mission/itinerary.h"
+
+typedef struct {
+    Waters waters;
+    double budget; /* metres */
+    bool fixed_start, fixed_finish;
+    int most_stations;
+    const double *appeal; /* a running sum over the cells of how good each is to visit */
+} Rules;
+
+/* A station in a wet cell, which is drawn by its appeal, with a band around that cell's layer. */
+Station propose_station(const Rules *rules, Random *random);
+
+/* A station to follow the last one: near it, or where the appeal is. */
+Station propose_next(const Rules *rules, const Itinerary *itinerary, Random *random);
+
+/* Makes one change. False if the one drawn does not apply. */
+bool propose_change(const Rules *rules, Itinerary *itinerary, Random *random);
+
+/* Cuts a corner, by `excess` metres if it has that much to give. */
+void propose_shortcut(Itinerary *itinerary, double excess, Random *random);
+
+#endif

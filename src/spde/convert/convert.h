@@ -1,0 +1,12 @@
+/* From the θ of one family to that of another on the same cells, whose κ² and H come nearest. */
+#ifndef PLUME_SPDE_CONVERT_CONVERT_H
+#define PLUME_SPDE_CONVERT_CONVERT_H
+
+#include "spde/family.h"
+
+/* `roughness`, which may be NULL, weighs each function's sum of squared differences between neighbouring
+ * coefficients against the mean squared relative error in H. */
+Status family_convert(Context *ctx, const Family *from, const double *from_theta, const Family *to,
+                      const double *roughness, double *theta);
+
+#endif
