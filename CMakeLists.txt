@@ -4,6 +4,7 @@ project(plume VERSION 0.1.0 LANGUAGES C
 
 option(PLUME_WERROR "Treat the compiler's warnings as errors" OFF)
 option(PLUME_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(PLUME_COVERAGE "Count the lines that are run, for the target `coverage`" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -19,6 +20,11 @@ add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes $<$<BOOL:${PLUME_
 if(PLUME_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g)
   add_link_options(-fsanitize=address,undefined)
+endif()
+if(PLUME_COVERAGE)
+  # Atomic counters, which OpenMP would bring, make the inner loops many times slower.
+  add_compile_options(--coverage -fprofile-update=single)
+  add_link_options(--coverage)
 endif()
 
 find_package(OpenMP REQUIRED)
