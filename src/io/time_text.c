@@ -4,11 +4,11 @@
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
-#include <time.h>
 
 #include "core/context.h"
+#include "io/calendar.h"
 
-enum { DAY = 86400, MOST_DIGITS = 9 };
+enum { MOST_DIGITS = 9 };
 
 static const char *const months[] = {"january", "february", "march",     "april",   "may",      "june",
                                      "july",    "august",   "september", "october", "november", "december"};
@@ -21,17 +21,11 @@ typedef struct {
     bool either_order, short_year;
     char separator;
     bool year_comes_last; /* after the clock, as in May 11 07:25:56 2022 */
-} Date;
+} WrittenDate;
 
-double time_of_date(int year, int month, int day)
+static double midnight_of(int year, int month, int day)
 {
-    static const int before[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
-    bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-    if (month < 1 || month > 12 || day < 1 || day > before[month] - before[month - 1] + (leap && month == 2))
-        return NAN;
-    double past = year - 1.0, days_to_1970 = 719162;
-    double days = 365 * past + floor(past / 4) - floor(past / 100) + floor(past / 400) - days_to_1970;
-    return DAY * (days + before[month - 1] + (leap && month > 2) + day - 1);
+    return seconds_of_date(REAL_TIME, (Date){year, month, day, 0});
 }
 
 /* Each take_ function moves `*at` past what it reads, and says whether it read anything. */
@@ -100,7 +94,7 @@ static bool take_year(const char **at, int *year)
 }
 
 /* After the month's name in May 11, 2022 or May 11 07:25:56 2022. */
-static bool take_after_month(const char **at, Date *date)
+static bool take_after_month(const char **at, WrittenDate *date)
 {
     skip(at, " .-/");
     if (!take_digits(at, 2, &date->day) || is_digit(**at))
@@ -114,7 +108,7 @@ static bool take_after_month(const char **at, Date *date)
 }
 
 /* After the year in 2022-05-11, 2022/5/11, 2022-May-11 or 20220511. */
-static bool take_after_year(const char **at, Date *date)
+static bool take_after_year(const char **at, WrittenDate *date)
 {
     if (is_digit(**at))
         return take_digits(at, 2, &date->month) == 2 && take_digits(at, 2, &date->day) == 2;
@@ -127,7 +121,7 @@ static bool take_after_year(const char **at, Date *date)
 }
 
 /* After the first number in 11 May 2022, 11MAY22, 11.05.2022 or 5/11/22. */
-static bool take_after_day(const char **at, Date *date)
+static bool take_after_day(const char **at, WrittenDate *date)
 {
     const char *next = *at + strspn(*at, " .-/");
     date->month = take_name(&next, months, COUNT_OF(months));
@@ -144,7 +138,7 @@ static bool take_after_day(const char **at, Date *date)
     return take_year(at, &date->year);
 }
 
-static bool take_date(const char **at, Date *date)
+static bool take_date(const char **at, WrittenDate *date)
 {
     if (take_name(at, weekdays, COUNT_OF(weekdays)))
         skip(at, " ,.");
@@ -221,12 +215,12 @@ static bool take_zone(const char **at, int *ahead)
     return hours <= 14 && minutes < 60;
 }
 
-static TimeReading settle(const Date *date, DateOrder *order, double *midnight)
+static TimeReading settle(const WrittenDate *date, DateOrder *order, double *midnight)
 {
-    double day_first = time_of_date(date->year, date->month, date->day);
-    double month_first = date->either_order ? time_of_date(date->year, date->day, date->month) : day_first;
+    double day_first = midnight_of(date->year, date->month, date->day);
+    double month_first = date->either_order ? midnight_of(date->year, date->day, date->month) : day_first;
     double year_first =
-        date->short_year ? time_of_date(full_year(date->day), date->month, date->year % 100) : NAN;
+        date->short_year ? midnight_of(full_year(date->day), date->month, date->year % 100) : NAN;
     if (*order == ORDER_UNKNOWN && date->separator == '-' && !isnan(year_first))
         return TIME_AMBIGUOUS;
     if (*order == ORDER_UNKNOWN && date->separator != '.') {
@@ -244,7 +238,7 @@ static TimeReading settle(const Date *date, DateOrder *order, double *midnight)
 
 TimeReading time_from_text(const char *text, DateOrder *order, double *seconds)
 {
-    Date date = {0};
+    WrittenDate date = {0};
     double clock = 0, midnight;
     int ahead = 0;
     skip(&text, " \t");
@@ -287,15 +281,14 @@ bool time_of_day_from_text(const char *text, double *seconds)
 const char *time_to_iso(double seconds, char text[static TIME_TEXT_SIZE])
 {
     double milliseconds = round(1000 * seconds), whole = floor(milliseconds / 1000);
-    if (!(whole >= time_of_date(0, 1, 1) && whole < time_of_date(10000, 1, 1))) {
+    if (!(whole >= midnight_of(0, 1, 1) && whole < midnight_of(10000, 1, 1))) {
         snprintf(text, TIME_TEXT_SIZE, "%.15g", seconds);
         return text;
     }
-    struct tm parts;
-    gmtime_r(&(time_t){(time_t)whole}, &parts);
-    int rest = (int)(milliseconds - 1000 * whole);
-    size_t used = (size_t)snprintf(text, TIME_TEXT_SIZE, "%04d", parts.tm_year + 1900);
-    used += strftime(text + used, TIME_TEXT_SIZE - used, "-%m-%dT%H:%M:%S", &parts);
-    snprintf(text + used, TIME_TEXT_SIZE - used, rest ? ".%03dZ" : "Z", rest);
+    Date date = date_of_seconds(REAL_TIME, whole);
+    int clock = (int)date.seconds, rest = (int)(milliseconds - 1000 * whole);
+    snprintf(text, TIME_TEXT_SIZE,
+             rest ? "%04d-%02d-%02dT%02d:%02d:%02d.%03dZ" : "%04d-%02d-%02dT%02d:%02d:%02dZ", date.year,
+             date.month, date.day, clock / 3600, clock / 60 % 60, clock % 60, rest);
     return text;
 }

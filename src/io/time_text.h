@@ -29,7 +29,4 @@ bool time_of_day_from_text(const char *text, double *seconds);
  * 0 to 9999 it writes the number of seconds. */
 const char *time_to_iso(double seconds, char text[static TIME_TEXT_SIZE]);
 
-/* The midnight that starts a day; NaN if there is no such day. Months and days count from 1. */
-double time_of_date(int year, int month, int day);
-
 #endif

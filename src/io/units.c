@@ -3,24 +3,66 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 #include <udunits2.h>
 
 #include "core/context.h"
+#include "io/calendar.h"
 
-/* Loading the database of UDUNITS takes longer than reading a small file, so the usual units are here. */
-static const struct {
-    const char *names; /* each between bars */
-    double metres, seconds;
-} usual[] = {
-    {"|m|meter|meters|metre|metres|", 1, NAN},
-    {"|km|", 1000, NAN},
-    {"|cm|", 0.01, NAN},
-    {"|s|sec|secs|second|seconds|", NAN, 1},
-    {"|min|mins|minute|minutes|", NAN, 60},
-    {"|hr|hrs|hour|hours|", NAN, 3600},
-    {"|day|days|", NAN, 86400},
-    {"||1|degree|degrees|degree_east|degrees_east|degree_north|degrees_north|", NAN, NAN},
+#define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+
+static const Unit known_units[] = {
+    {"m metre metres meter meters", MEASURE_LENGTH, true, 1, 0},
+    {"dm", MEASURE_LENGTH, false, 0.1, 0},
+    {"cm centimetre centimetres centimeter centimeters", MEASURE_LENGTH, true, 0.01, 0},
+    {"mm millimetre millimetres millimeter millimeters", MEASURE_LENGTH, false, 0.001, 0},
+    {"km kilometre kilometres kilometer kilometers", MEASURE_LENGTH, true, 1000, 0},
+    {"ft foot feet", MEASURE_LENGTH, false, 0.3048, 0},
+    {"fathom fathoms", MEASURE_LENGTH, false, 1.8288, 0},
+    {"dbar dbars db decibar decibars", MEASURE_PRESSURE, false, 1, 0},
+    {"bar bars barg bara", MEASURE_PRESSURE, false, 10, 0},
+    {"hpa mbar millibar millibars", MEASURE_PRESSURE, false, 0.01, 0},
+    {"pa pascal pascals", MEASURE_PRESSURE, false, 1e-4, 0},
+    {"kpa", MEASURE_PRESSURE, false, 0.1, 0},
+    {"mpa", MEASURE_PRESSURE, false, 100, 0},
+    {"psi psig psia", MEASURE_PRESSURE, false, 0.6894757293168, 0},
+    {"ddmm dddmm nmea", MEASURE_ANGLE, false, 1, 0},
+    {"dege7", MEASURE_ANGLE, false, 1e-7, 0},
+    {"rad radian radians", MEASURE_ANGLE, false, 180 / M_PI, 0},
+    {"deg degree degrees degn dege degw degreen degreee degreesn degreese", MEASURE_ANGLE, false, 1, 0},
+    {"hhmmss", MEASURE_TIME, false, 1, 0},
+    {"hhmm", MEASURE_TIME, false, 100, 0},
+    {"excel", MEASURE_TIME, false, DAY, -25569 * DAY},
+    {"matlab datenum", MEASURE_TIME, false, DAY, -719529 * DAY},
+    {"ms msec millisecond milliseconds", MEASURE_TIME, false, 1e-3, 0},
+    {"us µs usec microsecond microseconds", MEASURE_TIME, false, 1e-6, 0},
+    {"ns nanosecond nanoseconds", MEASURE_TIME, false, 1e-9, 0},
+    {"s sec secs second seconds", MEASURE_TIME, true, 1, 0},
+    {"min mins minute minutes", MEASURE_TIME, true, 60, 0},
+    {"h hr hrs hour hours", MEASURE_TIME, true, 3600, 0},
+    {"d day days", MEASURE_TIME, true, DAY, 0},
 };
+
+bool units_mention(const char *units, const char *words)
+{
+    while (*words) {
+        size_t length = strcspn(words, " ");
+        for (const char *at = units; *at; at++)
+            if ((at == units || !strchr(LETTERS, at[-1])) && strncasecmp(at, words, length) == 0 &&
+                !strspn(at + length, LETTERS))
+                return true;
+        words += length + (words[length] == ' ');
+    }
+    return false;
+}
+
+const Unit *units_find(const char *units, Measure measure)
+{
+    for (size_t n = 0; n < COUNT_OF(known_units); n++)
+        if (known_units[n].measure == measure && units_mention(units, known_units[n].words))
+            return &known_units[n];
+    return NULL;
+}
 
 static double ask_udunits(const char *units, const char *base)
 {
@@ -39,14 +81,16 @@ static double ask_udunits(const char *units, const char *base)
     return factor > 0 && isfinite(factor) ? factor : NAN;
 }
 
-static double convert(const char *units, bool length)
+/* Loading the database of UDUNITS takes longer than reading a small file, so the usual units do without. */
+static double convert(const char *units, Measure measure)
 {
-    char name[72];
-    snprintf(name, sizeof name, "|%s|", units);
-    for (size_t n = 0; n < COUNT_OF(usual); n++)
-        if (strcasestr(usual[n].names, name))
-            return length ? usual[n].metres : usual[n].seconds;
-    return ask_udunits(units, length ? "m" : "s");
+    bool one_word = !units[strspn(units, LETTERS)];
+    for (size_t n = 0; one_word && n < COUNT_OF(known_units); n++)
+        if (known_units[n].usual && units_mention(units, known_units[n].words))
+            return known_units[n].measure == measure ? known_units[n].scale : NAN;
+    if (!*units || strcmp(units, "1") == 0 || units_mention(units, "degree degrees"))
+        return NAN;
+    return ask_udunits(units, measure == MEASURE_LENGTH ? "m" : "s");
 }
 
 double units_in_metres(const char *units)
@@ -60,12 +104,12 @@ double units_in_metres(const char *units)
         if (remark)
             *remark = '\0';
     }
-    return convert(unit, true);
+    return convert(unit, MEASURE_LENGTH);
 }
 
 double units_in_seconds(const char *units)
 {
-    return convert(units, false);
+    return convert(units, MEASURE_TIME);
 }
 
 /* Fofonoff and Millard (1983), UNESCO Technical Papers in Marine Science 44: for salinity 35 and 0 C. */

@@ -2,6 +2,23 @@
 #ifndef PLUME_IO_UNITS_H
 #define PLUME_IO_UNITS_H
 
+#include <stdbool.h>
+
+typedef enum { MEASURE_NONE, MEASURE_LENGTH, MEASURE_PRESSURE, MEASURE_ANGLE, MEASURE_TIME } Measure;
+
+typedef struct {
+    const char *words;
+    Measure measure;
+    bool usual;           /* these words mean the same in netCDF attributes, in any letter case */
+    double scale, offset; /* to metres, decibars, degrees, or seconds (since 1970) */
+} Unit;
+
+/* Whether the text has one of these words, which are in lower case with a space between. */
+bool units_mention(const char *units, const char *words);
+
+/* The first unit of this measure that free text, such as "salt water, m", mentions; or NULL. */
+const Unit *units_find(const char *units, Measure measure);
+
 /* How many metres or seconds one of these units is; NaN if they measure something else. */
 double units_in_metres(const char *units);
 double units_in_seconds(const char *units);

@@ -12,70 +12,7 @@
 #include "io/time_text.h"
 #include "io/units.h"
 
-#define DAY 86400.0
 #define LAST_YEAR 1000000
-
-typedef struct {
-    int year, month, day;
-    double seconds; /* since midnight UTC; a zone may take it outside the day */
-} Date;
-
-static bool is_leap(Calendar calendar, int year)
-{
-    if (calendar == REAL_TIME)
-        return year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-    return calendar == YEARS_OF_366 || (calendar == JULIAN_YEARS && year % 4 == 0);
-}
-
-static int days_in_month(Calendar calendar, int year, int month)
-{
-    static const int days[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-    return calendar == YEARS_OF_360 ? 30 : days[month - 1] + (month == 2 && is_leap(calendar, year));
-}
-
-/* Days from the start of year 0 to the start of `year`. */
-static double days_before(Calendar calendar, double year)
-{
-    switch (calendar) {
-    case REAL_TIME:
-        return 365 * year + ceil(year / 4) - ceil(year / 100) + ceil(year / 400);
-    case JULIAN_YEARS:
-        return 365 * year + ceil(year / 4);
-    default:
-        return year * (calendar == YEARS_OF_360 ? 360 : calendar == YEARS_OF_365 ? 365 : 366);
-    }
-}
-
-/* NaN if the calendar has no such date. */
-static double seconds_of(Calendar calendar, Date date)
-{
-    if (date.month < 1 || date.month > 12 || date.day < 1 ||
-        date.day > days_in_month(calendar, date.year, date.month))
-        return NAN;
-    double days = days_before(calendar, date.year) - days_before(calendar, 1970) + date.day - 1;
-    for (int month = 1; month < date.month; month++)
-        days += days_in_month(calendar, date.year, month);
-    return days * DAY + date.seconds;
-}
-
-static Date date_of(Calendar calendar, double seconds)
-{
-    double whole_days = floor(seconds / DAY), days = whole_days + days_before(calendar, 1970);
-    Date date = {.year = (int)floor(400 * days / days_before(calendar, 400)) + 1,
-                 .month = 1,
-                 .seconds = seconds - whole_days * DAY};
-    while (days_before(calendar, date.year) > days)
-        date.year--;
-    date.day = (int)(days - days_before(calendar, date.year)) + 1;
-    while (date.day > days_in_month(calendar, date.year, date.month))
-        date.day -= days_in_month(calendar, date.year, date.month++);
-    return date;
-}
-
-static bool is_within_reach(double seconds)
-{
-    return fabs(seconds) < LAST_YEAR * 366 * DAY;
-}
 
 /* `mixed` is the standard calendar, which is Julian before 15 October 1582. */
 static Status read_calendar(Context *ctx, const NetcdfVariable *variable, Calendar *calendar, bool *mixed)
@@ -174,7 +111,7 @@ static bool parse_date(const char *text, Date *date)
         return true;
     if (!time_from_iso(text, &seconds))
         return false;
-    *date = date_of(REAL_TIME, seconds);
+    *date = date_of_seconds(REAL_TIME, seconds);
     return true;
 }
 
@@ -224,8 +161,8 @@ static double seconds_of_row(Calendar calendar, const double row[6])
     for (int n = 0; n < 3; n++)
         if (!(fabs(row[n]) <= LAST_YEAR))
             return NAN;
-    return seconds_of(calendar,
-                      (Date){(int)row[0], (int)row[1], (int)row[2], 3600 * row[3] + 60 * row[4] + row[5]});
+    return seconds_of_date(
+        calendar, (Date){(int)row[0], (int)row[1], (int)row[2], 3600 * row[3] + 60 * row[4] + row[5]});
 }
 
 /* 20220511.5 is noon on 11 May 2022. */
@@ -244,7 +181,7 @@ static double months_after(Calendar calendar, Date origin, double months)
                  origin.seconds};
     int length = days_in_month(calendar, date.year, date.month);
     date.day = date.day < length ? date.day : length;
-    return seconds_of(calendar, date) + (months - whole) * length * DAY;
+    return seconds_of_date(calendar, date) + (months - whole) * length * DAY;
 }
 
 /* An hour is no exact number of days: takes the round time that lies within the rounding error. */
@@ -283,12 +220,12 @@ static Status convert_counts(Context *ctx, const NetcdfVariable *variable, bool 
         return fail(ctx, BAD_FILE, "%s has the units \"%s\", not such as \"hours since 2020-01-01\"",
                     variable->path, units);
     TRY(read_origin(ctx, variable, since, &origin));
-    double start = seconds_of(times->calendar, origin);
+    double start = seconds_of_date(times->calendar, origin);
     if (mixed && origin.year == 0)
         warning(ctx, "%s counts from year 0, which its calendar lacks; it is taken as proleptic Gregorian",
                 variable->path);
     else if (mixed && origin.year * 1e4 + origin.month * 100 + origin.day < 15821015)
-        start = seconds_of(JULIAN_YEARS, origin) + 13 * DAY; /* the Julian 1970 began 13 days later */
+        start = seconds_of_date(JULIAN_YEARS, origin) + 13 * DAY; /* the Julian 1970 began 13 days later */
     if (isnan(start))
         return fail(ctx, BAD_FILE, "%s counts from \"%s\", a day that its calendar lacks", variable->path,
                     since ? since : "time_origin");
@@ -327,7 +264,7 @@ static Status read_texts(Context *ctx, const NetcdfVariable *variable, Arena *ar
         Date date;
         TRY(read_one_text(ctx, variable, n, text));
         bool is_date = strpbrk(text, "-/.:") && parse_date(text, &date);
-        times->seconds[n] = is_date ? seconds_of(times->calendar, date) : NAN;
+        times->seconds[n] = is_date ? seconds_of_date(times->calendar, date) : NAN;
     }
     return OK;
 }
@@ -353,14 +290,14 @@ Status cf_time_read_in_calendar(Context *ctx, const NetcdfVariable *variable, Ar
         TRY(convert_counts(ctx, variable, mixed, times));
     }
     for (size_t n = 0; n < times->count; n++)
-        if (!is_within_reach(values[n]))
+        if (!(fabs(values[n]) < LAST_YEAR * 366 * DAY))
             values[n] = NAN;
     return OK;
 }
 
 static double real_time(Calendar calendar, double seconds)
 {
-    return isnan(seconds) ? NAN : seconds_of(REAL_TIME, date_of(calendar, seconds));
+    return isnan(seconds) ? NAN : seconds_of_date(REAL_TIME, date_of_seconds(calendar, seconds));
 }
 
 void cf_time_make_real(Context *ctx, CfTimes *times)

@@ -2,10 +2,8 @@
 #ifndef PLUME_IO_NETCDF_CF_TIME_H
 #define PLUME_IO_NETCDF_CF_TIME_H
 
+#include "io/calendar.h"
 #include "io/netcdf/file.h"
-
-/* Real time, which the standard and the proleptic Gregorian calendars both tell, or a model's. */
-typedef enum { REAL_TIME, JULIAN_YEARS, YEARS_OF_365, YEARS_OF_366, YEARS_OF_360 } Calendar;
 
 typedef struct {
     size_t count;

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
-#define DAY 86400.0
+#include "io/calendar.h"
 
 /* A date and a time of day are in separate cells unless the time is at least this many seconds. */
 #define FULL_TIME 1e8

@@ -4,8 +4,7 @@
 #define PLUME_IO_TRACK_UNITS_H
 
 #include "io/track/read.h"
-
-typedef enum { MEASURE_NONE, MEASURE_LENGTH, MEASURE_PRESSURE, MEASURE_ANGLE, MEASURE_TIME } Measure;
+#include "io/units.h"
 
 /* The way to metres (down), decibars above the air's pressure, degrees, or seconds since 1970. */
 typedef struct {
@@ -21,8 +20,5 @@ Status conversion_for_role(Context *ctx, const char *path, Role role, const char
                            Conversion *conversion);
 
 double conversion_apply(const Conversion *conversion, double number);
-
-/* Whether the text has one of these words, which are in lower case with a space between. */
-bool units_mention(const char *units, const char *words);
 
 #endif
