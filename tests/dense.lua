@@ -1,4 +1,6 @@
 -- Dense algebra in plain Lua, as an independent answer for the sparse code.
+local assemble = require("dense_model")
+
 local dense = {}
 
 --- The lower Cholesky factor of a matrix given as a list of rows.
@@ -28,12 +30,43 @@ function dense.log_density(covariance, y)
   return value
 end
 
---- A function that gives a model's covariance of two places from mission_support.wet_places.
+--- The inverse of a matrix, by Gauss-Jordan elimination with partial pivoting. The matrix is overwritten.
+local function inverse(matrix)
+  local n, result = #matrix, {}
+  for i = 1, n do
+    result[i] = {}
+    for j = 1, n do result[i][j] = i == j and 1 or 0 end
+  end
+  for k = 1, n do
+    local best = k
+    for i = k + 1, n do best = math.abs(matrix[i][k]) > math.abs(matrix[best][k]) and i or best end
+    matrix[k], matrix[best], result[k], result[best] = matrix[best], matrix[k], result[best], result[k]
+    local left, right, pivot = matrix[k], result[k], matrix[k][k]
+    for j = 1, n do left[j], right[j] = left[j] / pivot, right[j] / pivot end
+    for i = 1, n do
+      local row, other, factor = matrix[i], result[i], matrix[i][k]
+      if i ~= k and factor ~= 0 then
+        for j = k, n do row[j] = row[j] - factor * left[j] end
+        for j = 1, n do other[j] = other[j] - factor * right[j] end
+      end
+    end
+  end
+  return result
+end
+
+--- A function that gives the covariance A⁻¹VA⁻ᵀ of two places, each with its index in cell order as `cell`. Only the
+--- model's parameters and its grid's edges and wet cells are read, so a plain table will do.
 function dense.covariance(model)
-  local variance, columns = model:variance():values(), {}
-  return function(a, b)
-    columns[a.cell] = columns[a.cell] or model:correlation(a):values()
-    return columns[a.cell][b.cell] * math.sqrt(variance[a.cell] * variance[b.cell])
+  local a, volumes = assemble(model.grid, model)
+  local rows, known = inverse(a), {}
+  return function(first, second)
+    local key = first.cell * #rows + second.cell
+    if not known[key] then
+      local sum, left, right = 0, rows[first.cell], rows[second.cell]
+      for k = 1, #volumes do sum = sum + left[k] * volumes[k] * right[k] end
+      known[key] = sum
+    end
+    return known[key]
   end
 end
 

@@ -1,4 +1,5 @@
 -- What the specs of beliefs, scores and routes share: a small coast, and dense algebra to check against.
+local dense = require("dense")
 local support = require("support")
 
 local mission = {}
@@ -38,13 +39,12 @@ end
 --- Kriging with a dense covariance over the wet places, one observation at a time. `trend(place)` lists the
 --- covariates. Gives the means and the variances in cell order, and the sum of squared whitened residuals.
 function mission.dense_posterior(model, mean, rows, noise, trend, beta_variance)
-  local places, variance = mission.wet_places(model.grid), model:variance():values()
+  local places, prior = mission.wet_places(model.grid), dense.covariance(model)
   local means, covariance, squares = {}, {}, 0
   for a, place in ipairs(places) do
-    local correlation = model:correlation(place):values()
     means[a], covariance[a] = mean, {}
     for b, other in ipairs(places) do
-      covariance[a][b] = correlation[other.cell] * math.sqrt(variance[place.cell] * variance[other.cell])
+      covariance[a][b] = prior(place, other)
       for c, value in ipairs(trend and trend(place) or {}) do
         covariance[a][b] = covariance[a][b] + beta_variance * value * trend(other)[c]
       end
@@ -61,7 +61,7 @@ function mission.dense_posterior(model, mean, rows, noise, trend, beta_variance)
       for b = 1, #places do covariance[a][b] = covariance[a][b] - column[a] * column[b] / total end
     end
   end
-  local all_means = model:variance():values()
+  local all_means, variance = Field(model.grid, 0):values(), Field(model.grid, 0):values()
   for a, place in ipairs(places) do all_means[place.cell], variance[place.cell] = means[a], covariance[a][a] end
   return all_means, variance, squares
 end

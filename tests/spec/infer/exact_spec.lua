@@ -1,4 +1,5 @@
 -- The small problems of expected/small.lua, which were solved with dense algebra.
+local dense = require("dense")
 local support = require("support")
 local cases = dofile("tests/expected/small.lua")
 
@@ -30,6 +31,14 @@ for name, case in pairs(cases) do
 
     it("has its variances", function()
       support.close(case.variance, model:variance():values(), 1e-9)
+    end)
+
+    it("has the same variances in the tests' own dense algebra", function()
+      local plain = { grid = case, theta = case.theta, basis = { 3, 3, 3 }, scheme = case.scheme }
+      local covariance = dense.covariance(plain)
+      for cell, variance in ipairs(case.variance) do
+        if case.wet[cell] == 1 then support.close(variance, covariance({ cell = cell }, { cell = cell }), 1e-10) end
+      end
     end)
   end)
 end

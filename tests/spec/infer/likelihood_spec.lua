@@ -45,8 +45,8 @@ local function random_track(count)
   return Track(rows), observations
 end
 
-local function dense_loglik(model, observations, with_covariates)
-  local covariance, matrix, y = dense.covariance(model), {}, {}
+local function dense_loglik(model, covariance, observations, with_covariates)
+  local matrix, y = {}, {}
   for i, a in ipairs(observations) do
     matrix[i], y[i] = {}, a.value
     for j = 1, i do
@@ -59,7 +59,7 @@ local function dense_loglik(model, observations, with_covariates)
   return dense.log_density(matrix, y)
 end
 
-local function check(model, data, observations, with_covariates)
+local function check(model, covariance, data, observations, with_covariates)
   local options = with_covariates and { covariates = COVARIATES, beta_variance = BETA_VARIANCE } or {}
   local function loglik_at(index, step)
     local theta = model.theta
@@ -71,7 +71,7 @@ local function check(model, data, observations, with_covariates)
   for n = 1, #model.theta do differences[n] = (loglik_at(n, 1e-5) - loglik_at(n, -1e-5)) / 2e-5 end
   options.gradient = true
   local value, gradient = model:loglik(data, options)
-  support.close(dense_loglik(model, observations, with_covariates), value, 1e-10)
+  support.close(dense_loglik(model, covariance, observations, with_covariates), value, 1e-10)
   support.close(differences, gradient, 1e-5, 1)
 end
 
@@ -90,8 +90,9 @@ for seed, options in ipairs({ { form = "vectors" }, { form = "tensor" }, { schem
         it(("are exact for %s, with noise %g"):format(design[1], noise), function()
           math.randomseed(seed)
           local model, data, observations = random_model(options, noise), design[2](design[3])
-          check(model, data, observations, false)
-          check(model, data, observations, true)
+          local covariance = dense.covariance(model)
+          check(model, covariance, data, observations, false)
+          check(model, covariance, data, observations, true)
         end)
       end
     end

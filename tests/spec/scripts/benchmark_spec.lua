@@ -12,7 +12,7 @@ describe("plume benchmark", function()
     assert.matches("^work,seconds,F,megabytes,target_F,remark\nNA value and gradient,", support.read(path))
   end)
 
-  it("has lines that all run", function()
+  it("has lines that all run, and give results that their judges accept", function()
     local context = require("plume.benchmark.setting").new({ quick = true, seed = 1 })
     local missions = require("plume.benchmark.missions")
     for _, lines in ipairs({ { table.unpack(missions, 2) }, require("plume.benchmark.growth").lines(context) }) do
@@ -20,7 +20,10 @@ describe("plume benchmark", function()
         local work, judge = line.prepare(context)
         local result = work()
         assert.is_not_nil(result, line.work)
-        assert.is_true(not judge or judge(result) ~= nil, line.work)
+        if judge then
+          local sound, remark = judge(result)
+          assert.is_true(sound, ("%s: %s"):format(line.work, remark))
+        end
       end
     end
   end)
