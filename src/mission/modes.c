@@ -65,7 +65,10 @@ static Status rotate(Context *ctx, Subspace *space, size_t most, bool whiten)
     if (k == 0)
         return OK;
     TRY(dense_inner(ctx, space->block, k, space->other, k, space->nodes, vectors));
-    if (LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'U', (int)k, vectors, (int)k, ascending) != 0)
+    int info = LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'U', (int)k, vectors, (int)k, ascending);
+    if (info == LAPACK_WORK_MEMORY_ERROR)
+        return fail(ctx, NO_MEMORY, "out of memory for the modes of the belief");
+    if (info != 0)
         return fail(ctx, NOT_DEFINITE, "the belief's covariance is too extreme to plan with");
     for (; kept < k && kept < most && ascending[k - 1 - kept] > NEGLIGIBLE * fabs(ascending[k - 1]); kept++)
         space->values[kept] = ascending[k - 1 - kept];

@@ -1,12 +1,16 @@
-/* Fails each of the library's allocations in turn, from a grid to a fit. Every failure must come back as
- * NO_MEMORY; the sanitized build shows that nothing leaks. The linker routes calloc through here. */
+/* Fails each of the library's allocations in turn, from a grid through fits, beliefs and scores to a plan.
+ * Every failure must come back as NO_MEMORY; the sanitized build shows that nothing leaks. The linker routes
+ * calloc through here. */
 #include "testing.h"
 
 #include <stdlib.h>
 
 #include "infer/fit/fit.h"
+#include "infer/score/scores.h"
+#include "mission/assess.h"
+#include "mission/plan.h"
 
-static long allowed; /* allocations before the one that fails */
+static long allowed = -1; /* allocations before the one that fails; none fails if it is negative */
 
 // NOLINTBEGIN(bugprone-reserved-identifier): the linker's names
 void *__real_calloc(size_t count, size_t size);
@@ -16,7 +20,7 @@ void *__wrap_calloc(size_t count, size_t size)
 }
 // NOLINTEND(bugprone-reserved-identifier)
 
-static bool run_pipeline(Context *ctx, const char *scheme, size_t observed)
+static bool run_fit(Context *ctx, const char *scheme, size_t observed)
 {
     Grid *grid = grid_regular(ctx, (int[]){4, 3, 3}, (double[]){0, 0, 0}, (double[]){4, 3, 3});
     Family isotropic, varying;
@@ -41,38 +45,185 @@ static bool run_pipeline(Context *ctx, const char *scheme, size_t observed)
     return done;
 }
 
-static void fail_each_allocation(const char *scheme, size_t observed)
+static bool fit_every_cell(Context *ctx)
 {
+    return run_fit(ctx, "conservative", 36);
+}
+
+static bool fit_few_cells_in_the_published_scheme(Context *ctx)
+{
+    return run_fit(ctx, "published", 4);
+}
+
+/* What the jobs below start from. It is made once, with no failure. */
+
+enum { NX = 6, NY = 5, NZ = 3, CELLS = NX * NY * NZ, SEGMENTS = 3, SAMPLES = 8 * SEGMENTS };
+static const double NOISE = 0.1;
+
+static Model *prior_model;
+static Field *mean, *covariate;
+static Track *track;
+
+static int make_setting(void **state)
+{
+    (void)state;
+    Context ctx = {.threads = 1};
+    Family family;
+    Grid *grid = grid_regular(&ctx, (int[]){NX, NY, NZ}, (double[]){0, 0, 0}, (double[]){NX, NY, NZ});
+    assert_int_equal(OK, family_init(&ctx, &family, grid, SI, "conservative", NULL, NULL));
+    prior_model = model_new(&ctx, &family, (double[]){0, 0, 5}, 3);
+    mean = model_sample(&ctx, prior_model, 1, 1, false);
+    covariate = model_correlation(&ctx, prior_model, 5);
+    mean->values[CELLS - 1] = NAN; /* so that a belief needs a grid of its own */
+    track = track_new(&ctx, SAMPLES);
+    for (int n = 0, row = 0; n < SAMPLES; n++, row = n / NX)
+        track->samples[n] = (Sample){.point = {n % NX + 0.5, row + 0.5, 0.5},
+                                     .lat = NAN,
+                                     .lon = NAN,
+                                     .value = sin(n),
+                                     .sd = NOISE,
+                                     .time = 60 * n,
+                                     .segment = n * SEGMENTS / SAMPLES};
+    grid_release(grid);
+    return track_finish(&ctx, track);
+}
+
+static int free_setting(void **state)
+{
+    (void)state;
+    track_free(track);
+    field_free(covariate);
+    field_free(mean);
+    model_release(prior_model);
+    return 0;
+}
+
+/* On a new model, since a model keeps its factor and its variances. */
+static Belief *new_prior(Context *ctx)
+{
+    Model *model = model_new(ctx, &prior_model->family, prior_model->theta, 3);
+    Belief *prior = model ? belief_new(ctx, model, mean, (const Field *[]){covariate}, 1, 1) : NULL;
+    model_release(model);
+    return prior;
+}
+
+static bool made(Field *field)
+{
+    bool there = field != NULL;
+    field_free(field);
+    return there;
+}
+
+static bool make_maps(Context *ctx, const Belief *belief)
+{
+    Threshold threshold = {0, true};
+    MapScores scores;
+    return belief && made(belief_mean(ctx, belief)) && made(belief_excursion(ctx, belief, threshold)) &&
+           made(belief_sample(ctx, belief, 2, 1)) &&
+           belief_score(ctx, belief, covariate->values, threshold, &scores) == OK;
+}
+
+/* A track makes a new factor, one more observation a low-rank update, and calibration a twin. */
+static bool condition_in_steps(Context *ctx)
+{
+    Measurements one = {1, (size_t[]){40}, (double[]){1}, NOISE};
+    Belief *prior = new_prior(ctx);
+    Belief *tracked = prior ? belief_condition(ctx, prior, track, NOISE, UNCALIBRATED) : NULL;
+    Belief *updated = tracked ? belief_observe(ctx, tracked, one, CALIBRATE_SCALE) : NULL;
+    Belief *calibrated = make_maps(ctx, updated) ? belief_observe(ctx, updated, one, CALIBRATE_ALL) : NULL;
+    bool done = make_maps(ctx, calibrated);
+    belief_free(calibrated);
+    belief_free(updated);
+    belief_free(tracked);
+    belief_free(prior);
+    return done;
+}
+
+static bool score_orders(Context *ctx, size_t orders)
+{
+    Arena arena = {0};
+    Splits splits;
+    Spread result[2 * SCORES];
+    Belief *prior = new_prior(ctx);
+    bool done = prior && splits_init(ctx, &splits, track, &prior, 1, (double[]){0.2, 0.7}, 2, &arena) == OK;
+    splits.orders = orders;
+    splits.order = (int[SEGMENTS]){2, 0, 1};
+    done = done && splits_score(ctx, &splits, track, prior, NOISE, CALIBRATE_SCALE, "", result) == OK;
+    arena_free(&arena);
+    belief_free(prior);
+    return done;
+}
+
+static bool score_one_order(Context *ctx)
+{
+    return score_orders(ctx, 1);
+}
+
+static bool score_all_orders(Context *ctx)
+{
+    return score_orders(ctx, 0);
+}
+
+static bool plan_and_fly(Context *ctx)
+{
+    Mission mission = {.start = (double[]){0.5, 0.5, 0.5},
+                       .finish = (double[]){4.5, 3.5, 0.5},
+                       .minutes = 0.2,
+                       .speed = 1,
+                       .pitch = 45,
+                       .noise = NOISE,
+                       .threshold = {0, true},
+                       .effort = 0.002,
+                       .seed = 1};
+    double maps[4][CELLS];
+    Assessment assessment = {.variance_map = {maps[0], maps[1]}, .eibv_map = {maps[2], maps[3]}};
+    Belief *prior = new_prior(ctx);
+    Path *path = prior ? plan(ctx, prior, &mission) : NULL;
+    bool assessed = path && assess(ctx, prior, *path, NOISE, mission.threshold, &assessment) == OK;
+    Track *flown = assessed ? path_fly(ctx, *path, mean, (Flight){.speed = 1, .noise = NOISE}) : NULL;
+    bool done = flown != NULL;
+    track_free(flown);
+    free(path);
+    belief_free(prior);
+    return done;
+}
+
+typedef struct {
+    bool (*run)(Context *ctx);
+} Job;
+
+static void fail_each_allocation(void **state)
+{
+    const Job *job = *state;
+    assert_true(job->run(&(Context){.threads = 1})); /* fills the grid's caches, so that all runs are alike */
     long failing = 0;
     for (;; failing++) {
         Context ctx = {.threads = 1};
         allowed = failing;
-        bool done = run_pipeline(&ctx, scheme, observed);
-        assert_int_equal(done, allowed >= 0);
+        bool done = job->run(&ctx), failed = allowed < 0;
+        allowed = -1;
+        assert_int_equal(done, !failed);
         if (done)
             break;
         assert_int_equal(NO_MEMORY, ctx.status);
     }
-    assert_true(failing > 100);
+    assert_true(failing > 30);
 }
 
-static void with_every_cell(void **state)
-{
-    (void)state;
-    fail_each_allocation("conservative", 36);
-}
-
-static void with_few_cells_in_the_published_scheme(void **state)
-{
-    (void)state;
-    fail_each_allocation("published", 4);
-}
+#define FAILING(job)                                                                                         \
+    {                                                                                                        \
+        .name = #job, .test_func = fail_each_allocation, .initial_state = &(Job)                             \
+        {                                                                                                    \
+            job                                                                                              \
+        }                                                                                                    \
+    }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(with_every_cell),
-        cmocka_unit_test(with_few_cells_in_the_published_scheme),
+        FAILING(fit_every_cell),     FAILING(fit_few_cells_in_the_published_scheme),
+        FAILING(condition_in_steps), FAILING(score_one_order),
+        FAILING(score_all_orders),   FAILING(plan_and_fly),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, make_setting, free_setting);
 }
