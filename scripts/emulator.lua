@@ -64,7 +64,7 @@ local function score_held_out(innovations, path)
   for n, kind in ipairs(KINDS) do
     local loglik, converged = fits[kind].model:loglik(later), fits[kind].converged
     rows[n] = { kind, training, later.frames, values, loglik, loglik / values, converged }
-    lines[n] = { kind, ("%.3f a value%s"):format(loglik / values, converged and "" or " (the fit did not converge)") }
+    lines[n] = { kind, ("%.3f per observation%s"):format(loglik / values, converged and "" or " (not converged)") }
   end
   if innovations.frames < FEW_INNOVATIONS then
     lines[#lines + 1] = { "note", "So few innovations are tied together by their AR(1) fit, which flatters NA." }

@@ -66,10 +66,9 @@ static int get_theta(lua_State *L)
 static int get_labels(lua_State *L)
 {
     const Family *family = &self(L)->family;
-    size_t count = family_parameters(family);
-    lua_createtable(L, (int)count, 0);
-    for (size_t i = 0; i < count; i++) {
-        lua_pushstring(L, i + 1 == count ? "log_tau" : family->form->labels[i / family_basis_size(family)]);
+    lua_newtable(L);
+    for (size_t i = 0; i < family_parameters(family); i++) {
+        lua_pushstring(L, family_label(family, i));
         lua_rawseti(L, -2, (lua_Integer)i + 1);
     }
     return 1;

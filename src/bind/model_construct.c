@@ -147,8 +147,8 @@ int construct_model(lua_State *L)
                                                    : bind_scratch(L, count, sizeof *theta);
     if (vectors || ranges)
         follow_specification(&options, &family, ranges ? FROM_RANGES : FROM_VECTORS, theta);
-    if (count > 0 && (vectors || ranges || option_given(&options, "noise")))
-        theta[count - 1] = -2 * log(option_not_negative(&options, "noise", 0));
+    if (count == family_parameters(&family) && (vectors || ranges || option_given(&options, "noise")))
+        theta[family_noise_index(&family)] = -2 * log(option_not_negative(&options, "noise", 0));
 
     void **slot = bind_new(L, &model_type);
     *slot = model_new(bind_context(L), &family, theta, count);

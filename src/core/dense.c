@@ -9,7 +9,7 @@
 #include "core/memory.h"
 #include "core/parallel.h"
 
-enum { ROWS_A_JOB = 2048, MOST_PARTS = 4 };
+enum { ROWS_PER_JOB = 2048, MOST_PARTS = 4 };
 
 typedef struct {
     const double *a, *b;
@@ -31,7 +31,7 @@ static Status multiply_rows(Context *ctx, void *shared, Span rows)
 Status dense_multiply(Context *ctx, const double *a, size_t rows, size_t m, const double *b, size_t k,
                       double *result)
 {
-    return parallel_spans(ctx, rows, ROWS_A_JOB, multiply_rows, &(Product){a, b, rows, m, k, 0, result});
+    return parallel_spans(ctx, rows, ROWS_PER_JOB, multiply_rows, &(Product){a, b, rows, m, k, 0, result});
 }
 
 /* A NULL b stands for a, and only the upper triangle is then formed. */
@@ -53,7 +53,7 @@ static Status inner_part(Context *ctx, void *shared, size_t part)
 Status dense_inner(Context *ctx, const double *a, size_t m, const double *b, size_t k, size_t rows,
                    double *result)
 {
-    size_t parts = rows > ROWS_A_JOB ? MOST_PARTS : 1;
+    size_t parts = rows > ROWS_PER_JOB ? MOST_PARTS : 1;
     Product product = {a, b, rows, m, k, parts, NEW(ctx, double, (parts * m * k))};
     Status status = product.result ? parallel_for(ctx, parts, inner_part, &product) : NO_MEMORY;
     for (size_t entry = 0; status == OK && entry < m * k; entry++) {

@@ -55,7 +55,7 @@ void transect_point(const Transect *transect, int n, double point[AXES])
     point[Z] = transect->depth[(n - 1) % 2];
 }
 
-/* The way between two points: the shortest over the wet cells, by relaxing from a queue, pulled taut. */
+/* The way between two points: the shortest over the wet cells, by relaxing from a queue, straightened. */
 
 typedef struct {
     Waters waters;
@@ -157,7 +157,7 @@ static Status spread_out(Context *ctx, Search *search, size_t *last)
 
 /* From the finish backwards, each station is the earliest point of the way that has a clear leg to the next.
  */
-static Status pull_taut(Context *ctx, const Search *search, size_t last, Itinerary *itinerary)
+static Status straighten(Context *ctx, const Search *search, size_t last, Itinerary *itinerary)
 {
     Station *station = itinerary->station + MOST_STATIONS - 1;
     *station = (Station){.point = {search->finish[X], search->finish[Y], search->finish[Z]}};
@@ -196,7 +196,7 @@ Status itinerary_between(Context *ctx, Waters waters, const double start[AXES], 
                      .queued = TAKE(ctx, &arena, bool, cells)};
     Status status = arena.status;
     if (status == OK && (status = spread_out(ctx, &search, &last)) == OK)
-        status = pull_taut(ctx, &search, last, itinerary);
+        status = straighten(ctx, &search, last, itinerary);
     arena_free(&arena);
     return status;
 }

@@ -22,7 +22,7 @@ enum {
 #define COLD 0.0002
 
 /* Changes that a chain tries for each column's width in the budget, and the most in all. */
-#define STEPS_A_COLUMN 30
+#define STEPS_PER_COLUMN 30
 #define MOST_STEPS 6000
 
 /* A long route swings less often, so that its waypoints stay about this few. */
@@ -284,7 +284,7 @@ Path *plan(Context *ctx, const Belief *belief, const Mission *mission)
         .rules = {waters, budget, mission->start, mission->finish, (int)fmin(8 + columns / 3, MOST_STATIONS),
                   NULL},
         .lattice = belief->lattice,
-        .steps = (int)ceil(mission->effort * fmin(STEPS_A_COLUMN * (columns + 10), MOST_STEPS) / ROUNDS),
+        .steps = (int)ceil(mission->effort * fmin(STEPS_PER_COLUMN * (columns + 10), MOST_STEPS) / ROUNDS),
     };
     size_t most_modes = (size_t)fmin(fmax(2 * columns, FEWEST_MODES), MOST_MODES);
     Arena scratch = {0};

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { ROWS_AN_UPDATE = 128, COLUMNS_A_SOLVE = 32 };
+enum { ROWS_PER_UPDATE = 128, COLUMNS_PER_SOLVE = 32 };
 
 /* The precision with which some visits to a node measure its Φ ξ. A node that is known tells nothing. */
 static double precision(const Modes *modes, size_t node, int visits)
@@ -33,7 +33,7 @@ Status surrogate_init(Context *ctx, Surrogate *surrogate, const Modes *modes, Ar
 {
     size_t rank = modes->rank;
     *surrogate = (Surrogate){.modes = modes,
-                             .rows = TAKE(ctx, arena, double, (ROWS_AN_UPDATE * rank)),
+                             .rows = TAKE(ctx, arena, double, (ROWS_PER_UPDATE * rank)),
                              .factor = TAKE(ctx, arena, double, (rank * rank))};
     Visited *both[] = {&surrogate->kept, &surrogate->tried};
     for (size_t n = 0; n < COUNT_OF(both); n++)
@@ -74,7 +74,7 @@ static void add_excess(Surrogate *surrogate, const Visited *more, const Visited 
                 surrogate->rows[rows * rank + a] = root * modes->phi[node * rank + a];
             rows++;
         }
-        if (rows == ROWS_AN_UPDATE || (rows > 0 && n + 1 == more->count)) {
+        if (rows == ROWS_PER_UPDATE || (rows > 0 && n + 1 == more->count)) {
             cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, rank, rows, sign, surrogate->rows, rank, 1,
                         surrogate->tried.h, rank);
             rows = 0;
@@ -88,8 +88,8 @@ static double gain_of_modes(Surrogate *surrogate)
 {
     int rank = (int)surrogate->modes->rank;
     double gain = 0, *x = surrogate->rows;
-    for (int first = 0; first < rank; first += COLUMNS_A_SOLVE) {
-        int height = rank - first, width = height < COLUMNS_A_SOLVE ? height : COLUMNS_A_SOLVE;
+    for (int first = 0; first < rank; first += COLUMNS_PER_SOLVE) {
+        int height = rank - first, width = height < COLUMNS_PER_SOLVE ? height : COLUMNS_PER_SOLVE;
         LAPACKE_dlaset_work(LAPACK_COL_MAJOR, 'A', height, width, 0, 1, x, height);
         cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, height, width, 1,
                     surrogate->factor + first * rank + first, rank, x, height);

@@ -125,13 +125,13 @@ Status family_project(Context *ctx, const Family *family, size_t count, const do
 
 void family_set_constant(const Family *family, const double *values, double *theta)
 {
-    for (size_t n = 0; n + 1 < family_parameters(family); n++)
+    for (size_t n = 0; n < family_noise_index(family); n++)
         theta[n] = values[n / family_basis_size(family)];
 }
 
 bool family_is_varying(const Family *family, const double *theta)
 {
-    for (size_t n = 0; n + 1 < family_parameters(family); n++)
+    for (size_t n = 0; n < family_noise_index(family); n++)
         if (theta[n] != theta[n - n % family_basis_size(family)])
             return true;
     return false;

@@ -1,5 +1,4 @@
 /* A family is a model without its θ: the grid, the kind, the scheme, the form and the basis.
- *
  * θ holds the basis coefficients of each of the form's functions in turn, and then log τ = -2 log(noise),
  * which is +infinity for no noise. */
 #ifndef PLUME_SPDE_FAMILY_H
@@ -36,9 +35,20 @@ static inline size_t family_basis_size(const Family *family)
     return (size_t)family->basis[X] * family->basis[Y] * family->basis[Z];
 }
 
+/* Where log τ stands in θ. It comes last, so this is also the number of the field's own parameters. */
+static inline size_t family_noise_index(const Family *family)
+{
+    return family->form->functions * family_basis_size(family);
+}
+
 static inline size_t family_parameters(const Family *family)
 {
-    return family->form->functions * family_basis_size(family) + 1;
+    return family_noise_index(family) + 1;
+}
+
+static inline const char *family_label(const Family *family, size_t i)
+{
+    return i == family_noise_index(family) ? "log_tau" : family->form->labels[i / family_basis_size(family)];
 }
 
 /* The form's `evaluate` and `invert` on this grid. The jacobian may be NULL. */

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#define DECAYS_IN_A_RANGE (-log(0.05))
+#define DECAYS_PER_RANGE (-log(0.05))
 
 Local local_summary(const double coefficients[COEFFICIENTS])
 {
@@ -15,8 +15,8 @@ Local local_summary(const double coefficients[COEFFICIENTS])
         double inverse = 0; /* entry (n, n) of H⁻¹ */
         for (int e = 0; e < 3; e++)
             inverse += eigen.vector[e][n] * eigen.vector[e][n] / eigen.value[e];
-        local.range[n] = DECAYS_IN_A_RANGE / (kappa * sqrt(inverse));
-        local.principal[n] = DECAYS_IN_A_RANGE * sqrt(eigen.value[n]) / kappa;
+        local.range[n] = DECAYS_PER_RANGE / (kappa * sqrt(inverse));
+        local.principal[n] = DECAYS_PER_RANGE * sqrt(eigen.value[n]) / kappa;
         local.variance /= sqrt(eigen.value[n]);
     }
     return local;
@@ -27,7 +27,7 @@ void local_coefficients(double variance, const double range[AXES], double coeffi
 {
     memset(coefficients, 0, COEFFICIENTS * sizeof *coefficients);
     coefficients[KAPPA2] =
-        1 / sqrt(8 * M_PI * variance * range[X] * range[Y] * range[Z] / pow(DECAYS_IN_A_RANGE, 3));
+        1 / sqrt(8 * M_PI * variance * range[X] * range[Y] * range[Z] / pow(DECAYS_PER_RANGE, 3));
     for (int axis = 0; axis < AXES; axis++)
-        coefficients[TENSOR + axis] = coefficients[KAPPA2] * pow(range[axis] / DECAYS_IN_A_RANGE, 2);
+        coefficients[TENSOR + axis] = coefficients[KAPPA2] * pow(range[axis] / DECAYS_PER_RANGE, 2);
 }

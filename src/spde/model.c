@@ -18,13 +18,10 @@ static Status check_theta(Context *ctx, const Family *family, const double *thet
     if (count != expected)
         return fail(ctx, BAD_INPUT, "theta must have %zu numbers for %s, not %zu", expected,
                     kind_names[family->kind], count);
-    for (size_t i = 0; i < count; i++) {
-        bool last = i + 1 == count;
-        if (!isfinite(theta[i]) && !(last && theta[i] > 0))
+    for (size_t i = 0; i < count; i++)
+        if (!isfinite(theta[i]) && !(i == family_noise_index(family) && theta[i] > 0))
             return fail(ctx, BAD_INPUT, "theta[%zu] (%s) is %s; parameters must be finite", i + 1,
-                        last ? "log_tau" : family->form->labels[i / family_basis_size(family)],
-                        isnan(theta[i]) ? "NaN" : "infinite");
-    }
+                        family_label(family, i), isnan(theta[i]) ? "NaN" : "infinite");
     return OK;
 }
 
@@ -67,7 +64,7 @@ size_t model_bytes(const Model *model)
 
 double model_noise(const Model *model)
 {
-    return exp(-model->theta[family_parameters(&model->family) - 1] / 2);
+    return exp(-model->theta[family_noise_index(&model->family)] / 2);
 }
 
 static Status require_factors(Context *ctx, const Model *model, double count)

@@ -6,7 +6,7 @@
 
 #include "core/parallel.h"
 
-enum { NODES_A_JOB = 2048 };
+enum { NODES_PER_JOB = 2048 };
 
 static bool stationary(const Operator *op)
 {
@@ -117,7 +117,7 @@ static Status evaluate_places(Context *ctx, void *shared, Span places)
 Status operator_set(Context *ctx, Operator *op, const double *theta)
 {
     size_t entries = op->lattice->nodes * SLOTS;
-    TRY(parallel_spans(ctx, stationary(op) ? 1 : place_count(op), NODES_A_JOB, evaluate_places,
+    TRY(parallel_spans(ctx, stationary(op) ? 1 : place_count(op), NODES_PER_JOB, evaluate_places,
                        &(Evaluation){op, theta}));
     memset(op->a, 0, entries * sizeof *op->a);
     for (size_t number = 0; number < place_count(op); number++) {
@@ -155,7 +155,7 @@ static Status pull_back_part(Context *ctx, void *shared, size_t part)
     const PullBack *pull = shared;
     const Operator *op = pull->op;
     size_t p = family_basis_size(&op->family), places = place_count(op);
-    double *gradient = pull->parts + part * family_parameters(&op->family);
+    double *gradient = pull->parts + part * family_noise_index(&op->family);
     for (size_t number = places * part / PARTS; number < places * (part + 1) / PARTS; number++) {
         Place place = place_at(op, number);
         Term terms[MAX_TERMS];
@@ -176,10 +176,10 @@ static Status pull_back_part(Context *ctx, void *shared, size_t part)
 
 Status operator_pull_back(Context *ctx, const Operator *op, const double *adjoint, double *gradient)
 {
-    size_t parameters = family_parameters(&op->family);
+    size_t parameters = family_noise_index(&op->family);
     PullBack pull = {op, adjoint, NEW(ctx, double, (PARTS * parameters))};
     Status status = pull.parts ? parallel_for(ctx, PARTS, pull_back_part, &pull) : NO_MEMORY;
-    for (size_t i = 0; status == OK && i + 1 < parameters; i++) {
+    for (size_t i = 0; status == OK && i < parameters; i++) {
         gradient[i] = 0;
         for (size_t part = 0; part < PARTS; part++)
             gradient[i] += pull.parts[part * parameters + i];
@@ -224,7 +224,7 @@ static void collect_rows(const Derivatives *job, const Term *terms, int count, s
 static void add_place(const Derivatives *job, size_t number)
 {
     const Operator *op = job->op;
-    size_t p = family_basis_size(&op->family), width = family_parameters(&op->family) - 1;
+    size_t p = family_basis_size(&op->family), width = family_noise_index(&op->family);
     Place place = place_at(op, number);
     Term terms[MAX_TERMS];
     Basis basis;

@@ -28,7 +28,7 @@ Status operator_set(Context *ctx, Operator *op, const double *theta);
 Status operator_pull_back(Context *ctx, const Operator *op, const double *adjoint, double *gradient);
 
 /* For a nodes x k block u, the blocks (∂A/∂θ_i) u, or with the transpose, of every θ_i but log τ. They
- * are added to `result`, which is nodes x k x (parameters - 1). */
+ * are added to `result`, which is nodes x k x family_noise_index. */
 Status operator_add_derivatives(Context *ctx, const Operator *op, bool transposed, const double *u, size_t k,
                                 double *result);
 

@@ -7,7 +7,7 @@
 
 #include "core/parallel.h"
 
-enum { ROWS_A_JOB = 1024 };
+enum { ROWS_PER_JOB = 1024 };
 
 typedef struct {
     const Operator *op;
@@ -20,7 +20,7 @@ typedef struct {
 
 static Status by_rows(Context *ctx, SpanJob job, Product product)
 {
-    return parallel_spans(ctx, product.op->lattice->nodes, ROWS_A_JOB, job, &product);
+    return parallel_spans(ctx, product.op->lattice->nodes, ROWS_PER_JOB, job, &product);
 }
 
 static void multiply_row(const Product *product, size_t row, double *result)
@@ -152,7 +152,7 @@ Status subtract_energy(Context *ctx, const Operator *op, const double *u, size_t
     size_t nodes = op->lattice->nodes;
     Energy job = {{.op = op, .scale = -1, .right = u, .k = k}, NEW(ctx, double, nodes)};
     job.product.result = adjoint;
-    Status status = job.energy ? parallel_spans(ctx, nodes, ROWS_A_JOB, energy_rows, &job) : NO_MEMORY;
+    Status status = job.energy ? parallel_spans(ctx, nodes, ROWS_PER_JOB, energy_rows, &job) : NO_MEMORY;
     for (size_t row = 0; status == OK && row < nodes; row++)
         *value -= job.energy[row] / 2;
     free(job.energy);

@@ -79,8 +79,8 @@ local function better_plan(belief, request, old)
   local found, fresh = pcall(belief.plan, belief, request)
   if not found then return tostring(fresh):find("the finish") and old or error(fresh, 0) end
   local function left(path)
-    local worth = belief:assess(path, { noise = request.noise, below = request.below, above = request.above })
-    return worth.eibv or worth.variance
+    local assessment = belief:assess(path, { noise = request.noise, below = request.below, above = request.above })
+    return assessment.eibv or assessment.variance
   end
   return left(fresh) <= left(old) and fresh or old
 end

@@ -9,7 +9,7 @@
 #include "core/parallel.h"
 #include "infer/belief/discrepancy.h"
 
-enum { ROWS_A_SPAN = 1024 };
+enum { ROWS_PER_SPAN = 1024 };
 
 /* Values without noise that agree to this share of their size are the same value. */
 #define AGREEMENT 1e-7
@@ -71,7 +71,7 @@ static Status finish(Context *ctx, Belief *belief, const Sizes *sizes)
     belief->scale = belief->calibration == UNCALIBRATED ? 1 : (sizes ? *sizes : belief->terms.sizes).scale;
     belief->trend = TAKE(ctx, &belief->arena, double, (nodes * belief->terms.count));
     TRY(belief->arena.status);
-    return parallel_spans(ctx, nodes, ROWS_A_SPAN, finish_rows, belief);
+    return parallel_spans(ctx, nodes, ROWS_PER_SPAN, finish_rows, belief);
 }
 
 /* A belief that shares the grid and the names of another, and has nothing else of its own yet. */

@@ -11,7 +11,7 @@
 #include "core/random.h"
 #include "spde/products.h"
 
-enum { ROWS_A_TILE = 256 };
+enum { ROWS_PER_TILE = 256 };
 
 struct Covariance {
     Model *model;
@@ -134,7 +134,7 @@ static Status subtract_tile(Context *ctx, void *shared, Span rows)
 static Status subtract_w(Context *ctx, Subtraction job)
 {
     size_t rows = job.covariance->rank ? job.covariance->nodes : 0;
-    return parallel_spans(ctx, rows, ROWS_A_TILE, subtract_tile, &job);
+    return parallel_spans(ctx, rows, ROWS_PER_TILE, subtract_tile, &job);
 }
 
 static Status solve_root(Context *ctx, const Covariance *covariance, double *block, size_t k)
@@ -149,11 +149,11 @@ Status covariance_apply(Context *ctx, const Covariance *covariance, double *bloc
     size_t rank = covariance->rank;
     Arena scratch = {0};
     double *coefficients = TAKE(ctx, &scratch, double, (k * rank));
-    double *tile = TAKE(ctx, &scratch, double, (ROWS_A_TILE * rank));
+    double *tile = TAKE(ctx, &scratch, double, (ROWS_PER_TILE * rank));
     Status status = scratch.status;
-    for (size_t first = 0; status == OK && rank > 0 && first < covariance->nodes; first += ROWS_A_TILE) {
+    for (size_t first = 0; status == OK && rank > 0 && first < covariance->nodes; first += ROWS_PER_TILE) {
         Span rows = {first,
-                     covariance->nodes - first < ROWS_A_TILE ? covariance->nodes - first : ROWS_A_TILE};
+                     covariance->nodes - first < ROWS_PER_TILE ? covariance->nodes - first : ROWS_PER_TILE};
         gather_w(covariance, NULL, rows, tile);
         cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, (int)k, (int)rank, (int)rows.count, 1,
                     block + first * k, (int)k, tile, (int)rank, 1, coefficients, (int)rank);
@@ -230,7 +230,7 @@ static Status make_child(Context *ctx, Covariance *child, Covariance *parent, Ob
     }
     if (!dense_cholesky(child->l, k))
         return fail(ctx, NOT_DEFINITE, "the observations' covariance is singular in double precision");
-    return parallel_spans(ctx, child->nodes, (size_t)8 * ROWS_A_TILE, whiten_rows, child);
+    return parallel_spans(ctx, child->nodes, (size_t)8 * ROWS_PER_TILE, whiten_rows, child);
 }
 
 static Status require_factor(Context *ctx, const Covariance *covariance)

@@ -23,9 +23,8 @@ Penalty penalty_make(const Family *family, double strength, const double typical
 
 double penalty_unit(const Penalty *penalty, size_t i)
 {
-    return i + 1 < family_parameters(&penalty->family)
-               ? penalty->unit[i / family_basis_size(&penalty->family)]
-               : 1;
+    const Family *family = &penalty->family;
+    return i < family_noise_index(family) ? penalty->unit[i / family_basis_size(family)] : 1;
 }
 
 double penalty_value(const Penalty *penalty, const double *theta, double *gradient)
@@ -62,7 +61,7 @@ void penalty_curvature(const Penalty *penalty, const double *information, size_t
 /* The Cholesky factor of the curvature over all of θ but log τ. */
 static bool factor_curvature(const Penalty *penalty, const double *information, double *matrix)
 {
-    size_t size = family_parameters(&penalty->family) - 1;
+    size_t size = family_noise_index(&penalty->family);
     penalty_curvature(penalty, information, size, matrix);
     for (size_t i = 0; i < size; i++)
         matrix[i * size + i] += 1e-3;
@@ -72,7 +71,7 @@ static bool factor_curvature(const Penalty *penalty, const double *information, 
 Status penalty_measure_dispersion(Context *ctx, Penalty *penalty, const double *information,
                                   const double *score_variance)
 {
-    size_t size = family_parameters(&penalty->family) - 1;
+    size_t size = family_noise_index(&penalty->family);
     double *inverse = NEW(ctx, double, (size * size)), observed = 0, expected = 0;
     if (!inverse)
         return NO_MEMORY;
@@ -112,7 +111,7 @@ static double updated_strength(const Penalty *penalty, int f, const double *alph
 Status penalty_tune(Context *ctx, Penalty *penalty, const double *theta, const double *gradient,
                     const double *information, double most)
 {
-    size_t size = family_parameters(&penalty->family) - 1;
+    size_t size = family_noise_index(&penalty->family);
     Arena scratch = {0};
     double *matrix = TAKE(ctx, &scratch, double, (size * size)), *alpha = TAKE(ctx, &scratch, double, size);
     const Penalty before = *penalty;

@@ -7,12 +7,12 @@
 #include "infer/likelihood/likelihood.h"
 
 /* The error of one mix grows with the parameters for each observation in it. */
-static size_t mixes_for(const Family *family, const Data *data, double observations_a_parameter, double least,
-                        double most)
+static size_t mixes_for(const Family *family, const Data *data, double observations_per_parameter,
+                        double least, double most)
 {
     double observations = (double)data->values / (double)data->replicates;
-    return (size_t)fmin(
-        most, fmax(least, ceil(observations_a_parameter * (double)family_parameters(family) / observations)));
+    return (size_t)fmin(most, fmax(least, ceil(observations_per_parameter *
+                                               (double)family_parameters(family) / observations)));
 }
 
 size_t mixes_to_steer(const Family *family, const Data *data)
@@ -61,9 +61,9 @@ Status model_standard_errors(Context *ctx, const Model *model, const Data *data,
     Status status = information ? likelihood_information(ctx, likelihood, model->theta,
                                                          mixes_for_errors(family, data), information)
                                 : NO_MEMORY;
-    errors[parameters - 1] = 0;
+    errors[family_noise_index(family)] = 0;
     if (status == OK)
-        status = standard_errors(ctx, &none, information, parameters - !noisy, errors);
+        status = standard_errors(ctx, &none, information, family_noise_index(family) + noisy, errors);
     likelihood_free(likelihood);
     free(information);
     return status;

@@ -74,7 +74,7 @@ static void deal(const Likelihood *likelihood, size_t mixes, size_t first, const
 static Status add_group(Context *ctx, Likelihood *likelihood, size_t mixes, double *information)
 {
     size_t nodes = likelihood->prior->op->lattice->nodes, count = likelihood->observed.count;
-    Pass pass = {.width = family_parameters(&likelihood->family) - 1};
+    Pass pass = {.width = family_noise_index(&likelihood->family)};
     mixes = mixes < likelihood->group->replicates ? mixes : likelihood->group->replicates;
     size_t most = block_columns(nodes) > pass.width ? block_columns(nodes) / pass.width : 1;
     most = most < mixes ? most : mixes;

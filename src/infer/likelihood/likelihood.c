@@ -190,7 +190,7 @@ Status likelihood_move_to(Context *ctx, Likelihood *likelihood, const double *th
     likelihood->ready = false;
     likelihood->group = NULL;
     likelihood->have = HAVE_NOTHING;
-    likelihood->variance = exp(-theta[parameters - 1]);
+    likelihood->variance = exp(-theta[family_noise_index(&likelihood->family)]);
     if (isinf(1 / likelihood->variance))
         likelihood->variance = 0;
     if (likelihood->variance == 0 && likelihood->data->repeats)
@@ -257,7 +257,7 @@ void likelihood_clear_sums(Likelihood *likelihood, bool differentiating)
 
 Status likelihood_gradient(Context *ctx, const Likelihood *likelihood, double *gradient)
 {
-    gradient[family_parameters(&likelihood->family) - 1] = (double)likelihood->by_log_tau;
+    gradient[family_noise_index(&likelihood->family)] = (double)likelihood->by_log_tau;
     return operator_pull_back(ctx, likelihood->prior->op, likelihood->adjoint, gradient);
 }
 

@@ -16,9 +16,9 @@
 #include "core/parallel.h"
 
 enum {
-    PANEL = 96,         /* columns of L between two looks at the interrupt */
-    JOBS_A_THREAD = 8,  /* between two reports of progress */
-    SEGMENTS_A_JOB = 4, /* a job of all orders takes every subset of the last few */
+    PANEL = 96,           /* columns of L between two looks at the interrupt */
+    JOBS_PER_THREAD = 8,  /* between two reports of progress */
+    SEGMENTS_PER_JOB = 4, /* a job of all orders takes every subset of the last few */
     MOST_SEGMENTS = 30,
 };
 
@@ -315,7 +315,7 @@ static Status score_sets(Context *ctx, const Scoring *scoring, const Remainder *
 
 static int fixed_segments(const Splits *splits)
 {
-    return splits->segments > SEGMENTS_A_JOB ? splits->segments - SEGMENTS_A_JOB : 0;
+    return splits->segments > SEGMENTS_PER_JOB ? splits->segments - SEGMENTS_PER_JOB : 0;
 }
 
 /* Every set that has just these among the fixed segments. */
@@ -403,7 +403,7 @@ Status splits_score(Context *ctx, const Splits *splits, const Track *track, Beli
     if (!(belief = belief_ready_for(ctx, belief, calibration)))
         return ctx->status;
     size_t jobs = splits->orders ? splits->orders : (size_t)1 << fixed_segments(splits);
-    size_t size = splits->cuts * SCORES, most = (size_t)JOBS_A_THREAD * ctx->threads;
+    size_t size = splits->cuts * SCORES, most = (size_t)JOBS_PER_THREAD * ctx->threads;
     Arena arena = {0};
     Scoring scoring = {.splits = splits,
                        .belief = belief,

@@ -200,13 +200,13 @@ static Status check_day_numbers(Context *ctx, const Reader *reader)
     if (!fractions || !(excel || matlab) || last - first > 1000 || !isnan(reader->cells.last_clock) ||
         reader->cells.conversions[ROLE_TIME].measure)
         return OK;
-    char doubt[160];
-    snprintf(doubt, sizeof doubt,
+    char ambiguity[160];
+    snprintf(ambiguity, sizeof ambiguity,
              "times such as %.5f may be day numbers; give units = {time = \"%s\"}, or \"s\" for seconds",
              first, excel ? "excel" : "matlab");
     if (last > first && (last - first) / (double)(log->count - 1) < 0.045)
-        return fail(ctx, BAD_FILE, "%s", doubt);
-    warning(ctx, "%s: %s, as they are now taken to be", log->path, doubt);
+        return fail(ctx, BAD_FILE, "%s", ambiguity);
+    warning(ctx, "%s: %s, as they are now taken to be", log->path, ambiguity);
     return OK;
 }
 

@@ -126,19 +126,18 @@ static Status find_vectors(Context *ctx, const Sampling *sampling, const Family 
         if (attempts.misfit[which] <
             0.999 * attempts.misfit[best] - 1e-14) /* ties are not for rounding to break */
             best = which;
-    memcpy(theta, attempts.thetas + best * parameters, (parameters - 1) * sizeof *theta);
+    memcpy(theta, attempts.thetas + best * parameters, family_noise_index(to) * sizeof *theta);
     return OK;
 }
 
 Status family_convert(Context *ctx, const Family *from, const double *from_theta, const Family *to,
                       const double *roughness, double *theta)
 {
-    size_t last = family_parameters(to) - 1;
     bool varies = family_is_varying(from, from_theta);
     double values[MAX_FUNCTIONS];
-    theta[last] = from_theta[family_parameters(from) - 1];
+    theta[family_noise_index(to)] = from_theta[family_noise_index(from)];
     if (from->form == to->form && memcmp(from->basis, to->basis, sizeof to->basis) == 0) {
-        memcpy(theta, from_theta, last * sizeof *theta);
+        memcpy(theta, from_theta, family_noise_index(to) * sizeof *theta);
         return OK;
     }
     if (from->form == to->form && !varies) {

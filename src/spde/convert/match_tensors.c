@@ -69,12 +69,12 @@ static double find_misfit(const Problem *problem, const double *alpha, double *n
     const Family *family = problem->family;
     double misfit = 0;
     for (size_t i = 0; i < problem->size; i++) {
-        double pull = 0;
+        double smoothing = 0;
         for (size_t j = 0; j < problem->size; j++)
-            pull += problem->roughness[i * problem->size + j] * alpha[j];
-        misfit += alpha[i] * pull / 2;
+            smoothing += problem->roughness[i * problem->size + j] * alpha[j];
+        misfit += alpha[i] * smoothing / 2;
         if (normal)
-            gradient[i] = pull;
+            gradient[i] = smoothing;
     }
     if (normal)
         memcpy(normal, problem->roughness, problem->size * problem->size * sizeof *normal);
@@ -141,7 +141,7 @@ static Status minimise(Context *ctx, const Problem *problem, Arena *arena, doubl
 Status match_tensors(Context *ctx, const Family *family, const Sampling *sampling, const double *roughness,
                      double *theta, double *misfit)
 {
-    size_t p = family_basis_size(family), size = family_parameters(family) - 1 - p;
+    size_t p = family_basis_size(family), size = family_noise_index(family) - p;
     Arena arena = {0};
     Problem problem = {family, sampling, p, size, TAKE(ctx, &arena, Metric, sampling->count), NULL};
     problem.roughness = TAKE(ctx, &arena, double, (size * size));
