@@ -32,10 +32,10 @@ end
 ---@return table
 local function trial(job)
   local data = simulate(job, job.replicates)
-  local ok, fit = pcall(Fit, data, job.kind,
+  local fit, message, kind = require("plume.core").try(Fit, data, job.kind,
     { scheme = options.scheme, penalty = options.penalty, max_evaluations = options.max_evaluations })
-  if not ok and fit:find("memory") then error(fit, 0) end
-  if not ok then return { converged = false, error = fit } end
+  if kind == "no memory" then error(message, 0) end
+  if not fit then return { converged = false, error = message } end
   cli.exit_if_interrupted(fit)
   return { theta = fit.model.theta, converged = fit.converged, reason = fit.reason, loglik = fit.loglik,
     loglik_of_truth = models[job.kind]:loglik(data), evaluations = fit.evaluations, seconds = fit.seconds }

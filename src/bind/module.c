@@ -1,5 +1,6 @@
 #include "bind/module.h"
 
+#include <math.h>
 #include <stdio.h>
 
 #include "bind/belief.h"
@@ -16,6 +17,7 @@
 #include "bind/time.h"
 #include "bind/track.h"
 #include "core/parallel.h"
+#include "core/position.h"
 #include "core/text.h"
 #include "io/replace.h"
 
@@ -54,6 +56,21 @@ static int core_library(lua_State *L)
 static int core_fail(lua_State *L)
 {
     bind_error(L, "%s", luaL_checkstring(L, 1));
+}
+
+/* core.try(f, ...): f's first result, or else nil, the error, and its kind if it has one. */
+static int core_try(lua_State *L)
+{
+    static const char *const kinds[INTERRUPTED + 1] = {
+        [NOT_FOUND] = "not found", [UNREACHABLE] = "unreachable", [NO_MEMORY] = "no memory"};
+    bind_context(L)->status = OK;
+    int outcome = lua_pcall(L, lua_gettop(L) - 1, 1, 0);
+    if (outcome == LUA_OK)
+        return 1;
+    lua_pushnil(L);
+    lua_insert(L, -2);
+    lua_pushstring(L, kinds[outcome == LUA_ERRMEM ? NO_MEMORY : bind_context(L)->status]);
+    return 3;
 }
 
 /* core.type_error(who, what, expected, value) */
@@ -98,6 +115,16 @@ static int core_options(lua_State *L)
     return 1;
 }
 
+/* core.offset(lat, lon, to_lat, to_lon): metres east and north. */
+static int core_offset(lua_State *L)
+{
+    Geodesic way = position_geodesic(luaL_checknumber(L, 1), luaL_checknumber(L, 2), luaL_checknumber(L, 3),
+                                     luaL_checknumber(L, 4));
+    lua_pushnumber(L, way.metres * sin(way.mean_azimuth));
+    lua_pushnumber(L, way.metres * cos(way.mean_azimuth));
+    return 2;
+}
+
 /* core.write_file(path, text) */
 static int core_write_file(lua_State *L)
 {
@@ -116,9 +143,11 @@ static const luaL_Reg functions[] = {
     {"parse_time", core_parse_time},
     {"library", core_library},
     {"metatable", object_metatable},
+    {"offset", core_offset},
     {"options", core_options},
     {"progress", core_progress},
     {"threads", core_threads},
+    {"try", core_try},
     {"type_error", core_type_error},
     {"warn", core_warn},
     {"write_file", core_write_file},

@@ -13,6 +13,8 @@ typedef enum {
     OK = 0,
     BAD_INPUT,
     BAD_FILE,
+    NOT_FOUND,   /* a table lacks a column that was asked for by name */
+    UNREACHABLE, /* no route gets to the finish within the limits */
     NO_MEMORY,
     NOT_DEFINITE, /* a matrix that should be positive definite is not, in floating point */
     INTERRUPTED,

@@ -1,8 +1,18 @@
 #include "core/position.h"
 
+#include <geodesic.h>
 #include <math.h>
 
 #define RADIANS (M_PI / 180)
+
+Geodesic position_geodesic(double lat, double lon, double to_lat, double to_lon)
+{
+    struct geod_geodesic earth;
+    double metres, first, last;
+    geod_init(&earth, 6378137, 1 / 298.257223563);
+    geod_inverse(&earth, lat, lon, to_lat, to_lon, &metres, &first, &last);
+    return (Geodesic){metres, first * M_PI / 180, (first + remainder(last - first, 360) / 2) * RADIANS};
+}
 
 static void unit_vector(double lat, double lon, double vector[3])
 {

@@ -11,4 +11,10 @@ bool position_to_degrees(const Grid *grid, double x, double y, double *lat, doub
 /* Also false for a point so far away that it has no x and y. */
 bool position_to_metres(const Grid *grid, double lat, double lon, double *x, double *y);
 
+/* The shortest way on WGS 84. Azimuths are in radians: at the start, and halfway between the two ends'. */
+typedef struct {
+    double metres, azimuth, mean_azimuth;
+} Geodesic;
+Geodesic position_geodesic(double lat, double lon, double to_lat, double to_lon);
+
 #endif

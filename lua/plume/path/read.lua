@@ -11,11 +11,11 @@ local MOST_BYTES = 64 << 20
 ---@param file string
 ---@return Track, boolean whether its values are speeds
 local function read_as_track(file)
-  local ignored, refusal = { time = false, date = false, segment = false, sd = false, flag = false }, nil
+  local ignored, refusal, settled = { time = false, date = false, segment = false, sd = false, flag = false }, nil, nil
   for _, column in ipairs({ "speed", "depth", "z", "x", "lat", "latitude", "1" }) do
-    local found, track = pcall(core.Track.read, file, { value = column, columns = ignored, missing = {} })
-    if found then return track, column == "speed" end
-    if not refusal or refusal:find("no column \"") then refusal = track end
+    local track, message, kind = core.try(core.Track.read, file, { value = column, columns = ignored, missing = {} })
+    if track then return track, column == "speed" end
+    if not settled then refusal, settled = message, kind ~= "not found" end
   end
   error(refusal, 0)
 end

@@ -11,9 +11,6 @@ local waypoints = {}
 ---@field lat? number
 ---@field lon? number
 
---- WGS 84
-local RADIUS, ECCENTRICITY_SQUARED = 6378137, 0.00669437999014
-
 local PLACE = "a place: {x, y, z}, {lat =, lon =, depth =} or {i =, j =, k =}"
 
 ---@param value any
@@ -54,17 +51,6 @@ function waypoints.wrapped(degrees)
   return math.abs(degrees) <= 180 and degrees or (degrees + 180) % 360 - 180
 end
 
---- Metres east and north from one position to another, by the radii of curvature midway.
----@param from table
----@param to table
----@return number, number
-local function offset(from, to)
-  local lat = math.rad(from.lat + to.lat) / 2
-  local flattening = 1 - ECCENTRICITY_SQUARED * math.sin(lat) ^ 2
-  return RADIUS / math.sqrt(flattening) * math.cos(lat) * math.rad(waypoints.wrapped(to.lon - from.lon)),
-    RADIUS * (1 - ECCENTRICITY_SQUARED) / flattening ^ 1.5 * math.rad(to.lat - from.lat)
-end
-
 ---@param places table[]
 ---@param key string
 ---@return boolean
@@ -85,8 +71,9 @@ function waypoints.free(places)
   for n, place in ipairs(places) do
     local x, y = place.x, place.y
     if not metres then
-      local east, north = offset(places[n - 1] or place, place)
-      x, y = (n > 1 and list[n - 1].x or 0) + east, (n > 1 and list[n - 1].y or 0) + north
+      local last = list[n - 1] or { x = 0, y = 0, lat = place.lat, lon = place.lon }
+      local east, north = core.offset(last.lat, last.lon, place.lat, place.lon)
+      x, y = last.x + east, last.y + north
     end
     list[n] = { x = x, y = y, z = place.z, lat = degrees and place.lat or nil, lon = degrees and place.lon or nil }
   end

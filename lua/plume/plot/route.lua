@@ -4,10 +4,9 @@ local Scale = require("plume.plot.scale")
 local class = require("plume.class")
 local field = require("plume.plot.field")
 local lines = require("plume.plot.lines")
+local waypoints = require("plume.path.waypoints")
 
 local route = {}
-
-local EARTH_RADIUS = 6371000
 
 route.OPTIONS = { "over", table.unpack(field.OPTIONS) }
 
@@ -39,10 +38,10 @@ local function column(rows, key)
   return values
 end
 
---- The map's panel, the rows' coordinates on it, and the metres in a unit of each.
+--- The map's panel, and the rows' coordinates on it.
 ---@param rows table[]
 ---@param options PlotOptions
----@return Panel, number[], number[], number[]
+---@return Panel, number[], number[]
 local function map_panel(rows, options)
   local x, y = column(rows, "x"), column(rows, "y")
   if x then
@@ -50,24 +49,20 @@ local function map_panel(rows, options)
     local low, high = Scale.extent({ y })
     local extent = math.max(right - left, high - low)
     return { x = Axis.metres("x", left, right, extent):widened(0.05), stretch = 1,
-      y = Axis.metres("y", low, high, extent):widened(0.05) }, x, y, { 1, 1 }
+      y = Axis.metres("y", low, high, extent):widened(0.05) }, x, y
   end
   x, y = column(rows, "lon"), column(rows, "lat")
   if not x then options:fail("some samples have only metres and others only degrees; bin the track on a grid first") end
   for n = 2, #x do x[n] = x[n - 1] + (x[n] - x[n - 1] + 180) % 360 - 180 end
-  local degree, narrowing = math.rad(EARTH_RADIUS), math.max(0.01, math.cos(math.rad(y[1])))
-  local panel = { x = lines.axis({ x }, { label = "longitude (deg E)" }),
-    y = lines.axis({ y }, { label = "latitude (deg N)" }), stretch = 1 / narrowing }
-  return panel, x, y, { degree * narrowing, degree }
+  local narrowing = math.max(0.01, math.cos(math.rad(y[1])))
+  return { x = lines.axis({ x }, { label = "longitude (deg E)" }),
+    y = lines.axis({ y }, { label = "latitude (deg N)" }), stretch = 1 / narrowing }, x, y
 end
 
 --- How far along each row is, in time where all have one and else in distance, and the axis for that.
 ---@param rows table[]
----@param x number[]
----@param y number[]
----@param metres number[]
 ---@return number[], Axis
-local function progress(rows, x, y, metres)
+local function progress(rows)
   local times, along = column(rows, "time"), { 0 }
   local first, last = Scale.extent({ times })
   if first ~= last then
@@ -76,9 +71,8 @@ local function progress(rows, x, y, metres)
     for n, time in ipairs(times) do along[n] = (time - first) / unit[1] end
     return along, lines.axis({ along }, { label = ("time (%s)"):format(unit[2]) })
   end
-  for n = 2, #rows do
-    along[n] = along[n - 1] + math.sqrt(((x[n] - x[n - 1]) * metres[1]) ^ 2 + ((y[n] - y[n - 1]) * metres[2]) ^ 2)
-  end
+  local list = waypoints.free(rows)
+  for n = 2, #rows do along[n] = along[n - 1] + waypoints.run(list[n - 1], list[n]) end
   return along, Axis.metres("distance", 0, along[#along]):widened(0.04)
 end
 
@@ -88,8 +82,8 @@ end
 ---@param layer fun(x: number[], y: number[]): fun(view: View)
 ---@return Chart
 function route.chart(rows, options, layer)
-  local map, x, y, metres = map_panel(rows, options)
-  local along, axis = progress(rows, x, y, metres)
+  local map, x, y = map_panel(rows, options)
+  local along, axis = progress(rows)
   local depths = column(rows, "z")
   map.shape, map.layers = 0.85, { layer(x, y) }
   local profile = { x = axis, y = lines.axis({ depths }, { label = "depth (m)", reversed = true }), shape = 0.85,

@@ -1,21 +1,17 @@
 #include "io/forecast/positions.h"
 
-#include <geodesic.h>
 #include <math.h>
 
+#include "core/position.h"
 #include "io/forecast/roles.h"
 #include "io/units.h"
 
 double degrees_distance(Degrees degrees, size_t from, size_t to, double *azimuth)
 {
-    struct geod_geodesic earth;
-    double metres, heading;
-    geod_init(&earth, 6378137, 1 / 298.257223563);
-    geod_inverse(&earth, degrees.lat[from], degrees.lon[from], degrees.lat[to], degrees.lon[to], &metres,
-                 &heading, NULL);
+    Geodesic way = position_geodesic(degrees.lat[from], degrees.lon[from], degrees.lat[to], degrees.lon[to]);
     if (azimuth)
-        *azimuth = heading * M_PI / 180;
-    return metres;
+        *azimuth = way.azimuth;
+    return way.metres;
 }
 
 static bool open_pair(Positions *positions, const Layout *layout, const NetcdfVariable *const pair[2])

@@ -44,7 +44,7 @@ Status log_check_roles(Context *ctx, const Log *log)
     for (Role role = 0; log->alone && role < ROLES; role++) {
         const char *wanted = log->request->columns[role];
         if (wanted && *wanted && !has[role])
-            return fail(ctx, BAD_FILE, "no column \"%s\" for the %s. Columns: %s", wanted, role_names[role],
+            return fail(ctx, NOT_FOUND, "no column \"%s\" for the %s. Columns: %s", wanted, role_names[role],
                         log->offered);
     }
     if (log->alone && !has[ROLE_VALUE])

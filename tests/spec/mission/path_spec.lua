@@ -11,6 +11,11 @@ local placed = Grid({ cells = { 10, 10, 4 }, x = { 0, 1000 }, y = { 0, 1000 }, z
   positions = function(x, y) return 60 + (0.6 * x + 0.8 * y) / 111412, 179.995 + (0.8 * x - 0.6 * y) / 55800 end })
 
 describe("a path", function()
+  it("measures degrees along the geodesic of WGS 84", function()
+    -- The meridian from the equator to the pole is 10 001 965.729 m.
+    support.close(10001965.729, Path({ { lat = 0, lon = 5, z = 1 }, { lat = 90, lon = 5, z = 1 } }).length, 1e-3)
+  end)
+
   it("knows its length and time, and cannot be changed", function()
     local path = Path({ { 0, 0, 1 }, { x = 30, y = 40, z = 1 }, { 30, 52, 6 }, speed = 0.5 })
     support.close({ 63, 2.1, math.deg(math.atan(5 / 12)) }, { path.length, path.minutes, path.pitch }, 1e-12)
