@@ -141,22 +141,22 @@ static int get_reason(lua_State *L)
 
 static int get_evaluations(lua_State *L)
 {
-    lua_pushinteger(L, (lua_Integer)self(L)->journal.evaluations);
+    lua_pushinteger(L, (lua_Integer)self(L)->history.evaluations);
     return 1;
 }
 
 static int get_history(lua_State *L)
 {
-    const Journal *journal = &self(L)->journal;
-    lua_createtable(L, (int)journal->evaluations, 0);
-    for (size_t n = 0; n < journal->evaluations; n++) {
+    const History *history = &self(L)->history;
+    lua_createtable(L, (int)history->evaluations, 0);
+    for (size_t n = 0; n < history->evaluations; n++) {
         lua_createtable(L, 0, 5);
         bind_set_integer(L, "evaluation", (lua_Integer)n + 1);
-        lua_pushstring(L, journal->history[n].stage);
+        lua_pushstring(L, history->entries[n].stage);
         lua_setfield(L, -2, "stage");
-        bind_set_number(L, "loglik", journal->history[n].loglik);
-        bind_set_number(L, "objective", journal->history[n].objective);
-        bind_set_number(L, "seconds", journal->history[n].seconds);
+        bind_set_number(L, "loglik", history->entries[n].unpenalised);
+        bind_set_number(L, "objective", history->entries[n].value);
+        bind_set_number(L, "seconds", history->entries[n].seconds);
         lua_rawseti(L, -2, (lua_Integer)n + 1);
     }
     return 1;

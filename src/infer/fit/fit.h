@@ -1,15 +1,15 @@
 /* The maximum of the penalised likelihood, reached in stages: a stationary model, then for NA the tensor
- * form, whose likelihood has the fewest false summits, and last the family that was asked for. */
+ * form, whose likelihood has the fewest local maxima, and last the family that was asked for. */
 #ifndef PLUME_INFER_FIT_FIT_H
 #define PLUME_INFER_FIT_FIT_H
 
 #include "infer/fit/diagnostics.h"
-#include "infer/fit/journal.h"
 #include "infer/fit/penalty.h"
 #include "infer/likelihood/data.h"
+#include "infer/optimise/history.h"
 #include "spde/model.h"
 
-/* A fit has converged when the test of ascent.h is below this. */
+/* A fit has converged when the test of optimise/maximise.h is below this. */
 #define FIT_TOLERANCE 1e-3
 
 typedef struct {
@@ -30,7 +30,7 @@ typedef struct {
     bool fixed_noise, noise_at_zero;
     Diagnostics diagnostics; /* for whoever has the field to fill in */
     Stop stop;
-    Journal journal;
+    History history;
     double seconds;
     Arena arena;
 } Fit;

@@ -1,6 +1,6 @@
-/* A fit's budget, its history, and why it stopped. */
-#ifndef PLUME_INFER_FIT_JOURNAL_H
-#define PLUME_INFER_FIT_JOURNAL_H
+/* The evaluations of one or more maximisations, their common budget, and the reasons to stop. */
+#ifndef PLUME_INFER_OPTIMISE_HISTORY_H
+#define PLUME_INFER_OPTIMISE_HISTORY_H
 
 #include "core/context.h"
 
@@ -17,22 +17,21 @@ extern const char *const stop_names[];
 
 typedef struct {
     const char *stage;
-    double loglik, objective; /* NaN where θ was too extreme to compute */
+    double value, unpenalised; /* NaN where the point was too extreme to compute */
     double seconds;
 } Evaluation;
 
 typedef struct {
     size_t max_evaluations;
     double max_seconds, started;
-    Evaluation *history; /* to be released with free() */
+    Evaluation *entries; /* to be released with free() */
     size_t evaluations, capacity;
-    double best_loglik;
-} Journal;
+} History;
 
 /* GOING_ON if there is time for another evaluation, with `reserved` still left after it. */
-Stop journal_limit(const Journal *journal, size_t reserved);
+Stop history_limit(const History *history, size_t reserved);
 
-/* Adds to the history, and reports the progress. */
-Status journal_record(Context *ctx, Journal *journal, const char *stage, double loglik, double objective);
+/* Adds the evaluation, with the time that has passed. */
+Status history_record(Context *ctx, History *history, Evaluation evaluation);
 
 #endif

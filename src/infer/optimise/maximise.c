@@ -1,0 +1,236 @@
+#include "infer/optimise/maximise.h"
+
+#include <cblas.h>
+#include <math.h>
+#include <string.h>
+
+#include "infer/optimise/lbfgs.h"
+
+enum {
+    EVALUATIONS_PER_RESTART = 20, /* by then a new curvature is worth more than L-BFGS's memory */
+    MOST_IDLE_RESTARTS =
+        6, /* each cuts the radius to a third, so that six have tried steps of every length */
+};
+
+#define FIRST_RADIUS 2      /* a factor of 7 in a variable that is a logarithm */
+#define SMALLEST_RADIUS 0.3 /* below this, shortening a step is left to the line search */
+#define LARGEST_RADIUS 4    /* no quadratic model of an exponential holds further */
+#define POOR_RATIO 0.25     /* of the gain to the model's gain: the usual thresholds of a trust region */
+#define GOOD_RATIO 0.7
+#define STALE_LENGTH 0.5         /* the curvature is renewed once a coordinate has moved this far */
+#define UNDAMPED (10 * FLATNESS) /* with more damping than this, L-BFGS cannot judge convergence */
+#define IDLE_GAIN 1e-3           /* of the tolerance: a restart that gains less has done nothing */
+#define NEAR_FLOOR 100           /* the floor moves a little with x, so this multiple counts as on it */
+
+Status optimiser_begin(Context *ctx, Optimiser *optimiser, Objective objective, Convergence convergence,
+                       History *history)
+{
+    *optimiser = (Optimiser){.objective = objective, convergence, history, .radius = FIRST_RADIUS};
+    Arena *arena = &optimiser->arena;
+    size_t size = objective.size;
+    optimiser->best = (Iterate){TAKE(ctx, arena, double, size), TAKE(ctx, arena, double, size), NAN, NAN};
+    optimiser->trial = (Iterate){TAKE(ctx, arena, double, size), TAKE(ctx, arena, double, size), NAN, NAN};
+    optimiser->next = TAKE(ctx, arena, double, size);
+    optimiser->curvature = TAKE(ctx, arena, double, (size * size));
+    optimiser->model = quadratic_new(ctx, arena, size, objective.unit);
+    return arena->status;
+}
+
+void optimiser_end(Optimiser *optimiser)
+{
+    arena_free(&optimiser->arena);
+}
+
+/* Evaluates at the trial point. It becomes the best if it is better, or if `forced` and it can be computed.
+ */
+static Status evaluate_trial(Context *ctx, Optimiser *optimiser, bool with_gradient, bool forced)
+{
+    const Objective *objective = &optimiser->objective;
+    Iterate *trial = &optimiser->trial, *best = &optimiser->best;
+    Evaluation result = {.stage = optimiser->convergence.stage};
+    Status status =
+        objective->evaluate(ctx, objective->self, trial->x, &result, with_gradient ? trial->gradient : NULL);
+    if (status != OK && status != NOT_DEFINITE)
+        return status;
+    bool sound = status == OK && isfinite(result.value);
+    for (size_t i = 0; with_gradient && i < objective->size; i++)
+        sound = sound && isfinite(trial->gradient[i]);
+    if (!sound)
+        result.value = result.unpenalised = NAN;
+    trial->value = result.value;
+
+    bool accepted = sound && (forced || !(result.value <= best->value));
+    if (accepted) {
+        memcpy(best->x, trial->x, objective->size * sizeof(double));
+        memcpy(best->gradient, trial->gradient, objective->size * sizeof(double));
+        memcpy(optimiser->next, trial->x, objective->size * sizeof(double));
+        best->value = result.value;
+        best->unpenalised = result.unpenalised;
+    }
+    TRY(history_record(ctx, optimiser->history, result));
+    return objective->observe ? objective->observe(ctx, objective->self, accepted) : OK;
+}
+
+Status optimiser_try(Context *ctx, Optimiser *optimiser, const double *x, bool with_gradient)
+{
+    memcpy(optimiser->trial.x, x, optimiser->objective.size * sizeof *x);
+    return evaluate_trial(ctx, optimiser, with_gradient, false);
+}
+
+static bool within_budget(Optimiser *optimiser)
+{
+    optimiser->stop = history_limit(optimiser->history, optimiser->convergence.reserved);
+    return optimiser->stop == GOING_ON;
+}
+
+static double variance_at(const Optimiser *optimiser, const double *x)
+{
+    return exp(-x[optimiser->objective.size - 1]);
+}
+
+/* Gives the best point another variance, whether or not that is better. */
+static Status set_variance(Context *ctx, Optimiser *optimiser, double variance)
+{
+    if (!within_budget(optimiser))
+        return OK;
+    memcpy(optimiser->trial.x, optimiser->best.x, optimiser->objective.size * sizeof(double));
+    optimiser->trial.x[optimiser->objective.size - 1] = -log(variance);
+    TRY(evaluate_trial(ctx, optimiser, true, true));
+    if (isnan(optimiser->trial.value))
+        optimiser->stop = STOP_STALLED;
+    return OK;
+}
+
+/* One run of L-BFGS on one quadratic model. */
+typedef struct {
+    Context *ctx;
+    Optimiser *optimiser;
+    double origin_value;
+    int evaluations;
+    bool arrived; /* where the test holds, by this model's curvature */
+    Status status;
+} Restart;
+
+static void adjust_radius(Optimiser *optimiser, const double *step, double gain)
+{
+    const Quadratic *model = &optimiser->model;
+    double length = quadratic_length(model, step);
+    double expected = cblas_ddot((int)model->size, model->gradient, 1, step, 1) / 2;
+    if (!(gain > POOR_RATIO * expected))
+        optimiser->radius = fmax(length / 3, isnan(gain) ? 0 : SMALLEST_RADIUS);
+    else if (gain > GOOD_RATIO * expected)
+        optimiser->radius = fmin(LARGEST_RADIUS, fmax(optimiser->radius, 2 * length));
+}
+
+static bool is_on_floor(const Optimiser *optimiser, const double *x)
+{
+    return optimiser->model.with_variance && variance_at(optimiser, x) < 2 * optimiser->model.variance.floor;
+}
+
+static bool visit(void *self, const double *step, double *gain, double *gradient)
+{
+    Restart *restart = self;
+    Optimiser *optimiser = restart->optimiser;
+    const Quadratic *model = &optimiser->model;
+    const Iterate *trial = &optimiser->trial;
+    double before = optimiser->best.value, length = quadratic_length(model, step);
+    bool too_far = !(length <= 2 * optimiser->radius + STALE_LENGTH) && restart->evaluations > 0;
+    if (too_far || !within_budget(optimiser))
+        return false;
+    quadratic_point(model, step, trial->x);
+    if ((restart->status = evaluate_trial(restart->ctx, optimiser, true, false)) != OK)
+        return false;
+    if (restart->evaluations++ == 0)
+        adjust_radius(optimiser, step, trial->value - before);
+    if (isnan(trial->value))
+        return false;
+
+    *gain = trial->value - restart->origin_value;
+    quadratic_gradient(model, trial->x, trial->gradient, gradient);
+    lbfgs_whiten(model, gradient);
+    bool may_go_on = restart->evaluations < EVALUATIONS_PER_RESTART;
+    if (trial->value <= before)
+        return may_go_on;
+    /* Half the tolerance leaves room for the next curvature to differ. */
+    bool level =
+        cblas_ddot((int)model->size, gradient, 1, gradient, 1) < optimiser->convergence.tolerance / 2;
+    bool reached_floor = is_on_floor(optimiser, trial->x) && !is_on_floor(optimiser, model->x);
+    restart->arrived = level && model->damping < UNDAMPED;
+    return may_go_on && !level && !reached_floor && length < STALE_LENGTH;
+}
+
+/* What is carried from one restart to the next. */
+typedef struct {
+    bool near;              /* the test is expected to hold, so the curvature should be the precise one */
+    bool may_drop_variance; /* until it has been brought back to confirm it */
+    int idle_restarts;
+} OptimiserState;
+
+static Status expand(Context *ctx, Optimiser *optimiser, bool precise)
+{
+    const Objective *objective = &optimiser->objective;
+    const Iterate *best = &optimiser->best;
+    Quadratic *model = &optimiser->model;
+    TRY(objective->curvature(ctx, objective->self, best->x, precise, optimiser->curvature, &model->variance));
+    optimiser->at_floor = objective->variance == FREE_VARIANCE && best->gradient[objective->size - 1] >= 0 &&
+                          variance_at(optimiser, best->x) < NEAR_FLOOR * model->variance.floor;
+    model->with_variance = objective->variance == FREE_VARIANCE && !optimiser->at_floor;
+    model->size = objective->size - (objective->variance != NO_VARIANCE && !model->with_variance);
+    if (!quadratic_expand(model, best->x, best->gradient, optimiser->curvature, optimiser->radius))
+        optimiser->stop = STOP_STALLED;
+    return OK;
+}
+
+static Status run_lbfgs(Context *ctx, Optimiser *optimiser, OptimiserState *state)
+{
+    Restart restart = {ctx, optimiser, optimiser->best.value, .status = OK};
+    TRY(lbfgs_run(ctx, &optimiser->model, EVALUATIONS_PER_RESTART, visit, &restart));
+    bool idle = optimiser->best.value - restart.origin_value < IDLE_GAIN * optimiser->convergence.tolerance;
+    state->near = restart.arrived;
+    state->idle_restarts = idle ? state->idle_restarts + 1 : 0;
+    if (state->idle_restarts >= MOST_IDLE_RESTARTS && optimiser->stop == GOING_ON)
+        optimiser->stop = STOP_STALLED;
+    return restart.status;
+}
+
+/* Stops, moves the variance to or from 0, or takes steps, as the model at the best point says. */
+static Status advance(Context *ctx, Optimiser *optimiser, OptimiserState *state)
+{
+    const Convergence *convergence = &optimiser->convergence;
+    const Quadratic *model = &optimiser->model;
+    bool dropped = optimiser->objective.variance == FREE_VARIANCE && variance_at(optimiser, model->x) == 0;
+    if (model->decrement < convergence->tolerance) {
+        bool verified = state->near || !convergence->precise;
+        state->near = true;
+        if (dropped && (convergence->precise || convergence->confirm_zero)) {
+            state->may_drop_variance = false;
+            return set_variance(ctx, optimiser, model->variance.floor);
+        }
+        optimiser->stop = verified ? STOP_GRADIENT : GOING_ON;
+        quadratic_point(model, model->step, optimiser->next);
+        return OK;
+    }
+    /* Within about a standard error of the maximum, too few steps are left for the saving to pay. */
+    if (optimiser->at_floor && !dropped && state->may_drop_variance && model->decrement > 1)
+        return set_variance(ctx, optimiser, 0);
+
+    TRY(run_lbfgs(ctx, optimiser, state));
+    if (optimiser->stop == GOING_ON && state->near && !convergence->precise && !dropped)
+        optimiser->stop = STOP_GRADIENT;
+    return OK;
+}
+
+Status maximise(Context *ctx, Optimiser *optimiser)
+{
+    OptimiserState state = {.may_drop_variance = optimiser->objective.cheap_without_variance};
+    for (optimiser->stop = GOING_ON; optimiser->stop == GOING_ON;) {
+        if (history_limit(optimiser->history, 0) == STOP_MAX_SECONDS) {
+            optimiser->stop = STOP_MAX_SECONDS;
+            break;
+        }
+        TRY(expand(ctx, optimiser, state.near && optimiser->convergence.precise));
+        if (optimiser->stop == GOING_ON)
+            TRY(advance(ctx, optimiser, &state));
+    }
+    return OK;
+}

@@ -1,0 +1,80 @@
+/* Maximises a function from its value, its gradient and an approximation of its curvature.
+ *
+ * Each restart makes a quadratic model at the best point, and runs L-BFGS in the coordinates that this
+ * whitens until it has gone too far for the model to hold. Far from the maximum that is after one step,
+ * within a trust region; near it, L-BFGS corrects the curvature.
+ *
+ * It has converged when  gᵀ (C + FLATNESS)⁻¹ g < tolerance,  in unit-free coordinates, for the gradient g and
+ * the curvature C. That is twice what a Newton step would gain. A variance at its floor is left out if the
+ * gradient pushes it down. */
+#ifndef PLUME_INFER_OPTIMISE_MAXIMISE_H
+#define PLUME_INFER_OPTIMISE_MAXIMISE_H
+
+#include "infer/optimise/history.h"
+#include "infer/optimise/quadratic.h"
+
+/* The last variable may be -log of a variance, and then +infinity for none. */
+typedef enum { NO_VARIANCE, FIXED_VARIANCE, FREE_VARIANCE } VarianceRole;
+
+typedef struct {
+    size_t size;
+    const double *unit; /* a change of each variable that counts as 1 */
+    VarianceRole variance;
+    bool cheap_without_variance; /* so that it pays to leave out a variance that has reached its floor */
+    void *self;
+
+    /* The gradient may be NULL. Fails with NOT_DEFINITE where x is too extreme to compute. */
+    Status (*evaluate)(Context *ctx, void *self, const double *x, Evaluation *result, double *gradient);
+
+    /* Minus the Hessian in x_i / unit_i, or a positive semidefinite matrix near it; and the variance's scale
+     * at x. A rough one will do unless `precise`. */
+    Status (*curvature)(Context *ctx, void *self, const double *x, bool precise, double *curvature,
+                        VarianceScale *scale);
+
+    /* Told of each evaluation once it is in the history, and whether it is now the best. May be NULL. */
+    Status (*observe)(Context *ctx, void *self, bool best);
+} Objective;
+
+typedef struct {
+    const char *stage; /* for the history */
+    double tolerance;
+    bool precise;      /* the test must hold with the precise curvature, at the very point */
+    bool confirm_zero; /* that a variance left out is still best at its floor; `precise` implies it */
+    size_t reserved;   /* evaluations of the budget to leave unused */
+} Convergence;
+
+typedef struct {
+    double *x, *gradient;
+    double value, unpenalised; /* NaN until there is a point */
+} Iterate;
+
+typedef struct {
+    Iterate best;
+    Stop stop;
+    bool at_floor; /* the variance is, and the gradient holds it there */
+    double *next;  /* the x to which a Newton step from the best point would lead, where that is known */
+
+    Objective objective;
+    Convergence convergence;
+    History *history;
+    Iterate trial;
+    Quadratic model;
+    double *curvature;
+    double radius; /* how far a step is trusted, in any coordinate */
+    Arena arena;
+} Optimiser;
+
+/* Borrows the history, and what the objective points to. Call optimiser_end even if it fails. */
+Status optimiser_begin(Context *ctx, Optimiser *optimiser, Objective objective, Convergence convergence,
+                       History *history);
+void optimiser_end(Optimiser *optimiser);
+
+/* Evaluates at x, and makes it the best point if it is better. An x that is too extreme is no failure. This
+ * does not look at the budget. */
+Status optimiser_try(Context *ctx, Optimiser *optimiser, const double *x, bool with_gradient);
+
+/* Goes on from the best point, which needs its gradient, until `stop` is set. After a failure, an interrupt
+ * included, the best point still holds. */
+Status maximise(Context *ctx, Optimiser *optimiser);
+
+#endif

@@ -1,0 +1,167 @@
+/* The optimiser alone, on textbook functions whose maxima are known. */
+#include <stdlib.h>
+
+#include "testing.h"
+
+#include "infer/optimise/maximise.h"
+
+static const double ones[] = {1, 1};
+
+/* Minus Rosenbrock's function, with Gauss and Newton's curvature. Its maximum is 0, at (1, 1). */
+static Status rosenbrock(Context *ctx, void *self, const double *x, Evaluation *result, double *gradient)
+{
+    const double *least_y = self;
+    if (least_y && x[1] < *least_y)
+        return fail(ctx, NOT_DEFINITE, "out of bounds");
+    double valley = x[1] - x[0] * x[0];
+    result->value = -100 * valley * valley - (1 - x[0]) * (1 - x[0]);
+    gradient[0] = 400 * valley * x[0] + 2 * (1 - x[0]);
+    gradient[1] = -200 * valley;
+    return OK;
+}
+
+static Status rosenbrock_curvature(Context *ctx, void *self, const double *x, bool precise, double *curvature,
+                                   VarianceScale *scale)
+{
+    (void)ctx, (void)self, (void)precise, (void)scale;
+    curvature[0] = 800 * x[0] * x[0] + 2;
+    curvature[1] = curvature[2] = -400 * x[0];
+    curvature[3] = 200;
+    return OK;
+}
+
+static Status wrong_gradient(Context *ctx, void *self, const double *x, Evaluation *result, double *gradient)
+{
+    TRY(rosenbrock(ctx, self, x, result, gradient));
+    gradient[0] = -gradient[0];
+    gradient[1] = -gradient[1];
+    return OK;
+}
+
+/* A sample from N(x[0], 1 + σ²), with x[1] = -log σ². The best σ² is the sample's variance less 1, or else 0.
+ */
+typedef struct {
+    double count, mean, variance;
+} Sample;
+
+static Status normal(Context *ctx, void *self, const double *x, Evaluation *result, double *gradient)
+{
+    (void)ctx;
+    const Sample *sample = self;
+    double total = 1 + exp(-x[1]), squares = sample->variance + pow(sample->mean - x[0], 2);
+    result->value = -sample->count / 2 * (log(total) + squares / total);
+    gradient[0] = sample->count * (sample->mean - x[0]) / total;
+    gradient[1] = sample->count / 2 * (1 - squares / total) * exp(-x[1]) / total;
+    return OK;
+}
+
+static Status normal_information(Context *ctx, void *self, const double *x, bool precise, double *curvature,
+                                 VarianceScale *scale)
+{
+    (void)ctx, (void)precise;
+    const Sample *sample = self;
+    double total = 1 + exp(-x[1]);
+    curvature[0] = sample->count / total;
+    curvature[1] = curvature[2] = 0;
+    curvature[3] = sample->count / 2 * pow(exp(-x[1]) / total, 2);
+    *scale = (VarianceScale){.offset = 0.1, .floor = 1e-8};
+    return OK;
+}
+
+typedef struct {
+    double x[2];
+    Stop stop;
+    bool at_floor;
+    size_t evaluations, undefined;
+} Outcome;
+
+static Outcome solve(Objective objective, double x, double y, size_t max_evaluations)
+{
+    Context ctx = context_default();
+    History history = {max_evaluations, INFINITY, .started = wall_clock()};
+    Optimiser optimiser;
+    Convergence convergence = {"test", 1e-12, .precise = true};
+    assert_int_equal(optimiser_begin(&ctx, &optimiser, objective, convergence, &history), OK);
+    assert_int_equal(optimiser_try(&ctx, &optimiser, (double[]){x, y}, true), OK);
+    assert_int_equal(maximise(&ctx, &optimiser), OK);
+    Outcome outcome = {{optimiser.best.x[0], optimiser.best.x[1]},
+                       optimiser.stop,
+                       optimiser.at_floor,
+                       history.evaluations,
+                       0};
+    for (size_t n = 0; n < history.evaluations; n++) {
+        assert_false(history.entries[n].value > optimiser.best.value + 1e-5);
+        outcome.undefined += isnan(history.entries[n].value) != 0;
+    }
+    optimiser_end(&optimiser);
+    free(history.entries);
+    return outcome;
+}
+
+static const Objective valley = {2, ones, .evaluate = rosenbrock, .curvature = rosenbrock_curvature};
+
+static void follows_a_curved_valley(void **state)
+{
+    (void)state;
+    Outcome outcome = solve(valley, -1.2, 1, 100);
+    assert_int_equal(outcome.stop, STOP_GRADIENT);
+    assert_close(1, outcome.x[0], 1e-5);
+    assert_close(1, outcome.x[1], 1e-5);
+}
+
+static void steps_back_from_where_it_cannot_compute(void **state)
+{
+    (void)state;
+    Objective fenced = valley;
+    fenced.self = &(double){-0.1};
+    Outcome outcome = solve(fenced, -1.2, 1, 200);
+    assert_true(outcome.undefined > 0);
+    assert_int_equal(outcome.stop, STOP_GRADIENT);
+    assert_close(1, outcome.x[0], 1e-5);
+}
+
+static void names_its_reason_to_stop(void **state)
+{
+    (void)state;
+    Outcome outcome = solve(valley, -1.2, 1, 4);
+    assert_int_equal(outcome.stop, STOP_MAX_EVALUATIONS);
+    assert_int_equal(outcome.evaluations, 4);
+    Objective misled = valley;
+    misled.evaluate = wrong_gradient;
+    assert_int_equal(solve(misled, -1.2, 1, 1000).stop, STOP_STALLED);
+}
+
+static Outcome fit_normal(VarianceRole role, double variance)
+{
+    Sample sample = {1000, 7, variance};
+    return solve((Objective){2, ones, role, true, &sample, normal, normal_information, NULL}, 0, -1, 100);
+}
+
+static void estimates_a_variance(void **state)
+{
+    (void)state;
+    Outcome outcome = fit_normal(FREE_VARIANCE, 1.25);
+    assert_true(outcome.stop == STOP_GRADIENT && !outcome.at_floor);
+    assert_close(7, outcome.x[0], 1e-6);
+    assert_close(0.25, exp(-outcome.x[1]), 1e-6);
+
+    outcome = fit_normal(FREE_VARIANCE, 0.8);
+    assert_true(outcome.stop == STOP_GRADIENT && outcome.at_floor);
+    assert_close(7, outcome.x[0], 1e-6);
+    assert_close(0, exp(-outcome.x[1]), 1e-6);
+
+    outcome = fit_normal(FIXED_VARIANCE, 1.25);
+    assert_close(7, outcome.x[0], 1e-6);
+    assert_true(outcome.x[1] == -1);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(follows_a_curved_valley),
+        cmocka_unit_test(steps_back_from_where_it_cannot_compute),
+        cmocka_unit_test(names_its_reason_to_stop),
+        cmocka_unit_test(estimates_a_variance),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
