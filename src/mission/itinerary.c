@@ -149,10 +149,10 @@ static Status spread_out(Context *ctx, Search *search, size_t *last)
             if (n / 3 != 4)
                 relax(search, cell, (int[]){n / 9 - 1, n / 3 % 3 - 1, n % 3 - 1});
     }
-    return isinf(shortest)
-               ? fail(ctx, BAD_INPUT,
-                      "no way through water leads from the start to the finish within the pitch limit")
-               : OK;
+    if (isinf(shortest))
+        return fail(ctx, UNREACHABLE,
+                    "no way through water leads from the start to the finish within the pitch limit");
+    return OK;
 }
 
 /* From the finish backwards, each station is the earliest point of the way that has a clear leg to the next.
@@ -163,7 +163,7 @@ static Status straighten(Context *ctx, const Search *search, size_t last, Itiner
     *station = (Station){.point = {search->finish[X], search->finish[Y], search->finish[Z]}};
     for (bool arrived = false; !arrived; last = search->previous[last]) {
         if (station == itinerary->station)
-            return fail(ctx, BAD_INPUT,
+            return fail(ctx, UNREACHABLE,
                         "the way from the start to the finish has too many turns; plan it in parts");
         double point[AXES];
         for (size_t cell = last; cell != search->first;) {

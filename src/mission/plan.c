@@ -219,7 +219,7 @@ static Status first_itinerary(Context *ctx, const Annealing *search, const Missi
     TRY(itinerary_between(ctx, search->rules.waters, mission->start, mission->finish, first));
     follow(search, first, &trace);
     if (trace.length > search->rules.budget * (1 + 1e-12))
-        return fail(ctx, BAD_INPUT,
+        return fail(ctx, UNREACHABLE,
                     "the way to the finish takes %.4g minutes at %g m/s, and there are only %g",
                     trace.length / mission->speed / 60, mission->speed, mission->minutes);
     return OK;

@@ -76,8 +76,8 @@ end
 ---@param old Path
 ---@return Path
 local function better_plan(belief, request, old)
-  local found, fresh = pcall(belief.plan, belief, request)
-  if not found then return tostring(fresh):find("the finish") and old or error(fresh, 0) end
+  local fresh, message, kind = core.try(belief.plan, belief, request)
+  if not fresh then return kind == "unreachable" and old or error(message, 0) end
   local function left(path)
     local assessment = belief:assess(path, { noise = request.noise, below = request.below, above = request.above })
     return assessment.eibv or assessment.variance

@@ -13,7 +13,7 @@ local placed = Grid({ cells = { 10, 10, 4 }, x = { 0, 1000 }, y = { 0, 1000 }, z
 describe("a path", function()
   it("measures degrees along the geodesic of WGS 84", function()
     -- The meridian from the equator to the pole is 10 001 965.729 m.
-    support.close(10001965.729, Path({ { lat = 0, lon = 5, z = 1 }, { lat = 90, lon = 5, z = 1 } }).length, 1e-3)
+    support.close(10001965.729, Path({ { lat = 0, lon = 5, z = 1 }, { lat = 90, lon = 5, z = 1 } }).length, 1e-9)
   end)
 
   it("knows its length and time, and cannot be changed", function()
