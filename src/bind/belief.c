@@ -50,7 +50,7 @@ double belief_footprint(const Belief *belief)
     return (double)(belief_bytes(belief) + model_bytes(belief->model));
 }
 
-int model_method_prior(lua_State *L)
+static int prior_of_model(lua_State *L)
 {
     const char *who = "Model:prior";
     Model *model = bind_self(L, &model_type);
@@ -295,3 +295,7 @@ static const luaL_Reg methods[] = {
 
 const BindType belief_type = {
     .name = "Belief", .release = release, .bytes = bytes, .properties = properties, .methods = methods};
+
+static const luaL_Reg model_methods[] = {{"prior", prior_of_model}, {NULL, NULL}};
+
+const BindType model_prior_extension = {.name = "Model", .methods = model_methods};

@@ -7,7 +7,7 @@
 extern const BindType belief_type;
 
 /* Model:prior(mean, options) */
-int model_method_prior(lua_State *L);
+extern const BindType model_prior_extension;
 
 /* The option `below` or `above`. Its value is NaN if neither is given. */
 Threshold option_threshold(const Options *options);

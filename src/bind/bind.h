@@ -28,6 +28,10 @@ typedef struct {
 /* Sets module[type->name], the module being on top of the stack. */
 void bind_define(lua_State *L, const BindType *type);
 
+/* Gives the type of that name, once defined, the functions, methods and metamethods of `more`. So the file
+ * of a type need not know the files that build on it. */
+void bind_extend(lua_State *L, const BindType *more);
+
 /* Pushes an empty object and returns the place for its pointer. Fill that, then call bind_made. */
 void **bind_new(lua_State *L, const BindType *type);
 

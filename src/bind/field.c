@@ -3,8 +3,6 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "bind/field_file.h"
-#include "bind/field_operations.h"
 #include "bind/grid.h"
 #include "bind/options.h"
 #include "bind/time.h"
@@ -208,20 +206,9 @@ static const luaL_Reg properties[] = {
 };
 
 static const luaL_Reg methods[] = {
-    {"ar1", field_method_ar1},
-    {"coarsen", field_method_coarsen},
-    {"crop", field_method_crop},
     {"get", get},
     {"label", label},
-    {"map", field_method_map},
-    {"mean", field_method_mean},
-    {"pad", field_method_pad},
-    {"sd", field_method_sd},
-    {"slice", field_method_slice},
-    {"summary", field_method_summary},
-    {"thin", field_method_thin},
     {"values", values},
-    {"write", field_method_write},
     {NULL, NULL},
 };
 
@@ -229,7 +216,5 @@ const BindType field_type = {.name = "Field",
                              .release = release,
                              .bytes = bytes,
                              .construct = construct,
-                             .functions = field_file_functions,
                              .properties = properties,
-                             .methods = methods,
-                             .metamethods = field_operators};
+                             .methods = methods};

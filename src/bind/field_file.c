@@ -109,7 +109,7 @@ static int read_field(lua_State *L)
     return bind_made(L, NULL);
 }
 
-int field_method_write(lua_State *L)
+static int write_field(lua_State *L)
 {
     const Field *field = bind_self(L, &field_type);
     Options options = options_open(L, 3, "Field:write", NAMES("compact", "precision", "title"));
@@ -204,8 +204,7 @@ static int info(lua_State *L)
     return 1;
 }
 
-const luaL_Reg field_file_functions[] = {
-    {"info", info},
-    {"read", read_field},
-    {NULL, NULL},
-};
+static const luaL_Reg functions[] = {{"info", info}, {"read", read_field}, {NULL, NULL}};
+static const luaL_Reg methods[] = {{"write", write_field}, {NULL, NULL}};
+
+const BindType field_file_extension = {.name = "Field", .functions = functions, .methods = methods};

@@ -11,7 +11,7 @@
 #include "core/frames.h"
 #include "core/reshape.h"
 
-int field_method_slice(lua_State *L)
+static int method_slice(lua_State *L)
 {
     const char *who = "Field:slice";
     const Field *field = bind_self(L, &field_type);
@@ -32,17 +32,17 @@ static int push_statistic(lua_State *L, const char *who, Field *(*statistic)(Con
     return bind_made(L, who);
 }
 
-int field_method_mean(lua_State *L)
+static int method_mean(lua_State *L)
 {
     return push_statistic(L, "Field:mean", field_mean);
 }
 
-int field_method_sd(lua_State *L)
+static int method_sd(lua_State *L)
 {
     return push_statistic(L, "Field:sd", field_sd);
 }
 
-int field_method_summary(lua_State *L)
+static int method_summary(lua_State *L)
 {
     Summary summary = field_summary(bind_self(L, &field_type));
     lua_newtable(L);
@@ -54,7 +54,7 @@ int field_method_summary(lua_State *L)
     return 1;
 }
 
-int field_method_map(lua_State *L)
+static int method_map(lua_State *L)
 {
     const char *who = "Field:map";
     const Field *field = bind_self(L, &field_type);
@@ -117,7 +117,7 @@ Crop option_ranges(const Options *options)
     return crop;
 }
 
-int field_method_crop(lua_State *L)
+static int method_crop(lua_State *L)
 {
     const Field *field = bind_self(L, &field_type);
     Options options = options_open(L, 2, "Field:crop", NAMES("x", "y", "z", "lat", "lon", "time"));
@@ -145,17 +145,17 @@ static int push_reshaped(lua_State *L, const char *who, int least,
     return bind_made(L, who);
 }
 
-int field_method_coarsen(lua_State *L)
+static int method_coarsen(lua_State *L)
 {
     return push_reshaped(L, "Field:coarsen", 1, field_coarsen);
 }
 
-int field_method_pad(lua_State *L)
+static int method_pad(lua_State *L)
 {
     return push_reshaped(L, "Field:pad", 0, field_pad);
 }
 
-int field_method_thin(lua_State *L)
+static int method_thin(lua_State *L)
 {
     const Field *field = bind_self(L, &field_type);
     Options options = options_open(L, 3, "Field:thin", NAMES("seed"));
@@ -166,7 +166,7 @@ int field_method_thin(lua_State *L)
     return bind_made(L, options.who);
 }
 
-int field_method_ar1(lua_State *L)
+static int method_ar1(lua_State *L)
 {
     const Field *field = bind_self(L, &field_type);
     Options options = options_open(L, 2, "Field:ar1", NAMES("centre"));
@@ -238,7 +238,15 @@ static int negate(lua_State *L)
     return subtract(L);
 }
 
-const luaL_Reg field_operators[] = {
+static const luaL_Reg methods[] = {
+    {"ar1", method_ar1},         {"coarsen", method_coarsen}, {"crop", method_crop}, {"map", method_map},
+    {"mean", method_mean},       {"pad", method_pad},         {"sd", method_sd},     {"slice", method_slice},
+    {"summary", method_summary}, {"thin", method_thin},       {NULL, NULL},
+};
+
+static const luaL_Reg operators[] = {
     {"__add", add},      {"__div", divide}, {"__mul", multiply}, {"__pow", power},
     {"__sub", subtract}, {"__unm", negate}, {NULL, NULL},
 };
+
+const BindType field_operations_extension = {.name = "Field", .methods = methods, .metamethods = operators};

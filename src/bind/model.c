@@ -2,7 +2,6 @@
 
 #include <limits.h>
 
-#include "bind/belief.h"
 #include "bind/data.h"
 #include "bind/field.h"
 #include "bind/grid.h"
@@ -239,11 +238,8 @@ static const luaL_Reg properties[] = {
 };
 
 static const luaL_Reg methods[] = {
-    {"at", at},         {"correlation", correlation},
-    {"loglik", loglik}, {"prior", model_method_prior},
-    {"sample", sample}, {"save", save},
-    {"se", se},         {"variance", variance},
-    {NULL, NULL},
+    {"at", at}, {"correlation", correlation}, {"loglik", loglik}, {"sample", sample}, {"save", save},
+    {"se", se}, {"variance", variance},       {NULL, NULL},
 };
 
 const BindType model_type = {.name = "Model",

@@ -7,6 +7,8 @@
 #include "bind/canvas.h"
 #include "bind/data.h"
 #include "bind/field.h"
+#include "bind/field_file.h"
+#include "bind/field_operations.h"
 #include "bind/fit.h"
 #include "bind/folder.h"
 #include "bind/grid.h"
@@ -158,6 +160,12 @@ static const BindType *const types[] = {
     &canvas_type, &grid_type, &field_type, &track_type, &model_type, &fit_type, &data_type, &belief_type,
 };
 
+static const BindType *const extensions[] = {
+    &field_file_extension,
+    &field_operations_extension,
+    &model_prior_extension,
+};
+
 int luaopen_plume_core(lua_State *L)
 {
     parallel_prepare();
@@ -174,6 +182,8 @@ int luaopen_plume_core(lua_State *L)
     lua_setfield(L, -2, "metatables");
     for (size_t n = 0; n < COUNT_OF(types); n++)
         bind_define(L, types[n]);
+    for (size_t n = 0; n < COUNT_OF(extensions); n++)
+        bind_extend(L, extensions[n]);
     bind_mission_functions(L);
     return 1;
 }

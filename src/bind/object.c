@@ -109,6 +109,23 @@ void bind_define(lua_State *L, const BindType *type)
     lua_setfield(L, -2, type->name);
 }
 
+static void add_functions(lua_State *L, const luaL_Reg *functions)
+{
+    if (functions)
+        luaL_setfuncs(L, functions, 0);
+    lua_pop(L, 1);
+}
+
+void bind_extend(lua_State *L, const BindType *more)
+{
+    lua_getfield(L, -1, more->name);
+    add_functions(L, more->functions);
+    luaL_getmetatable(L, more->name);
+    lua_getfield(L, -1, "methods");
+    add_functions(L, more->methods);
+    add_functions(L, more->metamethods);
+}
+
 void **bind_new(lua_State *L, const BindType *type)
 {
     Box *box = lua_newuserdatauv(L, sizeof *box, 1);

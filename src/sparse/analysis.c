@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sparse/factor.h"
 #include "sparse/supernodal.h"
 
 void start_cholmod(cholmod_common *common)

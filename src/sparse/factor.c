@@ -3,6 +3,7 @@
 #include <omp.h>
 #include <stdlib.h>
 
+#include "sparse/factor.h"
 #include "sparse/supernodal.h"
 
 Factor *factor_new(Context *ctx, const Analysis *analysis)

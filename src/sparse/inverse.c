@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sparse/factor.h"
 #include "sparse/tree.h"
 
 typedef struct {

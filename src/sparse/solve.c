@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/parallel.h"
+#include "sparse/factor.h"
 #include "sparse/supernodal.h"
 
 enum { WIDEST_PANEL = 96, NARROWEST_PANEL = 8, PANEL_ENTRIES = 24000000 };

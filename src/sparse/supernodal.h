@@ -3,11 +3,12 @@
 #define PLUME_SPARSE_SUPERNODAL_H
 
 #include <cholmod.h>
+#include <stdint.h>
 
 #include "core/memory.h"
-#include "sparse/factor.h"
 
 typedef SuiteSparse_long Index;
+typedef struct Analysis Analysis;
 
 struct Analysis {
     cholmod_factor *symbolic;

@@ -10,9 +10,8 @@
 
 const char *const kind_names[] = {"SI", "SA", "NA", NULL};
 
-/* The first of each is the default. */
-static const Scheme *const schemes[] = {&conservative_scheme, &published_scheme};
-static const Form *const forms[] = {&vector_form, &tensor_form};
+static const Scheme *const schemes[] = {SCHEMES(&)};
+static const Form *const forms[] = {FORMS(&)};
 
 static Status choose(Context *ctx, const char *what, const char *name, const char **names, size_t count,
                      size_t *chosen)

@@ -1,5 +1,5 @@
 /* A form turns the values of the parameter functions at a point into κ² and H there. To add one, write
- * a file like form_tensor.c and list it in family.c. */
+ * a file like form_tensor.c and list it in FORMS. */
 #ifndef PLUME_SPDE_FORM_H
 #define PLUME_SPDE_FORM_H
 
@@ -32,7 +32,11 @@ typedef struct {
     bool (*stiffness)(const double *values, double *stiffness);
 } Form;
 
-extern const Form isotropic_form, vector_form, tensor_form;
+/* The forms that SA and NA may take. The first is the default. The prefix is nothing to declare them, and &
+ * for a table. */
+#define FORMS(prefix) prefix vector_form, prefix tensor_form
+
+extern const Form isotropic_form, FORMS();
 
 /* The functions of the vector form. */
 enum { LOG_KAPPA2, LOG_GAMMA, VX, VY, VZ, RHO1, RHO2 };

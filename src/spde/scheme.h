@@ -1,6 +1,6 @@
 /* A scheme discretises κ² - ∇·H∇. A is linear in the coefficients, so a scheme only lists its terms;
  * assembly, the adjoint and the derivatives of A all follow from that list. To add one, write a file like
- * scheme_conservative.c and list it in family.c. */
+ * scheme_conservative.c and list it in SCHEMES. */
 #ifndef PLUME_SPDE_SCHEME_H
 #define PLUME_SPDE_SCHEME_H
 
@@ -36,6 +36,9 @@ typedef struct {
                  Term terms[MAX_TERMS]);
 } Scheme;
 
-extern const Scheme conservative_scheme, published_scheme;
+/* The first is the default. The prefix is nothing to declare them, and & for a table. */
+#define SCHEMES(prefix) prefix conservative_scheme, prefix published_scheme
+
+extern const Scheme SCHEMES();
 
 #endif

@@ -7,6 +7,7 @@
 
 #include "core/dense.h"
 #include "core/random.h"
+#include "infer/likelihood/likelihood.h"
 #include "infer/likelihood/method.h"
 #include "spde/model.h"
 #include "spde/products.h"

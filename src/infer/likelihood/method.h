@@ -5,10 +5,11 @@
 #ifndef PLUME_INFER_LIKELIHOOD_METHOD_H
 #define PLUME_INFER_LIKELIHOOD_METHOD_H
 
-#include "infer/likelihood/likelihood.h"
+#include "infer/likelihood/data.h"
 #include "infer/likelihood/posterior.h"
 #include "spde/prior.h"
 
+typedef struct Likelihood Likelihood;
 typedef struct LikelihoodMethod LikelihoodMethod;
 
 struct Likelihood {

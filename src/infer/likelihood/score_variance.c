@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "infer/likelihood/likelihood.h"
 #include "infer/likelihood/method.h"
 
 enum { RUNS = 4 };

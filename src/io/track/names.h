@@ -2,7 +2,7 @@
 #ifndef PLUME_IO_TRACK_NAMES_H
 #define PLUME_IO_TRACK_NAMES_H
 
-#include "io/track/read.h"
+#include "io/track/request.h"
 
 /* " Salinity (PSU)" has the name "Salinity", the units "PSU", and the keys "salinity" and "salinitypsu". */
 typedef struct {

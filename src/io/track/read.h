@@ -2,76 +2,7 @@
 #ifndef PLUME_IO_TRACK_READ_H
 #define PLUME_IO_TRACK_READ_H
 
-#include "core/track.h"
-#include "io/csv/number.h"
-#include "io/time_text.h"
-
-enum { TRACK_ROW_LIMIT = 20000000 }; /* in one file */
-
-/* What a column or a variable holds. */
-typedef enum {
-    ROLE_VALUE,
-    ROLE_DEPTH,
-    ROLE_PRESSURE,
-    ROLE_X,
-    ROLE_Y,
-    ROLE_LAT_MINUTES, /* of arc, beside whole degrees */
-    ROLE_LON_MINUTES,
-    ROLE_LAT_SIDE, /* N or S */
-    ROLE_LON_SIDE,
-    ROLE_LAT,
-    ROLE_LON,
-    ROLE_SD,
-    ROLE_NOISE,
-    ROLE_SEGMENT,
-    ROLE_FLAG,
-    ROLE_TIME,
-    ROLE_DATE,
-    ROLE_YEAR,
-    ROLE_MONTH,
-    ROLE_DAY,
-    ROLE_HOUR,
-    ROLE_MINUTE,
-    ROLE_SECOND,
-    ROLES
-} Role;
-
-/* As options and messages spell them; NULL ends the list. */
-extern const char *const role_names[ROLES + 1];
-
-/* Why a row is left out. */
-typedef enum {
-    DROP_NO_VALUE,
-    DROP_NO_POSITION,
-    DROP_NO_DEPTH,
-    DROP_NO_TIME,
-    DROP_NO_SEGMENT,
-    DROP_UNREADABLE,
-    DROP_RAGGED,
-    DROP_IMPOSSIBLE,
-    DROP_FLAGGED,
-    DROP_REMARK,
-    DROP_OTHER_SENSOR,
-    DROP_REASONS
-} DropReason;
-
-/* One word for each. */
-extern const char *const drop_names[DROP_REASONS];
-
-/* What the user has settled. All zero leaves everything to the files. */
-typedef struct {
-    const char *columns[ROLES]; /* a name, a CSV column's number as text, or "" for none */
-    const char *units[ROLES];   /* in place of the file's */
-    const char *sensor;         /* the one to take from a file that mixes several */
-    Mark decimal;
-    DateOrder dates;
-    const double *missing; /* numbers that mean missing, in place of -999 and its like */
-    size_t missing_count;
-    const double *flags; /* the quality flags to accept */
-    size_t flag_count;
-    const double *depth; /* of every sample, in place of a column; or NULL */
-    double max_gap;      /* the longest pause, in seconds, across which to interpolate positions and depths */
-} TrackRequest;
+#include "io/track/request.h"
 
 /* The samples of every file that has the value, placed by time along the other files where they need it.
  * Rows that are left out are counted in `dropped`, and reported in a warning. Messages name the file. */

@@ -3,7 +3,7 @@
 #ifndef PLUME_IO_TRACK_UNITS_H
 #define PLUME_IO_TRACK_UNITS_H
 
-#include "io/track/read.h"
+#include "io/track/request.h"
 #include "io/units.h"
 
 /* The way to metres (down), decibars above the air's pressure, degrees, or seconds since 1970. */
