@@ -61,6 +61,15 @@ layer_sources(sources repl)
 add_executable(plume src/main.c ${sources})
 target_link_libraries(plume PRIVATE plume_bind PkgConfig::LUA PkgConfig::READLINE Threads::Threads)
 
+# All headers in one translation unit, so that no name can mean two things.
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/src src/*.h)
+list(TRANSFORM headers REPLACE "(.+)" "#include \"\\1\"\n")
+list(JOIN headers "" headers)
+file(CONFIGURE OUTPUT all_headers.c CONTENT "${headers}")
+add_library(plume_headers OBJECT ${PROJECT_BINARY_DIR}/all_headers.c)
+target_include_directories(plume_headers SYSTEM PRIVATE ${CHOLMOD_INCLUDE})
+target_link_libraries(plume_headers PRIVATE plume_bind)
+
 # The same types for `require "plume"` in any Lua 5.4, which brings its own liblua. The module must stay
 # loaded when that Lua closes, because OpenMP's threads outlive it.
 add_library(plume_module MODULE)
