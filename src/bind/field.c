@@ -100,6 +100,9 @@ static int apply_labels(const Options *options)
     field_label(field, option_string(options, "name", NULL), option_string(options, "units", NULL));
     text_make_printable(field->name);
     text_make_printable(field->units);
+    double step = option_not_negative(options, "resolution", NAN);
+    if (!isnan(step))
+        field->rounding = rounding_to(step);
     if (option_push(options, "times"))
         set_times(L, result + 1, field, options->who);
     lua_settop(L, result);
@@ -109,20 +112,22 @@ static int apply_labels(const Options *options)
 static int construct(lua_State *L)
 {
     Grid *grid = bind_check(L, 1, &grid_type, "Field", "the first argument");
-    Options options = options_open(L, 3, "Field", NAMES("name", "units", "times"));
+    Options options = options_open(L, 3, "Field", NAMES("name", "units", "times", "resolution"));
     if (lua_istable(L, 2))
         push_listed_frames(L, 2, grid);
     else if (lua_isfunction(L, 2) || lua_type(L, 2) == LUA_TNUMBER)
         push_as_field(L, 2, grid, "Field", "the source");
     else
         bind_type_error(L, 2, "Field", "the source", "a number, a function(x, y, z) or a list of frames");
+    Field *field = bind_test(L, -1, &field_type);
+    field->rounding = rounding_detect(field->values, field->frames * grid->cells);
     return apply_labels(&options);
 }
 
 static int label(lua_State *L)
 {
     const Field *field = bind_self(L, &field_type);
-    Options options = options_open(L, 2, "Field:label", NAMES("name", "units", "times"));
+    Options options = options_open(L, 2, "Field:label", NAMES("name", "units", "times", "resolution"));
     void **slot = bind_new(L, &field_type);
     *slot = field_slice(bind_context(L), field, 0, field->frames);
     bind_made(L, options.who);
@@ -140,6 +145,16 @@ static int get_units(lua_State *L)
 {
     const Field *field = bind_self(L, &field_type);
     lua_pushstring(L, field->units);
+    return 1;
+}
+
+static int get_resolution(lua_State *L)
+{
+    const Field *field = bind_self(L, &field_type);
+    if (field->rounding.step > 0)
+        lua_pushnumber(L, field->rounding.step);
+    else
+        lua_pushnil(L);
     return 1;
 }
 
@@ -201,7 +216,7 @@ static size_t bytes(const void *object)
 }
 
 static const luaL_Reg properties[] = {
-    {"frames", get_frames}, {"grid", get_grid},   {"name", get_name},
+    {"frames", get_frames}, {"grid", get_grid},   {"name", get_name}, {"resolution", get_resolution},
     {"times", get_times},   {"units", get_units}, {NULL, NULL},
 };
 

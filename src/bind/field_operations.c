@@ -77,6 +77,8 @@ static int method_map(lua_State *L)
         bind_try(L, who, check_interrupt(bind_context(L)));
     }
     field_drop_infinite(bind_context(L), result);
+    result->rounding =
+        rounding_of_map(field->rounding, field->values, result->values, field->frames * field->grid->cells);
     return 1;
 }
 

@@ -1,9 +1,11 @@
 #include "core/ar1.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "core/frames.h"
+#include "core/sort.h"
 
 /* A step is the usual one within this factor: months differ a little, a lost frame doubles it. */
 #define STEP_TOLERANCE 1.4
@@ -13,12 +15,6 @@ typedef struct {
     const double *offset; /* by cell, or NULL */
     size_t pairs, *later; /* the later frame of each pair */
 } Series;
-
-static int ascending(const void *a, const void *b)
-{
-    double first = *(const double *)a, second = *(const double *)b;
-    return (first > second) - (first < second);
-}
 
 /* The time from the frame before. Frames without times are taken to be evenly spaced. */
 static double step_to(const Field *field, size_t frame)
@@ -32,7 +28,7 @@ static double usual_step(const Field *field, double *steps)
     size_t count = field->frames - 1;
     for (size_t n = 0; n < count; n++)
         steps[n] = step_to(field, n + 1);
-    qsort(steps, count, sizeof *steps, ascending);
+    sort_ascending(steps, count);
     return steps[(count - 1) / 2];
 }
 
@@ -81,6 +77,23 @@ static double coefficient(const Series *series, size_t cell)
     return !any ? NAN : squares > 0 ? products / squares : 0;
 }
 
+/* What is left of an exact fit is the arithmetic's own error, and would pass for data. */
+static double innovation(const Series *series, size_t frame, size_t cell, double phi)
+{
+    double left = value_at(series, frame, cell) - phi * value_at(series, frame - 1, cell);
+    double size =
+        fabs(field_frame(series->field, frame)[cell]) + fabs(field_frame(series->field, frame - 1)[cell]);
+    return fabs(left) <= 4 * DBL_EPSILON * size ? 0 : left;
+}
+
+/* An innovation holds the rounding of two frames, the earlier one times φ. */
+static Rounding rounding_of_innovations(Rounding rounding, const Field *phi)
+{
+    Summary summary = field_summary(phi);
+    rounding.sd *= summary.count ? hypot(1, fmin(1, fabs(summary.mean))) : 1;
+    return rounding;
+}
+
 static void regress(const Series *series, Ar1 *result)
 {
     size_t cells = series->field->grid->cells;
@@ -91,7 +104,7 @@ static void regress(const Series *series, Ar1 *result)
         size_t frame = series->later[pair];
         double *innovations = field_frame(result->innovations, pair);
         for (size_t cell = 0; cell < cells; cell++)
-            innovations[cell] = value_at(series, frame, cell) - phi[cell] * value_at(series, frame - 1, cell);
+            innovations[cell] = innovation(series, frame, cell, phi[cell]);
         if (series->field->times)
             result->innovations->times[pair] = series->field->times[frame];
     }
@@ -124,6 +137,7 @@ Status field_ar1(Context *ctx, const Field *field, bool centre, Ar1 *result)
     field_label(result->phi, "phi", NULL);
     series.offset = centre ? result->mean->values : NULL;
     regress(&series, result);
+    result->innovations->rounding = rounding_of_innovations(field->rounding, result->phi);
 done:
     arena_free(&arena);
     return status;

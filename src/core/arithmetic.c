@@ -26,6 +26,52 @@ static double value_of(Operand operand, size_t frame, size_t cell)
     return field_frame(operand.field, operand.field->frames == 1 ? 0 : frame)[cell];
 }
 
+static double slope_in_left(double left, Operation operation, double right)
+{
+    return operation == MULTIPLY ? right
+           : operation == DIVIDE ? 1 / right
+           : operation == POWER  ? right * pow(left, right - 1)
+                                 : 1;
+}
+
+static double slope_in_right(double left, Operation operation, double right)
+{
+    return operation == MULTIPLY ? left
+           : operation == DIVIDE ? left / (right * right)
+           : operation == POWER  ? pow(left, right) * log(left)
+                                 : 1;
+}
+
+/* To first order, with the mean slopes. A number, or a frame that is repeated, adds no error that changes
+ * from frame to frame. An operand that changes and is not rounded leaves no ties, and so no rounding to allow
+ * for. */
+static Rounding rounding_of_result(Operand left, Operation operation, Operand right, const Field *result)
+{
+    const Operand operands[] = {left, right};
+    Rounding rounding[2] = {0};
+    for (int n = 0; n < 2; n++) {
+        if (!operands[n].field || operands[n].field->frames < result->frames)
+            continue;
+        rounding[n] = operands[n].field->rounding;
+        if (rounding[n].step == 0)
+            return (Rounding){0};
+    }
+    double slope[2] = {0}, count = 0;
+    for (size_t frame = 0; frame < result->frames; frame++) {
+        for (size_t cell = 0; cell < result->grid->cells; cell++) {
+            double a = value_of(left, frame, cell), b = value_of(right, frame, cell);
+            double in_left = rounding[0].step > 0 ? fabs(slope_in_left(a, operation, b)) : 0;
+            double in_right = rounding[1].step > 0 ? fabs(slope_in_right(a, operation, b)) : 0;
+            if (isnan(field_frame(result, frame)[cell]) || !isfinite(in_left + in_right))
+                continue;
+            count++;
+            slope[0] += (in_left - slope[0]) / count;
+            slope[1] += (in_right - slope[1]) / count;
+        }
+    }
+    return rounding_combine(slope[0], rounding[0], slope[1], rounding[1]);
+}
+
 static bool has_all_land_of(const Grid *grid, const Grid *other)
 {
     for (size_t cell = 0; cell < grid->cells; cell++)
@@ -98,6 +144,7 @@ Field *field_combine(Context *ctx, Operand left, Operation operation, Operand ri
             field_frame(result, frame)[cell] =
                 apply(value_of(left, frame, cell), operation, value_of(right, frame, cell));
     field_drop_infinite(ctx, result);
+    result->rounding = rounding_of_result(left, operation, right, result);
     return result;
 }
 

@@ -57,6 +57,7 @@ Field *field_like(Context *ctx, const Field *source, Grid *grid, size_t first, s
     if (!field)
         return NULL;
     field_label(field, source->name, source->units);
+    field->rounding = source->rounding;
     if (!source->times)
         return field;
     if (field_add_times(ctx, field) != OK) {

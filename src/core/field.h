@@ -3,6 +3,7 @@
 #define PLUME_CORE_FIELD_H
 
 #include "core/grid.h"
+#include "core/rounding.h"
 
 enum { LABEL_SIZE = 128 };
 
@@ -11,6 +12,7 @@ typedef struct {
     size_t frames;
     double *values; /* frame after frame, each in cell order; always NaN on land */
     double *times;  /* seconds since 1970 UTC for each frame, or NULL */
+    Rounding rounding;
     char name[LABEL_SIZE], units[LABEL_SIZE];
 } Field;
 
@@ -19,7 +21,8 @@ Field *field_new(Context *ctx, Grid *grid, size_t frames);
 Status field_add_times(Context *ctx, Field *field);
 void field_free(Field *field);
 
-/* A field of NaN on `grid` with the source's name and units, and the times of its frames from `first`. */
+/* A field of NaN on `grid` with the source's name, units and rounding, and the times of its frames from
+ * `first`. */
 Field *field_like(Context *ctx, const Field *source, Grid *grid, size_t first, size_t frames);
 
 /* Sets the name and the units, cut to fit. NULL leaves one as it is. */

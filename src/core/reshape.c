@@ -252,6 +252,7 @@ Field *field_coarsen(Context *ctx, const Field *field, const int factor[AXES])
     for (size_t frame = 0; frame < field->frames; frame++)
         average_frame(field, factor, frame, result, volumes);
     free(volumes);
+    result->rounding.sd *= sqrt((double)result->grid->wet_cells / (double)field->grid->wet_cells);
     return result;
 }
 

@@ -9,6 +9,7 @@ local LABELS = {
   { "name", nil, "what the values are" },
   { "units", nil, "their units" },
   { "times", nil, "an increasing list with a time for each frame, as seconds since 1970 or ISO 8601 text" },
+  { "resolution", "found from the values", "the step to which they are rounded; 0 if they are not" },
 }
 
 return {
@@ -29,6 +30,7 @@ infinite counts as missing, with a warning.]],
       { "times", "seconds since 1970 UTC for each frame, or nil" },
       { "name", "what the values are; may be empty" },
       { "units", "their units; may be empty" },
+      { "resolution", "the step to which the values, or those that they were computed from, are rounded; or nil" },
     },
     example = GRID .. [[
 field = Field(grid, function(x, y, z) return 25 + z end, { name = "salinity", units = "g/kg" })
@@ -36,8 +38,8 @@ print(field - 25)]],
   },
   {
     name = "Field:label",
-    usage = "field:label{name =, units =, times =}",
-    text = "A copy with another name, other units or other times.",
+    usage = "field:label{name =, units =, times =, resolution =}",
+    text = "A copy with another name, or other units, times or resolution.",
     options = LABELS,
     example = RAMP .. [[print(field:label{ name = "salinity", units = "g/kg" })]],
   },

@@ -87,6 +87,7 @@ static Status add_group(Context *ctx, Data *data, const Field *field, Gaps *gaps
 static Status group_frames(Context *ctx, Data *data, const Field *field, Gaps *gaps, size_t *members)
 {
     size_t ashore = 0;
+    data->rounding = field->rounding.sd;
     for (size_t frame = 0; frame < field->frames; frame++) {
         for (size_t cell = 0; cell < data->grid->cells; cell++) {
             if (observed(data->grid, field_frame(field, frame), cell)) {

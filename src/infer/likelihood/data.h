@@ -17,6 +17,7 @@ typedef struct {
     size_t groups;
     Group *group;
     size_t replicates, values; /* over all groups */
+    double rounding;           /* the sd of the values' rounding error, or 0 */
     bool repeats;              /* a cell is observed twice in one replicate */
 
     /* y = X β + S u + noise, with one β ~ N(0, beta_variance I) for all replicates. */

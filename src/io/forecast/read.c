@@ -16,6 +16,7 @@
 #include "io/forecast/timeline.h"
 #include "io/forecast/variables.h"
 #include "io/forecast/vertical.h"
+#include "io/stored/field.h"
 
 enum { WARNINGS_REMEMBERED = 16, WARNING_START = 48 };
 
@@ -161,6 +162,20 @@ static void drop_missing(const Numbers *missing, const Source *source, double *v
     }
 }
 
+/* The packing's step, unless the values were rounded more coarsely before they were packed. A file of our own
+ * states it, if it is known. */
+static Rounding find_rounding(const Part *part, const Source *source, const double *values, size_t cells)
+{
+    const NetcdfVariable *variable = source->variable;
+    bool packed = variable->type != NC_FLOAT && variable->type != NC_DOUBLE;
+    Rounding stored = rounding_to(packed ? fabs(source->decoder.scale) : 0),
+             seen = rounding_detect(values, cells);
+    Rounding stated = {netcdf_number(variable, RESOLUTION_KEY, 0),
+                       netcdf_number(variable, ROUNDING_SD_KEY, 0)};
+    stored = seen.step > 1.5 * stored.step ? seen : stored;
+    return part->layout.own && isfinite(stated.step + stated.sd) && stated.sd > stored.sd ? stated : stored;
+}
+
 /* Values equal to `mark` are missing too. */
 static Status read_frames(Context *ctx, Reading *reading, Part *part, double mark)
 {
@@ -183,6 +198,8 @@ static Status read_frames(Context *ctx, Reading *reading, Part *part, double mar
             extremes_add(&part->extremes, values[cell]);
             values[cell] = values[cell] == mark ? NAN : values[cell];
         }
+        if (frame == 0 || field->rounding.step == 0)
+            field->rounding = find_rounding(part, &source, values, cells);
         if (layered)
             TRY(vertical_interpolate(ctx, &part->vertical, box, values, field_frame(field, frame),
                                      field->grid->wet));

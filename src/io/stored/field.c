@@ -84,6 +84,10 @@ static int define_values(NetcdfOutput *output, const Packing *packing, int rank,
     netcdf_set_text(output, variable, "long_name", field->name);
     netcdf_set_text(output, variable, "units", field->units);
     netcdf_set_text(output, variable, "coordinates", field->grid->lat ? "lat lon" : "");
+    if (field->rounding.step > 0) {
+        netcdf_set_number(output, variable, RESOLUTION_KEY, NC_DOUBLE, field->rounding.step);
+        netcdf_set_number(output, variable, ROUNDING_SD_KEY, NC_DOUBLE, field->rounding.sd);
+    }
     if (packing->step > 0) {
         netcdf_set_number(output, variable, "scale_factor", NC_DOUBLE, packing->step);
         netcdf_set_number(output, variable, "add_offset", NC_DOUBLE, packing->offset);

@@ -8,6 +8,10 @@
 #define FIELD_FORMAT_KEY "plume_field_format"
 enum { FIELD_FORMAT = 1 };
 
+/* The variable's attributes that hold its Rounding, where it has one. */
+#define RESOLUTION_KEY "plume_resolution"
+#define ROUNDING_SD_KEY "plume_rounding_sd"
+
 /* All zero for exact values in a classic file. */
 typedef struct {
     bool compact;      /* single precision, compressed */
