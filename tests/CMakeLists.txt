@@ -26,6 +26,20 @@ foreach(source ${specs})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive TIMEOUT 900)
 endforeach()
 
+# Runs every test from fresh counters, and reports the lines of src/ that none reaches. Threads that race for a
+# counter can leave it negative, which gcovr would refuse.
+if(PLUME_COVERAGE)
+  find_program(GCOVR gcovr REQUIRED)
+  add_custom_target(coverage VERBATIM USES_TERMINAL WORKING_DIRECTORY ${PROJECT_BINARY_DIR}
+    COMMAND find . -name *.gcda -delete
+    COMMAND ${CMAKE_CTEST_COMMAND} --output-on-failure
+    COMMAND ${GCOVR} --root ${PROJECT_SOURCE_DIR} --filter ${PROJECT_SOURCE_DIR}/src --gcov-ignore-parse-errors
+                     --txt --print-summary --html-details coverage/ .)
+  get_directory_property(test_programs BUILDSYSTEM_TARGETS)
+  list(REMOVE_ITEM test_programs coverage)
+  add_dependencies(coverage plume plume_module ${test_programs})
+endif()
+
 # Each fuzz/NAME_fuzz.c is a libFuzzer target. fuzz/run builds and runs them.
 if(PLUME_FUZZ)
   file(GLOB targets CONFIGURE_DEPENDS fuzz/*_fuzz.c)

@@ -99,6 +99,14 @@ describe("a picture in a terminal", function()
     assert.is_true(size(on_terminal("field:plot()", "", 120, 40)) > 100)
   end)
 
+  it("gives a wide character two columns, and a combining one none", function()
+    local function indent(title)
+      local picture = on_terminal(("field:plot{ title = %q }"):format(title), "", 80, 24):gsub("\27%[[%d;]*m", "")
+      return assert(picture:match("( *)" .. title), picture)
+    end
+    assert.equal(indent("abcdefghijk"), indent("塩分塩分塩e\u{301}"))
+  end)
+
   it("falls back to 256 colours, and to none", function()
     local picture = on_terminal("field:plot()", "", 80, 24)
     has(picture, "38;5;249")

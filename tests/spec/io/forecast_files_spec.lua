@@ -109,7 +109,9 @@ describe("Field:write", function()
       local nearly_all = options == "{}" and (#support.read(path) - 1) // 512 or 100
       for _, blocks in ipairs({ 1, nearly_all }) do
         support.write(path, "old")
-        local status, _, errors = forecast.run(write_large, ("trap '' XFSZ; ulimit -f %d;"):format(blocks))
+        -- The limit would also cut short the counters that a coverage build writes, so they go nowhere.
+        local limit = ("trap '' XFSZ; ulimit -f %d; export GCOV_PREFIX=/dev/null;"):format(blocks)
+        local status, _, errors = forecast.run(write_large, limit)
         assert.same({ 1, "old" }, { status, support.read(path) })
         assert.matches("cannot write .*written.nc", errors)
         assert.equal("", select(2, support.shell("ls -A " .. support.temporary("") .. " | grep tmp$")))

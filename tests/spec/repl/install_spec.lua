@@ -1,6 +1,8 @@
 local support = require("support")
 local quote = support.quote
 
+local STOCK_LUA = "LUA_PATH='share/lua/5.4/?.lua;share/lua/5.4/?/init.lua' LUA_CPATH='lib/lua/5.4/?.so' lua5.4 -e "
+
 describe("an installed copy", function()
   local prefix = support.temporary("moved here")
 
@@ -41,9 +43,14 @@ describe("an installed copy", function()
       local grid = plume.Grid{ cells = {4, 3, 2}, x = {0, 4}, y = {0, 3}, z = {0, 2} }
       print(plume.Field(grid, 7):summary().mean, Grid, plume.example("track.csv"):match("share.*"))
       plume.help(grid)]]
-    local output = succeeds("LUA_PATH='share/lua/5.4/?.lua;share/lua/5.4/?/init.lua' LUA_CPATH='lib/lua/5.4/?.so' "
-      .. "lua5.4 -e " .. quote(code))
+    local output = succeeds(STOCK_LUA .. quote(code))
     assert.matches("^7.0\tnil\tshare/plume/data/track.csv\n.*wet_cells", output)
+  end)
+
+  it("prints its warnings in a stock Lua", function()
+    local log = support.write(support.temporary("log.csv"), "x,y,z,salinity\n0,0,1,30\n0,0,2,\n")
+    local code = ("require('plume').Track.read(%q, { value = 'salinity' })"):format(log)
+    assert.matches("^warning: .*dropped 1 of 2 rows", succeeds(STOCK_LUA .. quote(code) .. " 2>&1"))
   end)
 
   it("says what is wrong when the executable is copied alone", function()

@@ -67,6 +67,8 @@ describe("at a terminal", function()
     end
     terminal:type("math.ma\t")
     terminal:expect("\nmax +maxinteger\nplume> math.max$")
+    terminal:press("C-u")
+    leave()
   end)
 
   it("help fits the window", function()
@@ -109,6 +111,7 @@ describe("at a terminal", function()
       terminal:expect("\nerror: interrupted\nplume>$")
     end
     assert.equal("99", terminal:ask("kept"))
+    leave()
   end)
 
   describe("Ctrl-C in a fit", function()

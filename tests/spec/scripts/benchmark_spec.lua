@@ -36,6 +36,13 @@ describe("plume benchmark", function()
     assert.equal("missed", run.verdict({ line = line, seconds = 1.4, megabytes = 590, sound = false }, 0.5))
   end)
 
+  it("counts the operations and entries of a factor", function()
+    -- Each cell of a 2 x 2 x 1 grid is coupled to every other, so Q's factor is one dense block.
+    local grid = Grid({ cells = { 2, 2, 1 }, x = { 0, 2 }, y = { 0, 2 }, z = { 0, 1 } })
+    local operations, entries = require("plume.core").factor_cost(grid)
+    support.close({ 4 ^ 3 / 3, 4 ^ 2 }, { operations, entries }, 1e-12)
+  end)
+
   it("refuses a name that no line has", function()
     local status, _, errors = support.plume("benchmark", "--only", "nothing")
     assert.same({ 2, true }, { status, errors:find('no line has "nothing"', 1, true) ~= nil })

@@ -46,6 +46,21 @@ describe("a model's local summary", function()
     end
   end)
 
+  it("has the same H in either form, from kappa2, gamma, v and rho", function()
+    local function H(form)
+      local model = Model(cube(2), "SA", { kappa2 = 1, gamma = 2, v = { 1, 2, 3 }, rho = { 2, 1 }, form = form })
+      return model:at(CENTRE).H
+    end
+    for row = 1, 3 do support.close(H("vectors")[row], H("tensor")[row], 1e-12, 1) end
+  end)
+
+  it("keeps its ranges on a grid that is nearly all land", function()
+    local grid = Grid({ cells = { 6, 6, 6 }, x = { 0, 6 }, y = { 0, 6 }, z = { 0, 6 },
+      wet = function(x, y) return x < 1 and y < 2 end })
+    local model = Model(grid, "NA", { sd = 0.5, range = { 4, 3, 2 } })
+    support.close({ 4, 3, 2 }, model:at({ 0.5, 0.5, 3 }).range, 1e-6)
+  end)
+
   it("follows functions of the place, with any basis", function()
     local function kappa2(x, _, z) return math.exp(math.cos(math.pi * x / 40) - math.cos(math.pi * z / 40) / 2) end
     local model = Model(cube(12), "NA", { kappa2 = kappa2, gamma = 2, basis = { 7, 1, 5 } })
