@@ -6,6 +6,9 @@
 #include "io/forecast/roles.h"
 #include "io/units.h"
 
+/* Metres. A datum that lies nearer to WGS 84 is as good as that, as the frames of GPS differ by as much. */
+#define SAME_DATUM 2.0
+
 double degrees_distance(Degrees degrees, size_t from, size_t to, double *azimuth)
 {
     Geodesic way = position_geodesic(degrees.lat[from], degrees.lon[from], degrees.lat[to], degrees.lon[to]);
@@ -27,6 +30,20 @@ static bool open_pair(Positions *positions, const Layout *layout, const NetcdfVa
     return true;
 }
 
+/* The longitude and latitude of the file's middle column. */
+static Status read_middle(Context *ctx, const Layout *layout, Positions *positions, double place[2])
+{
+    Arena arena = {0};
+    Degrees degrees;
+    size_t i = layout_length(layout, X) / 2, j = layout_length(layout, Y) / 2;
+    Status status = positions_read(ctx, positions, (Axis){.count = 1, .index = &i},
+                                   (Axis){.count = 1, .index = &j}, &arena, &degrees);
+    place[X] = status == OK ? *degrees.lon : NAN;
+    place[Y] = status == OK ? *degrees.lat : NAN;
+    arena_free(&arena);
+    return status;
+}
+
 /* ROMS files often keep only the positions of the cell centres, or leave the others 0. */
 static Status prefer_cell_centres(Context *ctx, const Layout *layout, Positions *positions)
 {
@@ -35,20 +52,12 @@ static Status prefer_cell_centres(Context *ctx, const Layout *layout, Positions 
     Positions other = {.known = true};
     if (!open_pair(&other, layout, centres) || !other.source[X].staggered)
         return OK;
-    Status status = OK;
-    bool usable = false;
-    if (positions->known) {
-        Arena arena = {0};
-        Degrees degrees;
-        size_t i = layout_length(layout, X) / 2, j = layout_length(layout, Y) / 2;
-        status = positions_read(ctx, positions, (Axis){.count = 1, .index = &i},
-                                (Axis){.count = 1, .index = &j}, &arena, &degrees);
-        usable = status == OK && !isnan(*degrees.lat);
-        arena_free(&arena);
-    }
-    if (!usable)
+    double middle[2] = {NAN, NAN};
+    if (positions->known)
+        TRY(read_middle(ctx, layout, positions, middle));
+    if (isnan(middle[Y]))
         *positions = other;
-    return status;
+    return OK;
 }
 
 static Status open_projected(Context *ctx, const Layout *layout, Positions *positions)
@@ -74,6 +83,34 @@ static Status open_projected(Context *ctx, const Layout *layout, Positions *posi
     return OK;
 }
 
+static double metres_between(const double a[2], const double b[2])
+{
+    return position_geodesic(a[Y], a[X], b[Y], b[X]).metres;
+}
+
+/* CF puts a file's degrees on the datum of its grid mapping. Beside a projection, though, producers often
+ * give those of WGS 84, and the projected x and y then tell which they are. */
+static Status find_shift(Context *ctx, const Layout *layout, Positions *positions)
+{
+    double own[2], shifted[2], projected[2] = {NAN, NAN};
+    TRY(read_middle(ctx, layout, positions, own));
+    TRY(projection_of_datum(ctx, layout->mapping, &positions->shift));
+    TRY(read_middle(ctx, layout, positions, shifted));
+    bool same = metres_between(own, shifted) < SAME_DATUM;
+    if (!same && !positions->separable) {
+        Positions other = {0};
+        Context quiet = {0};
+        if (open_projected(&quiet, layout, &other) == OK && other.known)
+            read_middle(&quiet, layout, &other, projected);
+        positions_close(&other);
+    }
+    if (same || metres_between(own, projected) < metres_between(shifted, projected)) {
+        projection_free(positions->shift);
+        positions->shift = NULL;
+    }
+    return OK;
+}
+
 Status positions_open(Context *ctx, const Layout *layout, Positions *positions)
 {
     bool separable = layout->degrees[X] && layout->degrees[X] == layout->coordinate[X] &&
@@ -88,12 +125,15 @@ Status positions_open(Context *ctx, const Layout *layout, Positions *positions)
     positions->known = open_pair(positions, layout, layout->degrees);
     positions->separable = positions->along_axes = separable;
     positions->trusted = layout->own || (layout->degrees[X] && layout->degrees[X]->rank < 2);
-    return separable ? OK : prefer_cell_centres(ctx, layout, positions);
+    if (!separable)
+        TRY(prefer_cell_centres(ctx, layout, positions));
+    return positions->known && layout->mapping && !layout->own ? find_shift(ctx, layout, positions) : OK;
 }
 
 void positions_close(Positions *positions)
 {
     projection_free(positions->projection);
+    projection_free(positions->shift);
 }
 
 Status positions_read(Context *ctx, Positions *positions, Axis x, Axis y, Arena *arena, Degrees *degrees)
@@ -114,6 +154,8 @@ Status positions_read(Context *ctx, Positions *positions, Axis x, Axis y, Arena 
         else if (fabs(lat[n]) > 90)
             lat[n] = copysign(90, lat[n]);
     }
+    if (positions->shift)
+        projection_to_degrees(positions->shift, count, lon, lat);
     *degrees = (Degrees){lon, lat};
     return OK;
 }

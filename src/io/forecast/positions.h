@@ -1,4 +1,5 @@
-/* The longitudes and latitudes of a file's columns, from its variables or through its grid mapping. */
+/* The longitudes and latitudes of a file's columns on WGS 84, from its variables or through its grid mapping.
+ */
 #ifndef PLUME_IO_FORECAST_POSITIONS_H
 #define PLUME_IO_FORECAST_POSITIONS_H
 
@@ -12,6 +13,7 @@ typedef struct {
     bool trusted;    /* they have no holes */
     Source source[2];
     Projection *projection; /* to be applied to the sources, or NULL */
+    Projection *shift;      /* from the degrees of the sources to WGS 84's, or NULL where they are the same */
 } Positions;
 
 /* Longitudes and latitudes of columns, x varying fastest. */

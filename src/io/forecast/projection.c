@@ -2,6 +2,8 @@
 
 #include <math.h>
 #include <proj.h>
+#include <proj_experimental.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,10 +12,15 @@
 
 enum { DEFINITION_SIZE = 8192 };
 
+/* An ellipsoid within a few metres of WGS 84's is a satellite one, whose datum lies as near. */
+#define WGS84_RADIUS 6378137.0
+#define SATELLITE_ELLIPSOID 5.0
+
 struct Projection {
     PJ_CONTEXT *context;
     PJ *to_degrees;
-    double scale; /* from the file's x and y to those of the definition */
+    double scale;       /* from the file's x and y to those of the definition */
+    bool unknown_datum; /* its degrees are taken for WGS 84's, which they may miss by far */
 };
 
 /* Appendix F of the CF conventions in PROJ's terms. `parallel` is what a lone standard parallel sets. */
@@ -25,6 +32,7 @@ static const struct {
     {"lambert_azimuthal_equal_area", "laea", "lat_ts"},
     {"lambert_conformal_conic", "lcc", "lat_1"},
     {"lambert_cylindrical_equal_area", "cea", "lat_ts"},
+    {"latitude_longitude", "longlat", "lat_ts"},
     {"mercator", "merc", "lat_ts"},
     {"oblique_mercator", "omerc +gamma=0", "lat_ts"},
     {"orthographic", "ortho", "lat_ts"},
@@ -48,6 +56,7 @@ static const struct {
     {"scale_factor_at_projection_origin", "k_0"},
     {"scale_factor_at_central_meridian", "k_0"},
     {"utm_zone_number", "zone"},
+    {"longitude_of_prime_meridian", "pm"},
 };
 
 bool projection_is_rotated(const NetcdfVariable *mapping)
@@ -72,6 +81,11 @@ static void add_earth(char *definition, const NetcdfVariable *mapping)
         add_number(
             definition, "b",
             netcdf_number(mapping, "semi_minor_axis", flattening ? major - major / flattening : major));
+    const NetcdfAttribute *shift = netcdf_attribute(mapping, "towgs84");
+    size_t count = !shift || shift->count < 3 ? 0 : shift->count == 3 ? 3 : 7; /* CF allows 6, for no scale */
+    for (size_t n = 0; n < count; n++)
+        text_append(definition, DEFINITION_SIZE, "%s%.17g",
+                    n ? "," : " +towgs84=", n < shift->count ? shift->numbers[n] : 0);
 }
 
 static bool define_from_parameters(const NetcdfVariable *mapping, double unit, char *definition)
@@ -113,7 +127,7 @@ static bool define_from_text(const NetcdfVariable *mapping, char *definition)
             text_append(definition, DEFINITION_SIZE, "EPSG:%.0f", code);
         else if (matches(text, "*init*=* *grids*=* *file* *pipeline* *model*=*"))
             continue;
-        else if (matches(text, "epsg:[0-9]* proj*[[]* bound*[[]* compound*[[]*"))
+        else if (matches(text, "epsg:[0-9]* proj*[[]* geo[dg]*[[]* compd*[[]* bound*[[]* compound*[[]*"))
             text_append(definition, DEFINITION_SIZE, "%s", text);
         else if (strstr(text, "+proj="))
             text_append(definition, DEFINITION_SIZE, "%s +type=crs", text);
@@ -123,36 +137,119 @@ static bool define_from_text(const NetcdfVariable *mapping, char *definition)
     return false;
 }
 
-/* The projected system itself, without a height or a shift of datum around it. Takes over `system`. */
-static PJ *unwrapped(PJ_CONTEXT *context, PJ *system)
+/* Takes over `old`. */
+static PJ *replaced(PJ *old, PJ *replacement)
 {
-    while (system && proj_get_type(system) != PJ_TYPE_PROJECTED_CRS) {
-        PJ_TYPE type = proj_get_type(system);
-        PJ *inner = type == PJ_TYPE_BOUND_CRS      ? proj_get_source_crs(context, system)
-                    : type == PJ_TYPE_COMPOUND_CRS ? proj_crs_get_sub_crs(context, system, 0)
-                                                   : NULL;
-        proj_destroy(system);
-        system = inner;
-    }
+    proj_destroy(old);
+    return replacement;
+}
+
+/* A copy of the system without a height or a shift of datum around it. */
+static PJ *unwrapped(PJ_CONTEXT *context, const PJ *system)
+{
+    PJ *inner = proj_clone(context, system);
+    while (inner && proj_get_type(inner) == PJ_TYPE_COMPOUND_CRS)
+        inner = replaced(inner, proj_crs_get_sub_crs(context, inner, 0));
+    if (inner && proj_get_type(inner) == PJ_TYPE_BOUND_CRS)
+        inner = replaced(inner, proj_get_source_crs(context, inner));
+    return inner;
+}
+
+/* Radians east of Greenwich. */
+static double prime_meridian(PJ_CONTEXT *context, const PJ *system)
+{
+    PJ *meridian = proj_get_prime_meridian(context, system);
+    double longitude = 0, unit = 0;
+    if (meridian)
+        proj_prime_meridian_get_parameters(context, meridian, &longitude, &unit, NULL);
+    proj_destroy(meridian);
+    return longitude * unit;
+}
+
+/* The object of that type in PROJ's database that an attribute names, or NULL. */
+static PJ *look_up(PJ_CONTEXT *context, const NetcdfVariable *mapping, const char *attribute, PJ_TYPE type)
+{
+    char name[WORD_SIZE];
+    snprintf(name, sizeof name, "%s", netcdf_text(mapping, attribute));
+    for (char *letter = name; (letter = strchr(letter, '_'));)
+        *letter = ' ';
+    PJ_OBJ_LIST *list = *name ? proj_create_from_name(context, "EPSG", name, &type, 1, false, 1, NULL) : NULL;
+    PJ *found = list && proj_list_get_count(list) > 0 ? proj_list_get(context, list, 0) : NULL;
+    proj_list_destroy(list);
+    return found;
+}
+
+/* Puts a system made of CF's parameters on the datum that the mapping names, if any. Takes over `system`. */
+static PJ *on_named_datum(PJ_CONTEXT *context, const NetcdfVariable *mapping, PJ *system)
+{
+    if (!system || proj_get_type(system) == PJ_TYPE_BOUND_CRS)
+        return system;
+    PJ *datum = look_up(context, mapping, "horizontal_datum_name", PJ_TYPE_GEODETIC_REFERENCE_FRAME);
+    PJ *axes = proj_create_ellipsoidal_2D_cs(context, PJ_ELLPS2D_LATITUDE_LONGITUDE, NULL, 0);
+    PJ *named = look_up(context, mapping, "geographic_crs_name", PJ_TYPE_GEOGRAPHIC_2D_CRS);
+    if (!named && datum && axes)
+        named = proj_create_geographic_crs_from_datum(context, "unknown", datum, axes);
+    if (named && (!netcdf_attribute(mapping, "longitude_of_prime_meridian") ||
+                  fabs(prime_meridian(context, named) - prime_meridian(context, system)) < 1e-6))
+        system = replaced(system, proj_crs_alter_geodetic_crs(context, system, named));
+    proj_destroy(named);
+    proj_destroy(axes);
+    proj_destroy(datum);
     return system;
 }
 
-static bool set_up_projected(Projection *projection, const char *definition, double unit)
+/* The mapping's projected or geographic system, or NULL. */
+static PJ *system_of(PJ_CONTEXT *context, const NetcdfVariable *mapping, double unit)
+{
+    char spelled[DEFINITION_SIZE] = "", built[DEFINITION_SIZE] = "";
+    PJ *system = define_from_text(mapping, spelled) ? proj_create(context, spelled) : NULL;
+    /* Some files spell out only the datum of a projection whose parameters they list. */
+    bool listed = define_from_parameters(mapping, unit, built);
+    if (system && listed && proj_get_type(system) == PJ_TYPE_GEOGRAPHIC_2D_CRS) {
+        PJ *projected = proj_create(context, built);
+        if (projected && proj_get_type(projected) == PJ_TYPE_PROJECTED_CRS)
+            system = replaced(system, proj_crs_alter_geodetic_crs(context, projected, system));
+        proj_destroy(projected);
+    }
+    return system || !listed ? system : on_named_datum(context, mapping, proj_create(context, built));
+}
+
+/* The way from `system`, of which `plain` is the unwrapped form, to WGS 84. A model on a sphere means its
+ * degrees as they stand, whatever shift the file lists: a shift through space would move them by up to 20 km.
+ */
+static PJ *operation_to_wgs84(Projection *projection, const PJ *system, const PJ *plain)
 {
     PJ_CONTEXT *context = projection->context;
-    PJ *projected = unwrapped(context, proj_create(context, definition));
-    PJ *axes = projected ? proj_crs_get_coordinate_system(context, projected) : NULL;
-    PJ *geographic = axes ? proj_crs_get_geodetic_crs(context, projected) : NULL;
-    PJ *operation =
-        geographic ? proj_create_crs_to_crs_from_pj(context, projected, geographic, NULL, NULL) : NULL;
-    double metres = 1;
-    if (operation && proj_cs_get_axis_info(context, axes, 0, NULL, NULL, NULL, &metres, NULL, NULL, NULL))
+    PJ *wgs84 = proj_create(context, "EPSG:4326"), *ellipsoid = proj_get_ellipsoid(context, plain),
+       *found = NULL;
+    double major = 0, minor = 0;
+    if (ellipsoid)
+        proj_ellipsoid_get_parameters(context, ellipsoid, &major, &minor, NULL, NULL);
+    if (wgs84 && major != minor)
+        found = proj_create_crs_to_crs_from_pj(context, system, wgs84, NULL,
+                                               (const char *const[]){"ALLOW_BALLPARK=NO", NULL});
+    projection->unknown_datum = !found && major != minor && fabs(major - WGS84_RADIUS) > SATELLITE_ELLIPSOID;
+    if (wgs84 && !found)
+        found = proj_create_crs_to_crs_from_pj(context, plain, wgs84, NULL, NULL);
+    proj_destroy(ellipsoid);
+    proj_destroy(wgs84);
+    return found;
+}
+
+/* `unit` is that of the file's coordinates, in metres or radians. */
+static bool set_up_system(Projection *projection, const PJ *system, PJ_TYPE type, double unit)
+{
+    PJ_CONTEXT *context = projection->context;
+    PJ *plain = system ? unwrapped(context, system) : NULL;
+    PJ *axes = plain && proj_get_type(plain) == type ? proj_crs_get_coordinate_system(context, plain) : NULL;
+    PJ *operation = axes ? operation_to_wgs84(projection, system, plain) : NULL;
+    double own_unit = 1;
+    if (operation && proj_cs_get_axis_info(context, axes, 0, NULL, NULL, NULL, &own_unit, NULL, NULL, NULL))
         projection->to_degrees = proj_normalize_for_visualization(context, operation); /* east comes first */
-    projection->scale = unit / metres;
+    projection->scale = unit / own_unit;
     proj_destroy(operation);
-    proj_destroy(geographic);
     proj_destroy(axes);
-    proj_destroy(projected);
+    proj_destroy(plain);
     return projection->to_degrees != NULL;
 }
 
@@ -171,29 +268,86 @@ static bool set_up_rotated(Projection *projection, const NetcdfVariable *mapping
     return projection->to_degrees != NULL;
 }
 
-static bool set_up(Projection *projection, const NetcdfVariable *mapping, double unit)
+static bool set_up_projected(Projection *projection, const NetcdfVariable *mapping, double unit)
 {
-    char spelled[DEFINITION_SIZE] = "", built[DEFINITION_SIZE] = "";
-    proj_log_level(projection->context, PJ_LOG_NONE);
-    proj_context_set_enable_network(projection->context, false);
-    if (projection_is_rotated(mapping))
-        return set_up_rotated(projection, mapping);
-    return (define_from_text(mapping, spelled) && set_up_projected(projection, spelled, unit)) ||
-           (define_from_parameters(mapping, unit, built) && set_up_projected(projection, built, unit));
+    PJ *system = system_of(projection->context, mapping, unit);
+    bool done = set_up_system(projection, system, PJ_TYPE_PROJECTED_CRS, unit);
+    proj_destroy(system);
+    return done;
 }
 
-Projection *projection_new(Context *ctx, const NetcdfVariable *mapping, double unit)
+/* The geographic system under a projected one keeps the shift that is bound to that. */
+static bool set_up_geographic(Projection *projection, const NetcdfVariable *mapping)
+{
+    PJ_CONTEXT *context = projection->context;
+    PJ *system = system_of(context, mapping, 1);
+    PJ *geographic = system ? proj_crs_get_geodetic_crs(context, system) : NULL;
+    if (geographic && proj_get_type(system) == PJ_TYPE_BOUND_CRS) {
+        PJ *hub = proj_get_target_crs(context, system), *shift = proj_crs_get_coordoperation(context, system);
+        geographic = replaced(geographic, proj_crs_create_bound_crs(context, geographic, hub, shift));
+        proj_destroy(shift);
+        proj_destroy(hub);
+    }
+    bool done = set_up_system(projection, geographic, PJ_TYPE_GEOGRAPHIC_2D_CRS, M_PI / 180);
+    proj_destroy(geographic);
+    proj_destroy(system);
+    return done;
+}
+
+static Projection *projection_start(Context *ctx)
 {
     Projection *projection = NEW(ctx, Projection, 1);
     if (!projection)
         return NULL;
     projection->context = proj_context_create();
-    if (projection->context && set_up(projection, mapping, unit))
+    if (!projection->context) {
+        free(projection);
+        context_record(ctx, NO_MEMORY, "there is no memory for a map projection");
+        return NULL;
+    }
+    proj_log_level(projection->context, PJ_LOG_NONE);
+    proj_context_set_enable_network(projection->context, false);
+    return projection;
+}
+
+static void warn_of_datum(Context *ctx, const Projection *projection, const NetcdfVariable *mapping)
+{
+    if (projection->unknown_datum)
+        warning(
+            ctx,
+            "the grid mapping %s has an ellipsoid of its own but no known datum, so positions may be some "
+            "hundred metres from those of GPS; give it an attribute crs_wkt, epsg_code or towgs84",
+            mapping->path);
+}
+
+Projection *projection_new(Context *ctx, const NetcdfVariable *mapping, double unit)
+{
+    Projection *projection = projection_start(ctx);
+    if (!projection)
+        return NULL;
+    if (projection_is_rotated(mapping) ? set_up_rotated(projection, mapping)
+                                       : set_up_projected(projection, mapping, unit)) {
+        warn_of_datum(ctx, projection, mapping);
         return projection;
+    }
     projection_free(projection);
     context_record(ctx, BAD_FILE, "the grid mapping %s (\"%s\") is unknown or incomplete", mapping->path,
                    netcdf_text(mapping, "grid_mapping_name"));
     return NULL;
+}
+
+Status projection_of_datum(Context *ctx, const NetcdfVariable *mapping, Projection **shift)
+{
+    *shift = projection_start(ctx);
+    if (!*shift)
+        return NO_MEMORY;
+    if (!projection_is_rotated(mapping) && set_up_geographic(*shift, mapping)) {
+        warn_of_datum(ctx, *shift, mapping);
+    } else {
+        projection_free(*shift);
+        *shift = NULL;
+    }
+    return OK;
 }
 
 void projection_free(Projection *projection)

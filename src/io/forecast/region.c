@@ -146,7 +146,7 @@ Status region_narrow(Context *ctx, Arena *arena, Positions *positions, const Cro
         return OK;
     if (!positions->known)
         return fail(ctx, BAD_INPUT, "the file has no latitudes and longitudes; give x and y in metres");
-    if (positions->separable) {
+    if (positions->separable && !positions->shift) {
         TRY(axis_narrow(ctx, &axes[Y], "lat", crop->lat));
         return narrow_longitudes(ctx, arena, crop->lon, rounding(positions, X), &axes[X]);
     }
