@@ -50,7 +50,7 @@ add_library(plume_library STATIC ${sources})
 target_include_directories(plume_library PUBLIC src)
 target_include_directories(plume_library SYSTEM PRIVATE ${CHOLMOD_INCLUDE})
 target_link_libraries(plume_library PUBLIC ${CHOLMOD_LIBRARY} ${CSV_LIBRARY} PkgConfig::LIBRARIES
-                                           OpenMP::OpenMP_C m)
+                                           OpenMP::OpenMP_C Threads::Threads m)
 
 layer_sources(sources bind)
 add_library(plume_bind OBJECT ${sources})
@@ -59,7 +59,7 @@ target_link_libraries(plume_bind PUBLIC plume_library)
 
 layer_sources(sources repl)
 add_executable(plume src/main.c ${sources})
-target_link_libraries(plume PRIVATE plume_bind PkgConfig::LUA PkgConfig::READLINE Threads::Threads)
+target_link_libraries(plume PRIVATE plume_bind PkgConfig::LUA PkgConfig::READLINE)
 
 # All headers in one translation unit, so that no name can mean two things.
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/src src/*.h)
@@ -71,10 +71,10 @@ target_include_directories(plume_headers SYSTEM PRIVATE ${CHOLMOD_INCLUDE})
 target_link_libraries(plume_headers PRIVATE plume_bind)
 
 # The same types for `require "plume"` in any Lua 5.4, which brings its own liblua. The module must stay
-# loaded when that Lua closes, because OpenMP's threads outlive it.
+# loaded when that Lua closes, because its threads outlive it. It starts before its libraries: see core/blas.h.
 add_library(plume_module MODULE)
 target_link_libraries(plume_module PRIVATE plume_bind)
-target_link_options(plume_module PRIVATE LINKER:-z,nodelete)
+target_link_options(plume_module PRIVATE LINKER:-z,nodelete,-z,initfirst)
 set_target_properties(plume_module PROPERTIES PREFIX "" OUTPUT_NAME core
                                               LIBRARY_OUTPUT_DIRECTORY lib/lua/5.4/plume)
 

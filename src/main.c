@@ -5,12 +5,15 @@
 #include <unistd.h>
 
 #include "bind/bind.h"
+#include "core/blas.h"
 #include "repl/console.h"
 #include "repl/host.h"
 #include "repl/progress.h"
 #include "repl/run.h"
 
-enum { MOST_THREADS = 1024 };
+/* The loader runs this section of a program before the constructor of any library. */
+__attribute__((section(".preinit_array"),
+               used)) static void (*const before_libraries)(void) = blas_before_loading;
 
 /* An -e or an -l. */
 typedef struct {
@@ -191,6 +194,7 @@ static int protected_main(lua_State *L)
 
 int main(int argc, char **argv)
 {
+    blas_after_loading();
     lua_State *L = luaL_newstate();
     if (!L) {
         console_message(CONSOLE_RED, "plume", "not enough memory to start");

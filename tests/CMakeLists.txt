@@ -12,6 +12,7 @@ endforeach()
 
 if(CMOCKA_FOUND)
   target_link_options(allocation_test PRIVATE LINKER:--wrap=calloc)
+  target_link_options(parallel_test PRIVATE LINKER:--wrap=pthread_create)
 endif()
 
 # Each spec/LAYER/NAME_spec.lua is run by busted inside the built program.
@@ -23,7 +24,7 @@ endif()
 foreach(source ${specs})
   get_filename_component(name ${source} NAME_WE)
   add_test(NAME ${name} COMMAND plume tests/run.lua ${source} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive TIMEOUT 900)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900)
 endforeach()
 
 # Runs every test from fresh counters, and reports the lines of src/ that none reaches. Threads that race for a

@@ -18,7 +18,7 @@
 #include "bind/options.h"
 #include "bind/time.h"
 #include "bind/track.h"
-#include "core/parallel.h"
+#include "core/blas.h"
 #include "core/position.h"
 #include "core/text.h"
 #include "io/replace.h"
@@ -42,7 +42,7 @@ static int core_threads(lua_State *L)
 {
     Context *ctx = bind_context(L);
     if (!lua_isnoneornil(L, 1))
-        ctx->threads = (int)bind_integer(L, 1, "plume.threads", "the count", 1, 1024);
+        ctx->threads = (int)bind_integer(L, 1, "plume.threads", "the count", 1, MOST_THREADS);
     lua_pushinteger(L, ctx->threads);
     return 1;
 }
@@ -166,9 +166,15 @@ static const BindType *const extensions[] = {
     &model_prior_extension,
 };
 
+/* As a module, this is linked so that it runs before the constructor of any library that it brings. */
+__attribute__((constructor)) static void before_libraries(void)
+{
+    blas_before_loading();
+}
+
 int luaopen_plume_core(lua_State *L)
 {
-    parallel_prepare();
+    blas_after_loading();
     Context *ctx = bind_context(L);
     if (!ctx->on_warning)
         ctx->on_warning = print_warning;

@@ -1,15 +1,19 @@
 #include "core/context.h"
 
-#include <omp.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #include "core/machine.h"
 
 Context context_default(void)
 {
-    return (Context){.threads = machine_cores()};
+    const char *text = getenv("OMP_NUM_THREADS"); /* a list, whose first number is the outermost level's */
+    long asked = text ? strtol(text, NULL, 10) : 0;
+    return (Context){.threads = asked >= 1 && asked <= MOST_THREADS ? (int)asked : machine_cores()};
 }
 
 void context_record(Context *ctx, Status status, const char *format, ...)
@@ -19,11 +23,11 @@ void context_record(Context *ctx, Status status, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-#pragma omp critical(plume_failure)
-    {
-        ctx->status = status;
-        memcpy(ctx->message, message, sizeof message);
-    }
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&lock);
+    ctx->status = status;
+    memcpy(ctx->message, message, sizeof message);
+    pthread_mutex_unlock(&lock);
 }
 
 void warning(Context *ctx, const char *format, ...)
@@ -44,12 +48,14 @@ Status check_interrupt(Context *ctx)
 
 Status report(Context *ctx, Progress progress)
 {
-    if (ctx->on_progress && omp_get_level() == 0)
+    if (ctx->on_progress && !ctx->in_parallel)
         ctx->on_progress(ctx->listener, &progress);
     return check_interrupt(ctx);
 }
 
 double wall_clock(void)
 {
-    return omp_get_wtime();
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }

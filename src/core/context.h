@@ -31,6 +31,7 @@ typedef struct Context {
     Status status;
     char message[1024];
     int threads;
+    bool in_parallel;                /* whether parallel_for is sharing out jobs */
     volatile sig_atomic_t interrupt; /* set by a signal handler, cleared by whoever deals with it */
 
     /* Either may be NULL. They are called outside parallel work only, and must return. */
@@ -38,6 +39,8 @@ typedef struct Context {
     void (*on_progress)(void *listener, const Progress *progress);
     void *listener;
 } Context;
+
+enum { MOST_THREADS = 1024 };
 
 #define PRINTF_LIKE(string, first) __attribute__((format(printf, string, first)))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
@@ -50,7 +53,8 @@ typedef struct Context {
             return tried_;                                                                                   \
     } while (0)
 
-/* A silent context that uses every core that the process may use. */
+/* A silent context with as many threads as OMP_NUM_THREADS says, or else one for each core that the process
+ * may use. */
 Context context_default(void);
 
 /* Records the cause and gives `status`. Safe on any thread; the arguments may include ctx->message. */

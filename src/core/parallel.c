@@ -1,17 +1,40 @@
+/* A pool of threads that sleep when there is no work. OpenMP's would not do: only the environment can stop
+ * them from spinning, and it ends the process when the system refuses a thread. */
 #include "core/parallel.h"
 
-#include <cblas.h>
-#include <omp.h>
+#include <pthread.h>
+#include <signal.h>
 #include <stdatomic.h>
 
-typedef struct {
+/* How long a thread looks for news before it sleeps. Sleeping and waking cost about as much. */
+#define PATIENCE_SECONDS 40e-6
+
+/* The jobs of one parallel_for, on the stack of the thread that called it: its owner. */
+typedef struct Queue {
     Context *ctx;
     Job job;
     void *shared;
     size_t count;
     atomic_size_t next;
     atomic_int status;
+
+    const struct Queue *parent; /* the queue of the job that made this one */
+    struct Queue *newer;        /* in the pool's list */
+    int helpers;                /* the threads at work on it, besides the owner */
 } Queue;
+
+/* The lock guards the pool, and each queue's `newer` and `helpers`. */
+static struct {
+    pthread_mutex_t lock;
+    pthread_cond_t for_workers, for_owners;
+    atomic_uint news; /* counts the changes that a thread may be waiting for */
+    Queue *oldest;
+    int workers, busy;
+} pool = {.lock = PTHREAD_MUTEX_INITIALIZER,
+          .for_workers = PTHREAD_COND_INITIALIZER,
+          .for_owners = PTHREAD_COND_INITIALIZER};
+
+static _Thread_local const Queue *current;
 
 static void drain(Queue *queue)
 {
@@ -24,30 +47,136 @@ static void drain(Queue *queue)
     }
 }
 
-/* Offers the queue to idle threads while this one works on it too. */
+/* The functions from here to `share` are called with the lock held, and return with it held. */
+
+static void work_on(Queue *queue)
+{
+    const Queue *outer = current;
+    current = queue;
+    pthread_mutex_unlock(&pool.lock);
+    drain(queue);
+    pthread_mutex_lock(&pool.lock);
+    current = outer;
+}
+
+static void help(Queue *queue)
+{
+    queue->helpers++;
+    work_on(queue);
+    if (--queue->helpers == 0) {
+        pool.news++;
+        pthread_cond_broadcast(&pool.for_owners);
+    }
+}
+
+static void await_news(pthread_cond_t *condition)
+{
+    unsigned seen = pool.news;
+    pthread_mutex_unlock(&pool.lock);
+    for (double end = wall_clock() + PATIENCE_SECONDS; pool.news == seen && wall_clock() < end;)
+        continue;
+    pthread_mutex_lock(&pool.lock);
+    if (pool.news == seen)
+        pthread_cond_wait(condition, &pool.lock);
+}
+
+static bool descends_from(const Queue *queue, const Queue *ancestor)
+{
+    while (queue && queue != ancestor)
+        queue = queue->parent;
+    return queue == ancestor;
+}
+
+/* The oldest queue with jobs left, which has the largest ones, below an ancestor or below NULL. */
+static Queue *find_work(const Queue *ancestor)
+{
+    Queue *queue = pool.oldest;
+    while (queue && (queue->status != OK || queue->next >= queue->count || !descends_from(queue, ancestor)))
+        queue = queue->newer;
+    return queue;
+}
+
+static void *run_worker(void *unused)
+{
+    pthread_mutex_lock(&pool.lock);
+    for (;;) {
+        Queue *queue = find_work(NULL);
+        if (queue && pool.busy + 1 < queue->ctx->threads) {
+            pool.busy++;
+            help(queue);
+            pool.busy--;
+        } else {
+            await_news(&pool.for_workers);
+        }
+    }
+    return unused;
+}
+
+/* If the system refuses a thread, the others do its work. The workers leave signals to the main thread. */
+static void start_worker(void)
+{
+    sigset_t all, former;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &former);
+    pthread_t worker;
+    if (pthread_create(&worker, NULL, run_worker, NULL) == 0) {
+        pthread_detach(worker);
+        pool.workers++;
+    }
+    pthread_sigmask(SIG_SETMASK, &former, NULL);
+}
+
+static Queue **link_to(const Queue *queue)
+{
+    Queue **link = &pool.oldest;
+    while (*link != queue)
+        link = &(*link)->newer;
+    return link;
+}
+
+static void offer(Queue *queue)
+{
+    *link_to(NULL) = queue;
+    pool.news++;
+    pthread_cond_broadcast(&pool.for_owners);
+    for (int wanted = pool.busy + 1; wanted < queue->ctx->threads; wanted++) {
+        if ((size_t)(wanted - pool.busy) >= queue->count)
+            break;
+        if (pool.workers < wanted)
+            start_worker();
+        pthread_cond_signal(&pool.for_workers);
+    }
+}
+
+/* While the helpers finish, the owner joins only work that they have spawned. Any other could keep it from
+ * going on, and would hold more jobs' memory at once than there are threads. */
 static void share(Queue *queue)
 {
-#pragma omp taskgroup
-    {
-        for (size_t other = 1; other < queue->count && other < (size_t)queue->ctx->threads; other++) {
-#pragma omp task
-            drain(queue);
-        }
-        drain(queue);
+    pthread_mutex_lock(&pool.lock);
+    offer(queue);
+    work_on(queue);
+    *link_to(queue) = queue->newer;
+    while (queue->helpers > 0) {
+        Queue *inner = find_work(queue);
+        if (inner)
+            help(inner);
+        else
+            await_news(&pool.for_owners);
     }
+    pthread_mutex_unlock(&pool.lock);
 }
 
 Status parallel_for(Context *ctx, size_t count, Job job, void *shared)
 {
-    Queue queue = {.ctx = ctx, .job = job, .shared = shared, .count = count};
+    Queue queue = {.ctx = ctx, .job = job, .shared = shared, .count = count, .parent = current};
     if (count < 2 || ctx->threads < 2) {
         drain(&queue);
-    } else if (omp_get_level() > 0) {
+    } else if (ctx->in_parallel) {
         share(&queue);
     } else {
-#pragma omp parallel num_threads(ctx->threads)
-#pragma omp single nowait
+        ctx->in_parallel = true;
         share(&queue);
+        ctx->in_parallel = false;
     }
     return (Status)queue.status;
 }
@@ -69,9 +198,4 @@ Status parallel_spans(Context *ctx, size_t total, size_t most, SpanJob job, void
 {
     Spans spans = {job, shared, total, (total + most - 1) / most};
     return parallel_for(ctx, spans.pieces, run_span, &spans);
-}
-
-void parallel_prepare(void)
-{
-    openblas_set_num_threads(1);
 }

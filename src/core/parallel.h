@@ -8,7 +8,8 @@
 typedef Status (*Job)(Context *ctx, void *shared, size_t index);
 
 /* Runs job(ctx, shared, 0 ... count - 1) and returns a failure if any did; after one, or after an
- * interrupt, the rest are skipped. A job may itself call parallel_for, and shares the same threads. */
+ * interrupt, the rest are skipped. Jobs start in order, so put the longest first. A job may itself call
+ * parallel_for, and shares the same threads. */
 Status parallel_for(Context *ctx, size_t count, Job job, void *shared);
 
 /* A run of items, such as rows or columns. */
@@ -20,8 +21,5 @@ typedef Status (*SpanJob)(Context *ctx, void *shared, Span span);
 
 /* The same over `total` items, cut into even spans of at most `most`. */
 Status parallel_spans(Context *ctx, size_t total, size_t most, SpanJob job, void *shared);
-
-/* Keeps OpenBLAS from starting threads of its own. Call once, before any numerical work. */
-void parallel_prepare(void);
 
 #endif

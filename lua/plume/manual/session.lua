@@ -39,8 +39,8 @@ save_script("cells.lua")]],
   {
     name = "plume.threads",
     usage = "plume.threads(count)",
-    text = [[Gives the number of threads, after setting it if there is a count. The default is every core that the
-process may use. Results do not depend on it.]],
+    text = [[Gives the number of threads, after setting it if there is a count. The default is `OMP_NUM_THREADS`, or
+else every core that the process may use. Results do not depend on it.]],
     example = [[print(plume.threads())]],
   },
   {

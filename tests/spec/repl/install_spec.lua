@@ -47,6 +47,12 @@ describe("an installed copy", function()
     assert.matches("^7.0\tnil\tshare/plume/data/track.csv\n.*wet_cells", output)
   end)
 
+  it("starts no thread as it is loaded into a stock Lua, and leaves that every core", function()
+    local status = succeeds(STOCK_LUA .. quote("require 'plume' print(io.open('/proc/self/status'):read('a'))"))
+    assert.matches("\nThreads:%s+1\n", status)
+    assert.matches(succeeds("grep Cpus_allowed_list /proc/self/status"), status, 1, true)
+  end)
+
   it("prints its warnings in a stock Lua", function()
     local log = support.write(support.temporary("log.csv"), "x,y,z,salinity\n0,0,1,30\n0,0,2,\n")
     local code = ("require('plume').Track.read(%q, { value = 'salinity' })"):format(log)

@@ -25,6 +25,21 @@ describe("the command line", function()
     assert.same({ 0, "3\n", "" }, { run("plume --threads 3 -e 'print(plume.threads())'") })
   end)
 
+  it("takes its threads from OMP_NUM_THREADS, if that is a count", function()
+    local function threads(value, options)
+      local _, output = run(("OMP_NUM_THREADS=%s plume %s -e 'print(plume.threads())'"):format(value, options or ""))
+      return output
+    end
+    assert.same({ "1\n", "5\n", "3\n" }, { threads("1"), threads("5,2"), threads("5", "--threads 3") })
+    for _, wrong in ipairs({ "0", "-2", "many" }) do assert.equal(threads(""), threads(wrong)) end
+  end)
+
+  it("starts no thread before there is work, and keeps every core", function()
+    local _, status = run([[plume -e 'print(io.open("/proc/self/status"):read("a"))']])
+    assert.matches("\nThreads:%s+1\n", status)
+    assert.matches((select(2, run("grep Cpus_allowed_list /proc/self/status"))), status, 1, true)
+  end)
+
   it("exits with 2 on wrong usage", function()
     for words, cause in pairs({ ["--fast"] = "unknown option --fast", ["-e"] = "-e needs a value",
       ["--threads 0"] = "whole number", ["--threads 2x"] = "whole number" }) do
