@@ -5,6 +5,8 @@
 
 #include "bind/field.h"
 #include "bind/field_operations.h"
+#include "bind/grid.h"
+#include "core/geo/regrid.h"
 #include "io/forecast/contents.h"
 #include "io/forecast/read.h"
 #include "io/stored/field.h"
@@ -120,6 +122,15 @@ static int write_field(lua_State *L)
     return 0;
 }
 
+static int regrid(lua_State *L)
+{
+    const Field *field = bind_self(L, &field_type);
+    Grid *grid = bind_check(L, 2, &grid_type, "Field:regrid", "the argument");
+    void **slot = bind_new(L, &field_type);
+    *slot = field_regrid(bind_context(L), field, grid);
+    return bind_made(L, "Field:regrid");
+}
+
 static void set_text(lua_State *L, const char *key, const char *text)
 {
     lua_pushstring(L, text);
@@ -205,6 +216,6 @@ static int info(lua_State *L)
 }
 
 static const luaL_Reg functions[] = {{"info", info}, {"read", read_field}, {NULL, NULL}};
-static const luaL_Reg methods[] = {{"write", write_field}, {NULL, NULL}};
+static const luaL_Reg methods[] = {{"regrid", regrid}, {"write", write_field}, {NULL, NULL}};
 
 const BindType field_file_extension = {.name = "Field", .functions = functions, .methods = methods};

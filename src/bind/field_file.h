@@ -4,7 +4,7 @@
 
 #include "bind/bind.h"
 
-/* Field.read, Field.info and field:write. */
+/* Field.read, Field.info, field:regrid and field:write. */
 extern const BindType field_file_extension;
 
 #endif

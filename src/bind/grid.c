@@ -200,9 +200,48 @@ static void read_positions(lua_State *L, int index, Grid *grid)
     }
 }
 
+static int release_crs(lua_State *L)
+{
+    crs_release(*(Crs **)lua_touserdata(L, 1));
+    return 0;
+}
+
+/* Pushes a place for a system, which the collector releases. */
+static Crs **push_crs(lua_State *L)
+{
+    Crs **slot = bind_scratch(L, 1, sizeof(Crs *));
+    lua_newtable(L);
+    lua_pushcfunction(L, release_crs);
+    lua_setfield(L, -2, "__gc");
+    lua_setmetatable(L, -2);
+    return slot;
+}
+
+Crs *option_crs(const Options *options)
+{
+    lua_State *L = options->L;
+    if (!option_push(options, "crs"))
+        return NULL;
+    const char *text = lua_isinteger(L, -1) ? lua_pushfstring(L, "EPSG:%I", lua_tointeger(L, -1))
+                                            : bind_string(L, -1, options->who, "crs");
+    Crs **slot = push_crs(L), *crs = *slot = crs_new(bind_context(L), text);
+    if (!crs)
+        bind_try(L, options->who, BAD_INPUT);
+    if (crs_unit(crs) != 1)
+        bind_error(L,
+                   "%s: the crs \"%.80s\" counts in units of %.6g m, and x and y are metres; give its "
+                   "metric twin, or the region's UTM zone",
+                   options->who, text, crs_unit(crs));
+    return crs;
+}
+
 static int construct(lua_State *L)
 {
-    Options options = options_open(L, 1, "Grid", NAMES("cells", "x", "y", "z", "edges", "wet", "positions"));
+    Options options =
+        options_open(L, 1, "Grid", NAMES("cells", "x", "y", "z", "edges", "wet", "positions", "crs"));
+    if (option_given(&options, "crs") && option_given(&options, "positions"))
+        bind_error(L, "Grid: give crs or positions, not both");
+    Crs *crs = option_crs(&options);
     void **slot = bind_new(L, &grid_type);
     int result = lua_gettop(L);
     (option_given(&options, "edges") ? make_uneven : make_regular)(L, &options, slot);
@@ -214,6 +253,8 @@ static int construct(lua_State *L)
         read_positions(L, lua_gettop(L), *slot);
     lua_settop(L, result);
     bind_try(L, "Grid", grid_finish(bind_context(L), *slot));
+    if (crs)
+        bind_try(L, "Grid", position_from_crs(bind_context(L), *slot, crs));
     remember(L, *slot);
     return 1;
 }
@@ -260,6 +301,13 @@ static int get_has_positions(lua_State *L)
 {
     const Grid *grid = bind_self(L, &grid_type);
     lua_pushboolean(L, grid->lat != NULL);
+    return 1;
+}
+
+static int get_crs(lua_State *L)
+{
+    const Grid *grid = bind_self(L, &grid_type);
+    lua_pushstring(L, grid->crs ? crs_text(grid->crs) : NULL);
     return 1;
 }
 
@@ -317,8 +365,10 @@ static size_t bytes(const void *grid)
 }
 
 static const luaL_Reg properties[] = {
-    {"cells", get_cells}, {"edges", get_edges},         {"has_positions", get_has_positions},
-    {"wet", get_wet},     {"wet_cells", get_wet_cells}, {NULL, NULL},
+    {"cells", get_cells}, {"crs", get_crs},
+    {"edges", get_edges}, {"has_positions", get_has_positions},
+    {"wet", get_wet},     {"wet_cells", get_wet_cells},
+    {NULL, NULL},
 };
 
 static const luaL_Reg methods[] = {

@@ -1,7 +1,7 @@
 #ifndef PLUME_BIND_GRID_H
 #define PLUME_BIND_GRID_H
 
-#include "bind/bind.h"
+#include "bind/options.h"
 #include "core/grid.h"
 
 extern const BindType grid_type;
@@ -15,6 +15,9 @@ void check_place(lua_State *L, int index, const Grid *grid, const char *who, dou
 
 /* The cell at that place, land or water. Raises an error if it is outside. */
 size_t check_cell(lua_State *L, int index, const Grid *grid, const char *who);
+
+/* The option `crs`, or NULL. It lives on the stack. */
+Crs *option_crs(const Options *options);
 
 /* Pushes function(x, y, z), the function being at `index`, for the centre of a cell. */
 void call_at_cell(lua_State *L, int index, const Grid *grid, size_t cell);

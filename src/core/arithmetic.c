@@ -88,21 +88,11 @@ static Grid *common_grid(Context *ctx, Grid *a, Grid *b)
         return grid_retain(a);
     if (has_all_land_of(b, a) && (b->lat || !a->lat))
         return grid_retain(b);
-    Grid *grid = grid_new(ctx, a->n);
-    if (!grid || (placed->lat && grid_add_positions(ctx, grid) != OK))
-        goto failed;
-    for (int axis = 0; axis < AXES; axis++)
-        memcpy(grid->edges[axis], a->edges[axis], ((size_t)a->n[axis] + 1) * sizeof(double));
-    for (size_t cell = 0; cell < grid->cells; cell++)
-        grid->wet[cell] = a->wet[cell] && b->wet[cell];
-    if (placed->lat) {
-        size_t bytes = grid->cells / grid->n[Z] * sizeof(double);
-        memcpy(grid->lat, placed->lat, bytes);
-        memcpy(grid->lon, placed->lon, bytes);
-    }
-    if (grid_finish(ctx, grid) == OK)
+    Grid *grid = grid_copy(ctx, a, placed);
+    for (size_t cell = 0; grid && cell < grid->cells; cell++)
+        grid->wet[cell] &= b->wet[cell];
+    if (grid && grid_finish(ctx, grid) == OK)
         return grid;
-failed:
     grid_release(grid);
     return NULL;
 }

@@ -43,6 +43,14 @@ void field_free(Field *field)
     free(field);
 }
 
+void field_share_grid(Field *field, Grid *original)
+{
+    if (field->grid->wet_cells != original->wet_cells || field->grid->crs != original->crs)
+        return;
+    grid_release(field->grid);
+    field->grid = grid_retain(original);
+}
+
 void field_label(Field *field, const char *name, const char *units)
 {
     if (name)

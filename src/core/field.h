@@ -25,6 +25,10 @@ void field_free(Field *field);
  * `first`. */
 Field *field_like(Context *ctx, const Field *source, Grid *grid, size_t first, size_t frames);
 
+/* Puts a new field, whose grid is a finished copy of `original` with at least its land, on the original
+ * itself if the land is the same. They then share what has been worked out for it. */
+void field_share_grid(Field *field, Grid *original);
+
 /* Sets the name and the units, cut to fit. NULL leaves one as it is. */
 void field_label(Field *field, const char *name, const char *units);
 

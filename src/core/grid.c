@@ -43,6 +43,25 @@ Status grid_add_positions(Context *ctx, Grid *grid)
     return grid->arena.status;
 }
 
+Grid *grid_copy(Context *ctx, const Grid *grid, const Grid *placed)
+{
+    Grid *copy = grid_new(ctx, grid->n);
+    if (!copy || (placed->lat && grid_add_positions(ctx, copy) != OK)) {
+        grid_release(copy);
+        return NULL;
+    }
+    for (int axis = 0; axis < AXES; axis++)
+        memcpy(copy->edges[axis], grid->edges[axis], ((size_t)grid->n[axis] + 1) * sizeof(double));
+    memcpy(copy->wet, grid->wet, grid->cells);
+    if (placed->lat) {
+        memcpy(copy->lat, placed->lat, grid->cells / grid->n[Z] * sizeof(double));
+        memcpy(copy->lon, placed->lon, grid->cells / grid->n[Z] * sizeof(double));
+    }
+    copy->crs = crs_retain(placed->crs);
+    copy->follows_crs = placed->follows_crs;
+    return copy;
+}
+
 Status grid_finish(Context *ctx, Grid *grid)
 {
     for (int axis = 0; axis < AXES; axis++) {
@@ -89,6 +108,7 @@ void grid_release(Grid *grid)
         return;
     if (grid->analysis)
         grid->free_analysis(grid->analysis);
+    crs_release(grid->crs);
     arena_free(&grid->arena);
     free(grid);
 }

@@ -5,6 +5,7 @@
 
 #include <stdint.h>
 
+#include "core/geo/crs.h"
 #include "core/memory.h"
 
 enum { X, Y, Z, AXES };
@@ -19,6 +20,8 @@ typedef struct Grid {
     double *edges[AXES]; /* n + 1 each, increasing; a cell's centre is midway between its edges */
     uint8_t *wet;        /* 1 for water, 0 for land */
     double *lat, *lon;   /* degrees at the centre of column j nx + i, or NULL */
+    Crs *crs;            /* of x and y, or NULL; a grid that has one has positions too */
+    bool follows_crs;    /* the positions are its own, not a file's that only come near them */
 
     /* What a higher layer has worked out for this grid, kept for as long as the grid is. */
     void *analysis;
@@ -31,6 +34,10 @@ typedef struct Grid {
 /* A grid of water whose edges are still to be set. */
 Grid *grid_new(Context *ctx, const int n[AXES]);
 Status grid_add_positions(Context *ctx, Grid *grid);
+
+/* An unfinished grid with the cells and land of `grid`, and the positions of `placed`, whose columns are the
+ * same. */
+Grid *grid_copy(Context *ctx, const Grid *grid, const Grid *placed);
 
 /* Checks the edges, counts the water, and fails if there is none. */
 Status grid_finish(Context *ctx, Grid *grid);

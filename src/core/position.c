@@ -5,6 +5,13 @@
 
 #define RADIANS (M_PI / 180)
 
+/* Metres. Positions that are nearer than this to a system's were computed from it. */
+#define EXACT_POSITION 0.01
+
+/* Of a cell. A system that puts the columns further from the file's own positions describes some other grid.
+ */
+#define NEAR_POSITION 0.25
+
 Geodesic position_geodesic(double lat, double lon, double to_lat, double to_lon)
 {
     struct geod_geodesic earth;
@@ -54,6 +61,8 @@ bool position_to_degrees(const Grid *grid, double x, double y, double *lat, doub
 {
     if (!grid->lat)
         return false;
+    if (grid->follows_crs)
+        return crs_to_degrees(grid->crs, x, y, lat, lon);
     double vector[3];
     direction(grid, x, y, vector);
     *lat = atan2(vector[2], hypot(vector[0], vector[1])) / RADIANS;
@@ -75,6 +84,8 @@ bool position_to_metres(const Grid *grid, double lat, double lon, double *x, dou
 {
     if (!grid->lat)
         return false;
+    if (grid->follows_crs)
+        return crs_to_metres(grid->crs, lat, lon, x, y);
     double frame[3][3];
     unit_vector(0, lon + 90, frame[0]);
     unit_vector(lat + 90, lon, frame[1]);
@@ -100,4 +111,44 @@ bool position_to_metres(const Grid *grid, double lat, double lon, double *x, dou
             return here[2] > 0;
     }
     return false;
+}
+
+static bool column_by_crs(const Grid *grid, const Crs *crs, size_t column, double *lat, double *lon)
+{
+    double point[AXES];
+    grid_cell_centre(grid, column * grid->n[Z], point);
+    return crs_to_degrees(crs, point[X], point[Y], lat, lon);
+}
+
+Status position_from_crs(Context *ctx, Grid *grid, Crs *crs)
+{
+    TRY(grid_add_positions(ctx, grid));
+    for (size_t column = 0; column < grid->cells / grid->n[Z]; column++) {
+        if (!column_by_crs(grid, crs, column, &grid->lat[column], &grid->lon[column]))
+            return fail(ctx, BAD_INPUT, "x %.9g, y %.9g is no place on Earth in the crs %.80s",
+                        grid_centre(grid, X, (int)(column % grid->n[X])),
+                        grid_centre(grid, Y, (int)(column / grid->n[X])), crs_text(crs));
+        TRY(check_interrupt(ctx));
+    }
+    grid->crs = crs_retain(crs);
+    grid->follows_crs = true;
+    return OK;
+}
+
+/* It looks at the corners, the middles of the sides and the centre. */
+bool position_adopt_crs(Grid *grid, Crs *crs)
+{
+    double furthest = 0;
+    for (size_t n = 0; n < 9; n++) {
+        size_t column = n / 3 * (grid->n[Y] - 1) / 2 * grid->n[X] + n % 3 * (grid->n[X] - 1) / 2;
+        double lat, lon;
+        if (!column_by_crs(grid, crs, column, &lat, &lon))
+            return false;
+        furthest = fmax(furthest, position_geodesic(lat, lon, grid->lat[column], grid->lon[column]).metres);
+    }
+    if (furthest > NEAR_POSITION * fmax(grid_mean_width(grid, X), grid_mean_width(grid, Y)))
+        return false;
+    grid->crs = crs_retain(crs);
+    grid->follows_crs = furthest < EXACT_POSITION;
+    return true;
 }

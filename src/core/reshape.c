@@ -37,6 +37,8 @@ static Status inherit_positions(Context *ctx, Grid *grid, const Grid *source)
     if (!source->lat)
         return OK;
     TRY(grid_add_positions(ctx, grid));
+    grid->crs = crs_retain(source->crs);
+    grid->follows_crs = source->follows_crs;
     for (size_t column = 0; column < grid->cells / grid->n[Z]; column++) {
         double point[AXES], lon;
         int near[AXES];

@@ -35,6 +35,16 @@ Field(grid, function(x, y, z) return 25 + x / 200 + z end, { name = "salinity" }
 print(Field.read("salinity.nc", "salinity", { x = {0, 320}, depths = {1, 2} }))]],
   },
   {
+    name = "Field:regrid",
+    usage = "field:regrid(grid)",
+    text = [[The field at the centres of another grid's cells, linear between its own. Degrees place the grid where
+both have them, else metres. Cells whose centres are outside the field's water become land. Velocities are not
+rotated. To average onto larger cells, `coarsen` first.]],
+    example = [[
+salinity = Field.read(plume.example("forecast.nc"), "salinity")
+print(salinity:regrid(Grid{ cells = {20, 20, 2}, x = {200, 600}, y = {200, 600}, z = {0, 2} }))]],
+  },
+  {
     name = "Field.info",
     usage = "Field.info(path)",
     text = "What a netCDF file holds: its variables, axes and times. It reads none of their values.",

@@ -13,6 +13,7 @@ A *place* on it is `{x, y, z}`, `{lat =, lon =, depth =}` or `{i =, j =, k =}`.]
       { "edges", nil, "`{x = {...}, y = {...}, z = {...}}`, for uneven cells" },
       { "wet", "all", "a `function(x, y, z)`, or a list of booleans or 0/1 in cell order" },
       { "positions", nil, "a `function(x, y)` that gives latitude and longitude in degrees" },
+      { "crs", nil, 'the projection of x and y, which then gives the positions: `"EPSG:32632"`, a PROJ string or WKT' },
     },
     properties = {
       { "cells", "`{nx, ny, nz}`" },
@@ -20,11 +21,13 @@ A *place* on it is `{x, y, z}`, `{lat =, lon =, depth =}` or `{i =, j =, k =}`.]
       { "wet", "a list of booleans in cell order" },
       { "wet_cells", "how many cells are water" },
       { "has_positions", "whether it knows its latitudes and longitudes" },
+      { "crs", "the projection of x and y, as given or from a file's grid mapping; or nil" },
     },
     example = [[
 grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5},
              wet = function(x, y, z) return x + y > 100 end }
-print(grid)]],
+print(grid)
+print(Grid{ cells = {20, 10, 5}, x = {569000, 569640}, y = {7036000, 7036320}, z = {0, 5}, crs = "EPSG:32632" })]],
   },
   {
     name = "Grid:locate",
@@ -45,7 +48,7 @@ print(grid:centre{ i = 1, j = 1, k = 1 })]],
   {
     name = "Grid:latlon",
     usage = "grid:latlon(place)",
-    text = "The latitude and longitude of a place, on a grid that has them from its file.",
+    text = "The latitude and longitude of a place, on WGS 84. The grid has them from its file, `crs` or `positions`.",
     example = [[
 grid = Field.read(plume.example("forecast.nc"), "salinity").grid
 print(grid:latlon{300, 500, 0.5})]],

@@ -7,14 +7,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/geo/datum.h"
 #include "core/text.h"
 #include "io/forecast/roles.h"
 
 enum { DEFINITION_SIZE = 8192 };
-
-/* An ellipsoid within a few metres of WGS 84's is a satellite one, whose datum lies as near. */
-#define WGS84_RADIUS 6378137.0
-#define SATELLITE_ELLIPSOID 5.0
 
 struct Projection {
     PJ_CONTEXT *context;
@@ -137,35 +134,6 @@ static bool define_from_text(const NetcdfVariable *mapping, char *definition)
     return false;
 }
 
-/* Takes over `old`. */
-static PJ *replaced(PJ *old, PJ *replacement)
-{
-    proj_destroy(old);
-    return replacement;
-}
-
-/* A copy of the system without a height or a shift of datum around it. */
-static PJ *unwrapped(PJ_CONTEXT *context, const PJ *system)
-{
-    PJ *inner = proj_clone(context, system);
-    while (inner && proj_get_type(inner) == PJ_TYPE_COMPOUND_CRS)
-        inner = replaced(inner, proj_crs_get_sub_crs(context, inner, 0));
-    if (inner && proj_get_type(inner) == PJ_TYPE_BOUND_CRS)
-        inner = replaced(inner, proj_get_source_crs(context, inner));
-    return inner;
-}
-
-/* Radians east of Greenwich. */
-static double prime_meridian(PJ_CONTEXT *context, const PJ *system)
-{
-    PJ *meridian = proj_get_prime_meridian(context, system);
-    double longitude = 0, unit = 0;
-    if (meridian)
-        proj_prime_meridian_get_parameters(context, meridian, &longitude, &unit, NULL);
-    proj_destroy(meridian);
-    return longitude * unit;
-}
-
 /* The object of that type in PROJ's database that an attribute names, or NULL. */
 static PJ *look_up(PJ_CONTEXT *context, const NetcdfVariable *mapping, const char *attribute, PJ_TYPE type)
 {
@@ -190,8 +158,8 @@ static PJ *on_named_datum(PJ_CONTEXT *context, const NetcdfVariable *mapping, PJ
     if (!named && datum && axes)
         named = proj_create_geographic_crs_from_datum(context, "unknown", datum, axes);
     if (named && (!netcdf_attribute(mapping, "longitude_of_prime_meridian") ||
-                  fabs(prime_meridian(context, named) - prime_meridian(context, system)) < 1e-6))
-        system = replaced(system, proj_crs_alter_geodetic_crs(context, system, named));
+                  fabs(datum_prime_meridian(context, named) - datum_prime_meridian(context, system)) < 1e-6))
+        system = datum_replaced(system, proj_crs_alter_geodetic_crs(context, system, named));
     proj_destroy(named);
     proj_destroy(axes);
     proj_destroy(datum);
@@ -208,46 +176,22 @@ static PJ *system_of(PJ_CONTEXT *context, const NetcdfVariable *mapping, double 
     if (system && listed && proj_get_type(system) == PJ_TYPE_GEOGRAPHIC_2D_CRS) {
         PJ *projected = proj_create(context, built);
         if (projected && proj_get_type(projected) == PJ_TYPE_PROJECTED_CRS)
-            system = replaced(system, proj_crs_alter_geodetic_crs(context, projected, system));
+            system = datum_replaced(system, proj_crs_alter_geodetic_crs(context, projected, system));
         proj_destroy(projected);
     }
     return system || !listed ? system : on_named_datum(context, mapping, proj_create(context, built));
-}
-
-/* The way from `system`, of which `plain` is the unwrapped form, to WGS 84. A model on a sphere means its
- * degrees as they stand, whatever shift the file lists: a shift through space would move them by up to 20 km.
- */
-static PJ *operation_to_wgs84(Projection *projection, const PJ *system, const PJ *plain)
-{
-    PJ_CONTEXT *context = projection->context;
-    PJ *wgs84 = proj_create(context, "EPSG:4326"), *ellipsoid = proj_get_ellipsoid(context, plain),
-       *found = NULL;
-    double major = 0, minor = 0;
-    if (ellipsoid)
-        proj_ellipsoid_get_parameters(context, ellipsoid, &major, &minor, NULL, NULL);
-    if (wgs84 && major != minor)
-        found = proj_create_crs_to_crs_from_pj(context, system, wgs84, NULL,
-                                               (const char *const[]){"ALLOW_BALLPARK=NO", NULL});
-    projection->unknown_datum = !found && major != minor && fabs(major - WGS84_RADIUS) > SATELLITE_ELLIPSOID;
-    if (wgs84 && !found)
-        found = proj_create_crs_to_crs_from_pj(context, plain, wgs84, NULL, NULL);
-    proj_destroy(ellipsoid);
-    proj_destroy(wgs84);
-    return found;
 }
 
 /* `unit` is that of the file's coordinates, in metres or radians. */
 static bool set_up_system(Projection *projection, const PJ *system, PJ_TYPE type, double unit)
 {
     PJ_CONTEXT *context = projection->context;
-    PJ *plain = system ? unwrapped(context, system) : NULL;
+    PJ *plain = system ? datum_unwrapped(context, system) : NULL;
     PJ *axes = plain && proj_get_type(plain) == type ? proj_crs_get_coordinate_system(context, plain) : NULL;
-    PJ *operation = axes ? operation_to_wgs84(projection, system, plain) : NULL;
     double own_unit = 1;
-    if (operation && proj_cs_get_axis_info(context, axes, 0, NULL, NULL, NULL, &own_unit, NULL, NULL, NULL))
-        projection->to_degrees = proj_normalize_for_visualization(context, operation); /* east comes first */
+    if (axes && proj_cs_get_axis_info(context, axes, 0, NULL, NULL, NULL, &own_unit, NULL, NULL, NULL))
+        projection->to_degrees = datum_to_wgs84(context, system, &projection->unknown_datum);
     projection->scale = unit / own_unit;
-    proj_destroy(operation);
     proj_destroy(axes);
     proj_destroy(plain);
     return projection->to_degrees != NULL;
@@ -284,7 +228,7 @@ static bool set_up_geographic(Projection *projection, const NetcdfVariable *mapp
     PJ *geographic = system ? proj_crs_get_geodetic_crs(context, system) : NULL;
     if (geographic && proj_get_type(system) == PJ_TYPE_BOUND_CRS) {
         PJ *hub = proj_get_target_crs(context, system), *shift = proj_crs_get_coordoperation(context, system);
-        geographic = replaced(geographic, proj_crs_create_bound_crs(context, geographic, hub, shift));
+        geographic = datum_replaced(geographic, proj_crs_create_bound_crs(context, geographic, hub, shift));
         proj_destroy(shift);
         proj_destroy(hub);
     }
@@ -299,14 +243,12 @@ static Projection *projection_start(Context *ctx)
     Projection *projection = NEW(ctx, Projection, 1);
     if (!projection)
         return NULL;
-    projection->context = proj_context_create();
+    projection->context = datum_context();
     if (!projection->context) {
         free(projection);
         context_record(ctx, NO_MEMORY, "there is no memory for a map projection");
         return NULL;
     }
-    proj_log_level(projection->context, PJ_LOG_NONE);
-    proj_context_set_enable_network(projection->context, false);
     return projection;
 }
 
@@ -348,6 +290,17 @@ Status projection_of_datum(Context *ctx, const NetcdfVariable *mapping, Projecti
         *shift = NULL;
     }
     return OK;
+}
+
+Crs *projection_crs(Context *ctx, const NetcdfVariable *mapping, double unit)
+{
+    Projection *projection = projection_is_rotated(mapping) ? NULL : projection_start(ctx);
+    PJ *system = projection ? system_of(projection->context, mapping, unit) : NULL;
+    const char *wkt = system ? proj_as_wkt(projection->context, system, PJ_WKT2_2019, NULL) : NULL;
+    Crs *crs = wkt ? crs_new(ctx, wkt) : NULL;
+    proj_destroy(system);
+    projection_free(projection);
+    return crs;
 }
 
 void projection_free(Projection *projection)

@@ -2,6 +2,7 @@
 #ifndef PLUME_IO_FORECAST_PROJECTION_H
 #define PLUME_IO_FORECAST_PROJECTION_H
 
+#include "core/geo/crs.h"
 #include "io/netcdf/file.h"
 
 typedef struct Projection Projection;
@@ -12,6 +13,9 @@ Projection *projection_new(Context *ctx, const NetcdfVariable *mapping, double u
 /* The way from longitudes and latitudes on the mapping's own datum and prime meridian; NULL if the mapping is
  * unknown. */
 Status projection_of_datum(Context *ctx, const NetcdfVariable *mapping, Projection **shift);
+
+/* The mapping as a system in metres; NULL if it is unknown, or is no projection. */
+Crs *projection_crs(Context *ctx, const NetcdfVariable *mapping, double unit);
 
 void projection_free(Projection *projection);
 

@@ -7,16 +7,19 @@
 #include <string.h>
 
 #include "core/frames.h"
+#include "core/position.h"
 #include "io/extremes.h"
 #include "io/forecast/grid_source.h"
 #include "io/forecast/horizontal.h"
 #include "io/forecast/join.h"
 #include "io/forecast/mask.h"
 #include "io/forecast/roles.h"
+#include "io/forecast/terms.h"
 #include "io/forecast/timeline.h"
 #include "io/forecast/variables.h"
 #include "io/forecast/vertical.h"
 #include "io/stored/field.h"
+#include "io/stored/mapping.h"
 
 enum { WARNINGS_REMEMBERED = 16, WARNING_START = 48 };
 
@@ -96,6 +99,20 @@ static Status fill_grid(Context *ctx, Part *part, Grid *grid)
     return status;
 }
 
+/* The grid mapping is the grid's system if x and y are its own, and it agrees with the file's positions. */
+static Status find_crs(Context *ctx, const Layout *layout, Grid *grid)
+{
+    if (layout->own)
+        return mapping_read(ctx, layout->variable->file, grid);
+    Crs *crs = layout->mapping && grid->lat
+                   ? projection_crs(ctx, layout->mapping, term_unit(layout->coordinate[X]))
+                   : NULL;
+    if (crs)
+        position_adopt_crs(grid, crs);
+    crs_release(crs);
+    return OK;
+}
+
 static Status start_field(Context *ctx, Reading *reading, const Part *part, Grid *grid)
 {
     const NetcdfVariable *variable = part->layout.variable;
@@ -109,7 +126,7 @@ static Status start_field(Context *ctx, Reading *reading, const Part *part, Grid
         TRY(field_add_times(ctx, field));
     for (size_t frame = 0; field->times && frame < field->frames; frame++)
         field->times[frame] = reading->timeline.frames[frame].time;
-    return OK;
+    return find_crs(ctx, &part->layout, grid);
 }
 
 /* Makes the field from the first file, and holds the others to it. */

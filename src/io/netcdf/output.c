@@ -47,6 +47,13 @@ void netcdf_set_number(NetcdfOutput *output, int variable, const char *name, nc_
         output->error = nc_put_att_double(output->id, variable, name, type, 1, &value);
 }
 
+void netcdf_set_numbers(NetcdfOutput *output, int variable, const char *name, const double *values,
+                        size_t count)
+{
+    if (ready(output, true))
+        output->error = nc_put_att_double(output->id, variable, name, NC_DOUBLE, count, values);
+}
+
 void netcdf_put(NetcdfOutput *output, int variable, const double *values)
 {
     if (ready(output, false))

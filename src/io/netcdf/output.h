@@ -28,6 +28,8 @@ int netcdf_add_variable(NetcdfOutput *output, const char *name, nc_type type, in
 /* Attributes of a variable, or of NC_GLOBAL. Empty text is left out. */
 void netcdf_set_text(NetcdfOutput *output, int variable, const char *name, const char *text);
 void netcdf_set_number(NetcdfOutput *output, int variable, const char *name, nc_type type, double value);
+void netcdf_set_numbers(NetcdfOutput *output, int variable, const char *name, const double *values,
+                        size_t count);
 
 /* All of a variable's values, or a slab of them. Every value must be put: nothing is filled in. */
 void netcdf_put(NetcdfOutput *output, int variable, const double *values);

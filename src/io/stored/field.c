@@ -9,6 +9,7 @@
 
 #include "core/text.h"
 #include "io/stored/grid.h"
+#include "io/stored/mapping.h"
 
 /* value = offset + step * stored, for an integer type. */
 typedef struct {
@@ -83,7 +84,10 @@ static int define_values(NetcdfOutput *output, const Packing *packing, int rank,
     netcdf_set_number(output, variable, "_FillValue", packing->type, packing->fill);
     netcdf_set_text(output, variable, "long_name", field->name);
     netcdf_set_text(output, variable, "units", field->units);
-    netcdf_set_text(output, variable, "coordinates", field->grid->lat ? "lat lon" : "");
+    /* With the mask among its coordinates, the field is the one raster that GDAL sees, and opens at once. */
+    const Grid *grid = field->grid;
+    netcdf_set_text(output, variable, "coordinates", grid->crs ? "lat lon wet" : grid->lat ? "lat lon" : "");
+    netcdf_set_text(output, variable, "grid_mapping", grid->crs ? MAPPING_VARIABLE : "");
     if (field->rounding.step > 0) {
         netcdf_set_number(output, variable, RESOLUTION_KEY, NC_DOUBLE, field->rounding.step);
         netcdf_set_number(output, variable, ROUNDING_SD_KEY, NC_DOUBLE, field->rounding.sd);

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "io/netcdf/values.h"
+#include "io/stored/mapping.h"
 
 static const struct {
     const char *name, *bounds, *letter, *standard_name;
@@ -17,7 +18,7 @@ static const struct {
 
 bool grid_file_uses(const char *name)
 {
-    static const char *const others[] = {"side", "wet", "lat", "lon"};
+    static const char *const others[] = {"side", "wet", "lat", "lon", MAPPING_VARIABLE};
     for (int axis = 0; axis < AXES; axis++)
         if (strcmp(name, axes[axis].name) == 0 || strcmp(name, axes[axis].bounds) == 0)
             return true;
@@ -75,6 +76,7 @@ static Status write_wet(Context *ctx, NetcdfOutput *output, const Grid *grid, co
     netcdf_set_text(output, wet, "long_name", "1 for water, 0 for land");
     netcdf_set_text(output, wet, "units", "1");
     netcdf_set_text(output, wet, "coordinates", grid->lat ? "lat lon" : "");
+    netcdf_set_text(output, wet, "grid_mapping", grid->crs ? MAPPING_VARIABLE : "");
     for (size_t cell = 0; cell < grid->cells; cell++)
         values[cell] = grid->wet[cell];
     Status status = grid_file_put_cells(ctx, output, wet, grid, NO_FRAME, values);
@@ -91,6 +93,8 @@ Status grid_file_write(Context *ctx, NetcdfOutput *output, const Grid *grid, int
         TRY(write_axis(ctx, output, grid, axis, dimensions[axis], side));
     if (grid->lat)
         write_positions(output, grid, dimensions);
+    if (grid->crs)
+        mapping_write(output, grid->crs);
     return write_wet(ctx, output, grid, dimensions);
 }
 
@@ -151,7 +155,8 @@ static Status read_parts(Context *ctx, const NetcdfFile *file, Grid *grid, Arena
         grid->wet[cell] = wet[cell % layers * columns + cell / layers] == 1;
     if (netcdf_find(file, "lat"))
         TRY(read_positions(ctx, file, grid, arena));
-    return grid_finish(ctx, grid);
+    TRY(grid_finish(ctx, grid));
+    return mapping_read(ctx, file, grid);
 }
 
 Grid *grid_file_read(Context *ctx, const NetcdfFile *file)

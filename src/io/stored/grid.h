@@ -1,5 +1,5 @@
 /* A grid in our own netCDF files, from which it comes back exactly. It takes the dimensions x, y, depth and
- * side, and the variables x, y and depth with their bounds, wet, and lat and lon where it has positions. */
+ * side, and the variables x, y and depth with their bounds, wet, and lat, lon and crs where it has them. */
 #ifndef PLUME_IO_STORED_GRID_H
 #define PLUME_IO_STORED_GRID_H
 
