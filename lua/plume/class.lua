@@ -11,6 +11,13 @@ function class.name(value)
   return type(metatable) == "table" and rawget(metatable, "methods") and metatable.__name or nil
 end
 
+--- The first line of what a value prints.
+---@param value any
+---@return string
+function class.heading(value)
+  return (class.name(value) and getmetatable(value).heading or tostring)(value):match("[^\n]*")
+end
+
 --- Raises an error unless the value has the named type.
 ---@param value any
 ---@param name string
@@ -24,6 +31,7 @@ end
 ---@field methods? table<string, function>
 ---@field properties? table<string, fun(self: any): any>
 ---@field summary? fun(self: any): string
+---@field heading? fun(self: any): string the summary's first line, where the rest takes work
 
 --- Adds to a type, which is made if C has not defined it; its objects are then tables. Returns the
 --- metatable.
@@ -44,6 +52,7 @@ function class.extend(name, parts)
   end
   for key, property in pairs(parts.properties or {}) do metatable.properties[key] = property end
   metatable.__tostring = parts.summary or metatable.__tostring
+  metatable.heading = parts.heading or metatable.heading
   return metatable
 end
 

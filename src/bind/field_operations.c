@@ -187,6 +187,7 @@ static int method_ar1(lua_State *L)
         bind_made(L, options.who);
         lua_setfield(L, table, *key);
     }
+    bind_set_number(L, "understated", result.understated);
     luaL_setmetatable(L, "AR1");
     return 1;
 }

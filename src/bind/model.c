@@ -108,7 +108,7 @@ static int at(lua_State *L)
     check_cell(L, 2, model->family.grid, "Model:at");
     check_place(L, 2, model->family.grid, "Model:at", point);
     family_coefficients(&model->family, model->theta, point, coefficients);
-    Local local = local_summary(coefficients);
+    Local local = local_summary(model->family.grid, coefficients);
     for (int entry = 0; entry < 9; entry++)
         h[entry / 3][entry % 3] = coefficients[TENSOR + entry_of(entry / 3, entry % 3)];
     lua_newtable(L);
@@ -116,13 +116,15 @@ static int at(lua_State *L)
     bind_set_number(L, "variance", local.variance);
     bind_set_numbers(L, "range", local.range, AXES);
     bind_set_numbers(L, "principal", local.principal, 3);
+    bind_set_numbers(L, "azimuth", local.azimuth, 3);
+    bind_set_numbers(L, "dip", local.dip, 3);
     set_rows(L, "H", h);
     set_rows(L, "axes", local.axes);
     return 1;
 }
 
-/* Ends a method that has made a field, and may have given the model its factor. */
-static int made_field(lua_State *L, const char *who, size_t bytes_before)
+/* Ends a method that has made an object, and may have given the model its factor. */
+static int made_by_model(lua_State *L, const char *who, size_t bytes_before)
 {
     bind_made(L, who);
     bind_acquired(L, (double)(model_bytes(self(L)) - bytes_before));
@@ -135,7 +137,7 @@ static int variance(lua_State *L)
     size_t before = model_bytes(model);
     void **slot = bind_new(L, &field_type);
     *slot = model_variance(bind_context(L), model);
-    return made_field(L, "Model:variance", before);
+    return made_by_model(L, "Model:variance", before);
 }
 
 static int correlation(lua_State *L)
@@ -144,7 +146,20 @@ static int correlation(lua_State *L)
     size_t before = model_bytes(model), cell = check_cell(L, 2, model->family.grid, "Model:correlation");
     void **slot = bind_new(L, &field_type);
     *slot = model_correlation(bind_context(L), model, cell);
-    return made_field(L, "Model:correlation", before);
+    return made_by_model(L, "Model:correlation", before);
+}
+
+static int scale(lua_State *L)
+{
+    Model *model = bind_self(L, &model_type);
+    Options options = options_open(L, 2, "Model:scale", NAMES("sd"));
+    if (!option_given(&options, "sd"))
+        bind_error(L, "Model:scale: give the standard deviation, as in model:scale{sd = 0.5}");
+    double sd = option_positive(&options, "sd", 0);
+    size_t before = model_bytes(model);
+    void **slot = bind_new(L, &model_type);
+    *slot = model_scaled(bind_context(L), model, sd);
+    return made_by_model(L, options.who, before);
 }
 
 size_t check_sample_count(lua_State *L, const char *who)
@@ -164,7 +179,7 @@ static int sample(lua_State *L)
     bool noise = option_boolean(&options, "noise", false);
     void **slot = bind_new(L, &field_type);
     *slot = model_sample(bind_context(L), model, frames, seed, noise);
-    return made_field(L, who, before);
+    return made_by_model(L, who, before);
 }
 
 static int loglik(lua_State *L)
@@ -238,8 +253,11 @@ static const luaL_Reg properties[] = {
 };
 
 static const luaL_Reg methods[] = {
-    {"at", at}, {"correlation", correlation}, {"loglik", loglik}, {"sample", sample}, {"save", save},
-    {"se", se}, {"variance", variance},       {NULL, NULL},
+    {"at", at},         {"correlation", correlation},
+    {"loglik", loglik}, {"sample", sample},
+    {"save", save},     {"scale", scale},
+    {"se", se},         {"variance", variance},
+    {NULL, NULL},
 };
 
 const BindType model_type = {.name = "Model",

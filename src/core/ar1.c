@@ -10,6 +10,9 @@
 /* A step is the usual one within this factor: months differ a little, a lost frame doubles it. */
 #define STEP_TOLERANCE 1.4
 
+/* An sd that is understated by this share lowers the coverage of 95% intervals by over a point. */
+#define NOTABLY_UNDERSTATED 0.05
+
 typedef struct {
     const Field *field;
     const double *offset; /* by cell, or NULL */
@@ -110,6 +113,20 @@ static void regress(const Series *series, Ar1 *result)
     }
 }
 
+/* Each cell's φ takes up one degree of freedom of its k innovations, and its mean (k - 1)/(k + 1) more. */
+static double understatement(const Field *innovations, bool centre)
+{
+    double all = 0, lost = 0;
+    for (size_t cell = 0; cell < innovations->grid->cells; cell++) {
+        double k = 0;
+        for (size_t pair = 0; pair < innovations->frames; pair++)
+            k += !isnan(field_frame(innovations, pair)[cell]);
+        all += k;
+        lost += centre ? 2 * k / (k + 1) : k > 0;
+    }
+    return all > 0 ? 1 - sqrt(1 - lost / all) : 0;
+}
+
 Status field_ar1(Context *ctx, const Field *field, bool centre, Ar1 *result)
 {
     *result = (Ar1){0};
@@ -138,6 +155,13 @@ Status field_ar1(Context *ctx, const Field *field, bool centre, Ar1 *result)
     series.offset = centre ? result->mean->values : NULL;
     regress(&series, result);
     result->innovations->rounding = rounding_of_innovations(field->rounding, result->phi);
+    result->understated = understatement(result->innovations, centre);
+    if (result->understated >= NOTABLY_UNDERSTATED && result->understated < 1)
+        warning(
+            ctx,
+            "Field:ar1: with only %zu pairs of frames, phi takes up part of the innovations, and their sd is "
+            "about %.0f%% too small. Use more frames, or multiply the innovations by %.3g",
+            series.pairs, 100 * result->understated, 1 / (1 - result->understated));
 done:
     arena_free(&arena);
     return status;

@@ -6,6 +6,7 @@
 
 typedef struct {
     Field *mean, *phi, *innovations;
+    double understated; /* the share by which the innovations' sd is expected to fall short of the true one */
 } Ar1;
 
 /* phi = sum z[t] z[t - 1] / sum z[t - 1]^2 over the pairs that have both values, z being the field, or with

@@ -23,6 +23,10 @@ typedef struct {
     /* Values that give these coefficients, or the nearest that the form can reach. */
     void (*invert)(const double *coefficients, const double width[AXES], double *values);
 
+    /* Changes the values so that κ² and H are `factor` times as large. It must be affine in them, so that it
+     * can be applied to spline coefficients. */
+    void (*scale)(double factor, double *values);
+
     /* A change of each function that counts as 1 in unit-free terms, near these coefficients. NULL if the
      * functions are free of units as they are. */
     void (*units)(const double *coefficients, double *units);

@@ -22,4 +22,11 @@ static void invert(const double *coefficients, const double width[AXES], double 
     values[1] = (log(eigen.value[0]) + log(eigen.value[1]) + log(eigen.value[2])) / 3;
 }
 
-const Form isotropic_form = {"isotropic", 2, {"log_kappa2", "log_gamma"}, evaluate, invert, NULL, NULL};
+static void scale(double factor, double *values)
+{
+    values[0] += log(factor);
+    values[1] += log(factor);
+}
+
+const Form isotropic_form = {"isotropic", 2,   {"log_kappa2", "log_gamma"}, evaluate, invert, scale,
+                             NULL,        NULL};

@@ -49,5 +49,12 @@ static void invert(const double *coefficients, const double width[AXES], double 
     symmetric_function(&eigen, log, values + 1);
 }
 
-const Form tensor_form = {
-    "tensor", 7, {"log_kappa2", "Sxx", "Syy", "Szz", "Sxy", "Sxz", "Syz"}, evaluate, invert, NULL, NULL};
+static void rescale(double factor, double *values)
+{
+    for (int f = 0; f <= AXES; f++) /* log κ² and the diagonal of S */
+        values[f] += log(factor);
+}
+
+const Form tensor_form = {"tensor", 7,      {"log_kappa2", "Sxx", "Syy", "Szz", "Sxy", "Sxz", "Syz"},
+                          evaluate, invert, rescale,
+                          NULL,     NULL};

@@ -113,6 +113,14 @@ static void invert(const double *coefficients, const double width[AXES], double 
     }
 }
 
+static void rescale(double factor, double *values)
+{
+    values[LOG_KAPPA2] += log(factor);
+    values[LOG_GAMMA] += log(factor);
+    for (int f = VX; f <= RHO2; f++)
+        values[f] *= sqrt(factor);
+}
+
 /* Each component of v is measured against √H along its axis. For a nearly horizontal v, which thin cells
  * bring about, ρ1 acts horizontally and ρ2 vertically. */
 static void units(const double *coefficients, double *result)
@@ -135,6 +143,6 @@ static bool stiffness(const double *values, double *result)
     return horizontal2 < close2;
 }
 
-const Form vector_form = {"vectors", 7,      {"log_kappa2", "log_gamma", "vx", "vy", "vz", "rho1", "rho2"},
-                          evaluate,  invert, units,
-                          stiffness};
+const Form vector_form = {"vectors", 7,        {"log_kappa2", "log_gamma", "vx", "vy", "vz", "rho1", "rho2"},
+                          evaluate,  invert,   rescale,
+                          units,     stiffness};

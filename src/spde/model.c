@@ -7,6 +7,7 @@
 
 #include "core/parallel.h"
 #include "core/random.h"
+#include "core/sort.h"
 
 static Status check_theta(Context *ctx, const Family *family, const double *theta, size_t count)
 {
@@ -113,6 +114,47 @@ Field *model_variance(Context *ctx, Model *model)
     nodes_to_frame(model->prior->op->lattice, variance, 1, 0, field->values);
     field_label_variance(field, model->name, model->units);
     return field;
+}
+
+Status model_sd_spread(Context *ctx, Model *model, SdSpread *spread)
+{
+    Field *field = model_variance(ctx, model);
+    if (!field)
+        return ctx->status;
+    double *sd = field->values;
+    size_t count = 0;
+    for (size_t cell = 0; cell < field->grid->cells; cell++)
+        if (field->grid->wet[cell])
+            sd[count++] = sqrt(field->values[cell]);
+    sort_ascending(sd, count);
+    *spread = (SdSpread){sd[0], (sd[(count - 1) / 2] + sd[count / 2]) / 2, sd[count - 1]};
+    field_free(field);
+    return OK;
+}
+
+/* A is linear in κ² and H, so making both larger by a factor makes the field smaller by it. */
+Model *model_scaled(Context *ctx, Model *model, double sd)
+{
+    const Family *family = &model->family;
+    size_t size = family_basis_size(family), count = family_parameters(family);
+    SdSpread spread = {0};
+    double *theta = model_sd_spread(ctx, model, &spread) == OK ? NEW(ctx, double, count) : NULL;
+    if (!theta)
+        return NULL;
+    memcpy(theta, model->theta, count * sizeof *theta);
+    for (size_t spline = 0; spline < size; spline++) {
+        double values[MAX_FUNCTIONS];
+        for (int f = 0; f < family->form->functions; f++)
+            values[f] = theta[f * size + spline];
+        family->form->scale(spread.median / sd, values);
+        for (int f = 0; f < family->form->functions; f++)
+            theta[f * size + spline] = values[f];
+    }
+    Model *scaled = model_new(ctx, family, theta, count);
+    if (scaled)
+        model_label(scaled, model->name, model->units);
+    free(theta);
+    return scaled;
 }
 
 Field *model_correlation(Context *ctx, Model *model, size_t cell)

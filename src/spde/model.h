@@ -31,6 +31,15 @@ double model_noise(const Model *model);
 Prior *model_prior(Context *ctx, Model *model);
 const double *model_node_variance(Context *ctx, Model *model);
 
+/* The exact standard deviations of the wet cells. */
+typedef struct {
+    double least, median, greatest;
+} SdSpread;
+Status model_sd_spread(Context *ctx, Model *model, SdSpread *spread);
+
+/* A model with the same correlations, noise and labels, whose median exact standard deviation is `sd`. */
+Model *model_scaled(Context *ctx, Model *model, double sd);
+
 /* Copies column `column` of a nodes x k block to the wet cells of a frame. */
 void nodes_to_frame(const Lattice *lattice, const double *block, size_t k, size_t column, double *frame);
 

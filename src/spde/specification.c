@@ -11,7 +11,7 @@ static void find_values(const Family *family, Specification specification, const
 {
     double coefficients[COEFFICIENTS];
     if (specification == FROM_RANGES) {
-        local_coefficients(inputs[0] * inputs[0], inputs + 1, coefficients);
+        local_coefficients(family->grid, inputs[0] * inputs[0], inputs + 1, coefficients);
         family_invert(family, coefficients, values);
         return;
     }

@@ -127,7 +127,10 @@ its boundary, and this moves the boundary away from the data.]],
 `mean`, `phi` and `innovations`. The innovations are the replicates that `Fit` takes.
 
 A pair of frames counts in a cell where both have a value. Frames whose distance in time differs from the median
-step by a factor of 1.4 or more are not paired, and a warning says so.]],
+step by a factor of 1.4 or more are not paired, and a warning says so.
+
+On a short series `phi` takes up part of the innovations. `understated` is the share by which their sd is then
+expected to be too small, and from 0.05 on a warning gives it.]],
     options = { { "centre", "false", "subtract each cell's mean first" } },
     example = SERIES .. "print(field:ar1())",
   },

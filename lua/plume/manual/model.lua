@@ -11,10 +11,16 @@ return {
     usage = "Model(grid, kind, options)",
     text = [[A Gaussian field of mean 0. The kind is `"SI"` (isotropic), `"SA"` (one anisotropy everywhere) or `"NA"`
 (anisotropy and variance that vary in space). Give `sd` and `range`; or `kappa2` and `gamma`, with `v` and `rho`; or
-`theta`. For NA each of the first six may be a `function(x, y, z)`, which is projected on the splines.]],
+`theta`. For NA each of the first six may be a `function(x, y, z)`, which is projected on the splines.
+
+A model prints the median and the extremes of its cells' exact sd. Where the boundaries or the cells' size make that
+or a range differ by a tenth from what it would be in open water, both are shown. On a grid too large to do that in
+seconds it prints the sd of open water, and says so. Ranges that lie oblique to the axes are also given as `principal`
+ranges, with their directions as `:at` has them; NA gives the longest at the middle of the grid.]],
     options = {
-      { "sd", nil, "the standard deviation, away from boundaries" },
-      { "range", nil, "metres to a correlation of 0.05: a number, or `{x, y, z}`" },
+      { "sd", nil, "the standard deviation in open water; `:scale` sets that of the cells" },
+      { "range", nil, "metres to a correlation of 0.05: a number, or `{x, y, z}`; along an axis of one cell it has no "
+        .. "effect" },
       { "kappa2, gamma", nil, "κ² and γ of the SPDE" },
       { "v", "{0, 0, 0}", "the main direction of dependence" },
       { "rho", "{0, 0}", "ρ1 and ρ2, for the second direction" },
@@ -54,8 +60,12 @@ print(Model.load("model.nc"))]],
     name = "Model:at",
     usage = "model:at(place)",
     text = [[What the coefficients at a place would give if they held everywhere: `kappa2`, `H`, `variance`, `range`
-along x, y and z, the `principal` ranges from long to short, and their `axes` as unit vectors. Near boundaries and
-on coarse cells the true variance differs; `:variance()` gives that.]],
+along x, y and z, the `principal` ranges from long to short, and their `axes` as unit vectors. Each of those has an
+`azimuth`, in degrees clockwise from y and below 180, and a `dip`, the degrees by which it points down along that
+azimuth. Near boundaries and on coarse cells the true variance differs; `:variance()` gives that.
+
+On one layer, or one section, these are the figures of a field in two dimensions. The range across it has no effect,
+and comes last among the principal ones.]],
     example = MODEL .. "print(model:at{320, 256, 2.5})",
   },
   {
@@ -63,6 +73,13 @@ on coarse cells the true variance differs; `:variance()` gives that.]],
     usage = "model:variance()",
     text = "The exact variance of every cell, as a field. The noise is left out.",
     example = MODEL .. "print(model:variance())",
+  },
+  {
+    name = "Model:scale",
+    usage = "model:scale{sd =}",
+    text = "The model with the same correlations and the same noise, and another variance.",
+    options = { { "sd", nil, "the median over the wet cells of their exact standard deviation" } },
+    example = MODEL .. "print(model:scale{ sd = 0.5 })",
   },
   {
     name = "Model:correlation",

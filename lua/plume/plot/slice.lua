@@ -2,6 +2,7 @@
 local Axis = require("plume.plot.axis")
 local Options = require("plume.plot.options")
 local format = require("plume.format")
+local grid_text = require("plume.types.grid")
 
 --- Axes are numbered 1, 2, 3 for x, y, z.
 ---@class Slice
@@ -139,11 +140,7 @@ end
 --- Where north lies at the middle of a layer, in degrees clockwise from y; nil where that is not known.
 ---@return number?
 function Slice:north()
-  local x, y = self.edges[1], self.edges[2]
-  if self.normal ~= 3 or not self.grid.has_positions or #x < 3 or #y < 3 then return nil end
-  local step = (x[2] - x[1]) / 10
-  local function lat(dx, dy) return (self.grid:latlon({ (x[1] + x[#x]) / 2 + dx, (y[1] + y[#y]) / 2 + dy, 0 })) end
-  return math.deg(math.atan(lat(step, 0) - lat(-step, 0), lat(0, step) - lat(0, -step)))
+  return self.normal == 3 and grid_text.north(self.grid) or nil
 end
 
 --- An empty panel for it. A layer is true to scale unless it is very long; a section is stretched in depth.

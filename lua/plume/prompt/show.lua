@@ -1,4 +1,5 @@
 -- Values as short, aligned text: how the prompt prints plain tables.
+local class = require("plume.class")
 local format = require("plume.format")
 
 local show = {}
@@ -60,7 +61,7 @@ function inline(value, width)
   if type(value) == "string" then
     return '"' .. cut(harmless(value):gsub("[\n\t]", { ["\n"] = "\\n", ["\t"] = "\\t" }), math.max(width, 20)) .. '"'
   end
-  if not is_plain_table(value) then return cut(harmless(tostring(value):match("[^\n]*")), math.max(width, 40)) end
+  if not is_plain_table(value) then return cut(harmless(class.heading(value)), math.max(width, 40)) end
   if width < 8 then return next(value) == nil and "{}" or "{...}" end
   local keys, length = keys_of(value)
   local items, used = {}, 2

@@ -45,6 +45,7 @@ class.extend("AR1", {
       { ".mean", describe_values(ar.mean) },
       { ".phi", describe_values(ar.phi) },
       { ".innovations", describe_values(ar.innovations) },
+      { ".understated", ("their sd is about %s%% too small"):format(format.number(100 * ar.understated, 2)) },
     })
   end,
 })

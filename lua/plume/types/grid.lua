@@ -2,6 +2,8 @@
 local class = require("plume.class")
 local format = require("plume.format")
 
+local grid_text = {}
+
 ---@param edges number[]
 ---@return string
 local function describe_axis(edges)
@@ -12,6 +14,17 @@ local function describe_axis(edges)
   local widths = format.number(least)
   if format.number(most) ~= widths then widths = widths .. " to " .. format.number(most) end
   return ("%s to %s m, in cells of %s m"):format(format.number(edges[1]), format.number(edges[#edges]), widths)
+end
+
+--- Where north lies at the middle of a grid, in degrees clockwise from y; nil where that is not known.
+---@param grid Grid
+---@return number?
+function grid_text.north(grid)
+  local x, y = grid.edges.x, grid.edges.y
+  if not grid.has_positions or #x < 3 or #y < 3 then return nil end
+  local step = (x[2] - x[1]) / 10
+  local function lat(dx, dy) return (grid:latlon({ (x[1] + x[#x]) / 2 + dx, (y[1] + y[#y]) / 2 + dy, 0 })) end
+  return math.deg(math.atan(lat(step, 0) - lat(-step, 0), lat(0, step) - lat(0, -step)))
 end
 
 class.extend("Grid", {
@@ -27,3 +40,5 @@ class.extend("Grid", {
     return format.summary(("Grid of %d x %d x %d cells, %d wet"):format(nx, ny, nz, grid.wet_cells), rows)
   end,
 })
+
+return grid_text

@@ -1,10 +1,24 @@
 -- How a model prints: in the data's terms, not as its parameters.
 local class = require("plume.class")
+local core = require("plume.core")
 local format = require("plume.format")
+local grid_text = require("plume.types.grid")
 
 local model_text = {}
 
 local STEPS = 9
+
+--- The size of a factor whose variances take a few seconds. A mission's grid is about a tenth of either.
+local QUICK_OPERATIONS, QUICK_CELLS = 2e10, 2e5
+
+--- The correlation at a range.
+local AT_RANGE = 0.05
+
+--- An exact figure that differs from the formula's by this share is shown beside it.
+local NOTABLE = 0.1
+
+--- The obliquity from which the principal ranges are shown. An ellipse of 5:4 has it at 45 degrees.
+local OBLIQUE = 1.025
 
 --- The local summaries at a thinned lattice of wet cells.
 ---@param model userdata
@@ -35,7 +49,7 @@ function model_text.spread(summaries, pick)
   local values = {}
   for n, summary in ipairs(summaries) do values[n] = pick(summary) end
   table.sort(values, function(a, b) return a == a and (b ~= b or a < b) end)
-  return values[1], values[(#values + 1) // 2], values[#values]
+  return values[1], (values[(#values + 1) // 2] + values[#values // 2 + 1]) / 2, values[#values]
 end
 
 --- "NA model of salinity"
@@ -51,30 +65,154 @@ function model_text.heading(model, noun)
     table.concat(details, ", "))
 end
 
---- Rows of a label and its text: the ranges, the standard deviation and the noise.
+--- The place of the wet cell nearest to the middle of a grid, counting in cells.
+---@param grid Grid
+---@return { i: integer, j: integer, k: integer }
+local function middle_of(grid)
+  local nx, ny, nz = table.unpack(grid.cells)
+  local place, least = nil, math.huge
+  for n, wet in ipairs(grid.wet) do
+    local i, j, k = (n - 1) // nz % nx + 1, (n - 1) // (nz * nx) + 1, (n - 1) % nz + 1
+    local away = (i - (nx + 1) / 2) ^ 2 + (j - (ny + 1) / 2) ^ 2 + (k - (nz + 1) / 2) ^ 2
+    if wet and away < least then place, least = { i = i, j = j, k = k }, away end
+  end
+  return place
+end
+
+--- "300 m", or "300 m, from 120 to 450".
+---@param unit string
+---@param least number
+---@param median number
+---@param most number
+---@return string
+local function describe_spread(unit, least, median, most)
+  local text, low, high = format.number(median, 3) .. unit, format.number(least, 3), format.number(most, 3)
+  return low == high and text or ("%s, from %s to %s"):format(text, low, high)
+end
+
+--- How far from a cell, along an axis, the exact correlation falls to that of a range: the mean of both ways, or nil
+--- if it falls so far in neither.
+---@param correlation Field with that cell
+---@param from table its place
+---@param axis integer
+---@return number?
+local function exact_range(correlation, from, axis)
+  local grid, index, sum, ways = correlation.grid, ({ "i", "j", "k" })[axis], 0, 0
+  local origin = select(axis, grid:centre(from))
+  for step = -1, 1, 2 do
+    local place, near, before = { i = from.i, j = from.j, k = from.k }, 0, 1
+    for n = from[index] + step, step > 0 and grid.cells[axis] or 1, step do
+      place[index] = n
+      local far, value = math.abs(select(axis, grid:centre(place)) - origin), correlation:get(place)
+      if value > 0 and value <= AT_RANGE then
+        sum, ways = sum + near + (far - near) * math.log(before / AT_RANGE) / math.log(before / value), ways + 1
+      end
+      if value ~= value or value <= AT_RANGE then break end
+      near, before = far, value
+    end
+  end
+  return ways > 0 and sum / ways or nil
+end
+
+--- The range along each axis that has more than one cell; SI has one for all.
+---@param model userdata
+---@param summaries table[]
+---@param exact boolean whether the exact correlations are cheap
+---@return string[][]
+local function range_rows(model, summaries, exact)
+  local rows, cells = {}, model.grid.cells
+  local middle = exact and model.kind ~= "NA" and middle_of(model.grid)
+  local correlation = middle and model:correlation(middle)
+  for n, axis in ipairs({ "x", "y", "z" }) do
+    if cells[n] > 1 and not (model.kind == "SI" and rows[1]) then
+      local least, median, most = model_text.spread(summaries, function(summary) return summary.range[n] end)
+      local text = describe_spread(" m", least, median, most)
+      local range = correlation and exact_range(correlation, middle, n)
+      if range and math.abs(range / median - 1) > NOTABLE then
+        text = ("%s in open water, %s m from the middle of this grid"):format(text, format.number(range, 3))
+      end
+      rows[#rows + 1] = { model.kind == "SI" and "range" or "range " .. axis, text }
+    end
+  end
+  return rows
+end
+
+--- How much longer the principal ranges are than those along the axes: 1 if they lie along them.
+---@param summary table
+---@return number
+local function obliquity(summary)
+  local principal, range = summary.principal, summary.range
+  return principal[1] / range[1] * principal[2] / range[2] * principal[3] / range[3]
+end
+
+--- "azimuth 45, dip 3.2", the azimuth being from north too where that is not along y.
+---@param azimuth number
+---@param dip number
+---@param grid Grid
+---@return string
+local function describe_direction(azimuth, dip, grid)
+  if azimuth >= 179.5 then azimuth, dip = 0, -dip end
+  if math.abs(dip) >= 89.95 then return "vertical" end
+  local north, text = grid_text.north(grid) or 0, ("azimuth %.0f"):format(azimuth)
+  local bearing = (azimuth - north + 0.5) // 1 % 360
+  if math.abs(north) >= 1 then text = ("%s from y (%.0f from north)"):format(text, bearing) end
+  if grid.cells[3] == 1 then return text end
+  return ("%s, dip %s"):format(text, math.abs(dip) < 5e-4 and "0" or format.number(dip, math.abs(dip) > 89 and 3 or 2))
+end
+
+--- The principal ranges, unless those along the axes say as much. Those of NA vary, so one stands for them.
+---@param model userdata
+---@param summaries table[]
+---@return string[][]
+local function principal_rows(model, summaries)
+  local grid, rows = model.grid, {}
+  local here = model.kind == "NA" and model:at(middle_of(grid)) or summaries[1]
+  if select(3, model_text.spread(summaries, obliquity)) < OBLIQUE then return rows end
+  for _, cells in ipairs(grid.cells) do
+    local n = #rows + 1
+    rows[n] = cells > 1 and { n == 1 and "principal" or "", ("%s m, %s"):format(format.number(here.principal[n], 3),
+      describe_direction(here.azimuth[n], here.dip[n], grid)) } or nil
+  end
+  return model.kind == "NA" and rows[1] and { { "longest", rows[1][2] .. ", at mid-grid" } } or rows
+end
+
+--- The least, the median and the greatest exact sd as a list, or nil if they would keep the user waiting.
+---@param model userdata
+---@return number[]?
+local function exact_sd(model)
+  if model.grid.wet_cells > QUICK_CELLS then return nil end
+  local of_q, _, of_a = core.factor_cost(model.grid)
+  if (model.scheme == "published" and of_q or of_a) > QUICK_OPERATIONS then return nil end
+  local variances = {}
+  for _, value in ipairs(model:variance():values()) do variances[#variances + 1] = value == value and value or nil end
+  return { model_text.spread(variances, math.sqrt) }
+end
+
+--- Rows of a label and its text: the ranges, the standard deviation and the noise. The sd is the exact one, if that
+--- can be had.
 ---@param model userdata
 ---@return string[][]
 function model_text.rows(model)
-  local summaries, units, rows = model_text.summaries(model), model.units and " " .. model.units or "", {}
+  local summaries, units = model_text.summaries(model), model.units and " " .. model.units or ""
   if units:find("^ [%d.]") then units = " (" .. model.units .. ")" end
-  local function add(label, unit, pick)
-    local least, median, most = model_text.spread(summaries, pick)
-    local text = format.number(median, 3) .. unit
-    if format.number(least, 3) ~= format.number(most, 3) then
-      text = ("%s, from %s to %s"):format(text, format.number(least, 3), format.number(most, 3))
-    end
-    rows[#rows + 1] = { label, text }
+  local exact = core.try(exact_sd, model)
+  local rows, principal = range_rows(model, summaries, exact ~= nil), principal_rows(model, summaries)
+  table.move(principal, 1, #principal, #rows + 1, rows)
+  local least, median, most = model_text.spread(summaries, function(summary) return math.sqrt(summary.variance) end)
+  rows[#rows + 1] = { "sd", describe_spread(units, table.unpack(exact or { least, median, most })) }
+  if not exact then
+    rows[#rows + 1] = { "", "(in open water; :variance() gives that on this grid)" }
+  elseif math.abs(exact[2] / median - 1) > NOTABLE then
+    rows[#rows][2] = ("%s (%s in open water)"):format(rows[#rows][2], format.number(median, 3))
   end
-  for n, axis in ipairs(model.kind == "SI" and { "" } or { " x", " y", " z" }) do
-    add("range" .. axis, " m", function(summary) return summary.range[n] end)
-  end
-  add("sd", units, function(summary) return math.sqrt(summary.variance) end)
   rows[#rows + 1] = { "noise", format.number(model.noise, 3) .. units }
   return rows
 end
 
 class.extend("Model", {
+  heading = function(model) return model_text.heading(model, "model") end,
   summary = function(model) return format.summary(model_text.heading(model, "model"), model_text.rows(model)) end,
 })
+class.extend("Fit", { heading = function(fit) return model_text.heading(fit.model, "fit") end })
 
 return model_text
