@@ -1,15 +1,15 @@
 #include "bind/data.h"
 
+#include <math.h>
+#include <string.h>
+
 #include "bind/field.h"
 #include "bind/track.h"
-
-#define DEFAULT_BETA_VARIANCE 1e4
 
 Covariates push_covariates(const Options *options, Grid *grid)
 {
     lua_State *L = options->L;
-    Covariates covariates = {.beta_variance =
-                                 option_positive(options, "beta_variance", DEFAULT_BETA_VARIANCE)};
+    Covariates covariates = {.beta_variance = option_positive(options, "beta_variance", INFINITY)};
     lua_newtable(L);
     int keeper = lua_gettop(L);
     if (!option_push(options, "covariates"))
@@ -35,7 +35,7 @@ void check_is_data(lua_State *L, int index, const char *who)
         bind_type_error(L, index, who, "the data", "a Field or a Track, such as field:ar1().innovations");
 }
 
-const Data *push_data(int index, Grid *grid, const Options *options)
+Data *push_data(int index, Grid *grid, const Options *options)
 {
     lua_State *L = options->L;
     Context *ctx = bind_context(L);
@@ -50,8 +50,65 @@ const Data *push_data(int index, Grid *grid, const Options *options)
         bind_try(
             L, options->who,
             data_set_covariates(ctx, *slot, covariates.fields, covariates.count, covariates.beta_variance));
-    lua_remove(L, -2);
+    lua_insert(L, -2);
+    lua_setiuservalue(L, -2, 1);
     return *slot;
+}
+
+bool option_row_noise(const Options *options)
+{
+    lua_State *L = options->L;
+    if (!option_push(options, "noise"))
+        return false;
+    bool by_row = lua_type(L, -1) == LUA_TSTRING;
+    if (by_row && strcmp(lua_tostring(L, -1), "sd") != 0)
+        bind_type_error(L, -1, options->who, "noise", "a number or \"sd\"");
+    lua_pop(L, 1);
+    return by_row;
+}
+
+double set_row_noise(int index, Data *data, const Options *options)
+{
+    lua_State *L = options->L;
+    const Track *track = bind_test(L, index, &track_type);
+    if (!track)
+        bind_error(L, "%s: noise = \"sd\" is for a track, whose rows have an sd; for a field give a number",
+                   options->who);
+    double noise = 0;
+    bind_try(L, options->who, data_set_row_noise(bind_context(L), data, track, &noise));
+    return noise;
+}
+
+static void push_covariate_functions(const Options *options)
+{
+    lua_State *L = options->L;
+    lua_newtable(L);
+    if (!option_push(options, "covariates"))
+        return;
+    for (lua_Integer n = (lua_Integer)lua_rawlen(L, -1); n > 0; n--) {
+        if (lua_rawgeti(L, -1, n) == LUA_TFUNCTION)
+            lua_rawseti(L, -3, n);
+        else
+            lua_pop(L, 1);
+    }
+    lua_pop(L, 1);
+}
+
+void push_inputs(int index, int made, const Options *options)
+{
+    lua_State *L = options->L;
+    lua_newtable(L);
+    lua_pushvalue(L, index);
+    lua_setfield(L, -2, "data");
+    lua_pushvalue(L, made);
+    lua_setfield(L, -2, "observations");
+    lua_getiuservalue(L, made, 1);
+    lua_setfield(L, -2, "covariates");
+    push_covariate_functions(options);
+    lua_setfield(L, -2, "functions");
+    for (const char *const *name = NAMES("beta_variance", "noise"); *name; name++)
+        if (option_push(options, *name))
+            lua_setfield(L, -2, *name);
 }
 
 void close_data(lua_State *L, int index)

@@ -48,8 +48,9 @@ static int construct(lua_State *L)
     Options options = options_open(L, 3, "Fit",
                                    NAMES("scheme", "basis", "form", "covariates", "beta_variance", "grid",
                                          "noise", "start", "penalty", "max_evaluations", "max_seconds"));
+    bool row_noise = option_row_noise(&options);
     FitOptions wanted = {
-        .noise = option_not_negative(&options, "noise", NAN),
+        .noise = row_noise ? NAN : option_not_negative(&options, "noise", NAN),
         .penalty = check_penalty(&options),
         .start = check_start(&options),
         .max_evaluations =
@@ -61,16 +62,22 @@ static int construct(lua_State *L)
     const Field *field = bind_test(L, 1, &field_type);
     Grid *grid = check_grid(&options, field, wanted.start);
     Family family = check_family(L, 2, grid, &options, wanted.start ? &wanted.start->family : NULL);
-    const Data *data = push_data(1, grid, &options);
+    Data *data = push_data(1, grid, &options);
+    int made = lua_gettop(L);
+    if (row_noise)
+        wanted.noise = set_row_noise(1, data, &options);
 
     bind_try(L, "Fit", report(bind_context(L), (Progress){.task = "Fit", .detail = "starting"}));
     void **slot = bind_new(L, &fit_type);
     Fit *fit = *slot = fit_new(bind_context(L), &family, data, &wanted);
     if (fit)
         fit->diagnostics = diagnostics_of(field, data, fit->beta);
-    close_data(L, lua_absindex(L, -2));
+    else
+        close_data(L, made);
     bind_made(L, "Fit");
-    push_model(L, ((Fit *)bind_test(L, -1, &fit_type))->model);
+    push_inputs(1, made, &options);
+    push_model(L, ((Fit *)bind_test(L, -2, &fit_type))->model);
+    lua_setfield(L, -2, "model");
     lua_setiuservalue(L, -2, 1);
     return 1;
 }
@@ -90,6 +97,7 @@ static int get_model(lua_State *L)
 {
     self(L);
     lua_getiuservalue(L, 1, 1);
+    lua_getfield(L, -1, "model");
     return 1;
 }
 

@@ -12,6 +12,9 @@
 /* A grid whose top is less deep than this reaches the surface. */
 #define NEAR_SURFACE 0.5
 
+/* An sd below this share of the typical one is the rounding of 0. */
+#define NEGLIGIBLE_SD 1e-6
+
 /* In place of a cell's number. */
 #define OUTSIDE SIZE_MAX
 
@@ -224,5 +227,58 @@ Status track_place(Context *ctx, const Track *track, const Grid *grid, Arena *ar
             ctx,
             "%zu of %zu samples are outside the grid or on land, and are left out (%zu outside, %zu on land)",
             left_out, track->count, outside, left_out - outside);
+    return OK;
+}
+
+/* Sets `row` to a sample with an sd of 0 that contradicts an earlier one in its cell, or leaves it alone. */
+static Status find_contradiction(Context *ctx, const Track *track, const Grid *grid, Placement placement,
+                                 const double *sd, size_t *row)
+{
+    size_t *exact = NEW(ctx, size_t, grid->cells); /* the row of each cell, from 1 */
+    if (!exact)
+        return NO_MEMORY;
+    for (size_t n = 0; n < placement.count; n++) {
+        size_t *earlier = &exact[placement.cell[n]];
+        if (sd[n] != 0)
+            continue;
+        if (*earlier && track->samples[*earlier - 1].value != track->samples[placement.row[n]].value)
+            *row = placement.row[n];
+        *earlier = placement.row[n] + 1;
+    }
+    free(exact);
+    return OK;
+}
+
+Status track_row_noise(Context *ctx, const Track *track, const Grid *grid, Placement placement, double *sd)
+{
+    double typical = track_mean_sd(track), pooled = isnan(track->noise) ? typical : track->noise;
+    if (isnan(typical) && placement.count > 0)
+        return fail(ctx, BAD_INPUT,
+                    "noise = \"sd\" needs rows with an sd, and the track has none; name its column in "
+                    "Track.read, or give one noise for all, as in {noise = 0.25}");
+    size_t unknown = 0, zeros = 0, contradicted = SIZE_MAX;
+    for (size_t n = 0; n < placement.count; n++) {
+        double own = track->samples[placement.row[n]].sd;
+        sd[n] = isnan(own) ? pooled : own < NEGLIGIBLE_SD * typical ? 0 : own;
+        unknown += isnan(own) != 0;
+        zeros += sd[n] == 0;
+    }
+    if (unknown > 0)
+        warning(ctx, "%zu of %zu rows have no sd, and take the track's noise, %.3g", unknown, placement.count,
+                pooled);
+    if (zeros == 0 || pooled == 0)
+        return OK;
+    TRY(find_contradiction(ctx, track, grid, placement, sd, &contradicted));
+    if (contradicted == SIZE_MAX) {
+        warning(ctx, "%zu of %zu rows have an sd of 0, and are taken as exact", zeros, placement.count);
+        return OK;
+    }
+    warning(
+        ctx,
+        "%zu of %zu rows have an sd of 0, but are not exact: row %zu differs from another in its cell. They "
+        "take the track's noise, %.3g",
+        zeros, placement.count, contradicted + 1, pooled);
+    for (size_t n = 0; n < placement.count; n++)
+        sd[n] = sd[n] == 0 ? pooled : sd[n];
     return OK;
 }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/dense.h"
+#include "infer/likelihood/data.h"
 
 enum {
     FIRST_GUESS = 4, /* observations' worth of belief in s = 1 */
@@ -46,18 +47,39 @@ Status terms_init(Context *ctx, const Evidence *evidence, Arena *arena, Terms *t
     return arena->status;
 }
 
+/* The Cholesky factor L of Xᵀ Σ⁻¹ X, stored by rows of `stride`. It has a column of zeros for each covariate
+ * that the observations cannot tell from those before it. */
+static void factor_covariates(const Evidence *evidence, double *l, size_t stride)
+{
+    for (size_t i = 0; i < evidence->covariates; i++) {
+        const double *row = evidence->gram + (1 + i) * evidence_columns(evidence) + 1;
+        for (size_t j = 0; j <= i; j++) {
+            double rest = row[j] - cblas_ddot((int)j, l + i * stride, 1, l + j * stride, 1);
+            if (j < i)
+                l[i * stride + j] = l[j * stride + j] > 0 ? rest / l[j * stride + j] : 0;
+            else
+                l[i * stride + i] = rest > COLLINEAR_SHARE * row[i] ? sqrt(rest) : 0;
+        }
+    }
+}
+
 /* With t = L⁻¹ D [X Z]ᵀ Σ⁻¹ d, the mean is D L⁻ᵀ t, and the squared whitened errors are dᵀ Σ⁻¹ d - |t|². */
 Status terms_for_weight(Context *ctx, const Evidence *evidence, double weight, Terms *terms)
 {
     size_t k = evidence_columns(evidence), count = weight > 0 ? k - 1 : evidence->covariates;
     double *l = terms->factor, *t = terms->mean, *sd = terms->sd, squares = evidence->gram[0],
            half_log_det = 0;
+    bool flat = isinf(evidence->beta_variance);
+    factor_covariates(evidence, l, count);
     for (size_t i = 0; i < count; i++) {
         const double *row = evidence->gram + (1 + i) * k;
-        sd[i] = sqrt(i < evidence->covariates ? evidence->beta_variance : weight);
+        bool covariate = i < evidence->covariates, has_prior = !(covariate && flat && l[i * count + i] > 0);
+        sd[i] = sqrt(!covariate ? weight : flat ? VAGUE_VARIANCE : evidence->beta_variance);
         t[i] = sd[i] * row[0];
         for (size_t j = 0; j <= i; j++)
-            l[i * count + j] = (i == j) + sd[i] * row[1 + j] * sd[j];
+            l[i * count + j] = sd[i] * row[1 + j] * sd[j];
+        if (has_prior) /* which must not be lost in rounding, where it is all that is known */
+            l[i * count + i] += covariate && flat ? fmax(1, COLLINEAR_SHARE * l[i * count + i]) : 1;
     }
     if (count > 0) {
         int n = (int)count;
@@ -75,6 +97,8 @@ Status terms_for_weight(Context *ctx, const Evidence *evidence, double weight, T
     }
     double degrees = FIRST_GUESS + (double)evidence->count;
     terms->count = count;
+    terms->squares = squares;
+    terms->half_log_det = half_log_det;
     terms->sizes = (Sizes){(FIRST_GUESS + squares) / degrees, weight};
     terms->log_value = -half_log_det - degrees / 2 * log(terms->sizes.scale);
     return OK;

@@ -13,7 +13,7 @@ typedef enum { UNCALIBRATED, CALIBRATE_SCALE, CALIBRATE_ALL } Calibration;
 /* Sums over the observations so far, in which their order plays no part. */
 typedef struct {
     size_t covariates, discrepancies; /* the columns of X, and of Z where it is carried */
-    double beta_variance;
+    double beta_variance; /* infinite for the flat prior, which is vague until a coefficient is determined */
 
     size_t count;
     double *gram;  /* [d X Z]ᵀ Σ⁻¹ [d X Z] */
@@ -42,9 +42,10 @@ typedef struct {
     Sizes sizes;
     size_t count; /* γ is left out where a = 0 */
     double *mean;
-    double *sd;       /* D */
-    double *factor;   /* L, with L Lᵀ = I + D [X Z]ᵀ Σ⁻¹ [X Z] D */
-    double log_value; /* of the evidence, with s integrated out, but for a constant */
+    double *sd;     /* D */
+    double *factor; /* L, with L Lᵀ = I + D [X Z]ᵀ Σ⁻¹ [X Z] D, less the 1s of flat priors */
+    double squares, half_log_det; /* the squared whitened errors, and log det L */
+    double log_value;             /* of the evidence, with s integrated out, but for a constant */
 } Terms;
 
 /* Room for the terms of any evidence with these columns. */

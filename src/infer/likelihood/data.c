@@ -132,11 +132,15 @@ static Status add_track(Context *ctx, Data *data, const Track *track, Arena *scr
         return fail(ctx, BAD_INPUT, "the track has no samples");
     Group *group = &data->group[data->groups++];
     *group = (Group){.count = placement.count, .replicates = 1};
+    group->row = TAKE(ctx, &data->arena, size_t, group->count);
+    group->segment = TAKE(ctx, &data->arena, int, group->count);
     bool *seen = TAKE(ctx, scratch, bool, data->grid->cells);
     TRY(scratch->status);
     TRY(make_room(ctx, data, group));
     for (size_t n = 0; n < group->count; n++) {
         group->cell[n] = placement.cell[n];
+        group->row[n] = placement.row[n];
+        group->segment[n] = track->samples[placement.row[n]].segment;
         group->values[n] = track->samples[placement.row[n]].value;
         data->repeats = data->repeats || seen[group->cell[n]];
         seen[group->cell[n]] = true;
@@ -156,6 +160,42 @@ Data *data_from_track(Context *ctx, Grid *grid, const Track *track)
     return data;
 }
 
+Status data_set_row_noise(Context *ctx, Data *data, const Track *track, double *noise)
+{
+    Group *group = data->group;
+    double *sd = group->relative = TAKE(ctx, &data->arena, double, group->count), mean_square = 0;
+    TRY(data->arena.status);
+    TRY(track_row_noise(ctx, track, data->grid, (Placement){group->count, group->row, group->cell}, sd));
+    for (size_t n = 0; n < group->count; n++)
+        mean_square += sd[n] * sd[n] / (double)group->count;
+    for (size_t n = 0; n < group->count; n++)
+        group->relative[n] = mean_square > 0 ? sd[n] * sd[n] / mean_square : 1;
+    *noise = sqrt(mean_square);
+    return OK;
+}
+
+static Status require_covariate(Context *ctx, const Data *data, const Field *covariate, size_t number)
+{
+    size_t gaps = 0;
+    int first[AXES] = {0};
+    for (const Group *group = data->group; group < data->group + data->groups; group++) {
+        for (size_t n = 0; n < group->count; n++) {
+            if (isfinite(covariate->values[group->cell[n]]))
+                continue;
+            if (gaps == 0)
+                grid_index(data->grid, group->cell[n], first);
+            gaps += group->replicates;
+        }
+    }
+    if (gaps == 0)
+        return OK;
+    return fail(ctx, BAD_INPUT,
+                "covariate %zu has no value in a cell that is observed: it has gaps at %zu of the %zu "
+                "observations, the first in cell i = %d, j = %d, k = %d. Fill its gaps, or leave those "
+                "observations out",
+                number, gaps, data->values, first[X] + 1, first[Y] + 1, first[Z] + 1);
+}
+
 Status data_set_covariates(Context *ctx, Data *data, const Field *const *covariates, size_t count,
                            double beta_variance)
 {
@@ -166,11 +206,7 @@ Status data_set_covariates(Context *ctx, Data *data, const Field *const *covaria
     for (size_t c = 0; c < count; c++) {
         for (size_t cell = 0; cell < data->grid->cells; cell++)
             data->x[cell * count + c] = covariates[c]->values[cell];
-        for (const Group *group = data->group; group < data->group + data->groups; group++)
-            for (size_t n = 0; n < group->count; n++)
-                if (!isfinite(covariates[c]->values[group->cell[n]]))
-                    return fail(ctx, BAD_INPUT, "covariate %zu has no value in a cell that is observed",
-                                c + 1);
+        TRY(require_covariate(ctx, data, covariates[c], c + 1));
     }
     return OK;
 }

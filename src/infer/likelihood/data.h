@@ -10,7 +10,24 @@ typedef struct {
     size_t *cell;   /* of each observation */
     size_t *frame;  /* of each replicate, ascending */
     double *values; /* count x replicates, by rows */
+
+    size_t *row;      /* of each observation in its track; NULL for a field */
+    int *segment;     /* the same, from 1 */
+    double *relative; /* each one's noise variance as a multiple of σ²; NULL where all are 1 */
 } Group;
+
+static inline double group_relative(const Group *group, size_t n)
+{
+    return group->relative ? group->relative[n] : 1;
+}
+
+/* Under the flat prior, the variance of a coefficient that the observations leave open. The log-likelihood is
+ * normalised as if all had it. */
+#define VAGUE_VARIANCE 1e4
+
+/* A covariate is collinear if those before it leave less than this share of its sum of squares. That is a few
+ * hundred times the rounding of such a sum. */
+#define COLLINEAR_SHARE 1e-13
 
 typedef struct {
     Grid *grid;
@@ -20,7 +37,8 @@ typedef struct {
     double rounding;           /* the sd of the values' rounding error, or 0 */
     bool repeats;              /* a cell is observed twice in one replicate */
 
-    /* y = X β + S u + noise, with one β ~ N(0, beta_variance I) for all replicates. */
+    /* y = X β + S u + noise, with one β ~ N(0, beta_variance I) for all replicates. An infinite
+     * variance is the flat prior, under which β is the generalised least-squares estimate. */
     size_t covariates;
     double *x; /* cells x covariates, by rows */
     double beta_variance;
@@ -33,6 +51,10 @@ typedef struct {
 Data *data_from_field(Context *ctx, Grid *grid, const Field *field);
 Data *data_from_track(Context *ctx, Grid *grid, const Track *track);
 void data_free(Data *data);
+
+/* Gives each observation of the data, which were made from this track, the noise of its own row. σ is then
+ * to be `noise`, their root mean square. */
+Status data_set_row_noise(Context *ctx, Data *data, const Track *track, double *noise);
 
 /* Copies the first frame of each. They must have a value wherever there is an observation. */
 Status data_set_covariates(Context *ctx, Data *data, const Field *const *covariates, size_t count,

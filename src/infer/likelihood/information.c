@@ -45,13 +45,15 @@ static Status add_pass(Context *ctx, Likelihood *likelihood, const Pass *pass, d
     TRY(method->smooth(ctx, likelihood, pass->y, k, pass->mean, pass->residual));
     TRY(differentiate_precision(ctx, op, pass));
     if (likelihood->variance > 0) {
-        /* Smoothing e in its turn gives Q⁻¹ Sᵀ Σ⁻¹ e and σ² Σ⁻¹ e, and so the last column. */
+        /* Smoothing e in its turn gives Q⁻¹ Sᵀ Σ⁻¹ e and N Σ⁻¹ e, and so the last column. */
         TRY(method->smooth(ctx, likelihood, pass->residual, k, pass->mean, pass->second));
         cblas_dgemv(CblasRowMajor, CblasTrans, (int)(op->lattice->nodes * k), (int)width, 0.5, pass->r,
                     (int)width, pass->mean, 1, 1, information + width, (int)width + 1);
-        information[width * (width + 2)] +=
-            cblas_ddot((int)(likelihood->observed.count * k), pass->residual, 1, pass->second, 1) /
-            (2 * likelihood->variance);
+        for (size_t n = 0; n < likelihood->observed.count; n++)
+            if (likelihood->variances[n] > 0)
+                information[width * (width + 2)] +=
+                    cblas_ddot((int)k, pass->residual + n * k, 1, pass->second + n * k, 1) /
+                    (2 * likelihood->variances[n]);
     }
     return method->add_information(ctx, likelihood, pass->r, k, width, information);
 }
@@ -113,6 +115,9 @@ Status likelihood_information(Context *ctx, Likelihood *likelihood, const double
         TRY(likelihood_turn_to(ctx, likelihood, group));
         TRY(add_group(ctx, likelihood, 1 + (mixes * group->replicates - 1) / data->replicates, information));
     }
+    if (likelihood->pooled.index)
+        information[family_noise_index(&likelihood->family) * (parameters + 1)] +=
+            likelihood->pooled.within.squares / (2 * likelihood->variance);
     dense_mirror_upper(information, parameters);
     return OK;
 }

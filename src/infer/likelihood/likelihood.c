@@ -10,13 +10,14 @@
 #include "spde/model.h"
 #include "spde/products.h"
 
-/* Chooses between the methods by their operations, and checks the memory that the choice needs. The
- * covariance method solves twice for each of m observations and multiplies nodes x m blocks by m x m ones;
- * the other factors and inverts A and Qc. */
+/* Pools the data, chooses between the methods by their operations, and checks the memory that the choice
+ * needs. The covariance method solves twice for each of m observations and multiplies nodes x m blocks by m x
+ * m ones; the other factors and inverts A and Qc. */
 static Status plan(Context *ctx, Likelihood *likelihood, Purpose purpose, bool noisy, size_t *most_dense)
 {
     const Family *family = &likelihood->family;
-    const Data *data = likelihood->data;
+    TRY(pool_repeats(ctx, likelihood->data, &likelihood->arena, &likelihood->pooled));
+    const Data *data = likelihood->data = likelihood->pooled.data;
     size_t nodes = family_nodes(family);
     Footprint footprint = {0};
     const FactorCost *own = lattice_cost(ctx, family->grid, family->scheme->with_land, family_matrix(family));
@@ -58,14 +59,18 @@ Status likelihood_check_memory(Context *ctx, const Family *family, const Data *d
                                bool noisy)
 {
     size_t most_dense = 0;
-    return plan(ctx, &(Likelihood){.family = *family, .data = data}, purpose, noisy, &most_dense);
+    Likelihood likelihood = {.family = *family, .data = data};
+    Status status = plan(ctx, &likelihood, purpose, noisy, &most_dense);
+    arena_free(&likelihood.arena);
+    return status;
 }
 
 static Status set_up(Context *ctx, Likelihood *likelihood, Purpose purpose, bool noisy)
 {
-    const Data *data = likelihood->data;
     size_t most = 0, most_dense = 0;
     TRY(plan(ctx, likelihood, purpose, noisy, &most_dense));
+    const Data *data = likelihood->data;
+    TRY(design_init(ctx, data, &likelihood->arena, &likelihood->design));
     likelihood->prior = prior_new(ctx, &likelihood->family, likelihood->derivatives);
     if (!likelihood->prior || !(likelihood->posterior = posterior_new(ctx, likelihood->prior->op)))
         return NO_MEMORY;
@@ -77,7 +82,8 @@ static Status set_up(Context *ctx, Likelihood *likelihood, Purpose purpose, bool
            entries = likelihood->derivatives ? nodes * SLOTS : 0;
     likelihood->theta = TAKE(ctx, arena, double, family_parameters(&likelihood->family));
     likelihood->beta = TAKE(ctx, arena, double, data->covariates);
-    likelihood->beta_factor = TAKE(ctx, arena, double, (data->covariates * data->covariates));
+    likelihood->gamma = TAKE(ctx, arena, double, data->covariates);
+    likelihood->gamma_factor = TAKE(ctx, arena, double, (data->covariates * data->covariates));
     likelihood->nodes = TAKE(ctx, arena, int32_t, most);
     likelihood->variances = TAKE(ctx, arena, double, most);
     likelihood->adjoint = TAKE(ctx, arena, double, entries);
@@ -115,7 +121,7 @@ Status likelihood_turn_to(Context *ctx, Likelihood *likelihood, const Group *gro
         return OK;
     for (size_t n = 0; n < group->count; n++) {
         likelihood->nodes[n] = likelihood->prior->op->lattice->node[group->cell[n]];
-        likelihood->variances[n] = likelihood->variance;
+        likelihood->variances[n] = likelihood->variance * group_relative(group, n);
     }
     likelihood->observed = (Observed){group->count, likelihood->nodes, likelihood->variances};
     likelihood->method = group->count <= likelihood->dense_limit ? &covariance_method : &precision_method;
@@ -125,7 +131,7 @@ Status likelihood_turn_to(Context *ctx, Likelihood *likelihood, const Group *gro
     return OK;
 }
 
-/* gram += r Yᵀ Σ⁻¹ Y for Y = [X, the mean of the r replicates], as yᵀ Σ⁻¹ y = μᵀ Q μ + |y - Sμ|²/σ². */
+/* gram += r Yᵀ Σ⁻¹ Y for Y = [X T, the mean of the r replicates], as yᵀ Σ⁻¹ y = μᵀ Q μ + |N^-½ (y - Sμ)|². */
 static Status add_normal_equations(Context *ctx, Likelihood *likelihood, double *gram)
 {
     const Group *group = likelihood->group;
@@ -140,7 +146,7 @@ static Status add_normal_equations(Context *ctx, Likelihood *likelihood, double 
     if (status != OK)
         goto done;
     for (size_t n = 0; n < group->count; n++) {
-        memcpy(y + n * k, likelihood->data->x + group->cell[n] * q, q * sizeof *y);
+        design_row(&likelihood->design, group->cell[n], y + n * k);
         for (size_t replicate = 0; replicate < group->replicates; replicate++)
             y[n * k + q] += group->values[n * group->replicates + replicate] / r;
     }
@@ -149,15 +155,17 @@ static Status add_normal_equations(Context *ctx, Likelihood *likelihood, double 
         goto done;
     scale_by_volume(op, 0.5, root, k);
     cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, (int)k, (int)nodes, r, root, (int)k, 1, gram, (int)k);
-    if (likelihood->variance > 0)
-        cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, (int)k, (int)group->count,
-                    r / likelihood->variance, residual, (int)k, 1, gram, (int)k);
+    for (size_t n = 0; n < group->count; n++)
+        if (likelihood->variances[n] > 0)
+            cblas_dsyr(CblasRowMajor, CblasLower, (int)k, r / likelihood->variances[n], residual + n * k, 1,
+                       gram, (int)k);
 done:
     arena_free(&scratch);
     return status;
 }
 
-/* β has the precision M = I/beta_variance + Σ Xᵀ Σ⁻¹ X and the mean M⁻¹ Σ Xᵀ Σ⁻¹ y, over the replicates. */
+/* With Z = X T and the prior precision P, γ has the precision M = P + Σ Zᵀ Σ⁻¹ Z and the mean M⁻¹ Σ Zᵀ Σ⁻¹ y,
+ * summed over the replicates. */
 static Status find_beta(Context *ctx, Likelihood *likelihood)
 {
     const Data *data = likelihood->data;
@@ -170,15 +178,17 @@ static Status find_beta(Context *ctx, Likelihood *likelihood)
             status = add_normal_equations(ctx, likelihood, gram);
     }
     for (size_t c = 0; status == OK && c < q; c++) {
-        memcpy(likelihood->beta_factor + c * q, gram + c * (q + 1), q * sizeof *gram);
-        likelihood->beta_factor[c * q + c] += 1 / data->beta_variance;
-        likelihood->beta[c] = gram[q * (q + 1) + c];
+        for (size_t b = 0; b <= c; b++)
+            likelihood->gamma_factor[c * q + b] =
+                gram[c * (q + 1) + b] + likelihood->design.precision[c * q + b];
+        likelihood->gamma[c] = gram[q * (q + 1) + c];
     }
     free(gram);
     TRY(status);
-    if (!dense_cholesky(likelihood->beta_factor, q))
+    if (!dense_cholesky(likelihood->gamma_factor, q))
         return fail(ctx, NOT_DEFINITE, "the covariates are collinear; leave one out, or lower beta_variance");
-    dense_cholesky_solve(likelihood->beta_factor, q, likelihood->beta);
+    dense_cholesky_solve(likelihood->gamma_factor, q, likelihood->gamma);
+    design_to_beta(&likelihood->design, memcpy(likelihood->beta, likelihood->gamma, q * sizeof(double)));
     return OK;
 }
 
@@ -193,7 +203,7 @@ Status likelihood_move_to(Context *ctx, Likelihood *likelihood, const double *th
     likelihood->variance = exp(-theta[family_noise_index(&likelihood->family)]);
     if (isinf(1 / likelihood->variance))
         likelihood->variance = 0;
-    if (likelihood->variance == 0 && likelihood->data->repeats)
+    if (likelihood->variance == 0 && likelihood->pooled.index)
         return fail(ctx, BAD_INPUT,
                     "a cell is observed twice, which cannot be without noise; give a noise above 0");
     memcpy(likelihood->theta, theta, parameters * sizeof *theta);
@@ -204,46 +214,64 @@ Status likelihood_move_to(Context *ctx, Likelihood *likelihood, const double *th
     return OK;
 }
 
-/* With β integrated out, ℓ = ℓ(y - Xβ) - ½ βᵀβ/beta_variance - ½ log det(beta_variance M) at β's mean.
- * For M = L Lᵀ, the last term has the gradient of -½ yᵀ Σ⁻¹ y summed over the columns of √r X L⁻ᵀ, so these
- * join the replicates. */
-static Status add_with_covariates(Context *ctx, Likelihood *likelihood)
+double *likelihood_detrended(Context *ctx, const Likelihood *likelihood, double scale)
 {
     const Group *group = likelihood->group;
-    size_t q = likelihood->data->covariates, k = group->replicates + q;
+    size_t q = likelihood->data->covariates, r = group->replicates, k = r + q;
     double *y = NEW(ctx, double, (group->count * k));
-    if (!y)
-        return NO_MEMORY;
-    for (size_t n = 0; n < group->count; n++) {
-        double trend = data_trend(likelihood->data, group->cell[n], likelihood->beta);
-        for (size_t replicate = 0; replicate < group->replicates; replicate++)
-            y[n * k + replicate] = group->values[n * group->replicates + replicate] - trend;
-        memcpy(y + n * k + group->replicates, likelihood->data->x + group->cell[n] * q, q * sizeof *y);
+    for (size_t n = 0; y && n < group->count; n++) {
+        design_row(&likelihood->design, group->cell[n], y + n * k + r);
+        double trend = cblas_ddot((int)q, y + n * k + r, 1, likelihood->gamma, 1);
+        for (size_t replicate = 0; replicate < r; replicate++)
+            y[n * k + replicate] = group->values[n * r + replicate] - trend;
     }
-    cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, (int)group->count, (int)q,
-                sqrt((double)group->replicates), likelihood->beta_factor, (int)q, y + group->replicates,
-                (int)k);
-    Status status = likelihood->method->add(ctx, likelihood, y, k);
+    if (y && q > 0)
+        cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, (int)group->count,
+                    (int)q, scale, likelihood->gamma_factor, (int)q, y + r, (int)k);
+    return y;
+}
+
+/* With β integrated out, ℓ = ℓ(y - Xβ) - ½ γᵀ P γ - ½ log det(beta_variance M) at β's mean. For M = L Lᵀ, the
+ * last term has the gradient of -½ yᵀ Σ⁻¹ y summed over the columns of √r Z L⁻ᵀ, so these join the
+ * replicates. */
+static Status add_with_covariates(Context *ctx, Likelihood *likelihood)
+{
+    size_t r = likelihood->group->replicates;
+    double *y = likelihood_detrended(ctx, likelihood, sqrt((double)r));
+    Status status =
+        y ? likelihood->method->add(ctx, likelihood, y, r + likelihood->data->covariates) : NO_MEMORY;
     free(y);
     return status;
 }
 
-/* Those columns also added -½ tr(M⁻¹ (M - I/beta_variance)) to ℓ itself, which this takes back. */
+/* Those columns also added -½ tr(M⁻¹ (M - P)) to ℓ itself, which this takes back. */
 static Status add_beta_terms(Context *ctx, Likelihood *likelihood)
 {
     size_t q = likelihood->data->covariates;
-    double variance = likelihood->data->beta_variance, *inverse = NEW(ctx, double, (q * q));
+    double variance =
+        isinf(likelihood->data->beta_variance) ? VAGUE_VARIANCE : likelihood->data->beta_variance;
+    double *inverse = NEW(ctx, double, (q * q));
     if (!inverse)
         return NO_MEMORY;
-    memcpy(inverse, likelihood->beta_factor, q * q * sizeof *inverse);
+    memcpy(inverse, likelihood->gamma_factor, q * q * sizeof *inverse);
     dense_cholesky_invert(inverse, q);
     for (size_t c = 0; c < q; c++) {
-        likelihood->value -= (likelihood->beta[c] * likelihood->beta[c] / variance + log(variance)) / 2;
-        likelihood->value +=
-            (1 - inverse[c * q + c] / variance) / 2 - log(likelihood->beta_factor[c * q + c]);
+        likelihood->value += (1 - log(variance)) / 2 - log(likelihood->gamma_factor[c * q + c]);
+        for (size_t b = 0; b < q; b++)
+            likelihood->value -= likelihood->design.precision[c * q + b] *
+                                 (likelihood->gamma[c] * likelihood->gamma[b] + inverse[c * q + b]) / 2;
     }
     free(inverse);
     return OK;
+}
+
+static void add_differences_within_cells(Likelihood *likelihood)
+{
+    Within within = likelihood->pooled.within;
+    double squares = within.squares / likelihood->variance;
+    likelihood->value -=
+        (squares + within.freedom * log(2 * M_PI * likelihood->variance) + within.log_det) / 2;
+    likelihood->by_log_tau += (within.freedom - squares) / 2;
 }
 
 void likelihood_clear_sums(Likelihood *likelihood, bool differentiating)
@@ -274,6 +302,8 @@ Status likelihood_evaluate(Context *ctx, Likelihood *likelihood, const double *t
     }
     if (data->covariates)
         TRY(add_beta_terms(ctx, likelihood));
+    if (likelihood->pooled.index)
+        add_differences_within_cells(likelihood);
     *value = (double)likelihood->value;
     if (!isfinite(*value))
         return fail(ctx, NOT_DEFINITE,
@@ -284,6 +314,21 @@ Status likelihood_evaluate(Context *ctx, Likelihood *likelihood, const double *t
 const double *likelihood_beta(const Likelihood *likelihood)
 {
     return likelihood->beta;
+}
+
+/* T M⁻¹ Tᵀ */
+void likelihood_beta_covariance(const Likelihood *likelihood, double *covariance)
+{
+    int q = (int)likelihood->data->covariates;
+    if (q == 0)
+        return;
+    const double *basis = likelihood->design.basis;
+    memcpy(covariance, likelihood->gamma_factor, (size_t)q * q * sizeof *covariance);
+    dense_cholesky_invert(covariance, q);
+    cblas_dtrmm(CblasRowMajor, CblasLeft, CblasLower, CblasTrans, CblasUnit, q, q, 1, basis, q, covariance,
+                q);
+    cblas_dtrmm(CblasRowMajor, CblasRight, CblasLower, CblasNoTrans, CblasUnit, q, q, 1, basis, q, covariance,
+                q);
 }
 
 double likelihood_mean_precision(const Likelihood *likelihood)

@@ -37,6 +37,9 @@ Status likelihood_information(Context *ctx, Likelihood *likelihood, const double
 Status likelihood_score_variance(Context *ctx, Likelihood *likelihood, const double *theta,
                                  double *score_variance);
 
+/* The covariance of β (covariates x covariates) at the θ last used. */
+void likelihood_beta_covariance(const Likelihood *likelihood, double *covariance);
+
 /* Floating-point operations for one value and gradient, roughly. */
 double likelihood_operations(const Likelihood *likelihood);
 

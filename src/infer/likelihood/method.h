@@ -1,11 +1,13 @@
-/* The two exact methods to one group's likelihood, for likelihood.c, information.c and score_variance.c.
+/* The two exact methods to one group's likelihood, for the files of this folder.
  *
- * With Σ = S Q⁻¹ Sᵀ + σ²I the covariance of one replicate, the precision method works with the sparse
- * Qc = Q + SᵀS/σ², and the covariance method, for few observations, with the dense Σ. */
+ * With Σ = S Q⁻¹ Sᵀ + N the covariance of one replicate, N being the diagonal of noise variances, the
+ * precision method works with the sparse Qc = Q + Sᵀ N⁻¹ S, and the covariance method, for few observations,
+ * with the dense Σ. Neither sees a cell twice, since repeats are pooled first. */
 #ifndef PLUME_INFER_LIKELIHOOD_METHOD_H
 #define PLUME_INFER_LIKELIHOOD_METHOD_H
 
-#include "infer/likelihood/data.h"
+#include "infer/likelihood/design.h"
+#include "infer/likelihood/pooling.h"
 #include "infer/likelihood/posterior.h"
 #include "spde/prior.h"
 
@@ -20,7 +22,9 @@ struct Likelihood {
     bool derivatives; /* whether it can */
 
     Family family;
-    const Data *data;
+    const Data *data; /* the pooled ones */
+    Pooled pooled;
+    Design design;
     double operations;
     size_t dense_limit; /* groups with at most this many observations take the covariance method */
 
@@ -28,7 +32,9 @@ struct Likelihood {
     bool ready;
     double variance; /* σ² */
     Prior *prior;
-    double *beta, *beta_factor; /* β's posterior mean, and the Cholesky factor of its precision, by rows */
+    double *beta; /* its posterior mean */
+    double *gamma,
+        *gamma_factor; /* the same in the design's basis, and the Cholesky factor of its precision */
 
     const Group *group; /* the one that has been factored, or NULL */
     const LikelihoodMethod *method;
@@ -62,6 +68,12 @@ struct LikelihoodMethod {
      * the upper triangle of a matrix stored by rows of width + 1. */
     Status (*add_information)(Context *ctx, Likelihood *likelihood, double *r, size_t k, size_t width,
                               double *information);
+
+    /* y = Σ⁻¹ y, for k columns. */
+    Status (*solve)(Context *ctx, Likelihood *likelihood, double *y, size_t k);
+
+    /* The diagonal of Σ⁻¹. The group may have to be factored anew afterwards. */
+    Status (*inverse_diagonal)(Context *ctx, Likelihood *likelihood, double *diagonal);
 };
 
 extern const LikelihoodMethod precision_method, covariance_method;
@@ -71,6 +83,11 @@ Status likelihood_move_to(Context *ctx, Likelihood *likelihood, const double *th
 
 /* Factors for the group, unless that is the one that has been. */
 Status likelihood_turn_to(Context *ctx, Likelihood *likelihood, const Group *group);
+
+/* For the group that has been factored, the block (count x (replicates + covariates)) of y - Xβ for each
+ * replicate, and then `scale` X T L⁻ᵀ, L being gamma_factor. With the scale 1 these last columns are a square
+ * root of the covariance of Xβ. The caller frees the block. */
+double *likelihood_detrended(Context *ctx, const Likelihood *likelihood, double scale);
 
 /* Starts the sums over groups anew, and gives the gradient in θ that they have come to. */
 void likelihood_clear_sums(Likelihood *likelihood, bool differentiating);

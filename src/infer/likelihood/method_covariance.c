@@ -1,6 +1,6 @@
-/* For r replicates of few observations, with K = Q⁻¹ Sᵀ, Σ = S K + σ²I, α = Σ⁻¹ y and G = Σ ααᵀ - r Σ⁻¹:
+/* For r replicates of few observations, with K = Q⁻¹ Sᵀ, Σ = S K + N, α = Σ⁻¹ y and G = Σ ααᵀ - r Σ⁻¹:
  *
- *     ℓ = -(r/2) log det 2πΣ - ½ Σ yᵀα      ∂ℓ/∂A = -(V⁻¹ A K G) Kᵀ      ∂ℓ/∂log τ = -(σ²/2) tr G
+ *     ℓ = -(r/2) log det 2πΣ - ½ Σ yᵀα      ∂ℓ/∂A = -(V⁻¹ A K G) Kᵀ      ∂ℓ/∂log τ = -½ tr(N G)
  *
  * This needs no factor of Qc and no selected inverse. The factor of Σ = L Lᵀ is stored by rows. */
 #include <cblas.h>
@@ -22,7 +22,7 @@ static Status factor(Context *ctx, Likelihood *likelihood)
     TRY(prior_project(ctx, likelihood->prior, likelihood->columns, m));
     TRY(dense_gram(ctx, likelihood->columns, nodes, m, likelihood->cholesky));
     for (size_t n = 0; n < m; n++)
-        likelihood->cholesky[n * m + n] += likelihood->variance;
+        likelihood->cholesky[n * m + n] += likelihood->variances[n];
     if (!dense_cholesky(likelihood->cholesky, m))
         return fail(
             ctx, NOT_DEFINITE,
@@ -50,17 +50,23 @@ static void solve_triangle(const Likelihood *likelihood, CBLAS_TRANSPOSE transpo
                 likelihood->cholesky, m, block, (int)k);
 }
 
+static Status solve(Context *ctx, Likelihood *likelihood, double *y, size_t k)
+{
+    solve_triangle(likelihood, CblasNoTrans, y, k);
+    solve_triangle(likelihood, CblasTrans, y, k);
+    return check_interrupt(ctx);
+}
+
 static Status smooth(Context *ctx, Likelihood *likelihood, const double *y, size_t k, double *mean,
                      double *residual)
 {
     size_t m = likelihood->observed.count;
     TRY(colour(ctx, likelihood));
-    memcpy(residual, y, m * k * sizeof *y);
-    solve_triangle(likelihood, CblasNoTrans, residual, k);
-    solve_triangle(likelihood, CblasTrans, residual, k);
+    TRY(solve(ctx, likelihood, memcpy(residual, y, m * k * sizeof *y), k));
     TRY(dense_multiply(ctx, likelihood->columns, likelihood->prior->op->lattice->nodes, m, residual, k,
                        mean));
-    cblas_dscal((int)(m * k), likelihood->variance, residual, 1); /* y - Sμ = σ²α */
+    for (size_t n = 0; n < m; n++) /* y - Sμ = Nα */
+        cblas_dscal((int)k, likelihood->variances[n], residual + n * k, 1);
     return OK;
 }
 
@@ -80,7 +86,7 @@ static Status add_gradient(Context *ctx, Likelihood *likelihood, const double *a
     cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)m, (int)m, (int)k, 1, alpha, (int)k, alpha,
                 (int)k, -(double)likelihood->group->replicates, g, (int)m);
     for (size_t n = 0; n < m; n++)
-        likelihood->by_log_tau -= likelihood->variance * g[n * m + n] / 2;
+        likelihood->by_log_tau -= likelihood->variances[n] * g[n * m + n] / 2;
     if ((status = dense_multiply(ctx, likelihood->columns, nodes, m, g, m, weighted)) == OK &&
         (status = multiply(ctx, op, weighted, m, image)) == OK)
         status = add_outer_product(ctx, op, -1, image, likelihood->columns, m, likelihood->adjoint);
@@ -125,4 +131,13 @@ static Status add_information(Context *ctx, Likelihood *likelihood, double *r, s
     return status;
 }
 
-const LikelihoodMethod covariance_method = {factor, smooth, add, add_information};
+static Status inverse_diagonal(Context *ctx, Likelihood *likelihood, double *diagonal)
+{
+    size_t m = likelihood->observed.count;
+    likelihood->group = NULL;
+    dense_cholesky_invert(likelihood->cholesky, m);
+    cblas_dcopy((int)m, likelihood->cholesky, (int)m + 1, diagonal, 1);
+    return check_interrupt(ctx);
+}
+
+const LikelihoodMethod covariance_method = {factor, smooth, add, add_information, solve, inverse_diagonal};

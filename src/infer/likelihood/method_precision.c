@@ -4,8 +4,10 @@
  *     ∂ℓ/∂A     = r (A⁻ᵀ - V⁻¹ A Qc⁻¹) - Σ (V⁻¹ A μ) μᵀ
  *     ∂ℓ/∂log τ = (r/2) [m - τ tr(S Qc⁻¹ Sᵀ)] - (τ/2) Σ |y - Sμ|²
  *
- * Without noise the terms in τ drop out, and Qc is Q over the cells that are not observed. */
+ * Each observation may have a τ of its own, in a fixed ratio to the others'. For one without noise the terms
+ * in τ drop out, and Qc is taken over the other cells. */
 #include <cblas.h>
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -58,8 +60,9 @@ static Status add_energy(Context *ctx, Likelihood *likelihood, const double *mea
 static Status add_columns(Context *ctx, Likelihood *likelihood, double *y, size_t k, double *mean)
 {
     TRY(smooth(ctx, likelihood, y, k, mean, y));
-    for (size_t n = 0; likelihood->variance > 0 && n < likelihood->observed.count; n++) {
-        double misfit = cblas_ddot((int)k, y + n * k, 1, y + n * k, 1) / (2 * likelihood->variance);
+    for (size_t n = 0; n < likelihood->observed.count; n++) {
+        double variance = likelihood->variances[n];
+        double misfit = variance > 0 ? cblas_ddot((int)k, y + n * k, 1, y + n * k, 1) / (2 * variance) : 0;
         likelihood->value -= misfit;
         likelihood->by_log_tau -= misfit;
     }
@@ -118,10 +121,12 @@ static Status add(Context *ctx, Likelihood *likelihood, const double *y, size_t 
     const Operator *op = likelihood->prior->op;
     const Posterior *posterior = likelihood->posterior;
     double r = (double)likelihood->group->replicates, m = (double)likelihood->observed.count;
-    double variance = likelihood->variance;
+    const double *variances = likelihood->variances;
     TRY(parallel_for(ctx, 2, invert_or_solve, &(Replicates){likelihood, y, k}));
-    likelihood->value += r * (likelihood->half_log_det - posterior_log_det(posterior) / 2 -
-                              m / 2 * log(2 * M_PI * (variance > 0 ? variance : 1)));
+    likelihood->value +=
+        r * (likelihood->half_log_det - posterior_log_det(posterior) / 2 - m / 2 * log(2 * M_PI));
+    for (size_t n = 0; n < likelihood->observed.count; n++)
+        likelihood->value -= variances[n] > 0 ? r / 2 * log(variances[n]) : 0;
     if (!likelihood->differentiating)
         return OK;
 
@@ -129,9 +134,10 @@ static Status add(Context *ctx, Likelihood *likelihood, const double *y, size_t 
         likelihood->adjoint[entry] += r * likelihood->prior_adjoint[entry];
     if (posterior_is_certain(posterior))
         return OK;
-    for (size_t n = 0; variance > 0 && n < likelihood->observed.count; n++)
-        likelihood->by_log_tau +=
-            r / 2 * (1 - posterior->q[(size_t)likelihood->nodes[n] * Q_SLOTS] / variance);
+    for (size_t n = 0; n < likelihood->observed.count; n++)
+        if (variances[n] > 0)
+            likelihood->by_log_tau +=
+                r / 2 * (1 - posterior->q[(size_t)likelihood->nodes[n] * Q_SLOTS] / variances[n]);
     return add_product_on_pattern(ctx, op, -r, posterior->q, likelihood->adjoint);
 }
 
@@ -176,4 +182,84 @@ static Status add_information(Context *ctx, Likelihood *likelihood, double *r, s
     return status;
 }
 
-const LikelihoodMethod precision_method = {factor, smooth, add, add_information};
+/* The diagonal entry of Q: the precision of a node given all the others. */
+static double own_precision(const Operator *op, size_t node)
+{
+    double sum = 0;
+    for (int slot = 0; slot < SLOTS; slot++) {
+        int32_t row = op->lattice->neighbour[node * SLOTS + slot];
+        if (row >= 0)
+            sum += pow(op->a[(size_t)row * SLOTS + SLOTS - 1 - slot], 2) / op->lattice->volume[row];
+    }
+    return sum;
+}
+
+/* What follows has two equal forms. One cancels where the noise is slight, and the other where it is not. */
+static bool has_slight_noise(const Likelihood *likelihood, size_t n)
+{
+    return likelihood->variances[n] * own_precision(likelihood->prior->op, likelihood->nodes[n]) < 1;
+}
+
+/* Σ⁻¹ y = N⁻¹ (y - Sμ) = S Q μ */
+static Status solve(Context *ctx, Likelihood *likelihood, double *y, size_t k)
+{
+    const Operator *op = likelihood->prior->op;
+    Arena scratch = {0};
+    double *mean = TAKE(ctx, &scratch, double, (op->lattice->nodes * k));
+    double *image = TAKE(ctx, &scratch, double, (op->lattice->nodes * k));
+    Status status = scratch.status;
+    if (status == OK && (status = smooth(ctx, likelihood, y, k, mean, y)) == OK &&
+        (status = multiply(ctx, op, mean, k, image)) == OK)
+        status = multiply_transposed(ctx, op, image, k, mean);
+    for (size_t n = 0; status == OK && n < likelihood->observed.count; n++) {
+        if (has_slight_noise(likelihood, n))
+            memcpy(y + n * k, mean + likelihood->nodes[n] * k, k * sizeof *y);
+        else
+            cblas_dscal((int)k, 1 / likelihood->variances[n], y + n * k, 1);
+    }
+    arena_free(&scratch);
+    return status;
+}
+
+/* A pinned node leaves no trace in Qc⁻¹, so this gives each a noise that changes only the last digits. */
+static Status factor_unpinned(Context *ctx, Likelihood *likelihood)
+{
+    likelihood->group = NULL;
+    for (size_t n = 0; n < likelihood->observed.count; n++)
+        if (likelihood->variances[n] == 0)
+            likelihood->variances[n] =
+                DBL_EPSILON / own_precision(likelihood->prior->op, likelihood->nodes[n]);
+    TRY(posterior_observe(ctx, likelihood->posterior, likelihood->observed));
+    return posterior_factor(ctx, likelihood->posterior);
+}
+
+/* With Z = Qc⁻¹, an entry is τ (1 - τ Z_ii) = τ (Q Z)_ii. The second is the diagonal of Aᵀ (V⁻¹ A Z). */
+static Status inverse_diagonal(Context *ctx, Likelihood *likelihood, double *diagonal)
+{
+    const Operator *op = likelihood->prior->op;
+    Posterior *posterior = likelihood->posterior;
+    if (posterior_is_certain(posterior)) {
+        for (size_t n = 0; n < likelihood->observed.count; n++)
+            diagonal[n] = own_precision(op, likelihood->nodes[n]);
+        return OK;
+    }
+    if (posterior->pinned)
+        TRY(factor_unpinned(ctx, likelihood));
+    TRY(posterior_covariance(ctx, posterior));
+    double *product = NEW(ctx, double, (op->lattice->nodes * SLOTS));
+    Status status = product ? add_product_on_pattern(ctx, op, 1, posterior->q, product) : NO_MEMORY;
+    for (size_t n = 0; status == OK && n < likelihood->observed.count; n++) {
+        size_t node = likelihood->nodes[n];
+        double tau = 1 / likelihood->variances[n], sum = 0;
+        for (int slot = 0; slot < SLOTS; slot++) {
+            int32_t row = op->lattice->neighbour[node * SLOTS + slot];
+            size_t entry = (size_t)row * SLOTS + SLOTS - 1 - slot;
+            sum += row >= 0 ? op->a[entry] * product[entry] : 0;
+        }
+        diagonal[n] = tau * (has_slight_noise(likelihood, n) ? sum : 1 - tau * posterior->q[node * Q_SLOTS]);
+    }
+    free(product);
+    return status;
+}
+
+const LikelihoodMethod precision_method = {factor, smooth, add, add_information, solve, inverse_diagonal};

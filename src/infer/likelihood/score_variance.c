@@ -21,7 +21,7 @@ static Status add_run(Context *ctx, Likelihood *likelihood, const Group *group, 
     if (first == end)
         return OK;
     TRY(likelihood_turn_to(ctx, likelihood, group));
-    Group part = {group->count, end - first, group->cell, group->frame + first, NULL};
+    Group part = {group->count, end - first, group->cell, group->frame + first, .relative = group->relative};
     if (!(part.values = NEW(ctx, double, (part.count * part.replicates))))
         return NO_MEMORY;
     for (size_t n = 0; n < part.count; n++) {
