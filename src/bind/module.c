@@ -10,6 +10,7 @@
 #include "bind/field_file.h"
 #include "bind/field_operations.h"
 #include "bind/fit.h"
+#include "bind/fit_checks.h"
 #include "bind/folder.h"
 #include "bind/grid.h"
 #include "bind/measure.h"
@@ -180,6 +181,7 @@ int luaopen_plume_core(lua_State *L)
         ctx->on_warning = print_warning;
 
     luaL_newlib(L, functions);
+    bind_fit_checks(L);
     bind_folder_functions(L);
     bind_measure_functions(L);
     lua_pushliteral(L, PLUME_VERSION);

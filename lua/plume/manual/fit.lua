@@ -13,13 +13,15 @@ return {
 replicates (such as `field:ar1().innovations`) or to a track. It needs no starting values. A fit that is stopped by
 Ctrl-C or by a limit gives its best model so far, and `start` goes on from there.]],
     options = {
-      { "noise", "estimated", "fixes the noise's standard deviation; 0 is much faster if no cell is missing" },
+      { "noise", "estimated", "fixes the noise's standard deviation; 0 is much faster if no cell is missing, "
+        .. 'and `"sd"` gives each row of a track its own `sd`' },
       { "penalty", "1", 'how smooth NA must be: 0 is the article\'s, and `"auto"` chooses from the data' },
       { "basis", "{3, 3, 3}", "NA's splines along x, y and z" },
       { "form", '"vectors"', 'or `"tensor"`, which has no sign ambiguity and takes fewer evaluations' },
       { "scheme", '"conservative"', 'or `"published"`' },
-      { "covariates", nil, "a list of numbers, `function(x, y, z)`s or fields; `{1}` fits a constant mean" },
-      { "beta_variance", "1e4", "the prior variance of each covariate's coefficient" },
+      { "covariates", nil, "a list of numbers, `function(x, y, z)`s or fields; `{1}` fits a constant mean. "
+        .. "A function is taken at each cell's centre" },
+      { "beta_variance", "no prior", "the prior variance of each covariate's coefficient, in its own units" },
       { "grid", nil, "the grid to fit a track on" },
       { "start", nil, "a model or a fit to start from, of any kind; it sets the default scheme, form and basis" },
       { "max_evaluations", "1000", "of the likelihood" },
@@ -27,6 +29,7 @@ Ctrl-C or by a limit gives its best model so far, and `start` goes on from there
     },
     properties = {
       { "model", "the best Model" },
+      { "data", "the field or the track that was fitted" },
       { "loglik", "its log-likelihood" },
       { "objective", "the log-likelihood minus the penalty" },
       { "se", "standard errors, as a list like `model.theta`; NaN if the fit stopped before it had them" },
@@ -45,7 +48,8 @@ Ctrl-C or by a limit gives its best model so far, and `start` goes on from there
     usage = "fit:check()",
     text = [[A list of findings in plain words, each with what to try; empty for a sound fit. It looks for a fit that
 has not converged, a mean that the model lacks, noise at 0, ranges far beyond the domain or below a cell, parameters
-that the data do not determine, frames that are correlated in time, and heavy tails.]],
+that the data do not determine, frames that are correlated in time, heavy tails, covariates that are collinear or
+change much within a cell, and a track's outliers, which it names by row.]],
     example = DATA .. 'print(Fit(data, "SA", { max_evaluations = 2 }):check()[1])',
   },
   {

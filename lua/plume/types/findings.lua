@@ -1,4 +1,5 @@
 -- fit:check(): what is wrong with a fit, and what to try. Each check gives a finding or nothing.
+local checks = require("plume.types.fit_checks")
 local format = require("plume.format")
 local model_text = require("plume.types.model")
 
@@ -121,7 +122,8 @@ local function tails(fit)
   end
 end
 
-local CHECKS = { convergence, offset, noise, long_range, short_range, determination, time_correlation, tails }
+local CHECKS = { convergence, offset, noise, long_range, short_range, determination, time_correlation, tails,
+  checks.collinear, checks.within_cells, checks.outliers }
 
 ---@param fit userdata
 ---@return string[]

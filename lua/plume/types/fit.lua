@@ -3,6 +3,8 @@ local class = require("plume.class")
 local format = require("plume.format")
 local model_text = require("plume.types.model")
 
+require("plume.types.fit_checks")
+
 ---@param fit userdata
 ---@return string[]
 local function check(fit)

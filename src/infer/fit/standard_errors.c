@@ -25,9 +25,10 @@ size_t mixes_for_errors(const Family *family, const Data *data)
     return family->kind == NA ? mixes_for(family, data, 100, 4, 24) : mixes_for(family, data, 1000, 12, 32);
 }
 
-Status standard_errors(Context *ctx, const Penalty *penalty, const double *information, size_t size,
-                       double *errors)
+Status parameter_covariance(Context *ctx, const Penalty *penalty, const double *information, size_t size,
+                            double *covariance)
 {
+    size_t parameters = family_parameters(&penalty->family);
     double *matrix = NEW(ctx, double, (size * size));
     if (!matrix)
         return NO_MEMORY;
@@ -41,9 +42,25 @@ Status standard_errors(Context *ctx, const Penalty *penalty, const double *infor
     if (definite)
         dense_cholesky_invert(matrix, size);
     for (size_t i = 0; i < size; i++)
-        errors[i] = definite ? sqrt(matrix[i * size + i]) * penalty_unit(penalty, i) : INFINITY;
+        for (size_t j = 0; j < size; j++)
+            covariance[i * parameters + j] =
+                definite ? matrix[i * size + j] * penalty_unit(penalty, i) * penalty_unit(penalty, j)
+                         : INFINITY;
     free(matrix);
     return OK;
+}
+
+Status standard_errors(Context *ctx, const Penalty *penalty, const double *information, size_t size,
+                       double *errors)
+{
+    size_t parameters = family_parameters(&penalty->family);
+    double *covariance = NEW(ctx, double, (parameters * parameters));
+    Status status =
+        covariance ? parameter_covariance(ctx, penalty, information, size, covariance) : NO_MEMORY;
+    for (size_t i = 0; status == OK && i < size; i++)
+        errors[i] = sqrt(covariance[i * parameters + i]);
+    free(covariance);
+    return status;
 }
 
 Status model_standard_errors(Context *ctx, const Model *model, const Data *data, double *errors)

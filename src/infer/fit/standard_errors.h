@@ -10,8 +10,12 @@
 size_t mixes_to_steer(const Family *family, const Data *data);
 size_t mixes_for_errors(const Family *family, const Data *data);
 
-/* The square roots of the diagonal of (information + the penalty's curvature)⁻¹, over the first `size`
- * parameters; the others are held fixed, and their entries are not touched. */
+/* (information + the penalty's curvature)⁻¹ over the first `size` parameters; the others are held fixed, and
+ * their entries are not touched. Both matrices are parameters x parameters. */
+Status parameter_covariance(Context *ctx, const Penalty *penalty, const double *information, size_t size,
+                            double *covariance);
+
+/* The square roots of its diagonal. */
 Status standard_errors(Context *ctx, const Penalty *penalty, const double *information, size_t size,
                        double *errors);
 

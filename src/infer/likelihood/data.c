@@ -210,3 +210,31 @@ Status data_set_covariates(Context *ctx, Data *data, const Field *const *covaria
     }
     return OK;
 }
+
+Field *data_to_field(Context *ctx, const Data *data, const Field *source, const double *values)
+{
+    Field *field = field_like(ctx, source, source->grid, 0, source->frames);
+    if (!field)
+        return NULL;
+    field->rounding = (Rounding){0};
+    for (const Group *group = data->group; group < data->group + data->groups; group++)
+        for (size_t n = 0; n < group->count; n++)
+            for (size_t replicate = 0; replicate < group->replicates; replicate++)
+                field_frame(field, group->frame[replicate])[group->cell[n]] = *values++;
+    return field;
+}
+
+Track *data_to_track(Context *ctx, const Data *data, const Track *source, const double *values)
+{
+    Track *track = track_new(ctx, source->count);
+    if (!track)
+        return NULL;
+    track->segments = source->segments;
+    for (size_t row = 0; row < track->count; row++) {
+        track->samples[row] = source->samples[row];
+        track->samples[row].value = track->samples[row].sd = NAN;
+    }
+    for (size_t n = 0; n < data->group->count; n++)
+        track->samples[data->group->row[n]].value = values[n];
+    return track;
+}

@@ -60,6 +60,11 @@ Status data_set_row_noise(Context *ctx, Data *data, const Track *track, double *
 Status data_set_covariates(Context *ctx, Data *data, const Field *const *covariates, size_t count,
                            double beta_variance);
 
+/* The field or the track that the data were made from, with other `values`: one for each of the data's, group
+ * after group. What was left out is NaN, and a track's rows have no sd. */
+Field *data_to_field(Context *ctx, const Data *data, const Field *source, const double *values);
+Track *data_to_track(Context *ctx, const Data *data, const Track *source, const double *values);
+
 /* X β at a cell. */
 static inline double data_trend(const Data *data, size_t cell, const double *beta)
 {

@@ -2,6 +2,7 @@
 
 #include <cblas.h>
 #include <math.h>
+#include <stdlib.h>
 
 static double column_at(const Design *design, size_t c, size_t cell)
 {
@@ -46,6 +47,17 @@ Status design_init(Context *ctx, const Data *data, Arena *arena, Design *design)
                 design->basis, q, 0, design->precision, q);
     for (int c = 0; isinf(data->beta_variance) && c < q; c++)
         design->precision[c * q + c] = design->collinear[c] / VAGUE_VARIANCE;
+    return OK;
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): it is written through the design
+Status design_find_collinear(Context *ctx, const Data *data, bool *collinear)
+{
+    Design design = {data, NEW(ctx, double, (data->covariates * data->covariates)), .collinear = collinear};
+    if (!design.basis)
+        return NO_MEMORY;
+    orthogonalise(&design);
+    free(design.basis);
     return OK;
 }
 

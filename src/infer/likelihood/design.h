@@ -13,8 +13,16 @@ typedef struct {
     double *precision; /* of γ's prior, by rows */
 } Design;
 
+typedef struct {
+    double cost;       /* by which integrating β out lowers ℓ from its value at β's mean */
+    double parameters; /* the effective number of coefficients */
+} BetaSummary;
+
 /* The arrays belong to the arena. Borrows the data. */
 Status design_init(Context *ctx, const Data *data, Arena *arena, Design *design);
+
+/* Its `collinear` alone. */
+Status design_find_collinear(Context *ctx, const Data *data, bool *collinear);
 
 /* A cell's row of X T. */
 void design_row(const Design *design, size_t cell, double *row);

@@ -255,12 +255,15 @@ static Status add_beta_terms(Context *ctx, Likelihood *likelihood)
         return NO_MEMORY;
     memcpy(inverse, likelihood->gamma_factor, q * q * sizeof *inverse);
     dense_cholesky_invert(inverse, q);
+    BetaSummary summary = {.parameters = (double)q};
     for (size_t c = 0; c < q; c++) {
-        likelihood->value += (1 - log(variance)) / 2 - log(likelihood->gamma_factor[c * q + c]);
-        for (size_t b = 0; b < q; b++)
-            likelihood->value -= likelihood->design.precision[c * q + b] *
-                                 (likelihood->gamma[c] * likelihood->gamma[b] + inverse[c * q + b]) / 2;
+        const double *precision = likelihood->design.precision + c * q;
+        summary.cost += likelihood->gamma[c] * cblas_ddot((int)q, precision, 1, likelihood->gamma, 1) / 2 +
+                        log(variance) / 2 + log(likelihood->gamma_factor[c * q + c]);
+        summary.parameters -= cblas_ddot((int)q, precision, 1, inverse + c * q, 1);
     }
+    likelihood->value += summary.parameters / 2 - summary.cost;
+    likelihood->beta_summary = summary;
     free(inverse);
     return OK;
 }
@@ -316,12 +319,12 @@ const double *likelihood_beta(const Likelihood *likelihood)
     return likelihood->beta;
 }
 
-/* T M⁻¹ Tᵀ */
-void likelihood_beta_covariance(const Likelihood *likelihood, double *covariance)
+/* The covariance is T M⁻¹ Tᵀ. */
+BetaSummary likelihood_beta_summary(const Likelihood *likelihood, double *covariance)
 {
     int q = (int)likelihood->data->covariates;
     if (q == 0)
-        return;
+        return likelihood->beta_summary;
     const double *basis = likelihood->design.basis;
     memcpy(covariance, likelihood->gamma_factor, (size_t)q * q * sizeof *covariance);
     dense_cholesky_invert(covariance, q);
@@ -329,6 +332,7 @@ void likelihood_beta_covariance(const Likelihood *likelihood, double *covariance
                 q);
     cblas_dtrmm(CblasRowMajor, CblasRight, CblasLower, CblasNoTrans, CblasUnit, q, q, 1, basis, q, covariance,
                 q);
+    return likelihood->beta_summary;
 }
 
 double likelihood_mean_precision(const Likelihood *likelihood)

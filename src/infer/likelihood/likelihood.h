@@ -3,7 +3,7 @@
 #ifndef PLUME_INFER_LIKELIHOOD_LIKELIHOOD_H
 #define PLUME_INFER_LIKELIHOOD_LIKELIHOOD_H
 
-#include "infer/likelihood/data.h"
+#include "infer/likelihood/design.h"
 #include "spde/family.h"
 
 typedef struct Likelihood Likelihood;
@@ -37,8 +37,8 @@ Status likelihood_information(Context *ctx, Likelihood *likelihood, const double
 Status likelihood_score_variance(Context *ctx, Likelihood *likelihood, const double *theta,
                                  double *score_variance);
 
-/* The covariance of β (covariates x covariates) at the θ last used. */
-void likelihood_beta_covariance(const Likelihood *likelihood, double *covariance);
+/* At the θ last evaluated. Also sets the covariance of β (covariates x covariates). */
+BetaSummary likelihood_beta_summary(const Likelihood *likelihood, double *covariance);
 
 /* Floating-point operations for one value and gradient, roughly. */
 double likelihood_operations(const Likelihood *likelihood);

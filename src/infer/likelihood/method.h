@@ -35,6 +35,7 @@ struct Likelihood {
     double *beta; /* its posterior mean */
     double *gamma,
         *gamma_factor; /* the same in the design's basis, and the Cholesky factor of its precision */
+    BetaSummary beta_summary;
 
     const Group *group; /* the one that has been factored, or NULL */
     const LikelihoodMethod *method;

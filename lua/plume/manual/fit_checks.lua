@@ -1,0 +1,66 @@
+local CASTS = [[
+grid = Grid{ cells = {10, 8, 4}, x = {0, 500}, y = {0, 400}, z = {0, 4} }
+water = Model(grid, "SA", { sd = 0.5, range = {300, 200, 3} }):sample(1, { seed = 1 })
+math.randomseed(1)
+rows = {}
+for cast = 1, 30 do -- synthetic casts
+  local x, y = 500 * math.random(), 400 * math.random()
+  for z = 0.5, 3.5 do
+    rows[#rows + 1] = { x, y, z, 30 + z + water:get{x, y, z} + 0.4 * (math.random() - 0.5), segment = cast }
+  end
+end
+fit = Fit(Track(rows), "SA", { grid = grid, covariates = { 1, function(x, y, z) return z end } })
+]]
+
+return {
+  title = "Fit",
+  {
+    name = "Fit:prior",
+    usage = "fit:prior()",
+    text = [[The Belief before any observation: the fitted model about a mean of 0, with the fit's covariates. Their
+coefficients are learned anew from whatever it is conditioned on.]],
+    example = CASTS .. "print(fit:prior():condition(fit.data:slice(1, 40), { noise = fit.model.noise }))",
+  },
+  {
+    name = "Fit:krige",
+    usage = "fit:krige(options)",
+    text = [[The Belief after the fit's own data, with its covariates and its noise: universal kriging. The data are a
+track, or a field of one frame, whose gaps this fills. The variance includes that of the coefficients.]],
+    options = { { "calibrate", "false", "as for `Belief:condition`" } },
+    example = CASTS .. "fit:krige():mean():plot()",
+  },
+  {
+    name = "Fit:residuals",
+    usage = "fit:residuals()",
+    text = [[Standardised leave-one-out residuals, as a track or a field like the data. Each is a value less its
+prediction from all the others, divided by the sd of that error. They are exact at the fitted θ, and standard normal
+if the model is right. A track keeps all its rows, and one outside the grid's water has no value.]],
+    example = CASTS .. "print(fit:residuals()[17].value)",
+  },
+  {
+    name = "Fit:cross_validate",
+    usage = "fit:cross_validate(options)",
+    text = [[Leaves out each part of the data in turn, and scores its prediction from the rest. θ stays as fitted, the
+covariates' coefficients are estimated anew, and the noise is part of each prediction. Neighbours along a track
+predict each other well, so `by = "segment"` says more about a map. A field's frames are independent, so `by = "frame"`
+scores the model's mean and sd alone.
+
+An outlier has a leave-one-out residual that fewer than one in a hundred data sets of this size would hold.]],
+    options = { { "by", '"observation"', 'or `"segment"` for a track, or `"frame"` for a field' } },
+    properties = {
+      { "rmse, crps, coverage", "as in `plume.evaluate`" },
+      { "by, count, data", "what was left out, how many values were scored, and the fit's data" },
+      { "predicted, sd, residuals", "each a track or a field like the data" },
+      { "outliers", "by observation: up to 100 of `{row or frame, i, j, k, value, predicted, residual}` by name, "
+        .. "the largest first" },
+      { "outlier_count", "how many there are in all" },
+    },
+    example = CASTS .. 'print(fit:cross_validate{ by = "segment" })',
+  },
+  {
+    name = "CrossValidation:write",
+    usage = "result:write(path)",
+    text = "Writes the scores as CSV. `result.residuals:write(path)` writes the residuals.",
+    example = CASTS .. 'fit:cross_validate():write("scores.csv")',
+  },
+}
