@@ -56,6 +56,17 @@ static void read_dimensions(const Options *options, Request *request)
     }
 }
 
+/* The name of a variable; "" for false, and NULL to look for one. */
+static const char *option_variable(const Options *options, const char *name)
+{
+    lua_State *L = options->L;
+    if (!option_push(options, name))
+        return NULL;
+    if (!lua_isboolean(L, -1) && lua_type(L, -1) != LUA_TSTRING)
+        bind_type_error(L, -1, options->who, name, "a variable's name or false");
+    return !lua_isboolean(L, -1) ? lua_tostring(L, -1) : lua_toboolean(L, -1) ? NULL : "";
+}
+
 static void read_geometry(const Options *options, Request *request)
 {
     double *spacing = request->spacing;
@@ -67,16 +78,13 @@ static void read_geometry(const Options *options, Request *request)
     if (option_given(options, "positive"))
         request->downward = option_choice(options, "positive", NAMES("up", "down"), 0) ? 1 : -1;
     request->vtransform = (int)option_integer(options, "vtransform", 1, 2, 0);
+    request->thickness = option_variable(options, "thickness");
 }
 
 static void read_gaps(const Options *options, Request *request)
 {
     lua_State *L = options->L;
-    if (option_push(options, "mask")) {
-        if (!lua_isboolean(L, -1) && lua_type(L, -1) != LUA_TSTRING)
-            bind_type_error(L, -1, options->who, "mask", "a variable's name or false");
-        request->mask = !lua_isboolean(L, -1) ? lua_tostring(L, -1) : lua_toboolean(L, -1) ? NULL : "";
-    }
+    request->mask = option_variable(options, "mask");
     request->missing = option_list(options, "missing");
     double *valid = bind_scratch(L, 2, sizeof *valid);
     if (!option_numbers(options, "valid", valid, 2))
@@ -94,14 +102,15 @@ static int read_field(lua_State *L)
     }
     lua_settop(L, 3);
     luaL_checkstack(L, 2 * LUA_MINSTACK, NULL);
-    Options options =
-        options_open(L, 3, "Field.read",
-                     NAMES("x", "y", "z", "lat", "lon", "time", "depths", "grid_file", "axes", "select",
-                           "spacing", "levels", "positive", "vtransform", "mask", "missing", "valid"));
+    Options options = options_open(L, 3, "Field.read",
+                                   NAMES("x", "y", "z", "lat", "lon", "time", "depths", "grid_file", "axes",
+                                         "select", "spacing", "levels", "positive", "vtransform", "thickness",
+                                         "epoch", "mask", "missing", "valid"));
     size_t files;
     const char **paths = bind_paths(L, 1, options.who, &files);
     Request request = {.variable = lua_isnil(L, 2) ? "" : bind_string(L, 2, options.who, "the variable"),
                        .grid_file = option_string(&options, "grid_file", NULL),
+                       .epoch = option_string(&options, "epoch", NULL),
                        .crop = option_ranges(&options)};
     read_dimensions(&options, &request);
     read_geometry(&options, &request);

@@ -31,23 +31,42 @@ int layout_role(const Layout *layout, int dimension_id)
     return NO_ROLE;
 }
 
-static bool is_issue_time(const NetcdfVariable *variable)
+bool layout_can_place(const Layout *layout, const NetcdfVariable *other)
 {
-    return variable && (matches(netcdf_text(variable, "standard_name"), "forecast_reference_time") ||
-                        matches(variable->name, "*reference_time reftime* time_run run dstart"));
+    for (int d = 0; d < other->rank; d++) {
+        const NetcdfDimension *dimension = &other->dimensions[d];
+        int role = layout_role(layout, dimension->id);
+        bool selected = role == NO_ROLE && netcdf_dimension_index(layout->variable, dimension->id) >= 0;
+        if (dimension->length != 1 && role != TIME && !selected)
+            return false;
+    }
+    return netcdf_is_numeric(other);
+}
+
+size_t layout_place(const Layout *layout, const NetcdfVariable *other, size_t frame)
+{
+    size_t place = 0;
+    for (int d = 0; d < other->rank; d++) {
+        int shared = netcdf_dimension_index(layout->variable, other->dimensions[d].id);
+        size_t index = shared < 0 ? 0 : shared == layout->dimension[TIME] ? frame : layout->fixed[shared];
+        place = place * other->dimensions[d].length + index;
+    }
+    return place;
 }
 
 /* How well `other` would serve as the coordinate with this role; 0 for not at all. */
 static int fitness(const NetcdfVariable *variable, const NetcdfVariable *other, int role)
 {
-    if (other == variable || role_of(other) != role)
+    /* The time_step of ROMS's family is a record of counters. */
+    if (other == variable || role_of(other) != role || matches(other->name, "time_step"))
         return 0;
     if (!netcdf_is_numeric(other))
         return role == TIME && cf_time_is_text(other);
     bool listed = lists_coordinate(variable, other);
     bool namesake = other->rank > 0 && strcmp(other->name, other->dimensions[0].name) == 0;
     if (role == TIME && !cf_time_has_dates(other) && !cf_time_has_rows(other))
-        return *netcdf_text(other, "units") && (namesake || listed);
+        return *netcdf_text(other, "units") && (namesake || listed || is_lead_time(other) ||
+                                                matches(other->name, "time ocean_time scrum_time"));
     /* Thicknesses and the like also run along an axis, so a stranger needs both a name and attributes. */
     if (!listed && !namesake && role != TIME && geographic_role(other) != role &&
         (role_by_name(other->name) != role || matches(other->name, "*edge* *bnd* *bound* *thick*")))
@@ -56,15 +75,18 @@ static int fitness(const NetcdfVariable *variable, const NetcdfVariable *other, 
            2 * (bool)*netcdf_text(other, "units") + (role_by_attributes(other) == role);
 }
 
-/* Times may be rows of numbers or letters, or have the one run of a forecast as a further dimension. */
-static bool runs_along(const NetcdfVariable *other, const NetcdfDimension *dimension, int role)
+/* Times may be rows of numbers or letters, or have the runs of a forecast as a further dimension. */
+static bool runs_along(const NetcdfVariable *variable, const NetcdfVariable *other,
+                       const NetcdfDimension *dimension, int role)
 {
     int index = netcdf_dimension_index(other, dimension->id);
     if (index < 0 || role != TIME)
         return index == 0 && other->rank == 1;
     if (cf_time_has_rows(other) || other->type == NC_CHAR)
         return index == 0 && other->rank == 2;
-    return netcdf_size(other) == dimension->length;
+    bool of_runs = other->rank == 2 && cf_time_has_dates(other) &&
+                   netcdf_dimension_index(variable, other->dimensions[!index].id) >= 0;
+    return of_runs || netcdf_size(other) == dimension->length;
 }
 
 static const NetcdfVariable *best_along(const NetcdfVariable *variable, int dimension, int role)
@@ -73,8 +95,9 @@ static const NetcdfVariable *best_along(const NetcdfVariable *variable, int dime
     int most = 0;
     for (size_t n = 0; n < variable->file->count; n++) {
         const NetcdfVariable *other = &variable->file->variables[n];
-        int score =
-            runs_along(other, &variable->dimensions[dimension], role) ? fitness(variable, other, role) : 0;
+        int score = runs_along(variable, other, &variable->dimensions[dimension], role)
+                        ? fitness(variable, other, role)
+                        : 0;
         if (score > most) {
             most = score;
             best = other;
@@ -84,15 +107,17 @@ static const NetcdfVariable *best_along(const NetcdfVariable *variable, int dime
 }
 
 /* For a variable without such a dimension. An unlisted scalar must be plainly the time or the depth. */
-static const NetcdfVariable *best_scalar(const NetcdfVariable *variable, int role)
+static const NetcdfVariable *best_scalar(const Layout *layout, int role)
 {
-    const NetcdfVariable *best = NULL;
+    const NetcdfVariable *variable = layout->variable, *best = NULL;
     int most = 0;
     for (size_t n = 0; n < variable->file->count; n++) {
         const NetcdfVariable *other = &variable->file->variables[n];
-        if (netcdf_size(other) != 1)
+        if (netcdf_size(other) != 1 && !(role == TIME && layout_can_place(layout, other)))
             continue;
-        bool plain = role == TIME ? role_by_name(other->name) == TIME && !is_issue_time(other)
+        bool timelike =
+            role_by_name(other->name) == TIME || (netcdf_size(other) > 1 && cf_time_has_dates(other));
+        bool plain = role == TIME ? timelike && !is_issue_time(other)
                                   : other->rank == 0 && matches(other->name, "depth lat* lon*");
         int score = plain || lists_coordinate(variable, other) ? fitness(variable, other, role) : 0;
         if (score > most && netcdf_find_near(variable, other->name) == other) {
@@ -298,7 +323,7 @@ static void find_coordinates(Layout *layout)
     const NetcdfVariable *variable = layout->variable;
     for (int role = 0; role < FORECAST_AXES; role++) {
         int d = layout->dimension[role];
-        const NetcdfVariable *found = d < 0 ? best_scalar(variable, role) : best_along(variable, d, role);
+        const NetcdfVariable *found = d < 0 ? best_scalar(layout, role) : best_along(variable, d, role);
         layout->coordinate[role] = found || d < 0 || role == TIME ? found : coordinate_variable(variable, d);
     }
     if (!layout->degrees[X] || !layout->degrees[Y])
@@ -357,6 +382,9 @@ static Status check_dimensions(Context *ctx, const Layout *layout, const bool *s
         if (dimension->length > LONGEST_AXIS)
             return fail(ctx, BAD_FILE, "the dimension %s has %zu points, and the limit is %d",
                         dimension->name, dimension->length, LONGEST_AXIS);
+        if (!settled[d] && dimension->length > 1 && is_issue_time(coordinate_variable(variable, d)))
+            return fail(ctx, BAD_FILE, "%s holds %zu runs of a forecast; pick one with select = {%s = %zu}",
+                        signature(variable, text), dimension->length, dimension->name, dimension->length);
         if (!settled[d] && dimension->length > 1 && has_x && has_y)
             return fail(
                 ctx, BAD_FILE,
@@ -381,6 +409,7 @@ Status layout_of(Context *ctx, const NetcdfVariable *variable, const Request *re
     *layout = (Layout){.variable = variable,
                        .dimension = {-1, -1, -1, -1},
                        .mapping = find_mapping(variable),
+                       .epoch = request->epoch ? request->epoch : "",
                        .own = netcdf_attribute(&variable->file->global, FIELD_FORMAT_KEY) != NULL};
     if (!netcdf_is_numeric(variable))
         return fail(ctx, BAD_FILE, "%s does not hold numbers", variable->path);

@@ -19,7 +19,8 @@ typedef struct {
     const NetcdfVariable *projected[2]; /* x and y as two-dimensional arrays */
     const NetcdfVariable *mapping;      /* CF's grid mapping */
 
-    bool own; /* Plume wrote the file */
+    const char *epoch; /* the request's, or "" */
+    bool own;          /* Plume wrote the file */
 } Layout;
 
 Status layout_of(Context *ctx, const NetcdfVariable *variable, const Request *request, Layout *layout);
@@ -32,5 +33,10 @@ const char *layout_name(const Layout *layout, int role);
 
 /* The role that a dimension of any variable has in the layout. */
 int layout_role(const Layout *layout, int dimension_id);
+
+/* Whether `other` has one number for each frame: its dimensions are time, those that were selected from, and
+ * those of length 1. layout_place then gives the index of that number among all of its own. */
+bool layout_can_place(const Layout *layout, const NetcdfVariable *other);
+size_t layout_place(const Layout *layout, const NetcdfVariable *other, size_t frame);
 
 #endif

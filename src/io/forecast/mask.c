@@ -40,28 +40,38 @@ static bool follow_words(const char *text, Mask *mask)
     return zero != one;
 }
 
-/* How sure it is that the variable is a land mask, from 0; it sets the rule too. */
+/* Whether the variable spells out which of its values is land; it sets the rule too. */
+static bool follow_legend(const NetcdfVariable *variable, Mask *mask)
+{
+    if (follow_flags(variable, mask))
+        return true;
+    const char *attributes = "long_name Long_name description comment";
+    for (char attribute[WORD_SIZE]; next_word(&attributes, attribute);)
+        if (follow_words(netcdf_text(variable, attribute), mask))
+            return true;
+    return false;
+}
+
+/* How sure it is that the variable is a land mask, from 0; it sets the rule too. A legend counts first, then
+ * a model's own name, and last the standard name, which CROCO gives the wrong way round. */
 static int recognise(const NetcdfVariable *variable, Mask *mask)
 {
     const char *standard_name = netcdf_text(variable, "standard_name"), *name = variable->name;
-    bool named = matches(name, "mask " MODEL_MASKS " " WATER_MASKS " " LAND_MASKS);
+    bool standard = matches(standard_name, "sea_binary_mask land_binary_mask");
+    bool named = standard || matches(name, "mask " MODEL_MASKS " " WATER_MASKS " " LAND_MASKS);
     int rank = matches(name, "wetdry_*") ? 4 : 3;
     mask->guessed = false;
-    if (matches(standard_name, "sea_binary_mask land_binary_mask")) {
-        mask->rule = matches(standard_name, "sea_*") ? ZERO_IS_LAND : ZERO_IS_WATER;
-        return rank;
-    }
-    if (follow_flags(variable, mask))
-        return named || matches(name, "*mask*") ? rank : 0;
     if (matches(netcdf_text(variable, "option_0"), "land") ||
         matches(netcdf_text(variable, "option_1"), "land")) {
         mask->rule = matches(netcdf_text(variable, "option_0"), "land") ? ZERO_IS_LAND : ZERO_IS_WATER;
         return rank;
     }
-    const char *attributes = "long_name description comment";
-    for (char attribute[WORD_SIZE]; next_word(&attributes, attribute);)
-        if (follow_words(netcdf_text(variable, attribute), mask))
-            return named || matches(name, "*mask*") ? rank : 0;
+    if (follow_legend(variable, mask))
+        return named || matches(name, "*mask*") ? rank : 0;
+    if (standard && !matches(name, MODEL_MASKS)) {
+        mask->rule = matches(standard_name, "sea_*") ? ZERO_IS_LAND : ZERO_IS_WATER;
+        return rank;
+    }
     mask->rule = matches(name, LAND_MASKS) ? ZERO_IS_WATER : ZERO_IS_LAND;
     mask->guessed = !matches(name, MODEL_MASKS " " WATER_MASKS);
     return !named ? 0 : mask->guessed ? 1 : rank;
@@ -107,6 +117,8 @@ Status mask_find(Context *ctx, Arena *arena, const Layout *layout, const Request
         recognise(variable, mask);
         mask->guessed = false;
     }
+    mask->trusted = layout->own;
+    mask->seldom_zero = is_seldom_zero(layout->variable);
     if (mask->source.variable)
         mask->values = TAKE(ctx, arena, double, box_cells(box));
     return arena->status;
@@ -128,20 +140,46 @@ bool mask_is_land(const Mask *mask, size_t cell)
     }
 }
 
-/* The side that has no values, or only zeros, is land. If both have values, the guess stands. */
-static void check_guess(Context *ctx, Mask *mask, const double *values, size_t cells)
+/* The values on one side of a mask. */
+typedef struct {
+    size_t cells, values;
+    double least, most;
+} Side;
+
+static bool is_blank(Side side)
 {
-    bool has_values[2] = {false, false};
-    size_t land = 0;
+    return side.values == 0 || (side.least == 0 && side.most == 0);
+}
+
+/* Turns a mask round if only its land has values. One that says which side is land needs better cause than a
+ * guess, since a current or an ice cover may well be 0 in all the water. */
+static void check_sides(Context *ctx, Mask *mask, const double *values, size_t cells)
+{
+    Side water = {0, 0, NAN, NAN}, land = water;
     for (size_t cell = 0; cell < cells; cell++) {
-        land += mask_is_land(mask, cell);
-        has_values[mask_is_land(mask, cell)] |= !isnan(values[cell]) && values[cell] != 0;
+        Side *side = mask_is_land(mask, cell) ? &land : &water;
+        *side = (Side){side->cells + 1, side->values + !isnan(values[cell]), fmin(side->least, values[cell]),
+                       fmax(side->most, values[cell])};
     }
-    if (has_values[1] && !has_values[0] && land < cells)
+    const char *path = mask->source.variable->path;
+    bool binary = mask->rule == ZERO_IS_LAND || mask->rule == ZERO_IS_WATER, varied = land.least < land.most;
+    bool wrong = water.cells > 0 && is_blank(water) && !is_blank(land);
+    if (binary && wrong && (mask->guessed || (varied && (water.values == 0 || mask->seldom_zero)))) {
         mask->rule = mask->rule == ZERO_IS_LAND ? ZERO_IS_WATER : ZERO_IS_LAND;
-    else if (has_values[1])
-        warning(ctx, "%s is taken as a land mask in which %s is land; mask = false reads every value",
-                mask->source.variable->path, mask->rule == ZERO_IS_LAND ? "0" : "1");
+        if (!mask->guessed)
+            warning(ctx,
+                    "%s would keep only fill values, and is taken the other way round, with %s as land; "
+                    "mask = false reads every value",
+                    path, mask->rule == ZERO_IS_LAND ? "0" : "1");
+    } else if (mask->guessed && !is_blank(land)) {
+        warning(ctx, "%s is taken as a land mask in which %s is land; mask = false reads every value", path,
+                mask->rule == ZERO_IS_LAND ? "0" : "1");
+    } else if (varied && water.values != 1 && !(water.least < water.most)) {
+        warning(ctx,
+                "%s keeps only what may be fill values, and takes the others for land; mask = false reads "
+                "every value",
+                path);
+    }
 }
 
 Status mask_apply(Context *ctx, Mask *mask, const Box *box, double *values)
@@ -151,8 +189,8 @@ Status mask_apply(Context *ctx, Mask *mask, const Box *box, double *values)
         return OK;
     if (!mask->loaded || mask->source.length[TIME])
         TRY(source_read(ctx, &mask->source, box, mask->values));
-    if (!mask->loaded && mask->guessed)
-        check_guess(ctx, mask, values, cells);
+    if (!mask->loaded && !mask->trusted)
+        check_sides(ctx, mask, values, cells);
     mask->loaded = true;
     for (size_t cell = 0; cell < cells; cell++)
         if (mask_is_land(mask, cell))

@@ -8,7 +8,9 @@ typedef struct {
     Source source; /* without a variable where there is no mask */
     enum { ZERO_IS_LAND, ZERO_IS_WATER, FLAG_IS_LAND, BIT_IS_LAND } rule;
     double flag;
-    bool guessed; /* the file does not say which is land */
+    bool guessed;     /* the file does not say which is land */
+    bool trusted;     /* it is not checked against the values */
+    bool seldom_zero; /* as those values are */
     double *values;
     bool loaded;
 } Mask;

@@ -9,15 +9,16 @@
 #include "core/frames.h"
 #include "core/position.h"
 #include "io/extremes.h"
+#include "io/forecast/depths/terms.h"
 #include "io/forecast/grid_source.h"
 #include "io/forecast/horizontal.h"
 #include "io/forecast/join.h"
 #include "io/forecast/mask.h"
 #include "io/forecast/roles.h"
-#include "io/forecast/terms.h"
 #include "io/forecast/timeline.h"
 #include "io/forecast/variables.h"
 #include "io/forecast/vertical.h"
+#include "io/forecast/zeros.h"
 #include "io/stored/field.h"
 #include "io/stored/mapping.h"
 
@@ -36,7 +37,8 @@ typedef struct {
     const char *first_path;
 
     uint8_t *water; /* cells that our own files call wet, though they may have no values; or NULL */
-    bool zeros_are_doubtful;
+    bool own;
+    Zeros zeros;
     size_t out_of_range;
 
     Context outer; /* whose listener gets the warnings */
@@ -210,11 +212,13 @@ static Status read_frames(Context *ctx, Reading *reading, Part *part, double mar
         box->frame = reading->timeline.frames[frame].index;
         TRY(source_read(ctx, &source, box, values));
         drop_missing(&reading->request.missing, &source, values, cells);
+        drop_missing(&(Numbers){&(double){0}, reading->zeros.are_missing}, &source, values, cells);
         TRY(mask_apply(ctx, &part->mask, box, values));
         for (size_t cell = 0; cell < cells; cell++) {
             extremes_add(&part->extremes, values[cell]);
             values[cell] = values[cell] == mark ? NAN : values[cell];
         }
+        zeros_add(&reading->zeros, frame, values);
         if (frame == 0 || field->rounding.step == 0)
             field->rounding = find_rounding(part, &source, values, cells);
         if (layered)
@@ -235,11 +239,16 @@ static Status read_unmarked_frames(Context *ctx, Reading *reading, Part *part)
     TRY(read_frames(ctx, reading, part, NAN));
     NetcdfDecoder decoder = netcdf_decoder(part->layout.variable, AS_DATA);
     double mark = extremes_mark(&part->extremes, 2, decoder.scale, decoder.offset);
-    if (isnan(mark) || part->layout.own || reading->request.valid.values)
+    if (part->layout.own || reading->request.valid.values)
         return OK;
-    warning(ctx,
+    if (!isnan(mark))
+        warning(
+            ctx,
             "%g is far from all other values and is taken as missing; if it is not, give valid = {low, high}",
             mark);
+    if (!zeros_mark_the_bed(ctx, &reading->zeros) && isnan(mark))
+        return OK;
+    zeros_forget(&reading->zeros);
     reading->frames_read = frames_read;
     reading->out_of_range = out_of_range;
     return read_frames(ctx, reading, part, mark);
@@ -265,12 +274,6 @@ static Status keep_depths(Context *ctx, Reading *reading, const Axis *layers)
     return OK;
 }
 
-static bool is_seldom_zero(const NetcdfVariable *variable)
-{
-    return matches(variable->name, "*sal* s so so_* sos *temp* t theta* tos") ||
-           matches(netcdf_text(variable, "standard_name"), "sea_*_salinity sea_*_temperature");
-}
-
 static Status read_part(Context *ctx, Reading *reading, const NetcdfFile *file, Part *part)
 {
     Request *request = &reading->request;
@@ -280,8 +283,12 @@ static Status read_part(Context *ctx, Reading *reading, const NetcdfFile *file, 
     TRY(vertical_find(ctx, &part->arena, &part->layout, request, &part->box, &part->vertical));
     TRY(take_grid(ctx, reading, part));
     TRY(mask_find(ctx, &part->arena, &part->layout, request, &part->box, &part->mask));
+    TRY(zeros_prepare(ctx, &reading->arena, &reading->zeros, &part->layout, &part->box,
+                      part->vertical.terrain.ordered, reading->field->frames));
     TRY(read_unmarked_frames(ctx, reading, part));
-    reading->zeros_are_doubtful = !part->layout.own && is_seldom_zero(part->layout.variable);
+    reading->own = part->layout.own;
+    if (!part->vertical.interpolated && !request->thickness)
+        request->thickness = ""; /* the other files keep these levels */
     if (part->layout.own && part->mask.source.variable && !part->vertical.interpolated)
         TRY(keep_water(ctx, reading, &part->mask));
     return part->vertical.interpolated && !request->depths.values
@@ -298,12 +305,10 @@ static Status read_values(Context *ctx, const NetcdfFile *file, void *reading)
     return status;
 }
 
-/* A cell that no frame has is land, and so is one that was below the bed in any. Gives the count of cells
- * that are 0 in every frame. */
-static size_t find_land(Field *field, const uint8_t *water)
+/* A cell that no frame has is land, and so is one that was below the bed in any. */
+static void find_land(Field *field, const uint8_t *water)
 {
     Grid *grid = field->grid;
-    size_t zeros = 0;
     for (size_t cell = 0; cell < grid->cells; cell++) {
         size_t frame = 0;
         while (frame < field->frames && isnan(field_frame(field, frame)[cell]))
@@ -311,17 +316,15 @@ static size_t find_land(Field *field, const uint8_t *water)
         grid->wet[cell] &= frame < field->frames || (water && water[cell]);
         for (; !grid->wet[cell] && frame < field->frames; frame++)
             field_frame(field, frame)[cell] = NAN;
-        for (frame = 0; frame < field->frames && field_frame(field, frame)[cell] == 0;)
-            frame++;
-        zeros += frame == field->frames;
     }
-    return zeros;
 }
 
 static Status finish(Context *ctx, Reading *reading)
 {
     Grid *grid = reading->field->grid;
-    size_t zeros = find_land(reading->field, reading->water);
+    if (!reading->own)
+        zeros_drop_frames(ctx, &reading->zeros, reading->field);
+    find_land(reading->field, reading->water);
     if (!memchr(grid->wet, 1, grid->cells))
         return fail(ctx, BAD_FILE, "%s: %s has no values there: every cell is land or missing",
                     reading->first_path, reading->field->name);
@@ -332,12 +335,8 @@ static Status finish(Context *ctx, Reading *reading)
             ctx,
             "values outside the valid range count as missing: %zu of them; valid = {low, high} gives another",
             reading->out_of_range);
-    if (reading->zeros_are_doubtful && zeros > 0 && zeros < grid->wet_cells)
-        warning(
-            ctx,
-            "%zu of the %zu cells are exactly 0 throughout, and are not marked as land; if they are land, "
-            "give missing = 0",
-            zeros, grid->cells);
+    if (!reading->own)
+        zeros_warn(ctx, &reading->zeros, reading->field);
     return OK;
 }
 

@@ -30,6 +30,8 @@ typedef struct {
     Numbers levels;                    /* the depths of the file's own layers */
     int downward;                      /* 1 if the vertical coordinate is depth, -1 if height, or 0 */
     int vtransform;                    /* of ROMS, or 0 */
+    const char *thickness;             /* of the layers: NULL to look for a variable, "" for none */
+    const char *epoch;                 /* the date from which times count, in place of the file's; or NULL */
     const char *mask;                  /* NULL to look for one, "" for none */
     Numbers missing;                   /* further values that mean missing */
     Numbers valid;                     /* two, in place of the file's valid range */

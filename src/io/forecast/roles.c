@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "io/netcdf/cf_time.h"
+#include "io/units.h"
 
 static const char *const geographic_names[2] = {
     "lon lons long longitude* lon_* nav_lon* gridlon* geolon* [tux]lon [tux]long glam[tuvf]",
@@ -33,7 +34,8 @@ static const struct {
            "nav_lev "
            "lay layer* nlev* nlay* s_rho s_w sc_[rw] sigma* siglay siglev s[tw]_ocean height altitude "
            "elevation pres pressure"},
-    [TIME] = {"t time", "time", "t nt mt time* *_time date datetime frame frames record"},
+    [TIME] = {"t time", "time forecast_period",
+              "t nt mt time* *_time leadtime step date datetime frame frames record"},
 };
 
 bool next_word(const char **text, char word[static WORD_SIZE])
@@ -123,6 +125,34 @@ double degrees_in_unit(const NetcdfVariable *variable)
     return matches(units, "rad radian radians")                 ? 180 / M_PI
            : matches(units, "deg*west deg*_w deg*south deg*_s") ? -1
                                                                 : 1;
+}
+
+bool is_issue_time(const NetcdfVariable *variable)
+{
+    return variable && (matches(netcdf_text(variable, "standard_name"), "forecast_reference_time") ||
+                        matches(variable->name, "*reference_time reftime* time_run run dstart"));
+}
+
+bool is_lead_time(const NetcdfVariable *variable)
+{
+    return variable && netcdf_is_numeric(variable) && !cf_time_has_dates(variable) &&
+           (matches(netcdf_text(variable, "standard_name"), "forecast_period") ||
+            matches(variable->name, "step lead_time leadtime forecast_period")) &&
+           !isnan(units_in_seconds(netcdf_text(variable, "units")));
+}
+
+bool is_salinity(const NetcdfVariable *variable)
+{
+    return matches(variable->name,
+                   "s so so_* sos sss soce sal saln salin *_sal *salt *salinity vosaline sosaline psal") ||
+           matches(netcdf_text(variable, "standard_name"), "sea_*_salinity");
+}
+
+bool is_seldom_zero(const NetcdfVariable *variable)
+{
+    return is_salinity(variable) ||
+           matches(variable->name, "t tos sst toce pottmp *temp *temperature votemper theta*") ||
+           matches(netcdf_text(variable, "standard_name"), "sea_*_temperature");
 }
 
 const NetcdfVariable *coordinate_variable(const NetcdfVariable *variable, int dimension)

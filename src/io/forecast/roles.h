@@ -18,6 +18,14 @@ int geographic_role(const NetcdfVariable *variable);
 /* What turns its values into degrees east or north. */
 double degrees_in_unit(const NetcdfVariable *variable);
 
+/* Whether it holds the time at which a forecast starts, or the time that has passed since. It may be NULL. */
+bool is_issue_time(const NetcdfVariable *variable);
+bool is_lead_time(const NetcdfVariable *variable);
+
+/* Whether it is a salinity; and whether it is that or a temperature, which is seldom exactly 0 in the sea. */
+bool is_salinity(const NetcdfVariable *variable);
+bool is_seldom_zero(const NetcdfVariable *variable);
+
 /* The one-dimensional variable that has the name of this dimension of `variable`, or NULL. */
 const NetcdfVariable *coordinate_variable(const NetcdfVariable *variable, int dimension);
 

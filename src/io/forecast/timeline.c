@@ -5,17 +5,80 @@
 #include <string.h>
 
 #include "core/range.h"
+#include "io/forecast/roles.h"
+#include "io/netcdf/values.h"
 #include "io/time_text.h"
+#include "io/units.h"
 
 /* Seconds. Times in other units than seconds are not exact. */
 #define SAME_TIME 1e-3
+
+static const NetcdfVariable *find_for_frames(const Layout *layout, bool (*is_wanted)(const NetcdfVariable *))
+{
+    const NetcdfFile *file = layout->variable->file;
+    if (is_wanted(layout->coordinate[TIME]))
+        return layout_can_place(layout, layout->coordinate[TIME]) ? layout->coordinate[TIME] : NULL;
+    for (size_t n = 0; n < file->count; n++)
+        if (is_wanted(&file->variables[n]) && layout_can_place(layout, &file->variables[n]))
+            return &file->variables[n];
+    return NULL;
+}
+
+/* The time of each frame. A file may give the start of each run and the time since, in place of their sum. */
+static Status read_times(Context *ctx, Arena *arena, const Layout *layout, CfTimes *times)
+{
+    const NetcdfVariable *dates = layout->coordinate[TIME], *lead = NULL;
+    if (is_issue_time(dates) || is_lead_time(dates)) {
+        const NetcdfVariable *issue = find_for_frames(layout, is_issue_time);
+        lead = issue ? find_for_frames(layout, is_lead_time) : NULL;
+        dates = lead ? issue : dates;
+    }
+    TRY(cf_time_read_in_calendar(ctx, dates, layout->epoch, arena, times));
+    if (cf_time_has_rows(dates) || !layout_can_place(layout, dates))
+        return OK;
+    const double *all = times->seconds,
+                 *leads = lead ? netcdf_read_all(ctx, lead, AS_COORDINATE, arena) : NULL;
+    double unit = lead ? units_in_seconds(netcdf_text(lead, "units")) : 0;
+    times->count = layout_length(layout, TIME);
+    times->seconds = TAKE(ctx, arena, double, times->count);
+    if (!times->seconds || (lead && !leads))
+        return ctx->status;
+    for (size_t n = 0; n < times->count; n++)
+        times->seconds[n] =
+            all[layout_place(layout, dates, n)] + (leads ? unit * leads[layout_place(layout, lead, n)] : 0);
+    return OK;
+}
+
+/* A run that is stopped may leave records at the end whose time is still 0, after others whose times rise. */
+static Status drop_unwritten(Context *ctx, Arena *arena, const Layout *layout, size_t *count)
+{
+    const NetcdfVariable *coordinate = layout->coordinate[TIME];
+    if (!netcdf_is_numeric(coordinate) || netcdf_size(coordinate) != *count)
+        return OK;
+    const double *stored = netcdf_read_all(ctx, coordinate, AS_COORDINATE, arena);
+    if (!stored)
+        return ctx->status;
+    size_t end = *count;
+    while (end > 0 && stored[end - 1] == 0)
+        end--;
+    if (end == *count || end < 2 || !(stored[end - 1] > fmax(0, stored[end - 2])))
+        return OK;
+    warning(ctx,
+            "the last %zu of %zu records have a time of 0, as a stopped run leaves them, and are left out",
+            *count - end, *count);
+    *count = end;
+    return OK;
+}
 
 static Status add_frames(Context *ctx, Arena *arena, Timeline *timeline, const Layout *layout, Frame frame)
 {
     size_t count = layout_length(layout, TIME), missing = 0;
     CfTimes times = {0};
     if (layout->coordinate[TIME])
-        TRY(cf_time_read_in_calendar(ctx, layout->coordinate[TIME], arena, &times));
+        TRY(read_times(ctx, arena, layout, &times));
+    if (times.count == count && count > 1)
+        TRY(drop_unwritten(ctx, arena, layout, &count));
+    times.count = times.count < count ? times.count : count;
     for (size_t n = 0; n < times.count; n++)
         frame.start = fmin(frame.start, times.seconds[n]);
     bool timed = !isnan(frame.start);

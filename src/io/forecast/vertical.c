@@ -34,9 +34,11 @@ static Status find_unit(Context *ctx, const NetcdfVariable *coordinate, const do
         return OK;
     }
     if (matches(units, "kg*"))
-        return fail(ctx, BAD_FILE,
-                    "%s is a density, and such layers are not read; interpolate the file to depths first",
-                    coordinate->path);
+        return fail(
+            ctx, BAD_FILE,
+            "%s is a density, and the depths of such layers need their thicknesses; name that variable with "
+            "thickness = \"...\"",
+            coordinate->path);
     return fail(
         ctx, BAD_FILE,
         "%s, with the units \"%s\", is not a depth; give the depths of the file's %zu layers in metres "
@@ -144,7 +146,7 @@ static Status bracket_layers(Context *ctx, Vertical *vertical)
 static Status choose_depths(Context *ctx, Arena *arena, Vertical *vertical, const Box *box)
 {
     size_t count = vertical->read.count, columns = box_cells(box) / count, deepest = 0, kept = 0;
-    TRY(terrain_depths(ctx, &vertical->terrain, box, vertical->depths, vertical->beds));
+    TRY(terrain_depths(ctx, &vertical->terrain, box, NULL, vertical->depths, vertical->beds));
     for (size_t column = 0; column < columns; column++)
         if (vertical->beds[column] > vertical->beds[deepest] || isnan(vertical->beds[deepest]))
             deepest = column;
@@ -185,7 +187,7 @@ Status vertical_find(Context *ctx, Arena *arena, const Layout *layout, const Req
 {
     const Numbers *depths = &request->depths;
     *vertical = (Vertical){0};
-    TRY(terrain_find(ctx, arena, layout, request, &vertical->terrain));
+    TRY(terrain_find(ctx, arena, layout, request, box, &vertical->terrain));
     vertical->interpolated = depths->values || vertical->terrain.form != LEVEL_LAYERS;
     if (depths->values)
         TRY(axis_of_centres(ctx, arena, "depths", depths->count, depths->values, NULL, &vertical->layers));
@@ -228,7 +230,7 @@ Status vertical_interpolate(Context *ctx, Vertical *vertical, const Box *box, co
     const Axis *read = &vertical->read, *layers = &vertical->layers;
     bool level = vertical->terrain.form == LEVEL_LAYERS;
     if (!level)
-        TRY(terrain_depths(ctx, &vertical->terrain, box, vertical->depths, vertical->beds));
+        TRY(terrain_depths(ctx, &vertical->terrain, box, values, vertical->depths, vertical->beds));
     for (size_t column = 0, cell = 0; column < box_cells(box) / read->count; column++) {
         const double *depths = level ? read->centres : vertical->depths + column * read->count;
         for (size_t k = 0; k < layers->count; k++, cell++) {

@@ -2,7 +2,7 @@
 #ifndef PLUME_IO_FORECAST_VERTICAL_H
 #define PLUME_IO_FORECAST_VERTICAL_H
 
-#include "io/forecast/terrain.h"
+#include "io/forecast/depths/terrain.h"
 
 typedef struct {
     Axis read;       /* the file's */

@@ -196,30 +196,64 @@ static double snap(double seconds, double error)
     return seconds;
 }
 
-static Status read_origin(Context *ctx, const NetcdfVariable *variable, const char *text, Date *origin)
+/* Models whose units are bare seconds give the date elsewhere: NEMO in time_origin, UCLA's ROMS in a
+ * long_name such as "Time since 1995/01/01", and POM's family in the numbers of base_date. */
+static bool find_origin_elsewhere(const NetcdfVariable *variable, Date *origin)
 {
+    static const char *const dates[] = {"time_origin", "origin", "epoch", "reference_date", "origin_date"};
+    static const char *const descriptions[] = {"long_name", "Long_name", "description"};
+    const NetcdfAttribute *base = netcdf_attribute(variable, "base_date");
+    char unit[64];
+    for (size_t n = 0; n < COUNT_OF(dates); n++)
+        if (parse_date(netcdf_text(variable, dates[n]), origin))
+            return true;
+    for (size_t n = 0; n < COUNT_OF(descriptions); n++) {
+        const char *since = split_units(netcdf_text(variable, descriptions[n]), unit);
+        if (since && parse_date(since, origin))
+            return true;
+    }
+    if (base && base->count >= 3) {
+        const double *row = base->numbers;
+        snprintf(unit, sizeof unit, "%.0f-%.0f-%.0f %.0f", row[0], row[1], row[2],
+                 base->count > 3 ? row[3] : 0);
+        return parse_date(unit, origin);
+    }
+    for (size_t n = 0; n < COUNT_OF(dates); n++)
+        if (strchr(dates[n], '_') && parse_date(netcdf_text(&variable->file->global, dates[n]), origin))
+            return true;
+    return false;
+}
+
+static Status read_origin(Context *ctx, const NetcdfVariable *variable, const char *text, const char *epoch,
+                          Date *origin)
+{
+    const char *advice = epoch ? "; give it with epoch = \"2000-01-01\"" : "";
     if (text && parse_date(text, origin))
         return OK;
-    if (text && strpbrk(text, "0123456789"))
-        return fail(ctx, BAD_FILE, "%s counts from \"%s\", which is not a date", variable->path, text);
-    if (parse_date(netcdf_text(variable, "time_origin"), origin))
+    if (text && (text == epoch || strpbrk(text, "0123456789")))
+        return fail(ctx, BAD_FILE, "%s counts from \"%s\", which is not a date%s", variable->path, text,
+                    advice);
+    if (find_origin_elsewhere(variable, origin))
         return OK;
-    warning(ctx, "%s does not say from which date it counts; 1970-01-01 is assumed", variable->path);
+    warning(ctx, "%s does not say from which date it counts; 1970-01-01 is assumed%s", variable->path,
+            advice);
     *origin = (Date){1970, 1, 1, 0};
     return OK;
 }
 
-static Status convert_counts(Context *ctx, const NetcdfVariable *variable, bool mixed, CfTimes *times)
+static Status convert_counts(Context *ctx, const NetcdfVariable *variable, const char *epoch, bool mixed,
+                             CfTimes *times)
 {
     char unit[64];
     Date origin;
     const char *units = netcdf_text(variable, "units"), *since = split_units(units, unit);
+    since = epoch && *epoch ? epoch : since;
     int months = strncasecmp(unit, "month", 5) == 0 ? 1 : strncasecmp(unit, "year", 4) == 0 ? 12 : 0;
     double step = months ? 0 : units_in_seconds(unit);
     if (isnan(step))
         return fail(ctx, BAD_FILE, "%s has the units \"%s\", not such as \"hours since 2020-01-01\"",
                     variable->path, units);
-    TRY(read_origin(ctx, variable, since, &origin));
+    TRY(read_origin(ctx, variable, since, epoch, &origin));
     double start = seconds_of_date(times->calendar, origin);
     if (mixed && origin.year == 0)
         warning(ctx, "%s counts from year 0, which its calendar lacks; it is taken as proleptic Gregorian",
@@ -269,7 +303,8 @@ static Status read_texts(Context *ctx, const NetcdfVariable *variable, Arena *ar
     return OK;
 }
 
-Status cf_time_read_in_calendar(Context *ctx, const NetcdfVariable *variable, Arena *arena, CfTimes *times)
+Status cf_time_read_in_calendar(Context *ctx, const NetcdfVariable *variable, const char *epoch, Arena *arena,
+                                CfTimes *times)
 {
     bool mixed;
     TRY(read_calendar(ctx, variable, &times->calendar, &mixed));
@@ -287,7 +322,7 @@ Status cf_time_read_in_calendar(Context *ctx, const NetcdfVariable *variable, Ar
         for (size_t n = 0; n < times->count; n++)
             values[n] = seconds_of_digits(times->calendar, values[n]);
     } else {
-        TRY(convert_counts(ctx, variable, mixed, times));
+        TRY(convert_counts(ctx, variable, epoch, mixed, times));
     }
     for (size_t n = 0; n < times->count; n++)
         if (!(fabs(values[n]) < LAST_YEAR * 366 * DAY))
@@ -324,7 +359,7 @@ void cf_time_make_real(Context *ctx, CfTimes *times)
 
 Status cf_time_read(Context *ctx, const NetcdfVariable *variable, Arena *arena, CfTimes *times)
 {
-    TRY(cf_time_read_in_calendar(ctx, variable, arena, times));
+    TRY(cf_time_read_in_calendar(ctx, variable, NULL, arena, times));
     cf_time_make_real(ctx, times);
     return OK;
 }

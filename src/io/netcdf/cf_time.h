@@ -25,8 +25,10 @@ Status cf_time_read(Context *ctx, const NetcdfVariable *variable, Arena *arena, 
 
 /* The two halves of that, for joining files in between. The second gives each time in a model's calendar
  * the real time with the same date. If one has none, such as 30 February, it warns, and they all keep their
- * distances from the first. */
-Status cf_time_read_in_calendar(Context *ctx, const NetcdfVariable *variable, Arena *arena, CfTimes *times);
+ * distances from the first. `epoch` is the date that the user gave to count from: "" if none was given, and
+ * NULL if there is no such option. */
+Status cf_time_read_in_calendar(Context *ctx, const NetcdfVariable *variable, const char *epoch, Arena *arena,
+                                CfTimes *times);
 void cf_time_make_real(Context *ctx, CfTimes *times);
 
 #endif

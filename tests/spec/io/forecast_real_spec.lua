@@ -17,6 +17,7 @@ describe("real forecasts", function()
     { ocean("mitgcm_curvilinear.nc"), "S", {}, "11 21 8 14 25872 29.7374 34.2801 34.9059" },
     { ocean("nemo.nc"), "votemper", {}, "101 76 50 2 739040 273.9414 288.8006 302.3499" },
     { ocean("hycom.nc"), "water_u", {}, "63 126 5 1 38537 -0.5800 -0.0456 0.4780" },
+    { ocean("croco_section.nc"), "salt", { depths = { 1, 3, 5, 7, 9 } }, "1 56 5 1 245 35.4562 35.5442 35.5739" },
     { support.real("nidelva/mean.nc"), "salinity", {}, "45 45 10 1 19921 4.6162 28.5257 31.6473" },
   }) do
     real("give their known figures: " .. case[4], function()

@@ -1,4 +1,4 @@
-#include "io/forecast/stretching.h"
+#include "io/forecast/depths/stretching.h"
 
 #include <math.h>
 

@@ -1,23 +1,48 @@
-#include "io/forecast/terms.h"
+#include "io/forecast/depths/terms.h"
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 #include "io/forecast/roles.h"
 #include "io/units.h"
 
+/* Copies the name that follows "term:". CF's terms ignore case. */
+static bool listed_name(const NetcdfVariable *coordinate, const char *term, char name[static WORD_SIZE])
+{
+    const char *terms = netcdf_text(coordinate, "formula_terms");
+    size_t length = strlen(term);
+    for (const char *at = terms; length > 0 && (at = strcasestr(at, term)); at++) {
+        const char *rest = at + length + strspn(at + length, " ");
+        if (*rest++ == ':' && (at == terms || strchr(" ,", at[-1])))
+            return next_word(&rest, name);
+    }
+    return false;
+}
+
+bool term_is_listed(const NetcdfVariable *coordinate, const char *term)
+{
+    char name[WORD_SIZE];
+    return listed_name(coordinate, term, name);
+}
+
+bool term_is_omitted(const Search *search, const char *term)
+{
+    return *netcdf_text(search->coordinate, "formula_terms") && !term_is_listed(search->coordinate, term);
+}
+
 const NetcdfVariable *term_find(const Search *search, const char *term, const char *usual)
 {
-    const char *terms = netcdf_text(search->coordinate, "formula_terms");
-    size_t length = strlen(term);
-    for (char word[WORD_SIZE]; next_word(&terms, word);) {
-        if (strncmp(word, term, length) != 0 || word[length] != ':')
-            continue;
-        const char *name = word[length + 1] ? word + length + 1 : next_word(&terms, word) ? word : "";
-        if (find_named(search->coordinate, name))
-            return find_named(search->coordinate, name);
+    const NetcdfFile *file = search->layout->variable->file;
+    const NetcdfVariable *found = NULL;
+    char name[WORD_SIZE];
+    if (listed_name(search->coordinate, term, name)) {
+        found = find_named(search->coordinate, name);
+        for (size_t n = 0; !found && n < file->count; n++)
+            if (strcasecmp(file->variables[n].name, name) == 0)
+                found = find_named(search->coordinate, file->variables[n].name);
     }
-    return find_named(search->layout->variable, usual);
+    return found ? found : find_named(search->layout->variable, usual);
 }
 
 Status term_read(const Search *search, const char *term, const char *usual, size_t count, double **values)
