@@ -206,8 +206,7 @@ static int release_crs(lua_State *L)
     return 0;
 }
 
-/* Pushes a place for a system, which the collector releases. */
-static Crs **push_crs(lua_State *L)
+Crs **push_crs(lua_State *L)
 {
     Crs **slot = bind_scratch(L, 1, sizeof(Crs *));
     lua_newtable(L);

@@ -16,6 +16,9 @@ void check_place(lua_State *L, int index, const Grid *grid, const char *who, dou
 /* The cell at that place, land or water. Raises an error if it is outside. */
 size_t check_cell(lua_State *L, int index, const Grid *grid, const char *who);
 
+/* Pushes a place for a system, which the collector releases. */
+Crs **push_crs(lua_State *L);
+
 /* The option `crs`, or NULL. It lives on the stack. */
 Crs *option_crs(const Options *options);
 

@@ -17,6 +17,7 @@
 #include "bind/mission.h"
 #include "bind/model.h"
 #include "bind/options.h"
+#include "bind/points.h"
 #include "bind/time.h"
 #include "bind/track.h"
 #include "core/blas.h"
@@ -158,7 +159,8 @@ static const luaL_Reg functions[] = {
 };
 
 static const BindType *const types[] = {
-    &canvas_type, &grid_type, &field_type, &track_type, &model_type, &fit_type, &data_type, &belief_type,
+    &canvas_type, &grid_type, &field_type,  &track_type,  &model_type,
+    &fit_type,    &data_type, &belief_type, &points_type,
 };
 
 static const BindType *const extensions[] = {

@@ -19,7 +19,8 @@ local index = {}
 ---@field [integer] Entry
 
 --- Topics come in the order of the work, and those not named here after them.
-local ORDER = { "Grid", "Field", "Files", "Model", "Fit", "Track", "Belief", "evaluate", "Path", "Pictures" }
+local ORDER = { "Grid", "Field", "Files", "Model", "Fit", "Track", "Variogram", "Belief", "evaluate", "Path",
+  "Pictures" }
 
 --- The topics. Files with the same title make one.
 ---@type Topic[]

@@ -30,6 +30,7 @@ local SLICES = {
   { "contours", "false", "true for round levels, or a level or a list of them" },
   { "track", nil, "a Track to draw as a line; several go in a list, or by name for a legend" },
   { "path", nil, "the same for a Path" },
+  { "join", "if they lie along a way", "whether lines join a track's samples; scattered ones and casts get marks" },
   { "markers", nil, "a list of places, each with an optional `label`, `shape` and `colour`; depth may be left out" },
   { "north", "true", "show the way north, where the grid has positions" },
 }
@@ -111,6 +112,17 @@ forecast = Field.read(plume.example("forecast.nc"), "salinity")
 track = Track.read(plume.example("track.csv"), { value = "salinity" }):bin(forecast.grid)
 model = Model(forecast.grid, "SA", { sd = 1, range = {600, 500, 6} })
 evaluate({ SA = model:prior(forecast:mean()) }, track, { orders = 10, seed = 1 }):plot()]],
+  },
+  {
+    name = "Variogram:plot",
+    usage = "variogram:plot(options)",
+    text = "Draws the bins as points, with a panel for each direction. Those on the map share their axes' ranges.",
+    options = joined({
+      { "model", nil, "a Model or a Fit, whose curve is that of `:expected`; several go in a list, or by name" },
+    }, COLUMNS, TITLE, PAGE),
+    example = FIELD .. [[
+model = Model(grid, "SA", { sd = 0.5, range = {600, 200, 3}, noise = 0.1 })
+model:sample(5, { seed = 1, noise = true }):variogram{ along = {0, 90} }:plot{ model = model }]],
   },
   {
     name = "plume.plot",

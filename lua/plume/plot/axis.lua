@@ -4,9 +4,11 @@
 ---@field low number
 ---@field high number
 ---@field label? string
+---@field short_label? string for where the label does not fit
 ---@field log? boolean
 ---@field reversed? boolean high at the left or the bottom
 ---@field unit? number what tick labels count in, as 1000 for metres shown as km
+---@field origin? number what tick labels count from
 ---@field whole? boolean ticks at whole numbers only
 local Axis = {}
 Axis.__index = Axis
@@ -53,15 +55,35 @@ function Axis:value(fraction)
   return self.low * (1 - fraction) + self.high * fraction
 end
 
+---@return Axis
+function Axis:copy()
+  local copy = {}
+  for key, value in pairs(self) do copy[key] = value end
+  return setmetatable(copy, Axis)
+end
+
 --- A copy that is longer at each end by a share of its length.
 ---@param share number
 ---@return Axis
 function Axis:widened(share)
-  local copy = {}
-  for key, value in pairs(self) do copy[key] = value end
-  local low, high = self:value(-share), self:value(1 + share)
+  local copy, low, high = self:copy(), self:value(-share), self:value(1 + share)
   if high - low < math.huge then copy.low, copy.high = low, high end
-  return setmetatable(copy, Axis)
+  return copy
+end
+
+--- A copy with shorter tick labels, which count from a round number that its label gives, as in "x - 570000 (m)". Nil
+--- if the axis is not far from 0.
+---@return Axis?
+function Axis:from_origin()
+  local step = 10 ^ math.ceil(math.log(self.high - self.low, 10))
+  local copy, origin = self:copy(), self.low // step * step
+  if self.log or math.abs(self.low) < step then return nil end
+  local name, units = (self.label or "x"):match("^(.-)( %b())$")
+  copy.origin = origin
+  copy.short_label = ("%s %s %.12g"):format(name or self.label or "x", origin < 0 and "+" or "-",
+    math.abs(origin) / (self.unit or 1))
+  copy.label = copy.short_label .. (units or "")
+  return copy
 end
 
 ---@class Tick
@@ -81,7 +103,8 @@ end
 ---@return Tick[]
 function Axis:multiples(mantissa, exponent)
   local unit, step, ticks = self.unit or 1, mantissa * 10.0 ^ exponent, {}
-  local low, high = self.low / unit, self.high / unit
+  local origin = self.origin or 0
+  local low, high = (self.low - origin) / unit, (self.high - origin) / unit
   local magnitude = math.floor(math.log(math.max(math.abs(low), math.abs(high)), 10))
   for n = math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) do
     local text = ("%." .. math.min(20, math.max(0, -exponent)) .. "f"):format(n * step)
@@ -89,7 +112,7 @@ function Axis:multiples(mantissa, exponent)
       local digits = math.max(0, magnitude - exponent)
       text = n == 0 and "0" or with_exponent(tonumber(("%." .. digits .. "e"):format(n * step)), digits + 1)
     end
-    ticks[#ticks + 1] = { value = n * step * unit, text = text }
+    ticks[#ticks + 1] = { value = origin + n * step * unit, text = text }
   end
   return ticks
 end

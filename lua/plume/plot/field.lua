@@ -10,7 +10,7 @@ local palette = require("plume.plot.palette")
 
 local plot = {}
 
-plot.OPTIONS = { "z", "x", "y", "frame", "time", "contours", "track", "path", "markers", "north", "columns",
+plot.OPTIONS = { "z", "x", "y", "frame", "time", "contours", "track", "path", "join", "markers", "north", "columns",
   table.unpack(Scale.OPTIONS) }
 
 local MOST_PANELS = 400
@@ -146,7 +146,9 @@ local function add_overlays(chart, slices, options, more)
     local points = overlay.placed(item.route, first.grid, options)
     local style = { ink = ROUTE_INKS[(n - 1) % #ROUTE_INKS + 1], width = 1, halo = true }
     on_each(function(slice) return overlay.route(points, slice, style, #slices == 1) end)
-    if item.label then table.insert(chart.legend, { label = item.label, line = style }) end
+    local entry = points.joined and { line = style } or { mark = overlay.station(style) }
+    entry.label = item.label
+    if item.label then table.insert(chart.legend, entry) end
     if item.route == more.route then
       on_each(function(slice) return overlay.ends(points, slice) end)
       table.move(overlay.ENDS, 1, #overlay.ENDS, #chart.legend + 1, chart.legend)

@@ -9,7 +9,8 @@ local palette = require("plume.plot.palette")
 local figure = {}
 
 --- The module that charts each type. It has OPTIONS and chart(object, options, page).
-local KINDS = { Field = "field", Track = "track", Path = "path", Model = "model", Fit = "fit", Scores = "scores" }
+local KINDS = { Field = "field", Track = "track", Path = "path", Model = "model", Fit = "fit", Scores = "scores",
+  Variogram = "variogram" }
 
 --- The chart of an object or, without one, of the lists in the options, and its page. Unless that is given, the
 --- options describe it.

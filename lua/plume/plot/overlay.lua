@@ -9,6 +9,11 @@ local overlay = {}
 --- More samples than this cannot be told apart in a picture.
 local MOST_SAMPLES = 20000
 
+--- For follow_a_way: a short leg as a share of the samples' extent, the cosine of a turn that keeps the heading, a jump
+--- between casts as a share of the depths' extent, and the share of the distance that makes a way. Stations in rows
+--- have half of theirs in the legs back to each row's start.
+local SHORT_LEG, KEPT_HEADING, CAST_JUMP, ALONG_SHARE = 0.1, 0.5, 0.5, 2 / 3
+
 --- The legend for the marks at the ends of a path.
 overlay.ENDS = {
   { label = "start", mark = { ink = (palette.series(3)), shape = "circle", radius = 2.8, halo = true } },
@@ -41,7 +46,36 @@ function overlay.rows(route)
   return rows
 end
 
---- Gives each row its point on a grid, as row[1], row[2], row[3]. As in Track:bin, degrees come first.
+--- Whether samples lie along a way, in their order. They do if most of the distance between them is covered in legs
+--- that are short or that keep their heading, and that do not jump from the end of one cast to the start of another.
+---@param points table[]
+---@return boolean
+local function follow_a_way(points)
+  local extents = {}
+  for axis = 1, 3 do
+    local low, high = math.huge, -math.huge
+    for _, point in ipairs(points) do low, high = math.min(low, point[axis]), math.max(high, point[axis]) end
+    extents[axis] = high - low
+  end
+  local short, all, along = SHORT_LEG * math.sqrt(extents[1] ^ 2 + extents[2] ^ 2), 0, 0
+  local function leg(n)
+    local a, b = points[n - 1], points[n]
+    if not (a and b and a.segment == b.segment) then return 0, 0, 0 end
+    return b[1] - a[1], b[2] - a[2], math.sqrt((b[1] - a[1]) ^ 2 + (b[2] - a[2]) ^ 2)
+  end
+  for n = 2, #points do
+    local dx, dy, length = leg(n)
+    local function continues(ex, ey, other) return dx * ex + dy * ey > KEPT_HEADING * length * other end
+    local jumps = math.abs(points[n][3] - points[n - 1][3]) > CAST_JUMP * extents[3]
+      and (select(3, leg(n - 1)) <= length / 100 and select(3, leg(n + 1)) <= length / 100)
+    local on_way = not jumps and (length <= short or continues(leg(n - 1)) or continues(leg(n + 1)))
+    if length > 0 then all, along = all + length, along + (on_way and length or 0) end
+  end
+  return #points == 2 or all > 0 and along >= ALONG_SHARE * all
+end
+
+--- Gives each row its point on a grid, as row[1], row[2], row[3], and says under `joined` whether lines should join
+--- them. As in Track:bin, degrees come first.
 ---@param route Track|Path
 ---@param grid Grid
 ---@param options PlotOptions
@@ -55,6 +89,7 @@ function overlay.placed(route, grid, options)
     if not x then options:fail("the track has only latitudes and longitudes, and the field's grid has none") end
     points[n] = { x, y, row.z <= 0 and math.max(row.z, top) or row.z, value = row.value, segment = row.segment }
   end
+  points.joined = class.name(route) == "Path" or options:flag("join", follow_a_way(points))
   return points
 end
 
@@ -83,8 +118,32 @@ local function legs(points, slice, whole)
   return line
 end
 
+--- The mark of scattered samples in a route's style.
+---@param style Style
+---@return Style
+function overlay.station(style)
+  return { ink = style.ink, shape = "circle", radius = 1.2, halo = true }
+end
+
+---@param view View
+---@param points table[]
+---@param slice Slice
+---@param style Style
+---@param alone boolean
+local function mark_scattered(view, points, slice, style, alone)
+  local strong, faint = overlay.station(style), { ink = style.ink, shape = "circle", radius = 0.5 }
+  for _, point in ipairs(points) do
+    if not slice:holds(point) and (alone or not view.page.cells) then
+      view:mark(point[slice.across], point[slice.upright], faint)
+    end
+  end
+  for _, point in ipairs(points) do
+    if slice:holds(point) then view:mark(point[slice.across], point[slice.upright], strong) end
+  end
+end
+
 --- A layer with a route: strong where it passes through the slice, and faint elsewhere. The terminal has no
---- faint lines, so it shows the whole route on a slice that stands `alone`.
+--- faint lines, so it shows the whole route on a slice that stands `alone`. Scattered samples get marks instead.
 ---@param points table[]
 ---@param slice Slice
 ---@param style Style
@@ -92,6 +151,7 @@ end
 ---@return fun(view: View)
 function overlay.route(points, slice, style, alone)
   return function(view)
+    if not points.joined then return mark_scattered(view, points, slice, style, alone) end
     if view.page.cells then return view:line(legs(points, slice, alone), style) end
     view:line(legs(points, slice, true), { ink = style.ink, width = 0.3, dashed = true })
     view:line(legs(points, slice), style)
@@ -113,7 +173,7 @@ function overlay.samples(points, slice, ink)
     end
     local radius = math.min(2.2, view.width / 90)
     local rim = { ink = palette.TEXT, shape = "dot", radius = radius + 0.5 }
-    view:line(legs(points, slice, true), { ink = palette.TEXT, width = 0.3, dashed = true })
+    if points.joined then view:line(legs(points, slice, true), { ink = palette.TEXT, width = 0.3, dashed = true }) end
     for _, point in ipairs(inside) do view:mark(point[u], point[v], rim) end
     for _, point in ipairs(inside) do
       view:mark(point[u], point[v], { ink = ink(point), shape = "dot", radius = radius })

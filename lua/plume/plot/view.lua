@@ -203,22 +203,62 @@ function View:draw_grid(x_ticks, y_ticks)
   for _, tick in ipairs(y_ticks) do self:line({ self.x.low, tick.value, self.x.high, tick.value }, style) end
 end
 
---- A label that would reach more than `overhang` past the panel moves in, or on paper is left out.
+--- The labels of ticks along x that there is room for. One that would reach more than `overhang` past the panel moves
+--- in, or on paper is left out.
 ---@param ticks Tick[]
 ---@param overhang number
-function View:label_x(ticks, overhang)
-  local page, free = self.page, -math.huge
-  local y = self.top + self.height + page.line / 2 + (not page.cells and TICK or self.panel.map and 0 or 2)
+---@return { x: number, text: string }[]
+function View:x_labels(ticks, overhang)
+  local page, free, labels = self.page, -math.huge, {}
   for _, tick in ipairs(ticks) do
     local text, x = page:numeral(tick), self:across(tick.value)
     local half = page:measure(text) / 2
     local moved = math.min(math.max(x, self.left - overhang + half), self.left + self.width + overhang - half)
     if (page.cells or moved == x) and moved - half >= free then
-      self.canvas:text(moved, y, text, palette.TEXT, 0.5)
-      free = moved + half + page.gap
+      labels[#labels + 1], free = { x = moved, text = text }, moved + half + page.gap
     end
   end
-  local label = page:fitting({ self.x.label }, self.width + 2 * overhang)
+  return labels
+end
+
+--- Ticks of an axis along x of which two or more get their labels: evenly spaced ones, or else the roundest pair.
+---@param axis Axis
+---@param overhang number
+---@return Tick[]
+---@return boolean found
+function View:x_ticks(axis, overhang)
+  local page, sets = self.page, axis:candidates()
+  local even = axis:ticks(self.width, function(text) return page:measure(text) + (page.cells and 3 or 9) end)
+  if #self:x_labels(even, overhang) >= 2 then return even, true end
+  for n = #sets, 1, -1 do
+    local inside = {}
+    for _, tick in ipairs(sets[n]) do inside[#inside + 1] = self:x_labels({ tick }, overhang)[1] and tick or nil end
+    local pair = { inside[1], inside[#inside] }
+    if inside[2] and #self:x_labels(pair, overhang) == 2 then return pair, true end
+  end
+  return even, false
+end
+
+--- One number gives no scale. So where two do not fit, as of UTM metres on a small panel, they count from an origin.
+---@param overhang number
+---@return Tick[]
+function View:choose_x_ticks(overhang)
+  local ticks, found = self:x_ticks(self.x, overhang)
+  local shorter = not found and self.x:from_origin()
+  if not shorter then return ticks end
+  self.x = shorter
+  return (self:x_ticks(shorter, overhang))
+end
+
+---@param ticks Tick[]
+---@param overhang number
+function View:label_x(ticks, overhang)
+  local page = self.page
+  local y = self.top + self.height + page.line / 2 + (not page.cells and TICK or self.panel.map and 0 or 2)
+  for _, label in ipairs(self:x_labels(ticks, overhang)) do
+    self.canvas:text(label.x, y, label.text, palette.TEXT, 0.5)
+  end
+  local label = page:fitting({ self.x.label, self.x.short_label }, self.width + 2 * overhang)
   self.canvas:text(self.left + self.width / 2, y + page.line, label, palette.TEXT, 0.5)
 end
 
@@ -266,7 +306,7 @@ end
 ---@param labels { x: boolean, y: boolean, top: boolean, margin: number, overhang: number, brief: boolean }
 function View:draw(labels)
   local page, canvas = self.page, self.canvas
-  local x_ticks = self.x:ticks(self.width, function(text) return page:measure(text) + (page.cells and 3 or 9) end)
+  local x_ticks = self:choose_x_ticks(labels.overhang)
   local y_ticks = View.upright_ticks(page, self.y, self.height)
   local slack = page.cells and -1e-6 or 1e-6
   canvas:clip(self.left - 1e-6, self.top - 1e-6, self.left + self.width + slack, self.top + self.height + slack)

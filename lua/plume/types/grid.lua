@@ -36,6 +36,7 @@ class.extend("Grid", {
       local lat, lon = grid:latlon({ (x[1] + x[#x]) / 2, (y[1] + y[#y]) / 2, 0 })
       rows[#rows + 1] = { "centre", ("lat %.4f, lon %.4f"):format(lat, lon) }
     end
+    if grid.crs then rows[#rows + 1] = { "crs", format.cut(grid.crs, 70) } end
     local nx, ny, nz = table.unpack(grid.cells)
     return format.summary(("Grid of %d x %d x %d cells, %d wet"):format(nx, ny, nz, grid.wet_cells), rows)
   end,

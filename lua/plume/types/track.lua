@@ -92,3 +92,7 @@ local function write(track, path)
 end
 
 class.extend("Track", { summary = summary, methods = { write = write } })
+
+require("plume.types.track_grid")
+require("plume.types.track_map")
+require("plume.types.variogram")

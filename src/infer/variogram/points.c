@@ -1,0 +1,153 @@
+#include "infer/variogram/points.h"
+
+#include <lapacke.h>
+#include <math.h>
+#include <string.h>
+
+#include "core/geo/track_metres.h"
+#include "core/random.h"
+
+/* 160 MB. */
+#define MOST_BORROWED_VALUES 2e7
+
+/* A column of unit length that is this near to the span of the others adds only rounding. */
+#define COLLINEAR 1e-12
+
+static Status take_points(Context *ctx, Arena *arena, size_t most, size_t frames, Points *points)
+{
+    *points = (Points){.frames = frames,
+                       .at = arena_take(ctx, arena, most, sizeof *points->at),
+                       .values = TAKE(ctx, arena, double, (most * frames)),
+                       .source = TAKE(ctx, arena, size_t, most)};
+    return arena->status;
+}
+
+Status points_of_track(Context *ctx, const Track *track, Arena *arena, Points *points)
+{
+    TRY(take_points(ctx, arena, track->count, 1, points));
+    points->track = track;
+    TRY(track_in_metres(ctx, track, points->at));
+    for (size_t row = 0; row < track->count; row++) {
+        if (isnan(track->samples[row].value))
+            continue;
+        memmove(points->at[points->count], points->at[row], sizeof *points->at);
+        points->values[points->count] = track->samples[row].value;
+        points->source[points->count++] = row;
+    }
+    return OK;
+}
+
+/* Copies a cell's frames to the next point, and says whether any has a value. */
+static bool copy_cell(const Field *field, size_t cell, Points *points)
+{
+    bool any = false;
+    for (size_t frame = 0; frame < field->frames; frame++) {
+        double value = points->values[points->count * field->frames + frame] =
+            field_frame(field, frame)[cell];
+        any = any || !isnan(value);
+    }
+    return any;
+}
+
+Status points_of_field(Context *ctx, const Field *field, Arena *arena, Points *points)
+{
+    TRY(take_points(ctx, arena, field->grid->wet_cells, field->frames, points));
+    points->field = field;
+    for (size_t cell = 0; cell < field->grid->cells; cell++) {
+        if (!field->grid->wet[cell] || !copy_cell(field, cell, points))
+            continue;
+        grid_cell_centre(field->grid, cell, points->at[points->count]);
+        points->source[points->count++] = cell;
+    }
+    return OK;
+}
+
+bool points_cell(const Points *points, size_t n, const Grid *grid, size_t *cell)
+{
+    if (points->track)
+        return sample_cell(&points->track->samples[points->source[n]], grid, cell);
+    const Grid *own = points->field->grid;
+    Sample centre = sample_unknown();
+    memcpy(centre.point, points->at[n], sizeof centre.point);
+    if (own != grid && own->lat) {
+        centre.lat = own->lat[points->source[n] / own->n[Z]];
+        centre.lon = own->lon[points->source[n] / own->n[Z]];
+    }
+    return sample_cell(&centre, grid, cell);
+}
+
+Status points_in_field(Context *ctx, const Points *points, const Field *field, Arena *arena, Points *result)
+{
+    size_t wanted = (size_t)fmin((double)points->count, ceil(MOST_BORROWED_VALUES / (double)field->frames));
+    TRY(take_points(ctx, arena, wanted, field->frames, result));
+    result->track = points->track;
+    result->field = points->field;
+    Random random = random_stream(0, RANDOM_THINNING, 0);
+    for (size_t n = 0, cell; n < points->count; n++) {
+        if (random_below(&random, points->count - n) >= wanted) /* selection sampling */
+            continue;
+        wanted--;
+        if (!points_cell(points, n, field->grid, &cell) || !copy_cell(field, cell, result))
+            continue;
+        memcpy(result->at[result->count], points->at[n], sizeof *points->at);
+        result->source[result->count++] = points->source[n];
+    }
+    return OK;
+}
+
+/* A point with k values counts as their mean with the weight √k. The matrix is stored by columns. */
+static void weigh(const Points *points, const double *design, size_t columns, double *matrix, double *means)
+{
+    for (size_t n = 0; n < points->count; n++) {
+        double sum = 0, present = 0;
+        for (size_t frame = 0; frame < points->frames; frame++) {
+            double value = points->values[n * points->frames + frame];
+            sum += isnan(value) ? 0 : value;
+            present += !isnan(value);
+        }
+        means[n] = sum / sqrt(present);
+        for (size_t c = 0; c < columns; c++)
+            matrix[c * points->count + n] = design[n * columns + c] * sqrt(present);
+    }
+}
+
+/* Scales a column to unit length, so that its units do not decide whether it is collinear. Gives the factor.
+ */
+static double normalise(double *column, size_t count)
+{
+    double length = LAPACKE_dlange(LAPACK_COL_MAJOR, 'F', (int)count, 1, column, (int)count);
+    for (size_t n = 0; length > 0 && n < count; n++)
+        column[n] /= length;
+    return length > 0 ? 1 / length : 0;
+}
+
+static Status regress(Context *ctx, Points *points, const double *design, size_t columns, Arena *arena)
+{
+    int rows = (int)points->count, longer = rows > (int)columns ? rows : (int)columns, rank;
+    double *matrix = TAKE(ctx, arena, double, (points->count * columns));
+    double *beta = TAKE(ctx, arena, double, (size_t)longer), *scale = TAKE(ctx, arena, double, columns);
+    int *pivots = TAKE(ctx, arena, int, columns);
+    TRY(arena->status);
+    weigh(points, design, columns, matrix, beta);
+    for (size_t c = 0; c < columns; c++)
+        scale[c] = normalise(matrix + c * points->count, points->count);
+    if (LAPACKE_dgelsy(LAPACK_COL_MAJOR, rows, (int)columns, 1, matrix, rows, beta, longer, pivots, COLLINEAR,
+                       &rank) != 0)
+        return fail(ctx, NO_MEMORY, "out of memory for the regression on the covariates");
+    for (size_t n = 0; n < points->count; n++) {
+        double trend = 0;
+        for (size_t c = 0; c < columns; c++)
+            trend += design[n * columns + c] * scale[c] * beta[c];
+        for (size_t frame = 0; frame < points->frames; frame++)
+            points->values[n * points->frames + frame] -= trend;
+    }
+    return OK;
+}
+
+Status points_remove_trend(Context *ctx, Points *points, const double *design, size_t columns)
+{
+    Arena arena = {0};
+    Status status = points->count ? regress(ctx, points, design, columns, &arena) : OK;
+    arena_free(&arena);
+    return status;
+}

@@ -1,0 +1,32 @@
+/* Values at points, in one or more frames: a track or a field as a variogram needs it. */
+#ifndef PLUME_INFER_VARIOGRAM_POINTS_H
+#define PLUME_INFER_VARIOGRAM_POINTS_H
+
+#include "core/track.h"
+
+typedef struct {
+    size_t count, frames;
+    double (*at)[AXES]; /* metres */
+    double *values;     /* count x frames, by rows; NaN where one is missing */
+    size_t *source;     /* the row of the track, or the cell of the field */
+    const Track *track; /* one of these two, borrowed */
+    const Field *field;
+} Points;
+
+/* The arrays belong to the arena. Rows and cells without any value are left out. A track's metres are those
+ * of track_in_metres, and a field gives its cells' centres. */
+Status points_of_track(Context *ctx, const Track *track, Arena *arena, Points *points);
+Status points_of_field(Context *ctx, const Field *field, Arena *arena, Points *points);
+
+/* The wet cell of any grid that holds point n; false if there is none. */
+bool points_cell(const Points *points, size_t n, const Grid *grid, size_t *cell);
+
+/* The same points with the values that another field has there, leaving out those outside its water. Of very
+ * many, it keeps a random part. */
+Status points_in_field(Context *ctx, const Points *points, const Field *field, Arena *arena, Points *result);
+
+/* Replaces the values by their residuals from least squares, with one set of coefficients for all frames.
+ * `design` is count x columns, by rows, and may be collinear. */
+Status points_remove_trend(Context *ctx, Points *points, const double *design, size_t columns);
+
+#endif
