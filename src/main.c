@@ -6,6 +6,7 @@
 
 #include "bind/bind.h"
 #include "core/blas.h"
+#include "core/memory.h"
 #include "repl/console.h"
 #include "repl/host.h"
 #include "repl/progress.h"
@@ -195,6 +196,7 @@ static int protected_main(lua_State *L)
 int main(int argc, char **argv)
 {
     blas_after_loading();
+    memory_keep_freed();
     lua_State *L = luaL_newstate();
     if (!L) {
         console_message(CONSOLE_RED, "plume", "not enough memory to start");

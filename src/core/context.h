@@ -34,7 +34,8 @@ typedef struct Context {
     bool in_parallel;                /* whether parallel_for is sharing out jobs */
     volatile sig_atomic_t interrupt; /* set by a signal handler, cleared by whoever deals with it */
 
-    /* Either may be NULL. They are called outside parallel work only, and must return. */
+    /* Either may be NULL. They are called on the thread that uses the context, never on a worker, and
+     * must return. */
     void (*on_warning)(void *listener, const char *message);
     void (*on_progress)(void *listener, const Progress *progress);
     void *listener;

@@ -1,5 +1,6 @@
 #include "core/memory.h"
 
+#include <malloc.h>
 #include <stdalign.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -39,6 +40,14 @@ Status memory_require(Context *ctx, double bytes, const char *subject, const cha
                 in_units(bytes, needed), in_units(available, left), advice ? "; " : "", advice ? advice : "");
 }
 
+/* These are the limits to which glibc would raise the two by itself, after freeing a block of that size. */
+void memory_keep_freed(void)
+{
+    enum { LARGEST_FROM_HEAP = 32 << 20 };
+    mallopt(M_MMAP_THRESHOLD, LARGEST_FROM_HEAP);
+    mallopt(M_TRIM_THRESHOLD, 2 * LARGEST_FROM_HEAP);
+}
+
 /* Touching a fresh array page by page can cost as much as the arithmetic on it. */
 static void prefer_huge_pages(char *block, size_t bytes)
 {
@@ -48,14 +57,14 @@ static void prefer_huge_pages(char *block, size_t bytes)
         (void)madvise(block + skipped, (bytes - skipped) / PAGE * PAGE, MADV_HUGEPAGE);
 }
 
-/* As realloc for `extra` bytes and `count` items; a new block is zeroed. */
-static void *acquire(Context *ctx, void *old, size_t extra, size_t count, size_t size)
+/* As realloc for `extra` bytes and `count` items. Only a new block can be zeroed. */
+static void *acquire(Context *ctx, void *old, bool zeroed, size_t extra, size_t count, size_t size)
 {
     double wanted = (double)count * (double)size;
     if (memory_require(ctx, wanted, "the arrays", "try a smaller region or fewer frames") != OK)
         return NULL;
     size_t bytes = extra + (count ? count * size : 1);
-    void *block = old ? realloc(old, bytes) : calloc(1, bytes);
+    void *block = zeroed ? calloc(1, bytes) : realloc(old, bytes);
     char text[32];
     if (!block)
         context_record(ctx, NO_MEMORY, "out of memory for %s more", in_units(wanted, text));
@@ -66,7 +75,12 @@ static void *acquire(Context *ctx, void *old, size_t extra, size_t count, size_t
 
 void *allocate(Context *ctx, size_t count, size_t size)
 {
-    return acquire(ctx, NULL, 0, count, size);
+    return acquire(ctx, NULL, true, 0, count, size);
+}
+
+void *allocate_unset(Context *ctx, size_t count, size_t size)
+{
+    return acquire(ctx, NULL, false, 0, count, size);
 }
 
 void *grow(Context *ctx, void *items, size_t *capacity, size_t count, size_t size)
@@ -76,7 +90,7 @@ void *grow(Context *ctx, void *items, size_t *capacity, size_t count, size_t siz
     size_t larger = *capacity + *capacity / 2 + 16;
     if (larger < count)
         larger = count;
-    void *moved = acquire(ctx, items, 0, larger, size);
+    void *moved = acquire(ctx, items, !items, 0, larger, size);
     if (moved)
         *capacity = larger;
     return moved;
@@ -84,7 +98,8 @@ void *grow(Context *ctx, void *items, size_t *capacity, size_t count, size_t siz
 
 void *arena_take(Context *ctx, Arena *arena, size_t count, size_t size)
 {
-    struct ArenaBlock *block = arena->status == OK ? acquire(ctx, NULL, sizeof *block, count, size) : NULL;
+    struct ArenaBlock *block =
+        arena->status == OK ? acquire(ctx, NULL, true, sizeof *block, count, size) : NULL;
     if (!block) {
         arena->status = NO_MEMORY;
         return NULL;

@@ -190,8 +190,7 @@ typedef struct {
 static Status run_span(Context *ctx, void *shared, size_t index)
 {
     const Spans *spans = shared;
-    size_t first = spans->total * index / spans->pieces, end = spans->total * (index + 1) / spans->pieces;
-    return spans->job(ctx, spans->shared, (Span){first, end - first});
+    return spans->job(ctx, spans->shared, even_span(spans->total, spans->pieces, index));
 }
 
 Status parallel_spans(Context *ctx, size_t total, size_t most, SpanJob job, void *shared)

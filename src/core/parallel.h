@@ -17,6 +17,13 @@ typedef struct {
     size_t first, count;
 } Span;
 
+/* One of the even pieces of `total` items. */
+static inline Span even_span(size_t total, size_t pieces, size_t index)
+{
+    size_t first = total * index / pieces;
+    return (Span){first, total * (index + 1) / pieces - first};
+}
+
 typedef Status (*SpanJob)(Context *ctx, void *shared, Span span);
 
 /* The same over `total` items, cut into even spans of at most `most`. */

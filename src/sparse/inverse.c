@@ -12,27 +12,14 @@
 
 #include "sparse/factor.h"
 #include "sparse/tree.h"
+#include "sparse/updates.h"
 
 typedef struct {
     const Analysis *analysis;
-    const double *l;
+    double *l, *dl;   /* L's values, and others laid out like them */
     double **z, **dz; /* blocks like L's, by supernode; dz is the derivative of z */
     double *values;   /* of z on the pattern */
 } Inverse;
-
-/* c = alpha s b + beta c, with the lower triangle of a symmetric s. */
-static void symmetric_left(int m, int n, double alpha, const double *s, int lds, const double *b, int ldb,
-                           double beta, double *c, int ldc)
-{
-    cblas_dsymm(CblasColMajor, CblasLeft, CblasLower, m, n, alpha, s, lds, b, ldb, beta, c, ldc);
-}
-
-/* c = alpha b s + beta c */
-static void symmetric_right(int m, int n, double alpha, const double *b, int ldb, const double *s, int lds,
-                            double beta, double *c, int ldc)
-{
-    cblas_dsymm(CblasColMajor, CblasRight, CblasLower, m, n, alpha, s, lds, b, ldb, beta, c, ldc);
-}
 
 static void copy(int m, int n, const double *from, int ldf, double *to, int ldt)
 {
@@ -40,153 +27,180 @@ static void copy(int m, int n, const double *from, int ldf, double *to, int ldt)
         memcpy(to + (size_t)column * ldt, from + (size_t)column * ldf, m * sizeof *to);
 }
 
-/* Turns a block of L into D⁻¹ on top of Y. */
-static void invert_block(Supernode node, double *block)
+/* A supernode's block, and a matrix y of the size of its lower part. */
+typedef struct {
+    const Supernode *node;
+    double *block, *y;
+    int ldy;
+    const double *z; /* another block */
+} Operands;
+
+static Status multiply_strip(Context *ctx, void *shared, Span strip)
 {
-    LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', node.width, block, node.height);
-    cblas_dtrmm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, node.below, node.width, 1,
-                block, node.height, block + node.width, node.height);
-    LAPACKE_dlauum_work(LAPACK_COL_MAJOR, 'L', node.width, block, node.height);
+    (void)ctx;
+    const Operands *o = shared;
+    cblas_dtrmm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, (int)strip.count,
+                o->node->width, 1, o->block, o->node->height, o->y + strip.first, o->ldy);
+    return OK;
 }
 
-/* The lower triangle of block_JJ -= yᵀ below, in strips so that little of the upper one is computed. */
-static void subtract_product(Supernode node, const double *y, const double *below, double *block)
+/* Turns L_JJ, on top of the block, into D⁻¹, and L_RJ, in y, into Y. */
+static Status invert_block(Context *ctx, Operands o)
 {
-    enum { STRIP = 96 };
-    for (int at = 0; at < node.width; at += STRIP) {
-        int rest = node.width - at;
-        cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, rest, rest < STRIP ? rest : STRIP, node.below,
-                    -1, y + (size_t)at * node.below, node.below, below + (size_t)at * node.height,
-                    node.height, 1, block + (size_t)at * (node.height + 1), node.height);
-    }
+    LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', o.node->width, o.block, o.node->height);
+    TRY(parallel_spans(ctx, o.node->below, STRIP_ROWS, multiply_strip, &o));
+    LAPACKE_dlauum_work(LAPACK_COL_MAJOR, 'L', o.node->width, o.block, o.node->height);
+    return OK;
 }
 
-/* Applies the recurrences to a block that holds D⁻¹ and Y. Leaves Z_RR and then Y in `work`. */
-static void recur(const Inverse *inverse, Supernode node, double *work)
+static Status subtract_columns(Context *ctx, void *shared, Span columns)
 {
-    int r = node.below;
-    double *z = inverse->z[node.index], *z_rr = work, *y = work + (size_t)r * r;
-    tree_gather(inverse->analysis, node, inverse->z, z_rr);
-    copy(r, node.width, z + node.width, node.height, y, r);
-    symmetric_left(r, node.width, -1, z_rr, r, y, r, 0, z + node.width, node.height);
-    subtract_product(node, y, z + node.width, z);
+    (void)ctx;
+    const Operands *o = shared;
+    size_t at = columns.first, w = o->node->width, h = o->node->height;
+    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, (int)(w - at), (int)columns.count, o->node->below,
+                -1, o->y + at * o->ldy, o->ldy, o->z + at * h + w, (int)h, 1, o->block + at * (h + 1),
+                (int)h);
+    return OK;
 }
 
-static void visit_inverse(const void *shared, Supernode node, double *work)
+/* The lower triangle of block_JJ -= yᵀ z_RJ, a few columns at a time so that little of the upper one is
+ * computed. */
+static Status subtract_product(Context *ctx, Operands o)
+{
+    enum { COLUMNS = 64 };
+    return o.node->below > 0 ? parallel_spans(ctx, o.node->width, COLUMNS, subtract_columns, &o) : OK;
+}
+
+/* Applies the recurrences to the block of z, which has D⁻¹ on top. */
+static Status recur(Context *ctx, const Inverse *inverse, const Supernode *node, double *y)
+{
+    double *z = inverse->z[node->index];
+    TRY(subtract_ancestors(ctx, inverse->analysis, node, inverse->z, y, 0, z));
+    return subtract_product(ctx, (Operands){node, z, y, node->below, z});
+}
+
+static Status visit_inverse(Context *ctx, const void *shared, const Supernode *node)
 {
     const Inverse *inverse = shared;
-    memcpy(inverse->z[node.index], inverse->l + node.offset, (size_t)node.height * node.width * sizeof *work);
-    invert_block(node, inverse->z[node.index]);
-    if (node.below > 0)
-        recur(inverse, node, work);
     const Analysis *analysis = inverse->analysis;
-    for (Index entry = analysis->starts[node.first]; entry < analysis->starts[node.first + node.width];
-         entry++)
-        inverse->values[analysis->source[entry]] = inverse->z[node.index][analysis->position[entry]];
+    int r = node->below, w = node->width, h = node->height;
+    double *z = inverse->z[node->index], *y = NEW_UNSET(ctx, double, ((size_t)r * w));
+    if (!y)
+        return NO_MEMORY;
+    copy(w, w, inverse->l + node->offset, h, z, h);
+    copy(r, w, inverse->l + node->offset + w, h, y, r);
+    Status status = invert_block(ctx, (Operands){node, z, y, r, NULL});
+    if (status == OK)
+        status = recur(ctx, inverse, node, y);
+    free(y);
+    TRY(status);
+    for (size_t at = analysis->starts[node->first]; at < analysis->starts[node->first + w]; at++)
+        inverse->values[analysis->source[at]] = z[analysis->position[at]];
+    return OK;
 }
 
 // NOLINTNEXTLINE(readability-non-const-parameter): the visits write to `values`
 Status selected_inverse(Context *ctx, const Factor *factor, double *values)
 {
     const Analysis *analysis = factor->analysis;
-    Inverse inverse = {analysis, factor->values, NEW(ctx, double *, analysis->symbolic->nsuper), NULL,
-                       values};
-    Status status =
-        inverse.z ? tree_descend(ctx, analysis, 1, visit_inverse, &inverse, inverse.z) : NO_MEMORY;
+    Inverse inverse = {analysis, factor->values, .z = NEW(ctx, double *, analysis->supernodes),
+                       .values = values};
+    Status status = inverse.z ? tree_descend(ctx, analysis, visit_inverse, &inverse, inverse.z) : NO_MEMORY;
     free(inverse.z);
     return status;
 }
 
 /* M⁻¹ D M⁻¹ = -d/dt (M + tD)⁻¹ at t = 0, so the rest differentiates the elimination and the recurrences
- * above. A prime is d/dt. */
+ * above. A prime is d/dt. The blocks of z are L's own, and those of dz are in dl. */
 
-static void visit_block(const void *shared, Supernode node,
-                        double *work) // NOLINT(readability-non-const-parameter)
+/* c = alpha b s + beta c, with the lower triangle of a symmetric s. */
+static void times_symmetric(int m, int n, double alpha, const double *b, int ldb, const double *s, int lds,
+                            double beta, double *c, int ldc)
 {
-    (void)work;
-    invert_block(node, ((const Inverse *)shared)->z[node.index]);
+    if (m > 0)
+        cblas_dsymm(CblasColMajor, CblasRight, CblasLower, m, n, alpha, s, lds, b, ldb, beta, c, ldc);
 }
 
-/* The block of dz holds the Schur complement's D' on top of B', where B = Y D. Passes
+/* Leaves D⁻¹ on top of Y in z, and D' on top of E in dz. With B = Y D, the ancestors take from it
  *
- *     -(B D⁻¹ Bᵀ)' = -(E Yᵀ + Y Eᵀ),   E = B' - Y D' / 2
- *
- * to the ancestors, and leaves (D⁻¹)' = -D⁻¹ D' D⁻¹ on top of Y' = (B' - Y D') D⁻¹. */
-static void visit_elimination(const void *shared, Supernode node, double *work)
+ *     (B D⁻¹ Bᵀ)' = E Yᵀ + Y Eᵀ,   E = B' - Y D' / 2 */
+static Status visit_elimination(Context *ctx, const void *shared, const Supernode *node)
 {
     const Inverse *inverse = shared;
-    int r = node.below, w = node.width, h = node.height;
-    double *d_inverse = inverse->z[node.index], *y = d_inverse + w, *dd = inverse->dz[node.index],
-           *db = dd + w;
-    if (r > 0) {
-        double *update = work, *y_dd = work + (size_t)r * r;
-        symmetric_right(r, w, 0.5, y, h, dd, h, 0, y_dd, r);
-        for (size_t column = 0; column < (size_t)w; column++) {
-            for (size_t row = 0; row < (size_t)r; row++) {
-                db[column * h + row] -= y_dd[column * r + row];
-                y_dd[column * r + row] = db[column * h + row] - y_dd[column * r + row];
-            }
-        }
-        cblas_dsyr2k(CblasColMajor, CblasLower, CblasNoTrans, r, w, -1, db, h, y, h, 0, update, r);
-        tree_scatter_add(inverse->analysis, node, inverse->dz, update);
-        symmetric_right(r, w, 1, y_dd, r, d_inverse, h, 0, db, h);
-    }
+    int w = node->width, h = node->height;
+    double *z = inverse->z[node->index], *dz = inverse->dz[node->index];
+    TRY(invert_block(ctx, (Operands){node, z, z + w, h, NULL}));
+    TRY(subtract_updates(ctx, inverse->analysis, node, inverse->dl, inverse->l));
+    times_symmetric(node->below, w, -0.5, z + w, h, dz, h, 1, dz + w, h);
+    return OK;
+}
+
+/* Finds Y' = (E - Y D' / 2) D⁻¹, and turns D' into (D⁻¹)' = -D⁻¹ D' D⁻¹. `square` is scratch space. */
+static void differentiate_block(const Supernode *node, const double *z, double *dz, double *dy,
+                                double *square)
+{
+    int r = node->below, w = node->width, h = node->height;
+    times_symmetric(r, w, -0.5, z + w, h, dz, h, 1, dz + w, h);
+    times_symmetric(r, w, 1, dz + w, h, z, h, 0, dy, r);
     for (size_t column = 0; column < (size_t)w; column++)
         for (size_t row = 0; row < column; row++)
-            dd[column * h + row] = dd[row * h + column];
-    symmetric_right(w, w, 1, dd, h, d_inverse, h, 0, work, w);
-    symmetric_left(w, w, -1, d_inverse, h, work, w, 0, dd, h);
+            dz[column * h + row] = dz[row * h + column];
+    times_symmetric(w, w, 1, dz, h, z, h, 0, square, w);
+    cblas_dsymm(CblasColMajor, CblasLeft, CblasLower, w, w, -1, z, h, square, w, 0, dz, h);
 }
 
 /* Z_RJ' = -Z_RR Y' - Z_RR' Y        Z_JJ' = (D⁻¹)' - Y'ᵀ Z_RJ - Yᵀ Z_RJ' */
-static void visit_derivative(const void *shared, Supernode node, double *work)
+static Status recur_derivative(Context *ctx, const Inverse *inverse, const Supernode *node, double *work)
 {
-    const Inverse *inverse = shared;
-    int r = node.below, w = node.width, h = node.height;
-    if (r == 0)
-        return;
-    double *dz = inverse->dz[node.index], *z_rr = work, *y = work + (size_t)r * r, *dy = y + (size_t)r * w;
-    recur(inverse, node, work);
-    copy(r, w, dz + w, h, dy, r);
-    symmetric_left(r, w, -1, z_rr, r, dy, r, 0, dz + w, h);
-    tree_gather(inverse->analysis, node, inverse->dz, z_rr);
-    symmetric_left(r, w, -1, z_rr, r, y, r, 1, dz + w, h);
-    subtract_product(node, dy, inverse->z[node.index] + w, dz);
-    subtract_product(node, y, dz + w, dz);
+    int r = node->below, w = node->width;
+    double *z = inverse->z[node->index], *dz = inverse->dz[node->index], *dy = work,
+           *y = work + (size_t)r * w;
+    differentiate_block(node, z, dz, dy, y + (size_t)r * w);
+    copy(r, w, z + w, node->height, y, r);
+    TRY(recur(ctx, inverse, node, y));
+    TRY(subtract_ancestors(ctx, inverse->analysis, node, inverse->z, dy, 0, dz));
+    TRY(subtract_ancestors(ctx, inverse->analysis, node, inverse->dz, y, 1, dz));
+    TRY(subtract_product(ctx, (Operands){node, dz, dy, r, z}));
+    return subtract_product(ctx, (Operands){node, dz, y, r, dz});
+}
+
+static Status visit_derivative(Context *ctx, const void *shared, const Supernode *node)
+{
+    double *work = NEW_UNSET(ctx, double, ((size_t)(node->height + node->below) * node->width));
+    Status status = work ? recur_derivative(ctx, shared, node, work) : NO_MEMORY;
+    free(work);
+    return status;
 }
 
 static double *diagonal_entry(const Analysis *analysis, double *const *blocks, size_t column)
 {
-    Supernode node = supernode(analysis, analysis->owner[column]);
-    return blocks[node.index] + (column - node.first) * (node.height + 1);
+    const Supernode *node = &analysis->nodes[analysis->owner[column]];
+    return blocks[node->index] + (column - node->first) * (node->height + 1);
 }
 
 Status sandwich_diagonal(Context *ctx, Factor *factor, const double *d, double *diagonal)
 {
     const Analysis *analysis = factor->analysis;
-    const cholmod_factor *l = analysis->symbolic;
-    const Index *order = l->Perm;
     Arena scratch = {0};
-    Inverse inverse = {analysis, .z = TAKE(ctx, &scratch, double *, l->nsuper)};
-    inverse.dz = TAKE(ctx, &scratch, double *, l->nsuper);
-    double *derivative = TAKE(ctx, &scratch, double, l->xsize);
+    Inverse inverse = {analysis, factor->values, .dl = TAKE(ctx, &scratch, double, analysis->stored)};
+    inverse.z = TAKE(ctx, &scratch, double *, analysis->supernodes);
+    inverse.dz = TAKE(ctx, &scratch, double *, analysis->supernodes);
     Status status = scratch.status;
     if (status != OK)
         goto done;
-    for (size_t index = 0; index < l->nsuper; index++) {
-        inverse.z[index] = factor->values + supernode(analysis, index).offset;
-        inverse.dz[index] = derivative + supernode(analysis, index).offset;
+    for (size_t index = 0; index < analysis->supernodes; index++) {
+        inverse.z[index] = inverse.l + analysis->nodes[index].offset;
+        inverse.dz[index] = inverse.dl + analysis->nodes[index].offset;
     }
-    for (size_t column = 0; column < l->n; column++)
-        *diagonal_entry(analysis, inverse.dz, column) = d[order[column]];
+    for (size_t column = 0; column < analysis->rows; column++)
+        *diagonal_entry(analysis, inverse.dz, column) = d[analysis->order[column]];
 
-    status = tree_descend(ctx, analysis, 0, visit_block, &inverse, NULL);
+    status = tree_ascend(ctx, analysis, visit_elimination, &inverse);
     if (status == OK)
-        status = tree_ascend(ctx, analysis, 1, visit_elimination, &inverse);
-    if (status == OK)
-        status = tree_descend(ctx, analysis, 1, visit_derivative, &inverse, NULL);
-    for (size_t column = 0; column < l->n; column++)
-        diagonal[order[column]] = -*diagonal_entry(analysis, inverse.dz, column);
+        status = tree_descend(ctx, analysis, visit_derivative, &inverse, NULL);
+    for (size_t column = 0; column < analysis->rows; column++)
+        diagonal[analysis->order[column]] = -*diagonal_entry(analysis, inverse.dz, column);
 done:
     arena_free(&scratch);
     return status;

@@ -1,200 +1,155 @@
 #include "sparse/tree.h"
 
+#include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "core/parallel.h"
+/* A subtree with fewer operations takes about as long as waking a thread, so one thread walks it. */
+#define WORTH_SHARING 2e6
 
-/* A subtree with less than this share of the work is walked by one thread. */
-#define SMALL_SHARE (1.0 / 48)
+static double own_work(const Supernode *node)
+{
+    double w = node->width, r = node->below;
+    return w * (w * w / 3 + w * r + r * r);
+}
 
-/* The level of those subtrees, which come last. */
-#define SUBTREE INT32_MAX
+static Supernode *parent_of(const Analysis *analysis, const Supernode *node)
+{
+    return &analysis->nodes[node->below > 0 ? (size_t)analysis->owner[node->rows[0]] : analysis->supernodes];
+}
 
-/* Supernodes first ... last, the last being the root: a whole subtree, or a single one above them. */
-typedef struct {
-    size_t first, last;
-    int level;
-    double work;
-} Piece;
+/* Counts each supernode's children and updates, and once the lists have room, enters them too. */
+static void enter_links(Analysis *analysis)
+{
+    for (const Supernode *node = analysis->nodes; node < analysis->nodes + analysis->supernodes; node++) {
+        Span *children = &parent_of(analysis, node)->children;
+        if (analysis->children)
+            analysis->children[children->first + children->count] = (int32_t)node->index;
+        children->count++;
+        for (int first = 0, end = 0; first < node->below; first = end) {
+            Supernode *ancestor = &analysis->nodes[analysis->owner[node->rows[first]]];
+            while (end < node->below && node->rows[end] < ancestor->first + ancestor->width)
+                end++;
+            if (analysis->updates)
+                analysis->updates[ancestor->updates.first + ancestor->updates.count] =
+                    (Update){(int32_t)node->index, first, end};
+            ancestor->updates.count++;
+        }
+    }
+}
+
+static int by_most_work(const void *first, const void *second, void *nodes)
+{
+    double a = ((const Supernode *)nodes)[*(const int32_t *)first].work;
+    double b = ((const Supernode *)nodes)[*(const int32_t *)second].work;
+    return (a < b) - (a > b);
+}
+
+Status tree_link(Context *ctx, Analysis *analysis)
+{
+    Supernode *nodes = analysis->nodes, *top = nodes + analysis->supernodes;
+    size_t children = 0, updates = 0;
+    enter_links(analysis);
+    for (Supernode *node = nodes; node <= top; node++) {
+        size_t own_children = node->children.count, own_updates = node->updates.count;
+        node->children = (Span){children, 0};
+        node->updates = (Span){updates, 0};
+        children += own_children;
+        updates += own_updates;
+    }
+    analysis->children = TAKE(ctx, &analysis->arena, int32_t, children);
+    analysis->updates = TAKE(ctx, &analysis->arena, Update, updates);
+    TRY(analysis->arena.status);
+    enter_links(analysis);
+    for (Supernode *node = nodes; node <= top; node++) {
+        node->work += own_work(node);
+        if (node < top)
+            parent_of(analysis, node)->work += node->work;
+        qsort_r(analysis->children + node->children.first, node->children.count, sizeof(int32_t),
+                by_most_work, nodes);
+    }
+    return OK;
+}
 
 typedef struct {
     const Analysis *analysis;
-    size_t copies;
     Visit visit;
     const void *shared;
     double **blocks;
-    const Piece *pieces;
-    bool upward;
+
+    /* The listener may be called only on the thread that began the walk, and only if that was alone. */
+    bool reports;
+    pthread_t beginner;
+    atomic_ullong done;
 } Walk;
 
-/* Gives the piece's supernodes blocks of their own. */
-static Status make_room(Context *ctx, const Analysis *analysis, Piece piece, Arena *arena, double **blocks)
-{
-    const Index *offset = analysis->symbolic->px;
-    double *room = TAKE(ctx, arena, double, offset[piece.last + 1] - offset[piece.first]);
-    for (size_t at = piece.first; room && at <= piece.last; at++)
-        blocks[at] = room + (offset[at] - offset[piece.first]);
-    return arena->status;
-}
-
-static Status walk_piece(Context *ctx, void *shared, size_t index)
-{
-    const Walk *walk = shared;
-    Piece piece = walk->pieces[index];
-    size_t room = 0;
-    for (size_t at = piece.first; at <= piece.last; at++) {
-        Supernode node = supernode(walk->analysis, at);
-        if (room < (size_t)node.height * node.height)
-            room = (size_t)node.height * node.height;
-    }
-    Arena scratch = {0};
-    double *work = TAKE(ctx, &scratch, double, (room * walk->copies));
-    Status status = walk->blocks && piece.level == SUBTREE
-                        ? make_room(ctx, walk->analysis, piece, &scratch, walk->blocks)
-                        : scratch.status;
-    for (size_t step = 0; status == OK && step <= piece.last - piece.first; step++) {
-        size_t at = walk->upward ? piece.first + step : piece.last - step;
-        walk->visit(walk->shared, supernode(walk->analysis, at), work);
-        status = check_interrupt(ctx);
-    }
-    arena_free(&scratch);
-    return status;
-}
-
-Status tree_ascend(Context *ctx, const Analysis *analysis, size_t copies, Visit visit, const void *shared)
-{
-    Piece all = {.last = analysis->symbolic->nsuper - 1};
-    return walk_piece(ctx, &(Walk){analysis, copies, visit, shared, NULL, &all, true}, 0);
-}
-
-static int by_level_then_size(const void *first, const void *second)
-{
-    const Piece *a = first, *b = second;
-    return a->level != b->level ? a->level - b->level : (a->work < b->work) - (a->work > b->work);
-}
-
-/* The operations that a visit costs, up to a constant. */
-static double work_of(Supernode node)
-{
-    return (double)node.height * node.height * (node.width + 16);
-}
-
-static double work_of_pieces(const Analysis *analysis, const Piece *pieces, size_t count)
-{
-    double work = 0;
-    for (size_t n = 0; n < count; n++)
-        for (size_t at = pieces[n].first; at <= pieces[n].last; at++)
-            work += work_of(supernode(analysis, at));
-    return work;
-}
-
-/* Cuts the tree into pieces, sorted so that those of one level depend on earlier levels only. The
- * supernodes are in postorder, so each subtree is a run of them. Returns the number of pieces. */
-static size_t cut(const Analysis *analysis, Piece *subtrees, Piece *pieces)
-{
-    size_t supernodes = analysis->symbolic->nsuper, count = 0;
-    double total = 0;
-    for (size_t at = 0; at < supernodes; at++)
-        subtrees[at] = (Piece){.first = at, .last = at};
-    for (size_t at = 0; at < supernodes; at++) {
-        Supernode node = supernode(analysis, at);
-        double work = work_of(node);
-        total += work;
-        subtrees[at].work += work;
-        if (node.below > 0) {
-            Piece *parent = &subtrees[analysis->owner[node.rows[0]]];
-            parent->work += subtrees[at].work;
-            parent->first = subtrees[at].first < parent->first ? subtrees[at].first : parent->first;
-        }
-    }
-    for (size_t at = supernodes; at-- > 0; count++) {
-        Supernode node = supernode(analysis, at);
-        subtrees[at].level = node.below > 0 ? subtrees[analysis->owner[node.rows[0]]].level + 1 : 0;
-        pieces[count] = subtrees[at];
-        if (subtrees[at].work > SMALL_SHARE * total) {
-            pieces[count].first = at;
-        } else {
-            pieces[count].level = SUBTREE;
-            at = subtrees[at].first;
-        }
-    }
-    qsort(pieces, count, sizeof *pieces, by_level_then_size);
-    return count;
-}
-
-Status tree_descend(Context *ctx, const Analysis *analysis, size_t copies, Visit visit, const void *shared,
-                    double **blocks)
-{
-    size_t supernodes = analysis->symbolic->nsuper;
-    Arena scratch = {0};
-    Piece *pieces = TAKE(ctx, &scratch, Piece, 2 * supernodes);
-    TRY(scratch.status);
-    size_t count = cut(analysis, pieces + supernodes, pieces);
-    Progress progress = {.task = "inverse", .total = work_of_pieces(analysis, pieces, count)};
-    Status status = OK;
-    for (size_t n = 0; blocks && n < count && pieces[n].level != SUBTREE; n++)
-        status = make_room(ctx, analysis, pieces[n], &scratch, blocks);
-    for (size_t first = 0, end = 0; status == OK && first < count; first = end) {
-        while (end < count && pieces[end].level == pieces[first].level)
-            end++;
-        Walk walk = {analysis, copies, visit, shared, blocks, pieces + first, false};
-        status = parallel_for(ctx, end - first, walk_piece, &walk);
-        progress.done += work_of_pieces(analysis, pieces + first, end - first);
-        if (status == OK)
-            status = report(ctx, progress);
-    }
-    arena_free(&scratch);
-    return status;
-}
-
-/* Rows from ... from + length - 1 of R, which are rows to ... of an ancestor's block. Dissection makes
- * these runs long. */
+/* What the job of a child is given. */
 typedef struct {
-    int from, to, length;
-} Run;
+    Walk *walk;
+    const Supernode *parent;
+} Siblings;
 
-/* The run that starts at row `from` of R, searching the ancestor's rows from `to` on. */
-static Run next_run(Supernode node, Supernode ancestor, int from, int to)
+static const Supernode *sibling(const Siblings *siblings, size_t n)
 {
-    const Index *rows = ancestor.rows - ancestor.width;
-    while (rows[to] != node.rows[from])
-        to++;
-    Run run = {from, to, 1};
-    while (from + run.length < node.below && rows[to + run.length] == node.rows[from + run.length])
-        run.length++;
-    return run;
+    const Analysis *analysis = siblings->walk->analysis;
+    return &analysis->nodes[analysis->children[siblings->parent->children.first + n]];
 }
 
-static void transfer(const Analysis *analysis, Supernode node, double *const *blocks, double *dense,
-                     bool gather)
+Status share_if_large(Context *ctx, const Supernode *node, size_t count, Job job, void *shared)
 {
-    for (int first = 0, end = 0; first < node.below; first = end) {
-        Supernode ancestor = supernode(analysis, analysis->owner[node.rows[first]]);
-        while (end < node.below && node.rows[end] < ancestor.first + ancestor.width)
-            end++;
-        for (Run run = {first, 0, 0}; run.from + run.length < node.below;) {
-            run = next_run(node, ancestor, run.from + run.length, run.to + run.length);
-            for (int column = first; column < end && column < run.from + run.length; column++) {
-                int skipped = column > run.from ? column - run.from : 0;
-                double *restrict there =
-                    blocks[ancestor.index] + (node.rows[column] - ancestor.first) * ancestor.height + run.to;
-                double *restrict here = dense + (size_t)column * node.below + run.from;
-                if (gather)
-                    memcpy(here + skipped, there + skipped, (run.length - skipped) * sizeof *here);
-                for (int row = skipped; !gather && row < run.length; row++)
-                    there[row] += here[row];
-            }
-        }
-    }
+    if (node->work >= WORTH_SHARING)
+        return parallel_for(ctx, count, job, shared);
+    for (size_t n = 0; n < count; n++)
+        TRY(job(ctx, shared, n));
+    return OK;
 }
 
-void tree_gather(const Analysis *analysis, Supernode node, double *const *blocks, double *dense)
+static Status for_children(Context *ctx, Walk *walk, const Supernode *parent, Job job)
 {
-    transfer(analysis, node, blocks, dense, true);
+    return share_if_large(ctx, parent, parent->children.count, job, &(Siblings){walk, parent});
 }
 
-void tree_scatter_add(const Analysis *analysis, Supernode node, double *const *blocks, const double *dense)
+static Status ascend(Context *ctx, void *siblings, size_t n)
 {
-    transfer(analysis, node, blocks, (double *)dense, false);
+    Walk *walk = ((Siblings *)siblings)->walk;
+    const Supernode *node = sibling(siblings, n);
+    TRY(for_children(ctx, walk, node, ascend));
+    return walk->visit(ctx, walk->shared, node);
+}
+
+Status tree_ascend(Context *ctx, const Analysis *analysis, Visit visit, const void *shared)
+{
+    Walk walk = {.analysis = analysis, .visit = visit, .shared = shared};
+    return for_children(ctx, &walk, &analysis->nodes[analysis->supernodes], ascend);
+}
+
+static void report_share(Context *ctx, const Walk *walk, double share)
+{
+    if (walk->reports && pthread_equal(pthread_self(), walk->beginner))
+        ctx->on_progress(ctx->listener, &(Progress){.task = "inverse", .done = share, .total = 1});
+}
+
+static Status descend(Context *ctx, void *siblings, size_t n)
+{
+    Walk *walk = ((Siblings *)siblings)->walk;
+    const Supernode *node = sibling(siblings, n);
+    if (walk->blocks && !(walk->blocks[node->index] = NEW_UNSET(ctx, double, block_size(node))))
+        return NO_MEMORY;
+    Status status = walk->visit(ctx, walk->shared, node);
+    double done = (double)atomic_fetch_add(&walk->done, (unsigned long long)own_work(node));
+    if (node->work >= WORTH_SHARING)
+        report_share(ctx, walk, done / walk->analysis->nodes[walk->analysis->supernodes].work);
+    if (status == OK)
+        status = for_children(ctx, walk, node, descend);
+    if (walk->blocks)
+        free(walk->blocks[node->index]);
+    return status;
+}
+
+Status tree_descend(Context *ctx, const Analysis *analysis, Visit visit, const void *shared, double **blocks)
+{
+    Walk walk = {analysis, visit, shared, blocks, ctx->on_progress && !ctx->in_parallel, pthread_self(), 0};
+    TRY(for_children(ctx, &walk, &analysis->nodes[analysis->supernodes], descend));
+    report_share(ctx, &walk, 1);
+    return OK;
 }

@@ -13,8 +13,9 @@ static void lattice_free(Lattice *lattice)
 {
     if (!lattice)
         return;
-    analysis_free(lattice->analysis[MATRIX_A]);
-    analysis_free(lattice->analysis[MATRIX_Q]);
+    for (Matrix matrix = MATRIX_A; matrix <= MATRIX_Q; matrix++)
+        for (Ordering ordering = FASTEST_ORDER; ordering <= SAMPLING_ORDER; ordering++)
+            analysis_free(lattice->analysis[matrix][ordering]);
     arena_free(&lattice->arena);
     free(lattice);
 }
@@ -122,30 +123,32 @@ Lattice *lattice_of(Context *ctx, Grid *grid, bool with_land)
     return kept ? kept->lattice[with_land] : NULL;
 }
 
-static Coupling coupling_of(const Grid *grid, bool with_land, Matrix matrix)
+static Coupling coupling_of(const Grid *grid, bool with_land, Matrix matrix, Ordering ordering)
 {
-    return (Coupling){grid, with_land, matrix == MATRIX_A ? 1 : 2};
+    return (Coupling){grid, with_land, matrix == MATRIX_A ? 1 : 2, ordering == SAMPLING_ORDER};
 }
 
 const FactorCost *lattice_cost(Context *ctx, Grid *grid, bool with_land, Matrix matrix)
 {
     Kept *kept = kept_by(ctx, grid);
     FactorCost *cost = kept ? &kept->cost[with_land][matrix] : NULL;
-    if (cost && cost->entries == 0 && dissect(ctx, coupling_of(grid, with_land, matrix), cost, NULL) != OK)
+    if (cost && cost->entries == 0 &&
+        dissect(ctx, coupling_of(grid, with_land, matrix, FASTEST_ORDER), cost, NULL) != OK)
         return NULL;
     return cost;
 }
 
-const Analysis *lattice_analysis(Context *ctx, Lattice *lattice, Matrix matrix)
+const Analysis *lattice_analysis(Context *ctx, Lattice *lattice, Matrix matrix, Ordering ordering)
 {
-    if (lattice->analysis[matrix])
-        return lattice->analysis[matrix];
+    Analysis **analysis = &lattice->analysis[matrix][ordering];
+    if (*analysis)
+        return *analysis;
     Arena scratch = {0};
     int32_t *order = TAKE(ctx, &scratch, int32_t, lattice->nodes);
     int32_t *wide = TAKE(ctx, &scratch, int32_t, matrix == MATRIX_Q ? lattice->nodes * Q_SLOTS : 0);
     FactorCost cost;
     if (scratch.status != OK ||
-        dissect(ctx, coupling_of(lattice->grid, lattice->with_land, matrix), &cost, order) != OK)
+        dissect(ctx, coupling_of(lattice->grid, lattice->with_land, matrix, ordering), &cost, order) != OK)
         goto done;
     for (size_t rank = 0; rank < lattice->nodes; rank++)
         order[rank] = lattice->node[order[rank]];
@@ -155,8 +158,8 @@ const Analysis *lattice_analysis(Context *ctx, Lattice *lattice, Matrix matrix)
         find_neighbours(lattice, lattice->q_step, Q_SLOTS, wide);
         pattern = (Pattern){lattice->nodes, Q_SLOTS, Q_SLOTS, wide};
     }
-    lattice->analysis[matrix] = analysis_new(ctx, pattern, order);
+    *analysis = analysis_new(ctx, pattern, order);
 done:
     arena_free(&scratch);
-    return lattice->analysis[matrix];
+    return *analysis;
 }

@@ -16,7 +16,8 @@ Prior *prior_new(Context *ctx, const Family *family, bool derivatives)
     Prior *prior = NEW(ctx, Prior, 1);
     if (!prior || !(prior->op = operator_new(ctx, family, derivatives)))
         goto failed;
-    const Analysis *analysis = lattice_analysis(ctx, prior->op->lattice, family_matrix(family));
+    const Analysis *analysis = lattice_analysis(ctx, prior->op->lattice, family_matrix(family),
+                                                symmetric(prior) ? FASTEST_ORDER : SAMPLING_ORDER);
     if (!analysis || !(prior->factor = factor_new(ctx, analysis)))
         goto failed;
     if (symmetric(prior) || (prior->q = NEW(ctx, double, (prior->op->lattice->nodes * Q_SLOTS))))

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/blas.h"
 #include "core/dense.h"
 #include "core/memory.h"
 #include "core/random.h"
@@ -137,6 +138,64 @@ static void refuses_a_matrix_that_is_not_definite_and_goes_on(void **state)
     problem_free(p);
 }
 
+/* A band this wide ends in a chain of supernodes, and gives others several strips. Two bands that meet only
+ * in their last rows make two subtrees. */
+enum { LARGE = 1100, BAND = 700, BRANCH = 200 };
+
+static void fill_bands(int32_t *column, double *values, double *dense)
+{
+    Random random = random_stream(1, RANDOM_FIELD, 0);
+    for (size_t row = 0; row < LARGE; row++) {
+        for (size_t slot = 0; slot < BAND; slot++) {
+            size_t at = row * BAND + slot,
+                   other = slot == 0 || row >= BRANCH ? row + slot : row + BRANCH + slot;
+            bool crosses = row < BRANCH && slot > 0 && other < (size_t)2 * BRANCH;
+            bool coupled = slot == 0 || (other < LARGE && !crosses && other % 37 != row / 50);
+            column[at] = coupled ? (int32_t)other : -1;
+            values[at] = slot == 0 ? 90 : random_normal(&random);
+            if (coupled)
+                dense[row * LARGE + other] = dense[other * LARGE + row] = values[at];
+        }
+    }
+}
+
+static void does_the_same_in_strips_on_any_number_of_threads(void **state)
+{
+    (void)state;
+    static int32_t column[LARGE * BAND], order[LARGE];
+    static double values[LARGE * BAND], inverse[LARGE * LARGE], ones[LARGE];
+    static struct {
+        double selected[LARGE * BAND], solution[LARGE], sandwich[LARGE];
+    } results[2];
+    fill_bands(column, values, inverse);
+    assert_true(dense_cholesky(inverse, LARGE));
+    dense_cholesky_invert(inverse, LARGE);
+    for (int row = 0; row < LARGE; row++) {
+        order[row] = row;
+        ones[row] = results[0].solution[row] = results[1].solution[row] = 1;
+    }
+    for (int run = 0; run < 2; run++) {
+        Context ctx = {.threads = run ? 3 : 1};
+        Analysis *analysis = analysis_new(&ctx, (Pattern){LARGE, BAND, BAND, column}, order);
+        Factor *factor = factor_new(&ctx, analysis);
+        assert_int_equal(OK, factor_compute(&ctx, factor, values));
+        assert_int_equal(OK, selected_inverse(&ctx, factor, results[run].selected));
+        assert_int_equal(OK, factor_solve(&ctx, factor, BOTH_SWEEPS, results[run].solution, 1));
+        assert_int_equal(OK, sandwich_diagonal(&ctx, factor, ones, results[run].sandwich));
+        factor_free(factor);
+        analysis_free(analysis);
+    }
+    assert_memory_equal(&results[0], &results[1], sizeof results[0]);
+    for (int row = 0; row < LARGE; row++) {
+        const double *expected = inverse + row * LARGE;
+        for (int at = row * BAND; at < (row + 1) * BAND; at++)
+            if (column[at] >= 0)
+                assert_close(expected[column[at]], results[0].selected[at], 1e-14);
+        assert_close(cblas_ddot(LARGE, expected, 1, ones, 1), results[0].solution[row], 1e-13);
+        assert_close(cblas_ddot(LARGE, expected, 1, expected, 1), results[0].sandwich[row], 1e-15);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -144,6 +203,8 @@ int main(void)
         cmocka_unit_test(selects_entries_of_the_inverse),
         cmocka_unit_test(finds_the_diagonal_of_a_sandwich),
         cmocka_unit_test(refuses_a_matrix_that_is_not_definite_and_goes_on),
+        cmocka_unit_test(does_the_same_in_strips_on_any_number_of_threads),
     };
+    blas_after_loading();
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

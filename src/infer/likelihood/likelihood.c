@@ -72,7 +72,8 @@ static Status set_up(Context *ctx, Likelihood *likelihood, Purpose purpose, bool
     const Data *data = likelihood->data;
     TRY(design_init(ctx, data, &likelihood->arena, &likelihood->design));
     likelihood->prior = prior_new(ctx, &likelihood->family, likelihood->derivatives);
-    if (!likelihood->prior || !(likelihood->posterior = posterior_new(ctx, likelihood->prior->op)))
+    if (!likelihood->prior ||
+        !(likelihood->posterior = posterior_new(ctx, likelihood->prior->op, FASTEST_ORDER)))
         return NO_MEMORY;
     for (size_t g = 0; g < data->groups; g++)
         most = data->group[g].count > most ? data->group[g].count : most;
