@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/dense.h"
+#include "core/parallel.h"
 #include "core/random.h"
 #include "infer/likelihood/likelihood.h"
 #include "infer/likelihood/method.h"
@@ -14,11 +15,12 @@
 
 /* The arrays of one pass over some of the mixes. */
 typedef struct {
+    Likelihood *likelihood;
     size_t k, width;
-    double *signs;                 /* of the replicates */
-    double *y, *residual, *second; /* count x k */
-    double *mean, *image;          /* nodes x k */
-    double *r;                     /* nodes x k x width */
+    double *signs;                          /* of the replicates */
+    double *y, *residual, *second_residual; /* count x k */
+    double *mean, *image, *second_mean;     /* nodes x k */
+    double *r;                              /* nodes x k x width */
 } Pass;
 
 /* R_i = Aᵀ V⁻¹ A_i μ + A_iᵀ V⁻¹ A μ */
@@ -37,22 +39,32 @@ static Status differentiate_precision(Context *ctx, const Operator *op, const Pa
     return operator_add_derivatives(ctx, op, true, pass->image, pass->k, pass->r);
 }
 
-static Status add_pass(Context *ctx, Likelihood *likelihood, const Pass *pass, double *information)
+/* Smoothing e in its turn gives Q⁻¹ Sᵀ Σ⁻¹ e and N Σ⁻¹ e, and so the last column. So few columns keep only
+ * one core busy, and R is formed meanwhile. */
+static Status smooth_or_differentiate(Context *ctx, void *shared, size_t which)
+{
+    const Pass *pass = shared;
+    Likelihood *likelihood = pass->likelihood;
+    if (which == 0)
+        return differentiate_precision(ctx, likelihood->prior->op, pass);
+    return likelihood->method->smooth(ctx, likelihood, pass->residual, pass->k, pass->second_mean,
+                                      pass->second_residual);
+}
+
+static Status add_pass(Context *ctx, Likelihood *likelihood, Pass *pass, double *information)
 {
     const Operator *op = likelihood->prior->op;
     const LikelihoodMethod *method = likelihood->method;
     size_t k = pass->k, width = pass->width;
     TRY(method->smooth(ctx, likelihood, pass->y, k, pass->mean, pass->residual));
-    TRY(differentiate_precision(ctx, op, pass));
+    TRY(parallel_for(ctx, likelihood->variance > 0 ? 2 : 1, smooth_or_differentiate, pass));
     if (likelihood->variance > 0) {
-        /* Smoothing e in its turn gives Q⁻¹ Sᵀ Σ⁻¹ e and N Σ⁻¹ e, and so the last column. */
-        TRY(method->smooth(ctx, likelihood, pass->residual, k, pass->mean, pass->second));
         cblas_dgemv(CblasRowMajor, CblasTrans, (int)(op->lattice->nodes * k), (int)width, 0.5, pass->r,
-                    (int)width, pass->mean, 1, 1, information + width, (int)width + 1);
+                    (int)width, pass->second_mean, 1, 1, information + width, (int)width + 1);
         for (size_t n = 0; n < likelihood->observed.count; n++)
             if (likelihood->variances[n] > 0)
                 information[width * (width + 2)] +=
-                    cblas_ddot((int)k, pass->residual + n * k, 1, pass->second + n * k, 1) /
+                    cblas_ddot((int)k, pass->residual + n * k, 1, pass->second_residual + n * k, 1) /
                     (2 * likelihood->variances[n]);
     }
     return method->add_information(ctx, likelihood, pass->r, k, width, information);
@@ -77,19 +89,20 @@ static void deal(const Likelihood *likelihood, size_t mixes, size_t first, const
 static Status add_group(Context *ctx, Likelihood *likelihood, size_t mixes, double *information)
 {
     size_t nodes = likelihood->prior->op->lattice->nodes, count = likelihood->observed.count;
-    Pass pass = {.width = family_noise_index(&likelihood->family)};
+    Pass pass = {likelihood, .width = family_noise_index(&likelihood->family)};
     mixes = mixes < likelihood->group->replicates ? mixes : likelihood->group->replicates;
     size_t most = block_columns(nodes) > pass.width ? block_columns(nodes) / pass.width : 1;
     most = most < mixes ? most : mixes;
     Arena scratch = {0};
     pass.y = TAKE(ctx, &scratch, double, (count * most));
     pass.residual = TAKE(ctx, &scratch, double, (count * most));
-    pass.second = TAKE(ctx, &scratch, double, (count * most));
+    pass.second_residual = TAKE(ctx, &scratch, double, (count * most));
     pass.mean = TAKE(ctx, &scratch, double, (nodes * most));
     pass.image = TAKE(ctx, &scratch, double, (nodes * most));
-    pass.r = TAKE(ctx, &scratch, double, (nodes * most * pass.width));
+    pass.second_mean = TAKE(ctx, &scratch, double, (nodes * most));
     pass.signs = TAKE(ctx, &scratch, double, likelihood->group->replicates);
-    Status status = scratch.status;
+    pass.r = scratch.status == OK ? NEW_UNSET(ctx, double, (nodes * most * pass.width)) : NULL;
+    Status status = pass.r ? OK : NO_MEMORY;
     Random random = random_stream(0, RANDOM_MIXES, 0);
     for (size_t replicate = 0; status == OK && replicate < likelihood->group->replicates; replicate++)
         pass.signs[replicate] = random_bits(&random) & 1 ? 1 : -1;
@@ -98,6 +111,7 @@ static Status add_group(Context *ctx, Likelihood *likelihood, size_t mixes, doub
         deal(likelihood, mixes, first, &pass);
         status = add_pass(ctx, likelihood, &pass, information);
     }
+    free(pass.r);
     arena_free(&scratch);
     return status;
 }

@@ -12,6 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/dense.h"
 #include "core/parallel.h"
 #include "infer/likelihood/method.h"
 #include "spde/model.h"
@@ -27,7 +28,7 @@ static Status work_on_prior(Context *ctx, Likelihood *likelihood)
     return OK;
 }
 
-/* A factorisation runs on one core, so all the work on A goes beside that of Qc. */
+/* Forming Qc runs on one core, so all the work on A goes beside it. */
 static Status factor_either(Context *ctx, void *shared, size_t which)
 {
     Likelihood *likelihood = shared;
@@ -56,13 +57,16 @@ static Status add_energy(Context *ctx, Likelihood *likelihood, const double *mea
                            likelihood->differentiating ? likelihood->adjoint : NULL);
 }
 
-/* Adds the quadratic terms of k columns. `y` is overwritten, and `mean` is scratch space. */
-static Status add_columns(Context *ctx, Likelihood *likelihood, double *y, size_t k, double *mean)
+/* Adds the quadratic terms of k columns. `mean` is scratch space. */
+static Status add_columns(Context *ctx, Likelihood *likelihood, const double *y, size_t k, double *mean)
 {
-    TRY(smooth(ctx, likelihood, y, k, mean, y));
+    TRY(posterior_mean(ctx, likelihood->posterior, y, k, mean));
     for (size_t n = 0; n < likelihood->observed.count; n++) {
-        double variance = likelihood->variances[n];
-        double misfit = variance > 0 ? cblas_ddot((int)k, y + n * k, 1, y + n * k, 1) / (2 * variance) : 0;
+        const double *fitted = mean + likelihood->nodes[n] * k;
+        double squares = 0;
+        for (size_t column = 0; column < k; column++)
+            squares += pow(y[n * k + column] - fitted[column], 2);
+        double misfit = likelihood->variances[n] > 0 ? squares / (2 * likelihood->variances[n]) : 0;
         likelihood->value -= misfit;
         likelihood->by_log_tau -= misfit;
     }
@@ -90,21 +94,21 @@ static Status add_quadratic_terms(Context *ctx, const Replicates *all)
         return add_energy(ctx, all->likelihood, all->y, all->k);
     size_t nodes = all->likelihood->prior->op->lattice->nodes, count = all->likelihood->observed.count;
     size_t batches = (all->k - 1) / block_columns(nodes) + 1, most = (all->k - 1) / batches + 1;
-    Arena scratch = {0};
-    double *y = TAKE(ctx, &scratch, double, (count * most)),
-           *mean = TAKE(ctx, &scratch, double, (nodes * most));
-    Status status = scratch.status;
+    double *mean = NEW_UNSET(ctx, double, (nodes + (batches > 1 ? count : 0)) * most);
+    Status status = mean ? OK : NO_MEMORY;
     for (size_t first = 0; status == OK && first < all->k; first += most) {
         size_t k = all->k - first < most ? all->k - first : most;
-        for (size_t n = 0; n < count; n++)
-            memcpy(y + n * k, all->y + n * all->k + first, k * sizeof *y);
-        status = add_columns(ctx, all->likelihood, y, k, mean);
+        double *batch = mean + nodes * most;
+        for (size_t n = 0; batches > 1 && n < count; n++)
+            memcpy(batch + n * k, all->y + n * all->k + first, k * sizeof *batch);
+        status = add_columns(ctx, all->likelihood, batches > 1 ? batch : all->y, k, mean);
     }
-    arena_free(&scratch);
+    free(mean);
     return status;
 }
 
-/* The selected inverse starts with a few large steps on one core, so the replicates go beside it. */
+/* The selected inverse starts with little to share, and the replicates' solves are a few long jobs. So they
+ * start together, and the inverse's many small jobs fill the end. */
 static Status invert_or_solve(Context *ctx, void *shared, size_t which)
 {
     const Replicates *all = shared;
@@ -155,9 +159,7 @@ static Status find_gram(Context *ctx, void *shared, size_t which)
     size_t columns = grams->k * grams->width, rows = likelihood->prior->op->lattice->nodes * grams->k;
     TRY(which == 0 ? prior_project(ctx, likelihood->prior, grams->block[0], columns)
                    : posterior_solve(ctx, likelihood->posterior, FORWARD, grams->block[1], columns));
-    cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, (int)grams->width, (int)rows, 1, grams->block[which],
-                (int)grams->width, 0, grams->gram[which], (int)grams->width);
-    return OK;
+    return dense_gram(ctx, grams->block[which], rows, grams->width, grams->gram[which]);
 }
 
 static Status add_information(Context *ctx, Likelihood *likelihood, double *r, size_t k, size_t width,
@@ -166,10 +168,10 @@ static Status add_information(Context *ctx, Likelihood *likelihood, double *r, s
     bool certain = posterior_is_certain(likelihood->posterior);
     size_t size = certain ? 0 : likelihood->prior->op->lattice->nodes * k * width;
     Arena scratch = {0};
-    Grams grams = {likelihood, k, width, .block = {r, TAKE(ctx, &scratch, double, size)}};
+    Grams grams = {likelihood, k, width, .block = {r, NEW_UNSET(ctx, double, size)}};
     for (int which = 0; which < 2; which++)
         grams.gram[which] = TAKE(ctx, &scratch, double, (width * width));
-    Status status = scratch.status;
+    Status status = grams.block[1] ? scratch.status : NO_MEMORY;
     if (status == OK) {
         memcpy(grams.block[1], r, size * sizeof *r);
         status = parallel_for(ctx, certain ? 1 : 2, find_gram, &grams);
@@ -178,6 +180,7 @@ static Status add_information(Context *ctx, Likelihood *likelihood, double *r, s
         for (size_t j = i; j < width; j++)
             information[i * (width + 1) + j] +=
                 (grams.gram[0][i * width + j] - grams.gram[1][i * width + j]) / 2;
+    free(grams.block[1]);
     arena_free(&scratch);
     return status;
 }
