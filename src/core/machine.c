@@ -48,56 +48,75 @@ static double free_address_space(void)
 int machine_cores(void)
 {
     /* Each thread maps about 200 MB for OpenBLAS and malloc, and OpenBLAS waits for ever if it cannot. */
-    int cores = (int)fmax(1, fmin(omp_get_num_procs(), free_address_space() / 2 / 200e6));
-    char line[64] = "";
-    FILE *file = fopen("/sys/fs/cgroup/cpu.max", "r"); /* "quota period", or "max period" */
-    if (!file)
-        return cores;
-    if (fgets(line, sizeof line, file)) {
-        char *rest;
-        double quota = strtod(line, &rest), period = strtod(rest, NULL);
-        if (quota > 0 && period > 0)
-            cores = (int)fmin(cores, ceil(quota / period));
-    }
-    fclose(file);
-    return cores;
+    double cores = fmin(omp_get_num_procs(), free_address_space() / 2 / 200e6);
+    return (int)fmax(1, fmin(cores, ceil(cgroup_cores("/proc/self/cgroup", "/sys/fs/cgroup"))));
 }
 
-/* A limit may stand on the group or on any of its ancestors. Idle file cache counts as used, but the
- * kernel gives it back on demand. */
-static double group_headroom(char *folder, size_t mount_length, bool unified)
+/* What one control group's folder allows; INFINITY if it sets no limit. `unified` is version 2. */
+typedef double (*GroupLimit)(const char *folder, bool unified);
+
+/* Above memory.high the kernel slows a process nearly to a halt. File cache counts as used, active or not,
+ * but the kernel gives it back on demand. */
+static double memory_left(const char *folder, bool unified)
 {
-    double least = INFINITY;
-    for (char *end = folder + strlen(folder); end && end >= folder + mount_length;
-         end = strrchr(folder, '/')) {
-        *end = '\0';
-        double limit = read_number(folder, unified ? "memory.max" : "memory.limit_in_bytes", "", INFINITY);
-        double used = read_number(folder, unified ? "memory.current" : "memory.usage_in_bytes", "", 0);
-        double cache =
-            read_number(folder, "memory.stat", unified ? "inactive_file" : "total_inactive_file", 0);
-        least = fmin(least, limit - used + cache);
-    }
-    return least;
+    double limit = unified ? fmin(read_number(folder, "memory.max", "", INFINITY),
+                                  read_number(folder, "memory.high", "", INFINITY))
+                           : read_number(folder, "memory.limit_in_bytes", "", INFINITY);
+    if (isinf(limit))
+        return limit;
+    double used = read_number(folder, unified ? "memory.current" : "memory.usage_in_bytes", "", 0);
+    return limit - used +
+           read_number(folder, "memory.stat", unified ? "inactive_file" : "total_inactive_file", 0) +
+           read_number(folder, "memory.stat", unified ? "active_file" : "total_active_file", 0);
 }
 
-double cgroup_free_memory(const char *membership, const char *mount)
+/* cpu.max holds "quota period" or "max period"; version 1 has a file for each, and -1 for no quota. */
+static double cores_allowed(const char *folder, bool unified)
+{
+    double quota = read_number(folder, unified ? "cpu.max" : "cpu.cfs_quota_us", "", 0);
+    char key[32];
+    snprintf(key, sizeof key, "%.0f ", quota);
+    double period = read_number(folder, unified ? "cpu.max" : "cpu.cfs_period_us", unified ? key : "", 0);
+    return quota > 0 && period > 0 ? quota / period : INFINITY;
+}
+
+/* The least limit on the process's group or on any of its ancestors. A line of the membership is "0::/path"
+ * in version 2, and such as "7:cpu,cpuacct:/path" in version 1. */
+static double least_limit(const char *membership, const char *mount, const char *controller, GroupLimit limit)
 {
     double least = INFINITY;
     char line[PATH_MAX / 2], folder[PATH_MAX];
     FILE *file = fopen(membership, "r");
     if (!file)
         return least;
-    while (fgets(line, sizeof line, file)) { /* "0::/path" in version 2, "7:memory:/path" in version 1 */
+    while (fgets(line, sizeof line, file)) {
         line[strcspn(line, "\n")] = '\0';
         bool unified = strncmp(line, "0::", 3) == 0;
-        const char *group = strchr(line, '/');
-        if (!group || !(unified || strstr(line, ":memory:")))
+        const char *group = strchr(line, '/'), *named = strstr(line, controller);
+        bool controlled = named && named > line && named < group && strchr(":,", named[-1]) &&
+                          strchr(":,", named[strlen(controller)]);
+        if (!group || !(unified || controlled))
             continue;
-        snprintf(folder, sizeof folder, "%s%s%s", mount, unified ? "" : "/memory", group);
-        least = fmin(least, group_headroom(folder, strlen(mount), unified));
+        snprintf(folder, sizeof folder, "%s%s%s%s", mount, unified ? "" : "/", unified ? "" : controller,
+                 group);
+        for (char *end = folder + strlen(folder); end && end >= folder + strlen(mount);
+             end = strrchr(folder, '/')) {
+            *end = '\0';
+            least = fmin(least, limit(folder, unified));
+        }
     }
     fclose(file);
     return least;
+}
+
+double cgroup_free_memory(const char *membership, const char *mount)
+{
+    return least_limit(membership, mount, "memory", memory_left);
+}
+
+double cgroup_cores(const char *membership, const char *mount)
+{
+    return least_limit(membership, mount, "cpu", cores_allowed);
 }
 
 double machine_free_memory(void)

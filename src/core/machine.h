@@ -14,6 +14,9 @@ double machine_free_memory(void);
  * folder where they are mounted. INFINITY where there is no limit. */
 double cgroup_free_memory(const char *membership, const char *mount);
 
+/* Likewise, the processor time that they allow, in cores. */
+double cgroup_cores(const char *membership, const char *mount);
+
 /* The most bytes that were resident since the last call, or NaN where the system does not say. Each call
  * hands freed memory back to the system and starts the count anew. */
 double machine_peak_memory(void);

@@ -1,4 +1,5 @@
-/* The memory that limits leave. Control groups are read from folders laid out as the kernel's. */
+/* The memory and the cores that limits leave. Control groups are read from folders laid out as the kernel's.
+ */
 #include "testing.h"
 
 #include <ftw.h>
@@ -43,7 +44,7 @@ static void put(const char *path, const char *text)
     assert_true(file && fputs(text, file) >= 0 && fclose(file) == 0);
 }
 
-static void takes_the_tightest_ancestor_and_counts_idle_cache_as_free(void **state)
+static void takes_the_tightest_ancestor_and_counts_file_cache_as_free(void **state)
 {
     (void)state;
     put("member", "0::/jobs/ours\n");
@@ -53,9 +54,29 @@ static void takes_the_tightest_ancestor_and_counts_idle_cache_as_free(void **sta
     put("two/jobs/memory.max", "1000\n");
     put("two/jobs/memory.current", "700\n");
     put("two/jobs/memory.stat", "anon 400\nactive_file 50\ninactive_file 250\n");
-    assert_close(550, cgroup_free_memory("member", "two"), 0);
+    assert_close(600, cgroup_free_memory("member", "two"), 0);
     put("two/jobs/ours/memory.max", "300\n");
     assert_close(200, cgroup_free_memory("member", "two"), 0);
+    put("two/jobs/ours/memory.high", "250\n");
+    assert_close(150, cgroup_free_memory("member", "two"), 0);
+}
+
+static void takes_the_tightest_quota_of_processor_time(void **state)
+{
+    (void)state;
+    put("member", "0::/jobs/ours\n");
+    put("cpu/jobs/ours/cpu.max", "max 100000\n");
+    assert_true(isinf(cgroup_cores("member", "cpu")));
+    put("cpu/cpu.max", "800000 100000\n");
+    put("cpu/jobs/cpu.max", "125000 50000\n");
+    assert_close(2.5, cgroup_cores("member", "cpu"), 0);
+    put("member", "9:cpuset:/other\n8:cpu,cpuacct:/jobs/ours\n");
+    put("old/cpu/other/cpu.cfs_quota_us", "1000\n");
+    put("old/cpu/other/cpu.cfs_period_us", "1000\n");
+    put("old/cpu/jobs/ours/cpu.cfs_quota_us", "-1\n");
+    put("old/cpu/jobs/cpu.cfs_quota_us", "3000\n");
+    put("old/cpu/jobs/cpu.cfs_period_us", "1000\n");
+    assert_close(3, cgroup_cores("member", "old"), 0);
 }
 
 static void reads_version_1_where_a_container_sees_only_its_own_group(void **state)
@@ -88,7 +109,8 @@ static void takes_one_thread_where_address_space_is_short(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(takes_the_tightest_ancestor_and_counts_idle_cache_as_free),
+        cmocka_unit_test(takes_the_tightest_ancestor_and_counts_file_cache_as_free),
+        cmocka_unit_test(takes_the_tightest_quota_of_processor_time),
         cmocka_unit_test(reads_version_1_where_a_container_sees_only_its_own_group),
         cmocka_unit_test(takes_one_thread_where_address_space_is_short),
     };

@@ -5,6 +5,25 @@ local parameters = {}
 
 local MOST_INSTRUCTIONS, MOST_BYTES = 1000000, 1 << 19
 
+--- Lua text that holds no strings, with its comments taken out as Lua finds them: from left to right, so that `---[[`
+--- is a line's comment. Line ends stay, for the line numbers in messages, and so does a block that is never closed.
+---@param text string
+---@return string
+local function without_comments(text)
+  local parts, from = {}, 1
+  while true do
+    local start = text:find("--", from, true)
+    if not start then break end
+    local level = text:match("^%[(=*)%[", start + 2)
+    local last = level and select(2, text:find("]" .. level .. "]", start, true))
+    if level and not last then break end
+    last = last or select(2, text:find("^[^\r\n]*", start))
+    parts[#parts + 1] = text:sub(from, start - 1) .. " " .. text:sub(start, last):gsub("[^\r\n]+", "")
+    from = last + 1
+  end
+  return table.concat(parts) .. text:sub(from)
+end
+
 --- What the file returns. It sees a part of `math` and nothing else, and is stopped if it goes on for long. A string
 --- would bring its methods along, so all that can make one is refused.
 ---@param path string
@@ -13,8 +32,7 @@ local function contents(path)
   if core.file_kind(path) ~= "file" then core.fail(path .. ": no such file") end
   local file <close>, reason = io.open(path, "rb")
   if not file then core.fail(reason) end
-  local text = (file:read(MOST_BYTES) or ""):gsub("^\239\187\191", ""):gsub("%-%-%[(=*)%[.-%]%1%]", " ")
-    :gsub("%-%-[^\n]*", "")
+  local text = without_comments((file:read(MOST_BYTES) or ""):gsub("^\239\187\191", ""))
   if text:find("[\"':]") or text:find("%[[%[=]") or text:find("..", 1, true) or file:read(0) then
     core.fail(path .. ": not a file of parameters, which may hold only numbers and arithmetic")
   end

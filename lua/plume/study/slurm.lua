@@ -2,13 +2,17 @@
 local core = require("plume.core")
 local record = require("plume.study.record")
 
+--- Slurm's default MaxArraySize is 1001, which allows indices up to this.
+local LARGEST_ARRAY = 1000
+
 local TRIALS = [[
 #!/bin/sh
 #SBATCH --job-name=plume-trials
-#SBATCH --array=1-{tasks}
+#SBATCH --array=1-{array}
 #SBATCH --cpus-per-task=1
 #SBATCH --output=trials-%a.log
-exec {plume} --threads "${SLURM_CPUS_PER_TASK:-1}" --shard "$SLURM_ARRAY_TASK_ID/{tasks}" \
+# The argument is the number of tasks in the arrays before this one.
+exec {plume} --threads "${SLURM_CPUS_PER_TASK:-1}" --shard "$((${1:-0} + SLURM_ARRAY_TASK_ID))/{tasks}" \
   {arguments}
 ]]
 
@@ -24,8 +28,17 @@ local SUBMIT = [[
 # Submits the study, or what is left of it. Arguments go to sbatch, as in --partition=long --time=4:00:00.
 set -eu
 cd "$(dirname "$0")"
-trials=$(sbatch --parsable "$@" trials.sbatch)
-sbatch --dependency="afterany:${trials%%;*}" "$@" gather.sbatch
+# An array's indices must stay below MaxArraySize, so more tasks than that go into several arrays.
+limit=$(scontrol show config 2>/dev/null | sed -n 's/^MaxArraySize *= *\([0-9]*\).*/\1/p')
+most=$((${limit:-0} > 1 ? ${limit:-0} - 1 : {largest}))
+before=0 arrays= log=trials-%a.log
+while [ "$before" -lt {tasks} ]; do
+  count=$(({tasks} - before < most ? {tasks} - before : most))
+  job=$(sbatch --parsable --array="1-$count" --output="$log" "$@" trials.sbatch "$before")
+  before=$((before + count))
+  arrays=$arrays:${job%%;*} log=trials-$before+%a.log
+done
+sbatch --dependency="afterany$arrays" "$@" gather.sbatch
 ]]
 
 --- Text as one word of a shell command.
@@ -50,6 +63,7 @@ return function(script, options)
     end
   end
   local fields = { plume = quote(core.program()) .. " " .. quote(core.real_path(script)), tasks = options.tasks,
+    array = math.min(options.tasks, LARGEST_ARRAY), largest = LARGEST_ARRAY,
     arguments = table.concat(words, " "), out = quote(given.out) }
   local folder = options.out .. "/slurm"
   core.make_folder(folder)

@@ -2,12 +2,15 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "core/text.h"
 #include "io/input.h"
@@ -203,13 +206,33 @@ static Status inspect(Context *ctx, const char *path, char resolved[static PATH_
     return status;
 }
 
+/* HDF5 takes a shared lock to read a file, and has one result for that failing and for damage. */
+static Status check_open(Context *ctx, const char *path, int result)
+{
+    int descriptor = result == NC_EHDFERR ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    if (descriptor < 0)
+        return check_header(ctx, result);
+    int cause = flock(descriptor, LOCK_SH | LOCK_NB) == 0 ? 0 : errno;
+    close(descriptor);
+    if (cause == EWOULDBLOCK)
+        return fail(ctx, BAD_FILE,
+                    "the file is locked by a program that has it open for writing; wait until that "
+                    "has closed it, or read a copy");
+    if (cause != 0)
+        return fail(ctx, BAD_FILE,
+                    "the file cannot be locked for reading (%s); set HDF5_USE_FILE_LOCKING=FALSE, "
+                    "or copy it to another disk",
+                    strerror(cause));
+    return check_header(ctx, result);
+}
+
 static Status open_and_read(Context *ctx, const char *path, NetcdfReader read, void *result)
 {
     char resolved[PATH_MAX];
     NetcdfFile file = {0};
     size_t capacity = 0;
     TRY(inspect(ctx, path, resolved));
-    TRY(check_header(ctx, nc_open(resolved, NC_NOWRITE, &file.id)));
+    TRY(check_open(ctx, resolved, nc_open(resolved, NC_NOWRITE, &file.id)));
     file.global = (NetcdfVariable){.file = &file, .name = "", .path = "", .group = file.id, .id = NC_GLOBAL};
     Status status = load_attributes(ctx, &file.arena, &file.global);
     if (status == OK)

@@ -2,9 +2,16 @@
 
 #include <float.h>
 #include <math.h>
+#include <netcdf_filter.h>
 
 /* Models fill land with 1e20, 1e35 and the like, and converters lose the attribute that says so. */
 #define UNDECLARED_FILL 9e19
+
+#define FILTER_ADVICE                                                                                        \
+    "set HDF5_PLUGIN_PATH to a folder with its plugin, or copy the file with nccopy -F none where it is "    \
+    "installed"
+
+enum { MOST_FILTERS = 32 }; /* HDF5's limit for one variable */
 
 static bool is_real(nc_type type)
 {
@@ -142,6 +149,39 @@ static double decode(NetcdfDecoder *decoder, double stored)
     return value;
 }
 
+/* The filters that are usual in netCDF files, by their numbers in the HDF Group's register. */
+static const char *filter_name(unsigned id)
+{
+    static const struct {
+        unsigned id;
+        const char *name;
+    } known[] = {{4, "szip"},    {307, "bzip2"},        {32000, "LZF"}, {32001, "Blosc"},
+                 {32004, "LZ4"}, {32008, "Bitshuffle"}, {32013, "ZFP"}, {32015, "Zstandard"}};
+    for (size_t n = 0; n < COUNT_OF(known); n++)
+        if (known[n].id == id)
+            return known[n].name;
+    return "a filter";
+}
+
+static Status explain_failure(Context *ctx, const NetcdfVariable *variable, int result)
+{
+    unsigned ids[MOST_FILTERS];
+    size_t count = 0;
+    if (nc_inq_var_filter_ids(variable->group, variable->id, &count, NULL) != NC_NOERR ||
+        count > MOST_FILTERS || nc_inq_var_filter_ids(variable->group, variable->id, &count, ids) != NC_NOERR)
+        count = 0;
+    for (size_t n = 0; n < count; n++)
+        if (nc_inq_filter_avail(variable->group, ids[n]) != NC_NOERR)
+            return fail(ctx, BAD_FILE,
+                        "%s is compressed with %s (HDF5 filter %u), which is not installed; " FILTER_ADVICE,
+                        variable->path, filter_name(ids[n]), ids[n]);
+    if (result == NC_ENOFILTER)
+        return fail(ctx, BAD_FILE, "%s is compressed with a filter that is not installed; " FILTER_ADVICE,
+                    variable->path);
+    return fail(ctx, BAD_FILE, "the values of %s cannot be read, so the file may be damaged: %s",
+                variable->path, nc_strerror(result));
+}
+
 Status netcdf_read_slab(Context *ctx, const NetcdfVariable *variable, NetcdfDecoder *decoder,
                         const size_t *start, const size_t *count, double *values)
 {
@@ -152,8 +192,7 @@ Status netcdf_read_slab(Context *ctx, const NetcdfVariable *variable, NetcdfDeco
         size *= count[d];
     int result = size ? nc_get_vara_double(variable->group, variable->id, start, count, values) : NC_NOERR;
     if (result != NC_NOERR && result != NC_ERANGE) /* which is what an infinity gives */
-        return fail(ctx, BAD_FILE, "the values of %s cannot be read, so the file may be damaged: %s",
-                    variable->path, nc_strerror(result));
+        return explain_failure(ctx, variable, result);
     for (size_t n = 0; n < size; n++)
         values[n] = decode(decoder, values[n]);
     return OK;

@@ -172,6 +172,25 @@ describe("what is not a whole netCDF file", function()
   end)
 end)
 
+describe("a sound file that cannot be read", function()
+  it("is said to be locked, while another program writes it", function()
+    local path = forecast.plain({ { "v(y, x)", { 1, 2, 3, 4, 5, 6 } } })
+    local status, _, errors = forecast.run(("Field.read(%q)"):format(path),
+      "unset HDF5_USE_FILE_LOCKING; flock --exclusive --close " .. path)
+    assert.equal(1, status)
+    assert.matches("locked by a program that has it open for writing", errors)
+  end)
+
+  -- The file is synthetic. Its v went through a filter that changed nothing, registered under ZFP's number.
+  it("names the compression filter that it needs, and gives its other variables", function()
+    local path, options = "tests/files/unknown_filter.nc", { spacing = { 1, 1 } }
+    local _, _, errors = forecast.run(("Field.read(%q, 'v', { spacing = { 1, 1 } })"):format(path),
+      "HDF5_PLUGIN_PATH=" .. support.folder())
+    assert.matches("v is compressed with ZFP %(HDF5 filter 32013%), which is not installed; set HDF5_PLUGIN", errors)
+    assert.same({ 1, 2, 3, 4 }, Field.read(path, "w", options):values())
+  end)
+end)
+
 describe("a file of 20 GB", function()
   local steps = function(...) return table.concat(forecast.steps(...), ", ") end
   -- Without fill values the file is a hole on the disk, which reads as zeros. Its last value is set.

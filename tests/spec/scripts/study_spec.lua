@@ -115,9 +115,29 @@ describe("plume simulation_study", function()
   it("writes Slurm jobs that make the same table, wherever they run from", function()
     local folder = support.folder()
     assert.matches("submit.sh", run(folder, SMALL .. [[--slurm --tasks 2 --out "it's 100% here"]]))
-    run(folder, [[cd it*/slurm && for n in 1 2; do SLURM_ARRAY_TASK_ID=$n sh trials.sbatch || exit; done &&
+    run(folder, [[cd it*/slurm && export SLURM_ARRAY_TASK_ID=1 && sh trials.sbatch && sh trials.sbatch 1 &&
       rm ../table.csv && sh gather.sbatch && sh -n submit.sh]])
     assert.equal(whole, support.read(folder .. "/it's 100% here/table.csv"))
+  end)
+
+  it("submits every share once, in arrays that Slurm's MaxArraySize allows", function()
+    local folder = support.folder()
+    run(folder, SMALL .. "--slurm --tasks 2300 --out out")
+    support.write(folder .. "/sbatch", '#!/bin/sh\necho "$*" >>../../calls; wc -l <../../calls | sed "s/$/;cluster/"')
+    for config, expected in pairs({
+      [""] = { "1-1000 0", "1-1000 1000", "1-300 2000", "afterany:1:2:3" },
+      ["MaxArraySize            = 2001"] = { "1-2000 0", "1-300 2000", "afterany:1:2" },
+    }) do
+      support.write(folder .. "/scontrol", "#!/bin/sh\necho '" .. config .. "'")
+      local calls = run(folder, "chmod +x sbatch scontrol; rm -f calls; PATH=$PWD:$PATH sh out/slurm/submit.sh "
+        .. "--mem=2G >/dev/null && cat calls")
+      local found = {}
+      for array, before in calls:gmatch("array=(%S+) %S+ %-%-mem=2G trials.sbatch (%d+)") do
+        found[#found + 1] = array .. " " .. before
+      end
+      found[#found + 1] = calls:match("dependency=(%S+)")
+      assert.same(expected, found)
+    end
   end)
 
   it("refuses a folder with other settings, and leaves it as it was", function()
