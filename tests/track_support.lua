@@ -33,4 +33,9 @@ function track_support.warnings(path, before)
   return select(3, track_support.run(("Track.read(%q, { value = 'salinity' })"):format(path), before))
 end
 
+--- The same with more options, which are Lua code.
+function track_support.warnings_with(path, options)
+  return select(3, track_support.run(("Track.read(%q, { value = 'salinity', %s })"):format(path, options)))
+end
+
 return track_support

@@ -10,4 +10,10 @@ extern const BindType track_type;
 int track_read_files(lua_State *L);
 int track_get_dropped(lua_State *L);
 
+/* core.read_waypoints(path, options): the same for a route, whose rows need no value and then have NaN. */
+int core_read_waypoints(lua_State *L);
+
+/* core.unit(text, "length" or "speed"): the metres or m/s in the unit that a heading names, or nil. */
+int core_unit(lua_State *L);
+
 #endif

@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "bind/options.h"
+#include "bind/time.h"
 #include "bind/track.h"
 #include "io/track/read.h"
-
-static const char *const who = "Track.read";
+#include "io/units.h"
 
 /* Strings that a request points to stay on the stack, or in the caller's tables. */
 static const char *read_column(const Options *options, const char *name)
@@ -24,8 +24,9 @@ static const char *read_column(const Options *options, const char *name)
 }
 
 /* The table under an option, whose keys are roles, with z for depth. */
-static Options open_by_role(const Options *options, const char *name, const char *context)
+static Options open_by_role(const Options *options, const char *name)
 {
+    const char *context = lua_pushfstring(options->L, "%s: %s", options->who, name);
     const char *keys[ROLES + 2] = {"z"};
     memcpy(keys + 1, role_names, sizeof role_names);
     if (!option_push(options, name))
@@ -35,8 +36,8 @@ static Options open_by_role(const Options *options, const char *name, const char
 
 static void read_roles(const Options *options, TrackRequest *request)
 {
-    Options columns = open_by_role(options, "columns", "Track.read: columns");
-    Options units = open_by_role(options, "units", "Track.read: units");
+    Options columns = open_by_role(options, "columns");
+    Options units = open_by_role(options, "units");
     for (Role role = 0; role < ROLES; role++) {
         bool depth = role == ROLE_DEPTH;
         request->columns[role] =
@@ -50,52 +51,147 @@ static void read_roles(const Options *options, TrackRequest *request)
 
 static const double *read_list(const Options *options, const char *name, size_t *count)
 {
-    return option_push(options, name) ? bind_list(options->L, -1, who, name, count) : NULL;
+    return option_push(options, name) ? bind_list(options->L, -1, options->who, name, count) : NULL;
 }
 
-static TrackRequest read_request(lua_State *L)
+static void read_flags(const Options *options, TrackRequest *request)
+{
+    lua_State *L = options->L;
+    if (!option_push(options, "flags"))
+        return;
+    int list = lua_gettop(L);
+    if (!lua_istable(L, list))
+        bind_type_error(L, list, options->who, "flags", "a list of numbers or words");
+    size_t count = lua_rawlen(L, list);
+    double *numbers = bind_scratch(L, count + 1, sizeof *numbers);
+    const char **words = bind_scratch(L, count + 1, sizeof *words);
+    request->flags = numbers;
+    request->flag_words = words;
+    for (size_t n = 1; n <= count; n++) {
+        Number number;
+        if (lua_rawgeti(L, list, (lua_Integer)n) != LUA_TSTRING)
+            numbers[request->flag_count++] = bind_number(L, -1, options->who, "a flag");
+        else if (number_from_text(lua_tostring(L, -1), &number))
+            numbers[request->flag_count++] = number.value;
+        else
+            *words++ = lua_tostring(L, -1);
+        lua_pop(L, 1);
+    }
+}
+
+/* Two options that come together and stand in place of columns; NULL if neither is given. */
+static const double *read_position(const Options *options, const TrackRequest *request, Role first,
+                                   Role second)
+{
+    lua_State *L = options->L;
+    const Role roles[] = {first, second};
+    if (!option_given(options, role_names[first]) && !option_given(options, role_names[second]))
+        return NULL;
+    double *position = bind_scratch(L, 2, sizeof *position);
+    for (int n = 0; n < 2; n++) {
+        const char *name = role_names[roles[n]], *column = request->columns[roles[n]];
+        bool is_number = option_push(options, name) && lua_type(L, -1) == LUA_TNUMBER;
+        position[n] = is_number ? lua_tonumber(L, -1) : NAN;
+        if (!isfinite(position[n]) || (column && *column))
+            bind_error(L,
+                       "%s: %s and %s are two numbers, the position of every sample; for a column, give only "
+                       "columns = {%s = \"...\"}",
+                       options->who, role_names[first], role_names[second], name);
+        double most = roles[n] == ROLE_LAT ? 90 : roles[n] == ROLE_LON ? 720 : INFINITY;
+        if (fabs(position[n]) > most)
+            bind_type_error(L, -1, options->who, name, most == 90 ? "from -90 to 90" : "in degrees");
+    }
+    return position;
+}
+
+static const double *read_time(const Options *options)
+{
+    const double year_9999 = 2.534e11;
+    if (!option_push(options, "time"))
+        return NULL;
+    double *time = bind_scratch(options->L, 1, sizeof *time);
+    *time = check_time(options->L, -2, options->who, "time");
+    if (fabs(*time) > year_9999)
+        bind_type_error(options->L, -2, options->who, "time", "seconds since 1970");
+    return time;
+}
+
+static const double *read_depth(const Options *options, const TrackRequest *request)
+{
+    lua_State *L = options->L;
+    if (!option_push(options, "depth"))
+        return NULL;
+    bool named = request->columns[ROLE_DEPTH] || request->columns[ROLE_PRESSURE];
+    if (lua_type(L, -1) != LUA_TNUMBER || !isfinite(lua_tonumber(L, -1)) || (named && !request->waypoints))
+        bind_error(
+            L, "%s: depth is the metres of every sample; for a column, give only columns = {depth = \"...\"}",
+            options->who);
+    double *depth = bind_scratch(L, 1, sizeof *depth);
+    *depth = lua_tonumber(L, -2);
+    return depth;
+}
+
+static TrackRequest read_request(lua_State *L, const char *who, bool waypoints)
 {
     static const Mark marks[] = {POINT, COMMA, NO_MARK};
     static const DateOrder orders[] = {DAY_FIRST, MONTH_FIRST, YEAR_FIRST, ORDER_UNKNOWN};
     Options options = options_open(L, 2, who,
                                    NAMES("value", "columns", "units", "decimal", "dates", "missing", "flags",
-                                         "max_gap", "sensor", "depth"));
+                                         "max_gap", "sensor", "depth", "lat", "lon", "x", "y", "time"));
+    luaL_checkstack(L, 3 * ROLES + 32, who);
     TrackRequest request = {
         .decimal = marks[option_choice(&options, "decimal", NAMES(".", ","), 2)],
         .dates = orders[option_choice(&options, "dates", NAMES("dmy", "mdy", "ymd"), 3)],
         .max_gap = option_positive(&options, "max_gap", 0),
         .sensor = option_string(&options, "sensor", NULL),
+        .waypoints = waypoints,
     };
     request.missing = read_list(&options, "missing", &request.missing_count);
-    request.flags = read_list(&options, "flags", &request.flag_count);
+    read_flags(&options, &request);
     read_roles(&options, &request);
-    if (!option_given(&options, "depth"))
-        return request;
-    option_push(&options, "depth");
-    if (lua_type(L, -1) != LUA_TNUMBER || !isfinite(lua_tonumber(L, -1)) || request.columns[ROLE_DEPTH] ||
-        request.columns[ROLE_PRESSURE])
-        bind_error(
-            L, "%s: depth is the metres of every sample; for a column, give only columns = {depth = \"...\"}",
-            who);
-    double *depth = bind_scratch(L, 1, sizeof *depth);
-    *depth = lua_tonumber(L, -2);
-    request.depth = depth;
+    request.depth = read_depth(&options, &request);
+    request.degrees = read_position(&options, &request, ROLE_LAT, ROLE_LON);
+    request.metres = read_position(&options, &request, ROLE_X, ROLE_Y);
+    request.time = read_time(&options);
     return request;
 }
 
 /* The counts of dropped rows are kept as the track's user value. */
-int track_read_files(lua_State *L)
+static int read_files(lua_State *L, const char *who, bool waypoints)
 {
     lua_settop(L, 2);
     size_t count;
     const char *const *paths = bind_paths(L, 1, who, &count);
-    TrackRequest request = read_request(L);
+    TrackRequest request = read_request(L, who, waypoints);
     size_t *dropped = bind_scratch(L, DROP_REASONS, sizeof *dropped);
     void **slot = bind_new(L, &track_type);
     lua_pushvalue(L, -2);
     lua_setiuservalue(L, -2, 1);
     *slot = track_read(bind_context(L), paths, count, &request, dropped);
     return bind_made(L, NULL);
+}
+
+int track_read_files(lua_State *L)
+{
+    return read_files(L, "Track.read", false);
+}
+
+int core_read_waypoints(lua_State *L)
+{
+    return read_files(L, "Path.read", true);
+}
+
+int core_unit(lua_State *L)
+{
+    const char *units = luaL_checkstring(L, 1);
+    const Unit *length = units_find(units, MEASURE_LENGTH);
+    bool is_speed = bind_choice(L, 2, "unit", "the measure", NAMES("length", "speed"));
+    double size = is_speed ? units_in_metres_per_second(units) : length ? length->scale : NAN;
+    if (isnan(size))
+        lua_pushnil(L);
+    else
+        lua_pushnumber(L, size);
+    return 1;
 }
 
 int track_get_dropped(lua_State *L)

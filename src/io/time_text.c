@@ -197,15 +197,14 @@ static bool take_clock(const char **at, double *seconds)
 }
 
 /* Z, UTC, +02:00, -0500 or GMT+2, if there is one: how many seconds it is ahead of UTC. */
-static bool take_zone(const char **at, int *ahead)
+static bool take_zone(const char **at, double *ahead)
 {
     skip(at, " ");
-    if (take_one_of(at, "Zz"))
-        return true;
-    if (!take_word(at, "utc"))
-        take_word(at, "gmt");
+    bool zulu = take_one_of(at, "Zz");
+    if (zulu || take_word(at, "utc") || take_word(at, "gmt"))
+        *ahead = 0;
     int sign = **at == '-' ? -1 : 1, hours, minutes = 0;
-    if (!take_one_of(at, "+-"))
+    if (zulu || !take_one_of(at, "+-"))
         return true;
     if (!take_digits(at, 2, &hours))
         return false;
@@ -236,11 +235,10 @@ static TimeReading settle(const WrittenDate *date, DateOrder *order, double *mid
     return isnan(*midnight) ? TIME_UNREADABLE : TIME_READ;
 }
 
-TimeReading time_from_text(const char *text, DateOrder *order, double *seconds)
+TimeReading time_in_zone(const char *text, DateOrder *order, double ahead, double *seconds)
 {
     WrittenDate date = {0};
     double clock = 0, midnight;
-    int ahead = 0;
     skip(&text, " \t");
     if (!take_date(&text, &date))
         return TIME_UNREADABLE;
@@ -264,18 +262,27 @@ TimeReading time_from_text(const char *text, DateOrder *order, double *seconds)
     return reading;
 }
 
+TimeReading time_from_text(const char *text, DateOrder *order, double *seconds)
+{
+    return time_in_zone(text, order, 0, seconds);
+}
+
 bool time_from_iso(const char *text, double *seconds)
 {
     return time_from_text(text, &(DateOrder){ORDER_UNKNOWN}, seconds) == TIME_READ;
 }
 
-bool time_of_day_from_text(const char *text, double *seconds)
+bool time_of_day_in_zone(const char *text, double ahead, double *seconds)
 {
-    int ahead = 0;
     if (!take_clock(&text, seconds) || !take_zone(&text, &ahead))
         return false;
     *seconds -= ahead;
     return !*text;
+}
+
+bool time_of_day_from_text(const char *text, double *seconds)
+{
+    return time_of_day_in_zone(text, 0, seconds);
 }
 
 const char *time_to_iso(double seconds, char text[static TIME_TEXT_SIZE])

@@ -19,11 +19,15 @@ typedef enum { TIME_READ, TIME_UNREADABLE, TIME_AMBIGUOUS } TimeReading;
  * A year of two digits comes last, but with dashes (22-05-11) it may come first, so that needs an order. */
 TimeReading time_from_text(const char *text, DateOrder *order, double *seconds);
 
+/* The same where a time without a zone is `ahead` seconds ahead of UTC. */
+TimeReading time_in_zone(const char *text, DateOrder *order, double ahead, double *seconds);
+
 /* The same for ISO 8601 and whatever else has one meaning. */
 bool time_from_iso(const char *text, double *seconds);
 
 /* Reads a time of day alone, 07:25:56.5 or 7:25 PM, as seconds since midnight. */
 bool time_of_day_from_text(const char *text, double *seconds);
+bool time_of_day_in_zone(const char *text, double ahead, double *seconds);
 
 /* Writes 2022-05-11T07:25:56Z, with milliseconds unless they are 0, and returns `text`. Outside the years
  * 0 to 9999 it writes the number of seconds. */

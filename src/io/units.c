@@ -9,6 +9,7 @@
 #include "core/context.h"
 #include "io/calendar.h"
 
+#define NAUTICAL_MILE 1852.0
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 static const Unit known_units[] = {
@@ -18,7 +19,8 @@ static const Unit known_units[] = {
     {"mm millimetre millimetres millimeter millimeters", MEASURE_LENGTH, false, 0.001, 0},
     {"km kilometre kilometres kilometer kilometers", MEASURE_LENGTH, true, 1000, 0},
     {"ft foot feet", MEASURE_LENGTH, false, 0.3048, 0},
-    {"fathom fathoms", MEASURE_LENGTH, false, 1.8288, 0},
+    {"nm nmi nautical", MEASURE_LENGTH, false, NAUTICAL_MILE, 0},
+    {"fm fathom fathoms", MEASURE_LENGTH, false, 1.8288, 0},
     {"dbar dbars db decibar decibars", MEASURE_PRESSURE, false, 1, 0},
     {"bar bars barg bara", MEASURE_PRESSURE, false, 10, 0},
     {"hpa mbar millibar millibars", MEASURE_PRESSURE, false, 0.01, 0},
@@ -34,6 +36,7 @@ static const Unit known_units[] = {
     {"hhmm", MEASURE_TIME, false, 100, 0},
     {"excel", MEASURE_TIME, false, DAY, -25569 * DAY},
     {"matlab datenum", MEASURE_TIME, false, DAY, -719529 * DAY},
+    {"cjd", MEASURE_TIME, false, DAY, -2440588 * DAY}, /* chronological Julian dates start at midnight */
     {"ms msec millisecond milliseconds", MEASURE_TIME, false, 1e-3, 0},
     {"us µs usec microsecond microseconds", MEASURE_TIME, false, 1e-6, 0},
     {"ns nanosecond nanoseconds", MEASURE_TIME, false, 1e-9, 0},
@@ -41,6 +44,12 @@ static const Unit known_units[] = {
     {"min mins minute minutes", MEASURE_TIME, true, 60, 0},
     {"h hr hrs hour hours", MEASURE_TIME, true, 3600, 0},
     {"d day days", MEASURE_TIME, true, DAY, 0},
+    {"mps ms", MEASURE_SPEED, false, 1, 0},
+    {"cmps cms", MEASURE_SPEED, false, 0.01, 0},
+    {"kn kt kts knot knots", MEASURE_SPEED, false, NAUTICAL_MILE / 3600, 0},
+    {"kmh kph kmph", MEASURE_SPEED, false, 1000.0 / 3600, 0},
+    {"mph", MEASURE_SPEED, false, 0.44704, 0},
+    {"fps", MEASURE_SPEED, false, 0.3048, 0},
 };
 
 bool units_mention(const char *units, const char *words)
@@ -110,6 +119,13 @@ double units_in_metres(const char *units)
 double units_in_seconds(const char *units)
 {
     return convert(units, MEASURE_TIME);
+}
+
+double units_in_metres_per_second(const char *units)
+{
+    const Unit *speed = units_find(units, MEASURE_SPEED), *length = units_find(units, MEASURE_LENGTH),
+               *time = units_find(units, MEASURE_TIME);
+    return speed ? speed->scale : length && time ? length->scale / time->scale : NAN;
 }
 
 /* Fofonoff and Millard (1983), UNESCO Technical Papers in Marine Science 44: for salinity 35 and 0 C. */

@@ -4,13 +4,20 @@
 
 #include <stdbool.h>
 
-typedef enum { MEASURE_NONE, MEASURE_LENGTH, MEASURE_PRESSURE, MEASURE_ANGLE, MEASURE_TIME } Measure;
+typedef enum {
+    MEASURE_NONE,
+    MEASURE_LENGTH,
+    MEASURE_PRESSURE,
+    MEASURE_ANGLE,
+    MEASURE_TIME,
+    MEASURE_SPEED
+} Measure;
 
 typedef struct {
     const char *words;
     Measure measure;
     bool usual;           /* these words mean the same in netCDF attributes, in any letter case */
-    double scale, offset; /* to metres, decibars, degrees, or seconds (since 1970) */
+    double scale, offset; /* to metres, decibars, degrees, seconds (since 1970) or m/s */
 } Unit;
 
 /* Whether the text has one of these words, which are in lower case with a space between. */
@@ -22,6 +29,9 @@ const Unit *units_find(const char *units, Measure measure);
 /* How many metres or seconds one of these units is; NaN if they measure something else. */
 double units_in_metres(const char *units);
 double units_in_seconds(const char *units);
+
+/* How many m/s one of these units is: "kn", "cm/s", "km h-1". NaN for what is no speed. */
+double units_in_metres_per_second(const char *units);
 
 /* Metres of sea water above a pressure in decibars. A latitude of NaN counts as 45. */
 double depth_from_pressure(double decibars, double lat);

@@ -1,21 +1,7 @@
-/* Track files, CSV and classic netCDF. A form feed parts the input into two files to be joined, and its
- * length picks the options. */
-#include <math.h>
-
+/* Track files: CSV, the tables of casts, and classic netCDF. A form feed parts the input into two files to be
+ * joined, and its length picks the options. */
 #include "core/track_ops.h"
-#include "fuzz.h"
-#include "io/track/read.h"
-
-static void check(const Track *track)
-{
-    bool timed = samples_timed(track->samples, track->count);
-    for (const Sample *sample = track->samples; sample < track->samples + track->count; sample++) {
-        REQUIRE(isfinite(sample->value) && isfinite(sample->point[Z]) && !isinf(sample->time));
-        REQUIRE(isfinite(sample->point[X] + sample->point[Y]) || isfinite(sample->lat + sample->lon));
-        REQUIRE(sample->segment >= 1 && sample->segment <= track->segments);
-        REQUIRE(!timed || sample == track->samples || sample[-1].time <= sample->time);
-    }
-}
+#include "track_check.h"
 
 static void use(Context *ctx, const Track *track)
 {
@@ -48,8 +34,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         REQUIRE(strstr(ctx.message, ".csv"));
         return 0;
     }
-    REQUIRE(track->count > 0);
-    check(track);
+    check_track(track);
     use(&ctx, track);
     track_free(track);
     return 0;

@@ -28,21 +28,27 @@ print(track, #track, track[2].value)]],
   {
     name = "Track.read",
     usage = "Track.read(path, {value =})",
-    text = [[Reads a track from CSV, or from netCDF in the forms of CF trajectories and OceanGliders. It finds the
-position, the depth or pressure, the time, `segment` and `sd` by their usual names, and warns of the rows that it
-drops. `path` may be a list: files that have the value are put together, and the others give positions and depths,
-interpolated in time. Where a file could mean two things, the error names the option that settles it.]],
+    text = [[Reads a track from CSV, from netCDF in the forms of CF trajectories, profiles and OceanGliders, or from a
+cast: Sea-Bird .cnv, CastAway, WHP exchange, ODV or PANGAEA. It finds the position, the depth or pressure, the time,
+`segment`, `sd` and quality flags by their usual names, and warns of the rows that it drops. `path` may be a list:
+files that have the value are put together, each cast as a segment, and the others give positions and depths,
+interpolated in time. Where a file could mean two things, the error or the warning names the option that settles it.]],
     options = {
       { "value", "the only column left", "the column or variable that holds the measurements" },
       { "columns", nil, "names or numbers of columns that it cannot guess, or `false` for none, under `x`, `y`, "
         .. "`lat`, `lon`, `depth`, `pressure`, `time`, `date`, `year`, `month`, `day`, `hour`, `minute`, `second`, "
         .. "`segment`, `sd`, `noise`, `flag`, `lat_minutes`, `lon_minutes`, `lat_side` or `lon_side`" },
       { "depth", "the file's", "metres for every sample, as from a vehicle at the surface" },
+      { "lat", "the file's", "with `lon`, the position of a cast or a mooring; in a list, of those that have none" },
+      { "lon", "the file's", "see `lat`" },
+      { "x", "the file's", "with `y`, the same in metres" },
+      { "y", "the file's", "see `x`" },
+      { "time", "the file's", "when a cast started; its seconds or times of day count from then" },
       { "units", "the file's", "units under the same keys, such as `{depth = \"ft\", time = \"UTC+2\"}`" },
       { "decimal", "as the file shows", "the decimal mark, `\".\"` or `\",\"`" },
       { "dates", "as the file shows", "`\"dmy\"`, `\"mdy\"` or `\"ymd\"`, for dates such as 05/11/22" },
       { "missing", "-999, -9999 and the like", "a list of the numbers that mean missing" },
-      { "flags", "all but suspect, bad and missing", "a list of the quality flags to accept" },
+      { "flags", "all but suspect, bad and missing", "a list of the quality flags to accept, numbers or words" },
       { "max_gap", "10, or five usual steps", "the longest pause, in seconds, across which to interpolate a "
         .. "position or a depth; giving it also interpolates within one file" },
       { "sensor", nil, "the `entity` to take from a log that mixes several" },
@@ -51,7 +57,9 @@ interpolated in time. Where a file could mean two things, the error names the op
 io.open("auv.csv", "w"):write("Time;Lat;Lon;DEP;Salinity (PSU)\n",
   "11.05.2022 07:25:56;63,4504;10,3963;0,5;22,42\n",
   "11.05.2022 07:25:57;63,4505;10,3964;0,7;22,61\n"):close()
-print(Track.read("auv.csv", { value = "salinity", columns = { depth = "DEP" } }))]],
+print(Track.read("auv.csv", { value = "salinity", columns = { depth = "DEP" } }))
+io.open("cast.csv", "w"):write("depth,salinity\n1,22.4\n3,30.1\n"):close()
+print(Track.read("cast.csv", { lat = 63.45, lon = 10.4, time = "2022-05-11T07:25" }))]],
   },
   {
     name = "Track:bin",

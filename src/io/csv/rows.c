@@ -13,6 +13,9 @@ struct Rows {
     Lines *lines;
     struct csv_parser parser;
     char delimiter;
+    size_t skipped_lines;
+    Row last;
+    bool unread;
 
     /* The row under way. */
     bool ended;
@@ -39,6 +42,16 @@ void rows_close(Rows *rows)
     free(rows);
 }
 
+Lines *rows_lines(Rows *rows)
+{
+    return rows->lines;
+}
+
+void rows_skip_lines(Rows *rows, size_t count)
+{
+    rows->skipped_lines = count;
+}
+
 static int is_space(unsigned char c)
 {
     return c == ' ';
@@ -52,7 +65,11 @@ Status rows_start(Context *ctx, Rows *rows, char delimiter)
     csv_set_delim(&rows->parser, delimiter == ' ' ? '\t' : delimiter);
     csv_set_space_func(&rows->parser, is_space);
     rows->delimiter = delimiter;
-    return lines_rewind(ctx, rows->lines);
+    rows->unread = false;
+    TRY(lines_rewind(ctx, rows->lines));
+    for (size_t n = 0; n < rows->skipped_lines; n++)
+        TRY(lines_next(ctx, rows->lines, &(Line){0}));
+    return OK;
 }
 
 static bool is_blank(char c)
@@ -110,12 +127,12 @@ static void squeeze_blanks(Line *line)
 static bool take_remark_sign(Line *line)
 {
     char *text = line->text + strspn(line->text, " ");
-    if (*text != '#' && *text != '%')
+    if (*text != '#' && *text != '%' && strncmp(text, "//", 2) != 0)
         return false;
     size_t word = strspn(text + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
     if (word > 0 && (text[word + 1] == '!' || text[word + 1] == '?' || strncmp(text, "#N/A", 4) == 0))
         return false;
-    text += strspn(text, "#%");
+    text += strspn(text, *text == '/' ? "/" : "#%");
     line->length -= (size_t)(text - line->text);
     line->text = text;
     return true;
@@ -148,7 +165,7 @@ static Status parse_row(Context *ctx, Rows *rows, Line line, const Row *row)
                 row->line);
 }
 
-Status rows_next(Context *ctx, Rows *rows, Row *row)
+static Status read_row(Context *ctx, Rows *rows, Row *row)
 {
     do {
         Line line;
@@ -167,6 +184,20 @@ Status rows_next(Context *ctx, Rows *rows, Row *row)
     row->count = rows->count;
     row->filled = rows->filled;
     return OK;
+}
+
+Status rows_next(Context *ctx, Rows *rows, Row *row)
+{
+    if (!rows->unread)
+        TRY(read_row(ctx, rows, &rows->last));
+    rows->unread = false;
+    *row = rows->last;
+    return OK;
+}
+
+void rows_unread(Rows *rows)
+{
+    rows->unread = true;
 }
 
 Status rows_count(Context *ctx, Rows *rows, size_t most, size_t *count)

@@ -14,18 +14,27 @@ typedef struct {
     size_t count;  /* of cells */
     size_t filled; /* the same without the empty ones at the end; at least 1 */
     size_t line;   /* where it starts */
-    bool remark;   /* it began with # or %, which has been taken off */
+    bool remark;   /* it began with #, % or //, which has been taken off */
 } Row;
 
 /* The stream stays the caller's. */
 Rows *rows_open(Context *ctx, FILE *stream);
 void rows_close(Rows *rows);
 
+/* For reading the file line by line. Call rows_start afterwards. */
+Lines *rows_lines(Rows *rows);
+
+/* From now on the file's first lines, which may be any text, are no rows. */
+void rows_skip_lines(Rows *rows, size_t count);
+
 /* Goes to the first row. The delimiter ' ' stands for any run of spaces and tabs. */
 Status rows_start(Context *ctx, Rows *rows, char delimiter);
 
 /* The next row that has any text. */
 Status rows_next(Context *ctx, Rows *rows, Row *row);
+
+/* Makes rows_next give its last row once more. */
+void rows_unread(Rows *rows);
 
 /* Counts the lines that are not empty, without parsing them, and stops once it is past `most`. Call
  * rows_start afterwards. */

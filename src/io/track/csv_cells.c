@@ -6,52 +6,84 @@
 
 #include "io/calendar.h"
 
-/* A date and a time of day are in separate cells unless the time is at least this many seconds. */
-#define FULL_TIME 1e8
-
 static bool has_column(const Cells *cells, Role role)
 {
     return cells->layout->columns[role] != NO_COLUMN;
 }
 
-/* Units such as "UTC+2" give the zone, and "dd/mm/yyyy" the order. */
-static Status read_time_units(Context *ctx, const char *units, Cells *cells)
+/* Units such as "dd/mm/yyyy" give the order. */
+static void read_order(const char *units, Cells *cells)
 {
-    const char *utc = strcasestr(units, "utc"), *day = strcasestr(units, "dd"),
-               *month = strcasestr(units, "mm");
-    utc = utc ? utc : strcasestr(units, "gmt");
-    const char *zone = utc ? utc + 3 + strspn(utc + 3, " ") : units;
-    double ignored;
-    if ((*zone == '+' || *zone == '-') && !strcasestr(units, "since")) {
-        char trial[LABEL_SIZE + 8];
-        snprintf(trial, sizeof trial, "00:00%s", zone);
-        if (time_of_day_from_text(trial, &ignored))
-            cells->zone = zone;
-    }
-    const char *zones =
-        "local lt cet cest mez mesz eet eest west bst est edt cst cdt mst mdt pst pdt akst akdt "
-        "hst ast adt ist jst kst sgt awst acst aest aedt nzst nzdt";
-    if (!*cells->zone && units_mention(units, zones))
-        return fail(ctx, BAD_FILE,
-                    "its times are in \"%s\"; say how far that is from UTC, as in units = {time = \"UTC+2\"}",
-                    units);
+    const char *day = strcasestr(units, "dd"), *month = strcasestr(units, "mm");
     if (!cells->order && day && month && (day == units || month == units))
         cells->order = day < month ? DAY_FIRST : MONTH_FIRST;
     if (!cells->order && strncasecmp(units, "yy", 2) == 0 && strncasecmp(units, "yyy", 3) != 0)
         cells->order = YEAR_FIRST;
-    return OK;
 }
 
-Status cells_prepare(Context *ctx, const Log *log, const CsvLayout *layout, Cells *cells)
+/* From a text that has "UTC+2" or starts as "-04:00" does. False if it has neither, and NaN for "UTC+25". */
+static bool read_offset(const char *text, double *ahead)
 {
-    *cells = (Cells){.log = log, .layout = layout, .zone = "", .order = log->request->dates};
+    const char *zone = name_find_zone(text), *sign = zone ? zone + 3 + strspn(zone + 3, " ") : text;
+    if ((!zone && *sign != '+' && *sign != '-') || strcasestr(text, "since"))
+        return false;
+    const char *digits = sign + strcspn(sign, "0123456789");
+    size_t length = strspn(digits, "0123456789:.");
+    char clock[32];
+    double seconds;
+    snprintf(clock, sizeof clock, "00:00%c%.*s", *sign == '+' ? '+' : '-', (int)length, digits);
+    *ahead = time_of_day_from_text(clock, &seconds) ? -seconds : NAN;
+    return true;
+}
+
+static bool names_zone(const char *text)
+{
+    return strcasestr(text, "local") ||
+           units_mention(text,
+                         "lt lst ldt cet cest mez mesz eet eest west bst est edt cst cdt mst mdt pst pdt "
+                         "akst akdt hst ast adt ist jst kst sgt awst acst aest aedt nzst nzdt");
+}
+
+/* The user's units are asked first, then those of the file, and then its headings. */
+static void read_zone(Cells *cells)
+{
+    const CsvLayout *layout = cells->layout;
+    const char *const *given = cells->log->request->units;
+    const char *texts[] = {given[ROLE_TIME],           given[ROLE_DATE],
+                           layout->units[ROLE_TIME],   layout->headings[ROLE_TIME],
+                           layout->units[ROLE_DATE],   layout->headings[ROLE_DATE],
+                           layout->headings[ROLE_HOUR]};
+    cells->ahead = 0;
+    cells->zone_name = NULL;
+    for (size_t n = 0; n < COUNT_OF(texts); n++) {
+        bool users = n < 2;
+        if (!texts[n])
+            continue;
+        if (read_offset(texts[n], &cells->ahead)) {
+            cells->zone_name = texts[n];
+            return;
+        }
+        if (!cells->zone_name && (users || !given[ROLE_TIME]) && names_zone(texts[n]))
+            cells->zone_name = texts[n];
+        else if (users && units_mention(texts[n], "utc gmt") && !strcasestr(texts[n], "since"))
+            return;
+    }
+    cells->ahead = cells->zone_name ? NAN : 0;
+}
+
+Status cells_prepare(Context *ctx, const CsvLayout *layout, Cells *cells)
+{
+    const Log *log = cells->log;
+    cells->layout = layout;
     for (Role role = 0; role < ROLES; role++) {
+        cells->conversions[role] = (Conversion){0};
         if (!has_column(cells, role))
             continue;
         TRY(conversion_for_role(ctx, log->path, role, layout->units[role], &cells->conversions[role]));
-        if (role == ROLE_TIME || (role == ROLE_DATE && !log->request->units[ROLE_TIME]))
-            TRY(read_time_units(ctx, layout->units[role], cells));
+        if (role == ROLE_TIME || role == ROLE_DATE)
+            read_order(layout->units[role], cells);
     }
+    read_zone(cells);
     return OK;
 }
 
@@ -100,7 +132,7 @@ static double settle_mark(Cells *cells, Role role, const char *text, Number numb
         return number.value;
     if (chosen || (cells->thousands[role] & mark))
         return round(1000 * number.value);
-    bool customary = mark == POINT || cells->layout->delimiter == ';' || (cells->decimal_anywhere & mark);
+    bool customary = mark == POINT || cells->delimiter == ';' || (cells->decimal_anywhere & mark);
     if (!customary || ((cells->decimal_anywhere | cells->assumed_decimal) & other_mark(mark)))
         return ask(cells, text,
                    "may have a decimal mark or a mark for thousands; give decimal = \".\" or \",\"");
@@ -149,17 +181,10 @@ double cells_degrees(Cells *cells, Role role)
     return *side && units_mention(side, lat ? "s south" : "w west") ? -fabs(degrees) : degrees;
 }
 
-static double read_date_text(Cells *cells, const char *text)
+static double read_date_text(Cells *cells, const char *text, double ahead)
 {
     double seconds;
-    TimeReading reading = TIME_UNREADABLE;
-    if (*cells->zone) {
-        char zoned[2 * LABEL_SIZE];
-        snprintf(zoned, sizeof zoned, "%.100s UTC%s", text, cells->zone);
-        reading = time_from_text(zoned, &cells->order, &seconds);
-    }
-    if (reading == TIME_UNREADABLE)
-        reading = time_from_text(text, &cells->order, &seconds);
+    TimeReading reading = time_in_zone(text, &cells->order, ahead, &seconds);
     if (reading == TIME_AMBIGUOUS)
         return ask(cells, text,
                    "may have the day or the month first; give dates = \"dmy\" or \"mdy\" (\"ymd\" if it "
@@ -178,24 +203,27 @@ static bool is_packed_date(const char *text, Role role)
 
 /* A whole time, in text or as a count. Seconds since 1970 stay below 1e11 until the year 5138, so a greater
  * count without units is of thousandths, millionths or billionths. */
-static double read_instant(Cells *cells, Role role)
+static double read_instant(Cells *cells, Role role, double ahead)
 {
     const char *text = cells_text(cells, role);
     const Conversion *conversion = &cells->conversions[role];
     double count;
     if ((!conversion->measure && is_packed_date(text, role)) || !read_number(cells, role, text, &count))
-        return read_date_text(cells, text);
-    if (conversion->measure)
-        return conversion_apply(conversion, count);
+        return read_date_text(cells, text, ahead);
+    if (isnan(ahead))
+        return NAN;
+    cells->counted = conversion->offset == 0 && role == ROLE_TIME;
+    if (conversion->measure) /* a spreadsheet's day numbers are in the zone, and seconds since 1970 are not */
+        return conversion_apply(conversion, count) - (conversion->offset == 0 ? 0 : ahead);
     if (role == ROLE_DATE && count < FULL_TIME)
         return ask(cells, text, "may be a day number; give units = {date = \"excel\"} or \"days since ...\"");
     return count / (count < 1e11 ? 1 : count < 1e14 ? 1e3 : count < 1e17 ? 1e6 : 1e9);
 }
 
-static double read_midnight(Cells *cells)
+static double read_midnight(Cells *cells, double ahead)
 {
     if (has_column(cells, ROLE_DATE))
-        return read_instant(cells, ROLE_DATE);
+        return read_instant(cells, ROLE_DATE, ahead);
     double year = cells_number(cells, ROLE_YEAR), month = cells_number(cells, ROLE_MONTH);
     double day = cells_number(cells, ROLE_DAY);
     if (!(year >= 0 && year < 1e4 && fabs(month) < 100 && fabs(day) < 100))
@@ -206,7 +234,7 @@ static double read_midnight(Cells *cells)
     double midnight;
     if (!time_from_iso(text, &midnight))
         return give_up(cells, cells_text(cells, ROLE_DAY));
-    return read_date_text(cells, text) + DAY * (day - floor(day));
+    return midnight - ahead + DAY * (day - floor(day));
 }
 
 static double read_clock_columns(Cells *cells)
@@ -225,28 +253,47 @@ static double continue_clock(Cells *cells, double clock)
     return cells->last_clock = clock;
 }
 
-double cells_time(Cells *cells)
+static double read_time(Cells *cells, double ahead)
 {
     bool dated = has_column(cells, ROLE_DATE) || has_column(cells, ROLE_DAY);
     if (!has_column(cells, ROLE_TIME))
-        return dated ? read_midnight(cells) + read_clock_columns(cells) : NAN;
+        return dated ? read_midnight(cells, ahead) + read_clock_columns(cells) : NAN;
     const char *text = cells_text(cells, ROLE_TIME), *point = strchr(text, '.');
     bool dotted_clock = dated && point && point != strrchr(text, '.');
     double time;
-    if ((strchr(text, ':') || dotted_clock) && time_of_day_from_text(text, &time)) {
+    if ((strchr(text, ':') || dotted_clock) && time_of_day_in_zone(text, ahead, &time)) {
         if (!dated)
             return continue_clock(cells, time);
     } else {
-        time = read_instant(cells, ROLE_TIME);
-        if (!dated || !(time < FULL_TIME))
+        time = read_instant(cells, ROLE_TIME, ahead);
+        if (!dated && cells->conversions[ROLE_TIME].sexagesimal && !isnan(time))
+            return continue_clock(cells, time - ahead);
+        if (!dated || !cells->counted || !(time < FULL_TIME))
             return time;
         if (!cells->conversions[ROLE_TIME].measure && !strchr(cells_text(cells, ROLE_DATE), ':'))
             return ask(cells, text,
                        "stands beside a date; give units = {time = \"hhmmss\"}, \"hhmm\" or \"s\"");
+        time -= ahead;
     }
     /* A date with a time of day in it is the whole time, unless that is midnight. */
-    double date = read_midnight(cells);
-    bool whole =
-        strchr(cells_text(cells, ROLE_DATE), ':') && !strstr(cells_text(cells, ROLE_DATE), "00:00:00");
-    return whole ? date : date + time;
+    const char *date = cells_text(cells, ROLE_DATE);
+    bool whole = strchr(date, ':') && !strstr(date, "00:00:00");
+    time = whole ? read_midnight(cells, ahead) : read_midnight(cells, 0) + time;
+    cells->counted = false;
+    return time;
+}
+
+double cells_time(Cells *cells)
+{
+    cells->counted = false;
+    double time = read_time(cells, cells->ahead);
+    if (isnan(time) && isnan(cells->ahead) && !isnan(read_time(cells, 0)))
+        return ask(cells, cells->zone_name,
+                   "does not say how far its times are from UTC; say so, as in units = {time = \"UTC+2\"}");
+    Number fraction;
+    int column = cells->layout->fraction_column;
+    if (column != NO_COLUMN && number_from_text(cells->row->cells[column], &fraction) && fraction.value > 0 &&
+        fraction.value < 1)
+        time += fraction.value;
+    return time;
 }

@@ -8,11 +8,16 @@
 #include "io/track/csv_layout.h"
 #include "io/track/units.h"
 
+/* A number of seconds below this is no time since 1970, but one of a day or of a mission. */
+#define FULL_TIME 1e8
+
 typedef struct {
     const Log *log;
     const CsvLayout *layout;
     Conversion conversions[ROLES];
-    const char *zone; /* for times that name none, as in "+02:00"; or "" */
+    char delimiter;
+    double ahead;          /* seconds ahead of UTC, of times that name no zone; NaN if it has only a name */
+    const char *zone_name; /* the text with that name */
 
     /* What the cells have proved. Marks are sets of bits. */
     unsigned decimal[ROLES], thousands[ROLES], decimal_anywhere;
@@ -23,11 +28,12 @@ typedef struct {
     /* The row at hand. */
     const Row *row;
     const char *unreadable; /* its first cell that is neither a number nor missing, or NULL */
-    double last_clock;
+    double last_clock;      /* NaN unless the times are times of day with no date */
+    bool counted;           /* its time is a number with no origin */
 } Cells;
 
-/* Works out the columns' units. */
-Status cells_prepare(Context *ctx, const Log *log, const CsvLayout *layout, Cells *cells);
+/* Takes up a layout, and works out its columns' units. The log, the delimiter and the order must be set. */
+Status cells_prepare(Context *ctx, const CsvLayout *layout, Cells *cells);
 
 /* Whether what has been proved could change a cell that was read before. */
 bool cells_need_rereading(const Cells *cells);

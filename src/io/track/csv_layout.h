@@ -1,19 +1,25 @@
-/* Where the table is in a CSV file, and what its columns hold. */
+/* What the columns under one header of a CSV file hold. */
 #ifndef PLUME_IO_TRACK_CSV_LAYOUT_H
 #define PLUME_IO_TRACK_CSV_LAYOUT_H
 
-#include "io/csv/rows.h"
-#include "io/track/log.h"
+#include "io/track/csv_flags.h"
+#include "io/track/csv_rivals.h"
 
-enum { NO_COLUMN = -1 };
+enum { MOST_STATION_COLUMNS = 16 };
 
 typedef struct {
-    char delimiter;
     size_t last_line;               /* where the last row before the data starts */
     size_t least_cells, most_cells; /* that a row of data may have */
     int columns[ROLES];             /* from 0, or NO_COLUMN */
-    char units[ROLES][LABEL_SIZE];
-    int unused_pressure_column; /* in decibars, beside a depth that the user did not name */
+    char headings[ROLES][2 * LABEL_SIZE], units[ROLES][LABEL_SIZE];
+    bool has_row_of_units;
+    int fraction_column; /* of a second, to add to the time */
+    CsvFlags flags;
+    CsvRivals rivals;
+
+    /* ODV fills this many columns on a station's first row only. One of them may be its time. */
+    int station_columns, station_time_column;
+    int event_column; /* PANGAEA's name for the row's station */
 
     /* In the logs of vehicles that run DUNE, x and y are metres north and east of lat and lon, and a column
      * "entity" says which sensor a row is from. */
@@ -21,7 +27,9 @@ typedef struct {
     int sensor_column;
 } CsvLayout;
 
-/* Also sets the log's roles, name, units and list of columns. */
-Status csv_layout_find(Context *ctx, Rows *rows, Log *log, CsvLayout *layout);
+/* From the header, which is the row last read, and the rows of units below it, which it reads too. Also sets
+ * the log's roles, name, units and list of columns. */
+Status csv_layout_make(Context *ctx, Rows *rows, const Row *row, TableFormat format, Log *log,
+                       CsvLayout *layout);
 
 #endif

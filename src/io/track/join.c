@@ -95,15 +95,46 @@ static Status fill_from(Context *ctx, Log *log, Log *source)
     return OK;
 }
 
+static bool gives_places(const Log *log)
+{
+    return !log_gives_samples(log) && !log_is_idle_cast(log);
+}
+
+/* Positions along the way are better than the one in a header, which stays only where they place nothing. */
+static bool lift_from_station(Log *log, const Log *logs, size_t count)
+{
+    bool navigated = false;
+    for (size_t n = 0; n < count; n++)
+        navigated |= gives_places(&logs[n]) && log_has_positions(&logs[n]);
+    if (!navigated || log->many_stations || log_has_positions(log) ||
+        isnan(log->station.lat + log->station.lon))
+        return false;
+    for (Sample *sample = log->samples; sample < log->samples + log->count; sample++)
+        sample->lat = sample->lon = NAN;
+    return true;
+}
+
+static void return_to_station(Log *log)
+{
+    for (const Sample *sample = log->samples; sample < log->samples + log->count; sample++)
+        if (!isnan(sample->lat) || !isnan(sample->point[X]))
+            return;
+    for (Sample *sample = log->samples; sample < log->samples + log->count; sample++)
+        log_place_at_station(log, sample);
+}
+
 Status log_join(Context *ctx, Log *logs, size_t count, size_t target)
 {
     Log *log = &logs[target];
     if (!log->has[ROLE_TIME])
         return OK;
+    bool lifted = lift_from_station(log, logs, count);
     if (log->request->max_gap > 0)
         TRY(fill_from(ctx, log, log));
     for (size_t n = 0; n < count; n++)
-        if (!logs[n].has[ROLE_VALUE])
+        if (gives_places(&logs[n]))
             TRY(fill_from(ctx, log, &logs[n]));
+    if (lifted)
+        return_to_station(log);
     return OK;
 }

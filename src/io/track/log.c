@@ -31,6 +31,41 @@ static bool will_join(const Log *log)
     return !log->alone || log->request->max_gap > 0;
 }
 
+bool log_gives_samples(const Log *log)
+{
+    return log->has[ROLE_VALUE] || log->request->waypoints;
+}
+
+bool log_has_positions(const Log *log)
+{
+    return (log->has[ROLE_X] && log->has[ROLE_Y]) || (log->has[ROLE_LAT] && log->has[ROLE_LON]);
+}
+
+bool log_place_at_station(const Log *log, Sample *sample)
+{
+    const double *degrees = log->request->degrees, *metres = log->request->metres;
+    bool own = !isnan(log->station.lat + log->station.lon), given = degrees || metres;
+    if (!(own || given) || log_has_positions(log) || !log_gives_samples(log))
+        return false;
+    own &= !(given && log->alone);
+    sample->lat = own ? log->station.lat : degrees ? degrees[0] : NAN;
+    sample->lon = own ? log->station.lon : degrees ? degrees[1] : NAN;
+    for (int axis = X; axis <= Y; axis++)
+        sample->point[axis] = !own && metres ? metres[axis] : NAN;
+    return true;
+}
+
+bool log_is_idle_cast(const Log *log)
+{
+    return !log_gives_samples(log) && !log_has_positions(log) && !isnan(log->station.lat);
+}
+
+double log_start(const Log *log)
+{
+    const double *given = log->request->time;
+    return given && (log->alone || isnan(log->station.time)) ? *given : log->station.time;
+}
+
 static Status lacks(Context *ctx, const Log *log, const char *what, const char *way_out)
 {
     return fail(ctx, BAD_FILE, "found no %s among %s; %s", what, log->offered, way_out);
@@ -38,28 +73,34 @@ static Status lacks(Context *ctx, const Log *log, const char *what, const char *
 
 Status log_check_roles(Context *ctx, const Log *log)
 {
-    const bool *has = log->has;
-    bool position = (has[ROLE_X] && has[ROLE_Y]) || (has[ROLE_LAT] && has[ROLE_LON]);
+    const bool *has = log->has, route = log->request->waypoints;
+    bool position = log_has_positions(log) || log_place_at_station(log, &(Sample){0});
     bool depth = has[ROLE_DEPTH] || has[ROLE_PRESSURE] || log->request->depth;
-    for (Role role = 0; log->alone && role < ROLES; role++) {
+    for (Role role = route ? ROLE_DEPTH : ROLE_VALUE; log->alone && role < ROLES; role++) {
         const char *wanted = log->request->columns[role];
         if (wanted && *wanted && !has[role])
             return fail(ctx, NOT_FOUND, "no column \"%s\" for the %s. Columns: %s", wanted, role_names[role],
                         log->offered);
     }
-    if (log->alone && !has[ROLE_VALUE])
+    if (log->alone && !log_gives_samples(log))
         return fail(ctx, BAD_FILE, "say which of %s holds the measurements, with {value = \"...\"}",
                     log->offered);
-    if (log->alone && !position)
+    if (route && !position)
         return lacks(ctx, log, "position",
-                     "name it with columns = {lat = \"...\", lon = \"...\"} or {x =, y =}, or give a list of "
-                     "files to join by time");
+                     "name it with columns = {lat = \"...\", lon = \"...\"} or {x =, y =}");
+    if (log->alone && !position)
+        return lacks(
+            ctx, log, "position",
+            "name it with columns = {lat = \"...\", lon = \"...\"} or {x =, y =}, give one for a cast, "
+            "as in lat = 63.45, lon = 10.4, or give a list of files to join by time");
     if (log->alone && !depth)
         return lacks(ctx, log, "depth",
                      "name it with columns = {depth = \"...\"} or {pressure = \"...\"}, or give one for "
-                     "every sample, as in depth = 0.5");
-    if (!has[ROLE_TIME] && !(has[ROLE_VALUE] && position && depth))
-        return lacks(ctx, log, "time to join the files by", "name it with columns = {time = \"...\"}");
+                     "every row, as in depth = 0.5");
+    if (!has[ROLE_TIME] && !(log_gives_samples(log) && position && depth) && !log_is_idle_cast(log))
+        return lacks(
+            ctx, log, position ? "time to join the files by" : "time to join the files by, and no position,",
+            "name it with columns = {time = \"...\"}, or give what it lacks with lat, lon and depth");
     return OK;
 }
 
@@ -81,6 +122,7 @@ void log_note_units(Log *log, const Conversion conversions[ROLES])
     log->in_decibars = vertical->measure == MEASURE_PRESSURE;
     log->may_be_absolute = vertical->may_be_absolute;
     log->xy_in_degrees = conversions[ROLE_X].measure == MEASURE_ANGLE;
+    log->xy_in_metres = conversions[ROLE_X].measure == MEASURE_LENGTH;
 }
 
 Status log_reserve(Context *ctx, Log *log, size_t rows)
@@ -115,9 +157,9 @@ static bool has_position(const Sample *sample)
 }
 
 /* DROP_REASONS for a sample that is whole. */
-static DropReason what_is_missing(const Sample *sample)
+static DropReason what_is_missing(const Log *log, const Sample *sample)
 {
-    if (isnan(sample->value))
+    if (isnan(sample->value) && !log->request->waypoints)
         return DROP_NO_VALUE;
     if (!has_position(sample))
         return DROP_NO_POSITION;
@@ -139,8 +181,11 @@ void log_add(Log *log, Sample sample, Origin origin)
         sample.lat = isnan(sample.lat) ? sample.point[Y] : sample.lat;
         sample.point[X] = NAN;
     }
-    if (log->request->depth)
+    if (log->request->depth && (isnan(sample.point[Z]) || !log->request->waypoints))
         sample.point[Z] = *log->request->depth;
+    log->is_cast |= log_place_at_station(log, &sample);
+    if (!log->has[ROLE_TIME])
+        sample.time = log_start(log);
     forget_half_positions(&sample);
     if (fabs(sample.lat) > 90 || fabs(sample.lon) > 720) {
         char text[64];
@@ -150,7 +195,7 @@ void log_add(Log *log, Sample sample, Origin origin)
     }
     DropReason reason = DROP_REASONS;
     if (!will_join(log))
-        reason = what_is_missing(&sample);
+        reason = what_is_missing(log, &sample);
     else if (!log->has[ROLE_VALUE] && !has_position(&sample) && isnan(sample.point[Z]))
         reason = DROP_NO_POSITION;
     if (reason == DROP_REASONS && log->has[ROLE_TIME] && isnan(sample.time))
@@ -167,7 +212,7 @@ void log_keep_whole(Log *log)
 {
     size_t kept = 0;
     for (size_t row = 0; row < log->count; row++) {
-        DropReason reason = what_is_missing(&log->samples[row]);
+        DropReason reason = what_is_missing(log, &log->samples[row]);
         const Sample *sample = &log->samples[row];
         char time[TIME_TEXT_SIZE], *example = reason < DROP_REASONS ? log->examples[reason] : NULL;
         if (!example)
@@ -189,14 +234,15 @@ static const char *way_out(const Log *log)
         return "; if positions are degrees and minutes, give units = {lat = \"ddmm\", lon = \"ddmm\"}, or "
                "\"degE7\" if they count 1e-7 degrees";
     if (log->dropped[DROP_FLAGGED] > log->count)
-        return "; flags = {...} lists the flags to accept";
+        return "; flags = {...} lists the flags to accept, and columns = {flag = false} ignores them";
     if (log->dropped[DROP_RAGGED] > log->count)
         return "; cells that hold the separator, such as decimal commas, must be quoted";
     if (log->dropped[DROP_NO_DEPTH] > log->count && log->alone && !log->has[ROLE_PRESSURE])
         return "; columns = {pressure = \"...\"} takes depths from a pressure";
     if (unplaced > log->count && log->has[ROLE_TIME] && log->has[ROLE_VALUE])
-        return log->alone ? "; max_gap = seconds interpolates places between rows"
-                          : "; check that the files share a clock, or raise max_gap";
+        return log->alone
+                   ? "; max_gap = seconds interpolates places between rows"
+                   : "; check that the files share a clock, or raise max_gap; a cast needs lat and lon";
     return "";
 }
 
@@ -231,17 +277,9 @@ bool log_is_missing(const Log *log, double number)
 {
     static const double usual[] = {-999, -9999, -99999, -999.9, -999.99, -9999.9, -9999.99, -9.99e-29};
     const TrackRequest *request = log->request;
-    if (fabs(number) >= 1e30)
+    if (fabs(number) >= 1e30 || is_listed(number, log->marks, log->mark_count))
         return true;
     if (request->missing)
         return is_listed(number, request->missing, request->missing_count);
     return number < 0 && is_listed(number, usual, COUNT_OF(usual));
-}
-
-bool log_rejects_flag(const Log *log, double flag)
-{
-    const TrackRequest *request = log->request;
-    if (request->flags)
-        return !isnan(flag) && !is_listed(flag, request->flags, request->flag_count);
-    return flag == 3 || flag == 4 || flag == 9;
 }

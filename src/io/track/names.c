@@ -1,9 +1,12 @@
 #include "io/track/names.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "core/text.h"
+#include "io/units.h"
 
 const char *const role_names[ROLES + 1] = {
     "value",    "depth", "pressure", "x",   "y",     "lat_minutes", "lon_minutes", "lat_side",
@@ -16,11 +19,13 @@ const char *const role_names[ROLES + 1] = {
 /* NOLINTBEGIN(bugprone-suspicious-missing-comma) */
 static const char *const usual_keys[ROLES] = {
     [ROLE_VALUE] = "value",
-    [ROLE_DEPTH] = "depth vehicledepth depthofvehicle dfsdepth ctddepth sensordepth gliderdepth mdepth depsm "
-                   "deph depthbelowsurface dybde dyp tiefe profondeur profundidad z down",
+    [ROLE_DEPTH] =
+        "sampledepth samplingdepth measurementdepth observationdepth depth vehicledepth "
+        "depthofvehicle dfsdepth ctddepth sensordepth gliderdepth mdepth depsm deph depthbelowsurface "
+        "dybde dyp tiefe profondeur profundidad z down instrumentdepth adepzz01 dephpr01 depbelow",
     [ROLE_PRESSURE] =
-        "pressure pres press seawaterpressure seapressure waterpressure ctdpressure ctdprs prdm "
-        "prsm sciwaterpressure",
+        "seapressure gaugepressure pressure pres press seawaterpressure waterpressure ctdpressure "
+        "ctdprs prdm prsm sciwaterpressure prespr01 presps01 presz",
     [ROLE_X] = "x easting east xeast posx xpos utmx utmeasting",
     [ROLE_Y] = "y northing north ynorth posy ypos utmy utmnorthing",
     [ROLE_LAT_MINUTES] = "latmin latminutes latitudemin latitudeminutes",
@@ -39,8 +44,9 @@ static const char *const usual_keys[ROLES] = {
     [ROLE_FLAG] = "qc qcflag qualityflag",
     [ROLE_TIME] = "precisetime timestamp datetime dateandtime isotime isodatetime unixtime unixtimestamp "
                   "epochtime posixtime epoch unix utctime time utc gmt yyyymmddthhmmsssss mpresenttime juld "
-                  "localtime timelocal timeofday elapsedtime missiontime tid zeit t",
-    [ROLE_DATE] = "date utcdate dato datum",
+                  "localtime timelocal timeofday elapsedtime missiontime tid zeit t yyyymmddthhmmss "
+                  "yyyymmddthhmm yyyymmddhhmmss yyyymmddhhmm hhmmss hhmm",
+    [ROLE_DATE] = "date utcdate dato datum yyyymmdd mondayyr",
     [ROLE_YEAR] = "year yyyy yr",
     [ROLE_MONTH] = "month mon",
     [ROLE_DAY] = "day",
@@ -51,8 +57,11 @@ static const char *const usual_keys[ROLES] = {
 /* NOLINTEND(bugprone-suspicious-missing-comma) */
 
 static const char *const short_forms[] = {
-    "salinity psal sal salt practicalsalinity seawaterpracticalsalinity seawatersalinity sal00",
-    "temperature temp watertemperature seawatertemperature t090c",
+    ("salinity psal sal salt practicalsalinity seawaterpracticalsalinity seawatersalinity sal00 "
+     "waterbodysalinity psalst01 psalpr01 psalcc01 psltzz01"),
+    ("temperature temp watertemperature seawatertemperature t090c ctdtmp its90watertemperature temppr01 "
+     "tempst01 tempcc01"),
+    "speed spd",
 };
 
 /* Who measured a thing, as in "NAV_DEPTH" and "field.latitude". "target", "home" and "bottom" make it
@@ -64,11 +73,15 @@ static const char *const source_keys =
 static const char *const unit_keys =
     "m cm mm km ft feet metres meters dbar db decibar bar mbar hpa kpa pa psi deg degree degrees dd rad n e "
     "w north east south west degw degn dege s sec secs seconds ms us ns min utc gmt iso iso8601 unix epoch "
-    "psu ppt pss78 c "
-    "degc";
+    "psu ppt pss78 c degc";
 
-/* The position of a key among those in a list, or NO_MATCH. */
-static int position_in(const char *list, const char *key)
+/* The same, but a column in such units often stands beside one in the usual ones. */
+static const char *const rare_unit_keys =
+    "metre meter foot fathom fathoms nmi psia psig ° °n °e °w °s °c h hr kn kt kts knot knots kmh kph mph "
+    "mps "
+    "cms yyyy yy hh ss hhmm hhmmss mmddyyyy ddmmyyyy yyyymmdd ddmm dddmm";
+
+int name_position(const char *list, const char *key)
 {
     size_t length = strlen(key);
     for (int position = 0; *list; position++) {
@@ -82,7 +95,7 @@ static int position_in(const char *list, const char *key)
 
 bool name_is_listed(const char *list, const char *name)
 {
-    return *name && position_in(list, name) != NO_MATCH;
+    return *name && name_position(list, name) != NO_MATCH;
 }
 
 void name_key(const char *name, char key[static LABEL_SIZE])
@@ -111,16 +124,44 @@ static const char *find_unit_words(const char *text)
     const char *end = text + strlen(text), *units = end;
     for (const char *start = end; start > text; start--) {
         bool hump = start[-1] >= 'a' && start[-1] <= 'z' && *start >= 'A' && *start <= 'Z';
-        if (!hump && !strchr(" _,/", start[-1]))
+        if (!hump && !strchr(" _,/", start[-1]) && strncmp(start, "°", strlen("°")) != 0)
             continue;
         char word[LABEL_SIZE], key[LABEL_SIZE];
         copy_trimmed(word, start, units);
         name_key(word, key);
-        if (*key && position_in(unit_keys, key) == NO_MATCH)
+        if (*key && !name_is_listed(unit_keys, key) && !name_is_listed(rare_unit_keys, key))
             break;
         units = start;
     }
     return units;
+}
+
+const char *name_find_zone(const char *text)
+{
+    for (; *text; text++) {
+        if (strncasecmp(text, "utc", 3) != 0 && strncasecmp(text, "gmt", 3) != 0)
+            continue;
+        const char *sign = text + 3 + strspn(text + 3, " ");
+        size_t length = strncmp(sign, "\u2212", 3) == 0 ? 3 : *sign == '+' || *sign == '-';
+        if (length && isdigit((unsigned char)sign[length + strspn(sign + length, " ")]))
+            return text;
+    }
+    return NULL;
+}
+
+/* What follows square brackets is a comment, and so are brackets after units: "Temp, °C (S/N 42)". */
+static void parse_brackets(const char *open, Heading *heading)
+{
+    const char *text = heading->text, *end = text + strlen(text), *close = strchr(open, ']');
+    if (*open != '[' || !close)
+        close = end - (end > open + 1 && strchr(")]}", end[-1]));
+    copy_trimmed(heading->name, text, open);
+    copy_trimmed(heading->units, open + 1, close);
+    const char *comma = strchr(heading->name, ',');
+    if (comma && find_unit_words(heading->name) == comma + 1) {
+        copy_trimmed(heading->units, comma + 1, comma + strlen(comma));
+        heading->name[comma - heading->name] = '\0';
+    }
 }
 
 void heading_parse(const char *text, Heading *heading)
@@ -130,10 +171,9 @@ void heading_parse(const char *text, Heading *heading)
     text = heading->text;
     const char *end = text + strlen(text), *open = strpbrk(text, "([{");
     if (open && open > text) {
-        copy_trimmed(heading->name, text, open);
-        copy_trimmed(heading->units, open + 1, end - (end > open + 1 && strchr(")]}", end[-1])));
+        parse_brackets(open, heading);
     } else {
-        const char *units = find_unit_words(text);
+        const char *zone = name_find_zone(text), *units = zone && zone > text ? zone : find_unit_words(text);
         copy_trimmed(heading->name, text, units);
         copy_trimmed(heading->units, units, end);
     }
@@ -146,13 +186,13 @@ enum { SOURCED_RANK = 250, SHORTEST_SOURCED = 3 };
 
 static int rank_in(const char *list, const Heading *heading)
 {
-    int whole = position_in(list, heading->whole_key);
-    int rank = whole != NO_MATCH ? whole : position_in(list, heading->key);
+    int whole = name_position(list, heading->whole_key);
+    int rank = whole != NO_MATCH ? whole : name_position(list, heading->key);
     for (const char *source = source_keys; rank == NO_MATCH && *source;) {
         size_t length = strcspn(source, " ");
         if (strncmp(heading->key, source, length) == 0 && strlen(heading->key) >= length + SHORTEST_SOURCED &&
-            position_in(list, heading->key + length) != NO_MATCH)
-            rank = SOURCED_RANK + position_in(list, heading->key + length);
+            name_position(list, heading->key + length) != NO_MATCH)
+            rank = SOURCED_RANK + name_position(list, heading->key + length);
         source += length + (source[length] == ' ');
     }
     return rank;
@@ -163,9 +203,11 @@ int heading_rank_usual(const Heading *heading, Role role)
     if (role == ROLE_TIME && strcmp(heading->key, "t") == 0) { /* T is a temperature */
         char units[LABEL_SIZE];
         name_key(heading->units, units);
-        if (*units ? position_in("s sec seconds ms utc", units) == NO_MATCH : *heading->name == 'T')
+        if (*units ? name_position("s sec seconds ms utc", units) == NO_MATCH : *heading->name == 'T')
             return NO_MATCH;
     }
+    if (role == ROLE_TIME && strcasestr(heading->units, "frac")) /* of a second */
+        return NO_MATCH;
     int rank = rank_in(usual_keys[role], heading);
     bool places =
         (role >= ROLE_DEPTH && role <= ROLE_LON) || role == ROLE_TIME; /* "gps_sd" is not the value's */
@@ -182,27 +224,47 @@ int heading_rank_named(const Heading *heading, const char *wanted)
         return NO_MATCH;
     if (strcmp(heading->whole_key, key) == 0)
         return 1;
-    if (strcmp(heading->key, key) == 0)
+    char text[LABEL_SIZE], unbracketed[LABEL_SIZE];
+    copy_trimmed(text, heading->text, heading->text + strcspn(heading->text, "([{"));
+    name_key(text, unbracketed);
+    if (strcmp(heading->key, key) == 0 || strcmp(unbracketed, key) == 0)
         return 2;
     for (size_t n = 0; n < COUNT_OF(short_forms); n++)
-        if (position_in(short_forms[n], key) == 0 && rank_in(short_forms[n], heading) != NO_MATCH)
+        if (name_position(short_forms[n], key) == 0 && rank_in(short_forms[n], heading) != NO_MATCH)
             return rank_in(short_forms[n], heading) < SOURCED_RANK ? 3 : 4;
     return NO_MATCH;
 }
 
-int heading_rank_companion(const Heading *heading, Role role, const Heading *value)
+int heading_handicap(const Heading *heading, Role role)
 {
-    const char *keys =
-        role == ROLE_SD ? usual_keys[ROLE_SD] : "qc qcflag qualityflag flag qcagg primaryflag flagw";
-    const char *key = heading->key + (strncmp(heading->key, "qartod", 6) == 0 ? 6 : 0);
+    char units[LABEL_SIZE];
+    name_key(heading->units, units);
+    bool companion = units_mention(heading->text, "qc qf flag quality") ||
+                     units_mention(heading->units, "sd std stdev error uncertainty");
+    bool rare = name_is_listed(rare_unit_keys, units) && !strpbrk(heading->text, "([{");
+    bool local = (role == ROLE_TIME || role == ROLE_DATE) && !units_mention(heading->text, "utc gmt");
+    return 4 * companion + 2 * rare + local;
+}
+
+bool heading_is_sd_of(const Heading *heading, const Heading *value)
+{
+    const char *key = heading->key;
     size_t length = strlen(value->key), own = strlen(key);
     if (length == 0 || own <= length)
-        return NO_MATCH;
+        return false;
     if (strncmp(key, value->key, length) == 0)
-        return position_in(keys, key + length);
+        return name_is_listed(usual_keys[ROLE_SD], key + length);
     char prefix[LABEL_SIZE];
     snprintf(prefix, sizeof prefix, "%.*s", (int)(own - length), key);
-    return strcmp(key + own - length, value->key) == 0 ? position_in(keys, prefix) : NO_MATCH;
+    return strcmp(key + own - length, value->key) == 0 && name_is_listed(usual_keys[ROLE_SD], prefix);
+}
+
+const char *heading_synonyms(const Heading *heading, Role role)
+{
+    for (size_t n = 0; role == ROLE_VALUE && n < COUNT_OF(short_forms); n++)
+        if (rank_in(short_forms[n], heading) < SOURCED_RANK)
+            return short_forms[n];
+    return usual_keys[role];
 }
 
 static bool is_named(const TrackRequest *request, Role role)
@@ -212,7 +274,8 @@ static bool is_named(const TrackRequest *request, Role role)
 
 bool role_is_sought(const TrackRequest *request, Role role)
 {
-    if (request->columns[role] || (request->depth && (role == ROLE_DEPTH || role == ROLE_PRESSURE)))
+    bool one_depth = request->depth && !request->waypoints;
+    if (request->columns[role] || (one_depth && (role == ROLE_DEPTH || role == ROLE_PRESSURE)))
         return false;
     bool metres = is_named(request, ROLE_X) || is_named(request, ROLE_Y);
     bool degrees = is_named(request, ROLE_LAT) || is_named(request, ROLE_LON);

@@ -5,9 +5,8 @@
 
 #include "io/netcdf/cf_time.h"
 #include "io/netcdf/values.h"
-#include "io/track/flags.h"
 #include "io/track/names.h"
-#include "io/track/netcdf_layout.h"
+#include "io/track/netcdf_flags.h"
 #include "io/units.h"
 
 typedef struct {
@@ -78,60 +77,41 @@ static void store(const Reader *reader, Role role, double number, Sample *sample
         sample->point[Z] = depth_from_pressure(number, sample->lat);
 }
 
-/* Reads a role into the samples, or, given a flag variable, marks those that it rules out. */
-static Status spread(Context *ctx, Reader *reader, Role role, const NetcdfVariable *flag)
+static Status read_role(Context *ctx, Reader *reader, Role role)
 {
     Arena scratch = {0};
-    const NetcdfVariable *variable = flag ? flag : reader->layout.variables[role];
-    const double *numbers =
-        flag ? flags_read(ctx, flag, reader->log, &scratch) : read_numbers(ctx, reader, role, &scratch);
+    const double *numbers = read_numbers(ctx, reader, role, &scratch);
     for (size_t sample = 0; numbers && sample < reader->layout.count; sample++) {
-        size_t index = netcdf_layout_index(&reader->layout, variable, sample);
-        double number = index == SIZE_MAX ? NAN : numbers[index];
-        if (flag)
-            reader->flagged[sample] |= number == 1;
-        else
-            store(reader, role, number, &reader->log->samples[sample]);
+        size_t index = netcdf_layout_index(&reader->layout, reader->layout.variables[role], sample);
+        store(reader, role, index == SIZE_MAX ? NAN : numbers[index], &reader->log->samples[sample]);
     }
     Status status = numbers ? check_interrupt(ctx) : ctx->status;
     arena_free(&scratch);
     return status;
 }
 
-static Status apply_flags(Context *ctx, Reader *reader)
+static void segment_along(Reader *reader, NetcdfDimension dimension)
 {
     const NetcdfLayout *layout = &reader->layout;
-    const NetcdfVariable *const *variables = layout->variables;
-    if (reader->log->request->columns[ROLE_FLAG])
-        return variables[ROLE_FLAG] ? spread(ctx, reader, ROLE_FLAG, variables[ROLE_FLAG]) : OK;
-    const NetcdfVariable *vertical = variables[variables[ROLE_DEPTH] ? ROLE_DEPTH : ROLE_PRESSURE];
-    const NetcdfVariable *judged[] = {variables[ROLE_VALUE], vertical, variables[ROLE_LAT],
-                                      variables[ROLE_LON], variables[ROLE_TIME]};
-    for (size_t n = 0; n < layout->file->count; n++) {
-        const NetcdfVariable *flag = &layout->file->variables[n];
-        bool applies = false;
-        for (size_t r = 0; r < COUNT_OF(judged); r++)
-            applies |= judged[r] && flags_belong_to(flag, judged[r]);
-        if (applies && netcdf_layout_covers(layout, flag))
-            TRY(spread(ctx, reader, ROLE_FLAG, flag));
-    }
-    return OK;
+    NetcdfVariable instances = {.rank = 1, .dimensions = {dimension}};
+    if (!netcdf_layout_covers(layout, &instances) ||
+        (dimension.length == layout->count && layout->tie_count == 0))
+        return;
+    for (size_t sample = 0; sample < layout->count; sample++)
+        store(reader, ROLE_SEGMENT, (double)netcdf_layout_index(layout, &instances, sample),
+              &reader->log->samples[sample]);
 }
 
-/* Each of several trajectories is a segment. */
-static void segment_by_trajectory(Reader *reader)
+/* Each of several trajectories is a segment, and so is each station whose profiles are tied to it. */
+static void segment_by_instance(Reader *reader)
 {
-    for (size_t n = 0; n < reader->layout.file->count; n++) {
-        NetcdfVariable identifier = reader->layout.file->variables[n];
-        if (identifier.rank == 0 || strcmp(netcdf_text(&identifier, "cf_role"), "trajectory_id") != 0)
-            continue;
-        identifier.rank = 1; /* without the characters of a name */
-        if (!netcdf_layout_covers(&reader->layout, &identifier) ||
-            (netcdf_size(&identifier) == reader->layout.count && !reader->layout.tie))
-            continue;
-        for (size_t sample = 0; sample < reader->layout.count; sample++)
-            store(reader, ROLE_SEGMENT, (double)netcdf_layout_index(&reader->layout, &identifier, sample),
-                  &reader->log->samples[sample]);
+    const NetcdfLayout *layout = &reader->layout;
+    if (layout->tie_count > 0 && layout->tie_count + layout->shape->rank > 2)
+        segment_along(reader, layout->ties[layout->tie_count - 1].instances);
+    for (size_t n = 0; n < layout->file->count; n++) {
+        const NetcdfVariable *identifier = &layout->file->variables[n];
+        if (identifier->rank > 0 && strcmp(netcdf_text(identifier, "cf_role"), "trajectory_id") == 0)
+            segment_along(reader, identifier->dimensions[0]);
     }
 }
 
@@ -164,15 +144,14 @@ static Status read_samples(Context *ctx, Reader *reader)
         return OK;
     reader->flagged = TAKE(ctx, &reader->arena, bool, reader->layout.count);
     TRY(reader->arena.status);
-    if (reader->layout.tie)
-        TRY(netcdf_layout_read_instances(ctx, &reader->layout, &reader->arena));
+    TRY(netcdf_layout_read_ties(ctx, &reader->layout, &reader->arena));
     for (size_t sample = 0; sample < reader->layout.count; sample++)
         log->samples[sample] = sample_unknown();
-    segment_by_trajectory(reader);
+    segment_by_instance(reader);
     for (size_t n = 0; n < COUNT_OF(order); n++)
         if (reader->layout.variables[order[n]])
-            TRY(spread(ctx, reader, order[n], NULL));
-    TRY(apply_flags(ctx, reader));
+            TRY(read_role(ctx, reader, order[n]));
+    TRY(netcdf_flags_apply(ctx, &reader->layout, reader->flagged));
     log_note_units(log, reader->conversions);
     sift(reader);
     return OK;

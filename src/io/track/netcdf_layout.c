@@ -18,10 +18,13 @@ static const struct {
     [ROLE_TIME] = {"time", "T", ""},
 };
 
-static bool is_by_instance(const NetcdfLayout *layout, const NetcdfVariable *variable)
+/* The tie along whose instances a variable lies, or -1. */
+static int level_of(const NetcdfLayout *layout, const NetcdfVariable *variable)
 {
-    return layout->tie && variable->rank == 1 &&
-           strcmp(variable->dimensions[0].name, layout->instance_dimension) == 0;
+    for (int level = 0; level < layout->tie_count && variable->rank == 1; level++)
+        if (variable->dimensions[0].id == layout->ties[level].instances.id)
+            return level;
+    return -1;
 }
 
 /* Where a dimension comes among the samples', or -1. OceanSITES files give positions dimensions of their
@@ -38,22 +41,32 @@ bool netcdf_layout_covers(const NetcdfLayout *layout, const NetcdfVariable *vari
 {
     for (int d = 0; d < variable->rank; d++)
         if (variable->dimensions[d].length != 1 && place_of(layout, &variable->dimensions[d]) < 0)
-            return is_by_instance(layout, variable) && netcdf_size(variable) <= TRACK_ROW_LIMIT;
+            return level_of(layout, variable) >= 0 && netcdf_size(variable) <= TRACK_ROW_LIMIT;
     return netcdf_size(variable) <= layout->count;
+}
+
+static size_t follow_ties(const NetcdfLayout *layout, int level, size_t index)
+{
+    for (const Tie *tie = layout->ties; tie <= layout->ties + level; tie++) {
+        double instance = tie->instance_of[index];
+        if (!(instance >= 0 && instance < (double)tie->instances.length))
+            return SIZE_MAX;
+        index = (size_t)instance;
+    }
+    return index;
 }
 
 size_t netcdf_layout_index(const NetcdfLayout *layout, const NetcdfVariable *variable, size_t sample)
 {
-    if (is_by_instance(layout, variable)) {
-        double instance = layout->instances[sample];
-        return instance >= 0 && instance < (double)variable->dimensions[0].length ? (size_t)instance
-                                                                                  : SIZE_MAX;
-    }
     size_t at[NETCDF_MAX_RANK] = {0}, index = 0;
     for (int d = layout->shape->rank - 1; d >= 0; d--) {
         at[d] = sample % layout->shape->dimensions[d].length;
         sample /= layout->shape->dimensions[d].length;
     }
+    int level = level_of(layout, variable);
+    if (level >= 0)
+        return follow_ties(layout, level,
+                           at[netcdf_dimension_index(layout->shape, layout->ties->elements.id)]);
     for (int d = 0; d < variable->rank; d++)
         if (variable->dimensions[d].length != 1)
             index = index * variable->dimensions[d].length + at[place_of(layout, &variable->dimensions[d])];
@@ -80,7 +93,8 @@ static int rank_by_attributes(const NetcdfLayout *layout, const NetcdfVariable *
 static int rank_of(const NetcdfLayout *layout, const NetcdfVariable *variable, Role role)
 {
     const char *wanted = layout->log->request->columns[role];
-    if (!netcdf_is_numeric(variable) && !(role == ROLE_FLAG && variable->type == NC_CHAR))
+    if (!netcdf_is_numeric(variable) &&
+        !(role == ROLE_FLAG && (variable->type == NC_CHAR || variable->type == NC_STRING)))
         return NO_MATCH;
     if (layout->shape && !netcdf_layout_covers(layout, variable))
         return NO_MATCH;
@@ -92,7 +106,7 @@ static int rank_of(const NetcdfLayout *layout, const NetcdfVariable *variable, R
         return rank != NO_MATCH ? rank : heading_rank_named(&heading, wanted) != NO_MATCH ? 100 : NO_MATCH;
     }
     heading_parse(layout->shape ? layout->shape->name : "", &value);
-    if (role == ROLE_SD && heading_rank_companion(&heading, role, &value) != NO_MATCH)
+    if (role == ROLE_SD && heading_is_sd_of(&heading, &value))
         return -1;
     int rank = heading_rank_usual(&heading, role);
     rank = rank != NO_MATCH ? rank : rank_by_attributes(layout, variable, role);
@@ -124,41 +138,72 @@ static Status assign(Context *ctx, NetcdfLayout *layout, Role role)
     return OK;
 }
 
-static void find_ragged_array(NetcdfLayout *layout)
+static const NetcdfDimension *find_dimension(const NetcdfVariable *near, const char *name)
 {
-    for (size_t n = 0; layout->shape->rank == 1 && n < layout->file->count; n++) {
-        const NetcdfVariable *variable = &layout->file->variables[n];
-        const NetcdfDimension *samples = layout->shape->dimensions;
-        if (variable->rank != 1 || !netcdf_is_numeric(variable) || netcdf_size(variable) > TRACK_ROW_LIMIT)
-            continue;
-        bool along_samples = variable->dimensions[0].id == samples->id;
-        const char *named = netcdf_text(variable, along_samples ? "instance_dimension" : "sample_dimension");
-        if (*named && along_samples != (strcmp(named, samples->name) == 0)) {
-            layout->tie = variable;
-            layout->instance_dimension = along_samples ? named : variable->dimensions[0].name;
-        }
-    }
+    for (const NetcdfVariable *each = near->file->variables; each < near->file->variables + near->file->count;
+         each++)
+        for (int d = 0; d < each->rank && each->group == near->group; d++)
+            if (strcmp(each->dimensions[d].name, name) == 0)
+                return &each->dimensions[d];
+    return NULL;
 }
 
-/* The tie holds each sample's instance, or else how many samples each instance has. */
-Status netcdf_layout_read_instances(Context *ctx, NetcdfLayout *layout, Arena *arena)
+/* Adds the tie that the elements of a dimension have, if they have one. */
+static bool add_tie(NetcdfLayout *layout, const NetcdfDimension *elements)
 {
-    double *numbers = layout->instances = netcdf_read_all(ctx, layout->tie, AS_COORDINATE, arena);
+    for (size_t n = 0; n < layout->file->count; n++) {
+        const NetcdfVariable *variable = &layout->file->variables[n];
+        if (variable->rank != 1 || !netcdf_is_numeric(variable) || netcdf_size(variable) > TRACK_ROW_LIMIT)
+            continue;
+        const NetcdfDimension *instances = NULL;
+        if (variable->dimensions[0].id == elements->id)
+            instances = find_dimension(variable, netcdf_text(variable, "instance_dimension"));
+        else if (strcmp(netcdf_text(variable, "sample_dimension"), elements->name) == 0)
+            instances = variable->dimensions;
+        if (instances && instances->id != elements->id &&
+            netcdf_dimension_index(layout->shape, instances->id) < 0) {
+            layout->ties[layout->tie_count++] = (Tie){variable, *elements, *instances, NULL};
+            return true;
+        }
+    }
+    return false;
+}
+
+static void find_ties(NetcdfLayout *layout)
+{
+    for (int d = 0; d < layout->shape->rank && layout->tie_count == 0; d++)
+        if (add_tie(layout, &layout->shape->dimensions[d]))
+            add_tie(layout, &layout->ties[0].instances);
+}
+
+static Status read_tie(Context *ctx, Tie *tie, Arena *arena)
+{
+    double *numbers = tie->instance_of = netcdf_read_all(ctx, tie->variable, AS_COORDINATE, arena);
     if (!numbers)
         return ctx->status;
-    if (layout->tie->dimensions[0].id == layout->shape->dimensions[0].id)
+    if (tie->variable->dimensions[0].id == tie->elements.id)
         return OK;
-    layout->instances = TAKE(ctx, arena, double, layout->count);
+    size_t element = 0, count = tie->elements.length;
+    if (count > TRACK_ROW_LIMIT)
+        return fail(ctx, BAD_FILE, "\"%s\" is longer than the limit of %d", tie->elements.name,
+                    TRACK_ROW_LIMIT);
+    tie->instance_of = TAKE(ctx, arena, double, count);
     TRY(arena->status);
-    size_t sample = 0;
-    for (size_t instance = 0; instance < netcdf_size(layout->tie); instance++) {
-        if (numbers[instance] > (double)(layout->count - sample))
-            return fail(ctx, BAD_FILE, "\"%s\" counts more samples than there are", layout->tie->name);
-        for (size_t end = sample + (size_t)fmax(numbers[instance], 0); sample < end; sample++)
-            layout->instances[sample] = (double)instance;
+    for (size_t instance = 0; instance < tie->instances.length; instance++) {
+        if (numbers[instance] > (double)(count - element))
+            return fail(ctx, BAD_FILE, "\"%s\" counts more samples than there are", tie->variable->name);
+        for (size_t end = element + (size_t)fmax(numbers[instance], 0); element < end; element++)
+            tie->instance_of[element] = (double)instance;
     }
-    for (; sample < layout->count; sample++)
-        layout->instances[sample] = NAN;
+    for (; element < count; element++)
+        tie->instance_of[element] = NAN;
+    return OK;
+}
+
+Status netcdf_layout_read_ties(Context *ctx, NetcdfLayout *layout, Arena *arena)
+{
+    for (int level = 0; level < layout->tie_count; level++)
+        TRY(read_tie(ctx, &layout->ties[level], arena));
     return OK;
 }
 
@@ -197,14 +242,15 @@ Status netcdf_layout_find(Context *ctx, NetcdfLayout *layout)
             log_offer(log, variable->path);
     }
     static const Role shapes[] = {ROLE_VALUE, ROLE_LAT, ROLE_X, ROLE_DEPTH, ROLE_PRESSURE};
-    for (size_t n = 0; n < (log->alone ? 1 : COUNT_OF(shapes)) && !layout->shape; n++) {
+    for (size_t n = 0; n < (log->alone && !log->request->waypoints ? 1 : COUNT_OF(shapes)) && !layout->shape;
+         n++) {
         TRY(assign(ctx, layout, shapes[n]));
         layout->shape = layout->variables[shapes[n]];
     }
     if (!layout->shape)
         return log_check_roles(ctx, log);
     layout->count = netcdf_size(layout->shape);
-    find_ragged_array(layout);
+    find_ties(layout);
     for (Role role = ROLE_DEPTH; role <= ROLE_TIME; role++) {
         const char *wanted = log->request->columns[role];
         if (wanted ? *wanted : role != ROLE_FLAG && role_is_sought(log->request, role))

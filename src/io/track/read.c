@@ -15,7 +15,7 @@ static Status read_log(Context *ctx, Log *log)
     if (netcdf_recognise(log->path))
         return log_read_netcdf(ctx, log);
     FILE *stream = input_open(ctx, log->path, NULL);
-    Status status = stream ? log_read_csv(ctx, stream, log) : BAD_FILE;
+    Status status = stream ? log_read_text(ctx, stream, log) : BAD_FILE;
     if (stream)
         fclose(stream);
     return status == OK || status == INTERRUPTED ? status
@@ -27,7 +27,7 @@ static Status check_named_columns(Context *ctx, const Log *logs, size_t count)
 {
     for (Role role = 0; role < ROLES; role++) {
         const char *wanted = logs->request->columns[role];
-        bool found = wanted ? !*wanted && role != ROLE_VALUE : role != ROLE_VALUE;
+        bool found = role == ROLE_VALUE ? logs->request->waypoints : !wanted || !*wanted;
         char offered[800] = "";
         for (size_t n = 0; n < count; n++) {
             found |= logs[n].has[role];
@@ -77,17 +77,47 @@ static Status read_logs(Context *ctx, Log *logs, size_t count)
         if (log->in_decibars)
             convert_pressures(ctx, log, lat);
         log_check(ctx, log);
-        if (!log->has[ROLE_VALUE])
+        if (log_is_idle_cast(log))
+            warning(ctx, "%s: this cast lacks the value, and is left out. Columns: %s", log->path,
+                    log->offered);
+        else if (!log_gives_samples(log))
             TRY(log_report(ctx, log));
     }
     for (size_t n = 0; n < count; n++) {
-        if (!logs[n].has[ROLE_VALUE])
+        if (!log_gives_samples(&logs[n]))
             continue;
         TRY(log_join(ctx, logs, count, n));
         log_keep_whole(&logs[n]);
         TRY(log_report(ctx, &logs[n]));
     }
     return OK;
+}
+
+static bool differ(double a, double b)
+{
+    return a != b && !(isnan(a) && isnan(b));
+}
+
+static bool is_profile(const Log *log)
+{
+    bool sinks = false;
+    for (const Sample *first = log->samples, *sample = first; sample < first + log->count; sample++) {
+        if (differ(sample->lat, first->lat) || differ(sample->lon, first->lon) ||
+            differ(sample->point[X], first->point[X]) || differ(sample->point[Y], first->point[Y]))
+            return false;
+        sinks |= sample->point[Z] != first->point[Z];
+    }
+    return sinks;
+}
+
+/* Each cast of a list is a segment, with a number above those that files have. */
+static void number_cast(Log *log, size_t place_in_list)
+{
+    enum { FIRST_CAST = 1 << 30 };
+    if (log->alone || log->has[ROLE_SEGMENT] || !(log->is_cast || is_profile(log)))
+        return;
+    for (size_t row = 0; row < log->count; row++)
+        log->samples[row].segment = FIRST_CAST + (int)place_in_list;
 }
 
 /* The first log hands its samples over, so that one long file is never held twice. */
@@ -118,23 +148,40 @@ static Status append(Context *ctx, Track *track, Log *log)
     return OK;
 }
 
+/* The user's position for one file stands in place of its columns. */
+static TrackRequest for_files(TrackRequest request, size_t count)
+{
+    for (Role role = ROLE_X; count == 1 && (request.degrees || request.metres) && role <= ROLE_LON; role++)
+        request.columns[role] = "";
+    return request;
+}
+
 Track *track_read(Context *ctx, const char *const *paths, size_t count, const TrackRequest *request,
                   size_t dropped[DROP_REASONS])
 {
     Track *track = track_new(ctx, 0);
     Log *logs = NEW(ctx, Log, count);
+    TrackRequest settled = for_files(*request, count);
     for (size_t n = 0; logs && n < count; n++)
-        logs[n] = (Log){.path = paths[n], .request = request, .alone = count == 1, .noise = NAN};
+        logs[n] = (Log){.path = paths[n],
+                        .request = &settled,
+                        .alone = count == 1,
+                        .noise = NAN,
+                        .station = {NAN, NAN, NAN}};
     Status status = track && logs ? read_logs(ctx, logs, count) : NO_MEMORY;
     memset(dropped, 0, DROP_REASONS * sizeof *dropped);
     for (size_t n = 0; logs && n < count; n++) {
-        if (status == OK && logs[n].has[ROLE_VALUE])
+        if (status == OK && log_gives_samples(&logs[n])) {
+            number_cast(&logs[n], n);
             status = append(ctx, track, &logs[n]);
+        }
         for (int reason = 0; reason < DROP_REASONS; reason++)
             dropped[reason] += logs[n].dropped[reason];
         free(logs[n].samples);
     }
     free(logs);
+    if (status == OK)
+        track_warn_if_constant(ctx, track, paths[0], request);
     if (status == OK && track_finish(ctx, track) == OK)
         return track;
     track_free(track);

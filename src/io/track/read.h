@@ -1,4 +1,4 @@
-/* Tracks from CSV and netCDF files. */
+/* Tracks from CSV, netCDF and the files of CTD casts. */
 #ifndef PLUME_IO_TRACK_READ_H
 #define PLUME_IO_TRACK_READ_H
 

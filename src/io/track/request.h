@@ -69,8 +69,12 @@ typedef struct {
     size_t missing_count;
     const double *flags; /* the quality flags to accept */
     size_t flag_count;
-    const double *depth; /* of every sample, in place of a column; or NULL */
-    double max_gap;      /* the longest pause, in seconds, across which to interpolate positions and depths */
+    const char *const *flag_words;  /* those of them that are text; NULL ends the list */
+    const double *depth;            /* of every sample, in place of a column; or NULL */
+    const double *degrees, *metres; /* lat and lon, or x and y, of a cast or a mooring; or NULL */
+    const double *time;             /* at which it started; or NULL */
+    bool waypoints;                 /* the rows need no value, and `depth` is only for those that have none */
+    double max_gap; /* the longest pause, in seconds, across which to interpolate positions and depths */
 } TrackRequest;
 
 #endif

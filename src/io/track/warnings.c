@@ -50,13 +50,59 @@ static void forget_null_fixes(Log *log)
             sample->lat = sample->lon = NAN;
 }
 
+/* With missing = {} the user vouches for every number. */
+static bool values_are_trusted(const TrackRequest *request)
+{
+    return request->missing && request->missing_count == 0;
+}
+
+void track_warn_if_constant(Context *ctx, const Track *track, const char *path, const TrackRequest *request)
+{
+    enum { FEWEST = 3 }; /* two samples are often equal by chance */
+    for (size_t row = 1; row < track->count; row++)
+        if (track->samples[row].value != track->samples->value)
+            return;
+    if (track->count >= FEWEST && !values_are_trusted(request))
+        warning(ctx,
+                "%s: all %zu values are %g, as if from the wrong column or a dead sensor; name another with "
+                "value = \"...\", or give missing = {} if they are right",
+                path, track->count, track->samples->value);
+}
+
+/* GIS programs head longitude and latitude X and Y. As metres, such a track would be a few steps long, and
+ * yet several times as far from its origin. */
+static void warn_of_degrees_as_metres(Context *ctx, const Log *log)
+{
+    const double few_steps = 5, times_as_far = 3;
+    double extent = 0, distance = INFINITY;
+    const Sample *first = NULL;
+    bool fractions = false;
+    for (const Sample *sample = log->samples; sample < log->samples + log->count; sample++) {
+        double x = sample->point[X], y = sample->point[Y];
+        if (!isnan(sample->lat) || fabs(x) > 360 || fabs(y) > 90)
+            return;
+        if (isnan(x))
+            continue;
+        first = first ? first : sample;
+        extent = fmax(extent, hypot(x - first->point[X], y - first->point[Y]));
+        distance = fmin(distance, hypot(x, y));
+        fractions |= 2 * x != floor(2 * x) || 2 * y != floor(2 * y); /* cell centres are often halves */
+    }
+    if (fractions && extent > 0 && extent < few_steps && distance > times_as_far * extent &&
+        !log->xy_in_metres)
+        warning(ctx,
+                "%s: x and y are taken as metres, but look like degrees; if they are, give units = {x = "
+                "\"degrees\", y = \"degrees\"}, and if not, {x = \"m\"}",
+                log->path);
+}
+
 static void warn_of_extreme_value(Context *ctx, const Log *log)
 {
     Extremes extremes = {0};
     for (size_t row = 0; row < log->count; row++)
         extremes_add(&extremes, log->samples[row].value);
     double mark = extremes_mark(&extremes, 1, 1, 0);
-    if (!isnan(mark) && !(log->request->missing && log->request->missing_count == 0))
+    if (!isnan(mark) && !values_are_trusted(log->request))
         warning(ctx,
                 "%s: the value %g is far from all others; if it means missing, list it, as in missing = {%g}",
                 log->path, mark, mark);
@@ -68,4 +114,8 @@ void log_check(Context *ctx, Log *log)
     warn_of_extreme_value(ctx, log);
     forget_null_fixes(log);
     forget_origin(ctx, log);
+    warn_of_degrees_as_metres(ctx, log);
+    if (log->alone && log->request->time && log->has[ROLE_TIME] && !log->took_start)
+        warning(ctx, "%s: its own times are used, not the option time; columns = {time = false} ignores them",
+                log->path);
 }

@@ -89,6 +89,41 @@ describe("Track.read of netCDF", function()
     end
   end)
 
+  describe("with profiles tied to", function()
+    local ragged = [[int size(profile); size:sample_dimension = "obs"; double z(obs), salinity(obs);]]
+    local rectangular = "double z(level), salinity(profile, level);"
+    local function two_levels(variables, data)
+      return read(netcdf("owner = 2; profile = 3; obs = 6; level = 2;",
+        'int of(profile); of:instance_dimension = "owner"; double time(profile);' .. TIME .. variables,
+        "of = 1, 0, 1; time = 0, 1, 2; salinity = 1, 2, 3, 4, 5, 6;" .. data))
+    end
+
+    it("trajectories has a segment for each trajectory", function()
+      local track = two_levels(
+        ragged .. 'double lat(profile), lon(profile); int id(owner); id:cf_role = "trajectory_id";',
+        "size = 1, 3, 2; z = 1, 1, 2, 3, 1, 2; lat = 60, 61, 62; lon = 1, 2, 3; id = 7, 8;")
+      assert.same({ 2, 1, 1, 1, 2, 2 }, column(track, "segment"))
+      assert.same({ 60, 61, 61, 61, 62, 62 }, column(track, "lat"))
+      assert.same({ time = START + 120, lat = 62, lon = 3, z = 2, value = 6, segment = 2 }, track[6])
+    end)
+
+    it("stations takes each position from the station, and follows its flag", function()
+      local stations, positions = "double lat(owner), lon(owner); byte position_qc(owner);", "lat = 60, 61; lon = 1, 2;"
+      local track = two_levels(ragged .. stations,
+        positions .. "size = 1, 3, 2; z = 1, 1, 2, 3, 1, 2; position_qc = 1, 1;")
+      assert.same({ { 61, 60, 60, 60, 61, 61 }, { 2, 1, 1, 1, 2, 2 } },
+        { column(track, "lat"), column(track, "segment") })
+      track = two_levels(rectangular .. stations, positions .. "z = 1, 2; position_qc = 4, 1;")
+      assert.same({ { 1, 2, 5, 6 }, { 61, 61, 61, 61 } }, { column(track, "value"), column(track, "lat") })
+    end)
+  end)
+
+  it("takes a mooring's position and time from the options", function()
+    local path = netcdf("n = 2;", "double depth(n), salinity(n);", "depth = 1, 2; salinity = 30, 31;")
+    assert.same({ time = 5, x = 10, y = 20, z = 2, value = 31, segment = 1 },
+      read(path, { x = 10, y = 20, time = 5 })[2])
+  end)
+
   it("joins its positions to the values of a CSV file", function()
     local positions = netcdf("n = 2;", "double time(n), lat(n), lon(n), depth(n);" .. TIME,
       "time = 0, 1; lat = 60, 61; lon = 1, 2; depth = 0, 4;")

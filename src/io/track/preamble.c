@@ -1,0 +1,303 @@
+#include "io/track/preamble.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/track/names.h"
+
+Status preamble_refuse_binary(Context *ctx, FILE *stream)
+{
+    static const struct {
+        const char *start, *what;
+    } formats[] = {
+        {"PK\3\4", "a zip archive or a workbook; unpack it, or save the sheet as CSV"},
+        {"\xd0\xcf\x11\xe0", "a workbook; save the sheet as CSV"},
+        {"\x1f\x8b", "compressed with gzip; unpack it first"},
+        {"MATLAB ", "a MATLAB file; export the table as CSV"},
+        {"PAR1\x15", "a Parquet file; export the table as CSV"},
+        {"version https://git-lfs", "a Git LFS pointer; fetch the file with git lfs pull"},
+    };
+    char head[32] = "";
+    size_t size = fread(head, 1, sizeof head - 1, stream);
+    for (size_t n = 0; size > 0 && n < COUNT_OF(formats); n++)
+        if (strncmp(head, formats[n].start, strlen(formats[n].start)) == 0)
+            return fail(ctx, BAD_FILE, "it is %s", formats[n].what);
+    return OK;
+}
+
+static bool starts(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
+/* The next line that has text, without the spaces and quotes before it. */
+static Status next_text(Context *ctx, Lines *lines, Line *line)
+{
+    do
+        TRY(lines_next(ctx, lines, line));
+    while (line->text && !*(line->text += strspn(line->text, " \t\"")));
+    return OK;
+}
+
+static Status recognise_seabird(Context *ctx, Lines *lines, Line line, Preamble *preamble)
+{
+    bool named = false;
+    while (line.text && strchr("*#", *line.text) && !starts(line.text, "*END*")) {
+        named |= starts(line.text, "# name 0 =");
+        TRY(next_text(ctx, lines, &line));
+    }
+    if (named && line.text && starts(line.text, "*END*"))
+        preamble->format = SEABIRD;
+    return OK;
+}
+
+static Status recognise_odv(Context *ctx, Lines *lines, Line line, Preamble *preamble)
+{
+    while (line.text && starts(line.text, "//"))
+        TRY(next_text(ctx, lines, &line));
+    char key[LABEL_SIZE];
+    name_key(line.text ? line.text : "", key);
+    if (starts(key, "cruisestationtype") || starts(key, "cruisemetavar"))
+        *preamble = (Preamble){.format = ODV, .lines = line.number - 1};
+    return OK;
+}
+
+static Status recognise_pangaea(Context *ctx, Lines *lines, Line line, Preamble *preamble)
+{
+    while (line.text && !starts(line.text, "*/"))
+        TRY(next_text(ctx, lines, &line));
+    if (line.text)
+        *preamble = (Preamble){.format = PANGAEA, .lines = line.number};
+    return OK;
+}
+
+/* "CTD" or "BOTTLE", with or without a comma and a stamp that starts with a date. */
+static bool is_exchange_stamp(const char *text)
+{
+    size_t length = starts(text, "CTD") ? strlen("CTD") : starts(text, "BOTTLE") ? strlen("BOTTLE") : 0;
+    const char *rest = text + length + strspn(text + length, ", ");
+    return length && (!*rest || (text[length] == ',' && strspn(rest, "0123456789") > 0));
+}
+
+Status preamble_recognise(Context *ctx, Lines *lines, Preamble *preamble)
+{
+    Line line;
+    TRY(lines_rewind(ctx, lines));
+    TRY(next_text(ctx, lines, &line));
+    if (!line.text)
+        return OK;
+    if (starts(line.text, "* Sea-Bird"))
+        preamble->format = SEABIRD;
+    else if (starts(line.text, "% Device"))
+        preamble->format = CASTAWAY;
+    else if (is_exchange_stamp(line.text))
+        *preamble = (Preamble){.format = EXCHANGE, .lines = line.number};
+    else if (starts(line.text, "/* DATA DESCRIPTION"))
+        return recognise_pangaea(ctx, lines, line, preamble);
+    else if (strchr("*#", *line.text))
+        return recognise_seabird(ctx, lines, line, preamble);
+    else
+        return recognise_odv(ctx, lines, line, preamble);
+    return OK;
+}
+
+/* What a line such as "% Start latitude,63.45" or "DATE = 20200521" may give. */
+typedef enum { NOTE_LAT, NOTE_LON, NOTE_INSTANT, NOTE_DATE, NOTE_CLOCK, NOTES } Note;
+
+/* The likeliest first. */
+static const char *const note_keys[NOTES] = {
+    [NOTE_LAT] = "nmealatitude startlatitude latitudestart latitude lat stationlatitude endlatitude",
+    [NOTE_LON] =
+        "nmealongitude startlongitude longitudestart longitude lon long stationlongitude endlongitude",
+    [NOTE_INSTANT] = ("casttimeutc starttime starttimeutc nmeautctime systemutc datetime datetimeutc "
+                      "datetimestart casttime timeutc time systemuploadtime"),
+    [NOTE_DATE] = "date dateutc startdate",
+    [NOTE_CLOCK] = "time timeutc utctime utc starttime",
+};
+
+typedef struct {
+    double numbers[NOTES];
+    int ranks[NOTES];
+} Notes;
+
+static Notes no_notes(void)
+{
+    return (Notes){{NAN, NAN, NAN, NAN, NAN}, {NO_MATCH, NO_MATCH, NO_MATCH, NO_MATCH, NO_MATCH}};
+}
+
+static double read_degrees(const Heading *heading, const char *text, bool lat)
+{
+    double degrees;
+    if (!degrees_from_text(text, lat ? "NS" : "EW", &degrees) || fabs(degrees) > (lat ? 90 : 360))
+        return NAN;
+    return units_mention(heading->units, lat ? "s south" : "w west") ? -fabs(degrees) : degrees;
+}
+
+/* The exchange format writes hhmm, and spreadsheets take its first zeros off. */
+static double read_clock(const char *text)
+{
+    double seconds;
+    char padded[8];
+    size_t digits = strspn(text, "0123456789");
+    if (digits > 0 && digits < 4 && !text[digits]) {
+        snprintf(padded, sizeof padded, "%.*s%.3s", (int)(4 - digits), "000", text);
+        text = padded;
+    }
+    return time_of_day_from_text(text, &seconds) ? seconds : NAN;
+}
+
+static double read_note(Note note, const Heading *heading, const char *text, DateOrder order)
+{
+    double seconds;
+    if (note == NOTE_LAT || note == NOTE_LON)
+        return read_degrees(heading, text, note == NOTE_LAT);
+    if (note == NOTE_CLOCK)
+        return read_clock(text);
+    if (time_from_text(text, &order, &seconds) != TIME_READ)
+        return NAN;
+    /* Programs from before 2000 write 1903 for 2003, long before there were any. */
+    return seconds < 0 && strcmp(heading->whole_key, "starttime") == 0 ? NAN : seconds;
+}
+
+/* Takes a line, or a part of one, that may be a name, a separator and a value. It changes the text. */
+static void take_note(char *text, DateOrder order, Notes *notes)
+{
+    text += strspn(text, "*#%/ \t\"");
+    char *value = text + strcspn(text, "=:,;\t");
+    if (!*value)
+        return;
+    *value++ = '\0';
+    value += strspn(value, " \t\",;");
+    char *end = value + strcspn(value, "["); /* Sea-Bird says there which clock it was */
+    while (end > value && strchr(" \t\",;", end[-1]))
+        end--;
+    *end = '\0';
+    Heading heading;
+    heading_parse(text, &heading);
+    for (Note note = 0; note < NOTES; note++) {
+        int rank = name_position(note_keys[note], note <= NOTE_LON ? heading.key : heading.whole_key);
+        double number = rank < notes->ranks[note] ? read_note(note, &heading, value, order) : NAN;
+        if (!isnan(number)) {
+            notes->numbers[note] = number;
+            notes->ranks[note] = rank;
+        }
+    }
+}
+
+static CastStation station_of(const Notes *notes)
+{
+    const double *numbers = notes->numbers;
+    CastStation station = {numbers[NOTE_LAT], numbers[NOTE_LON], numbers[NOTE_INSTANT]};
+    if (isnan(station.time))
+        station.time = numbers[NOTE_DATE] + (isnan(numbers[NOTE_CLOCK]) ? 0 : numbers[NOTE_CLOCK]);
+    if (isnan(station.lat + station.lon) ||
+        (station.lat == 0 && station.lon == 0)) /* a receiver with no fix */
+        station.lat = station.lon = NAN;
+    return station;
+}
+
+/* An event that ends farther than this from its start, in degrees, is a transect, and has no one position. */
+#define DRIFT_ON_STATION 0.05
+
+static bool has_moved(const char *text, const char *name, double start)
+{
+    const char *found = strstr(text, name);
+    char cell[32];
+    Number end;
+    if (!found)
+        return false;
+    found += strlen(name);
+    snprintf(cell, sizeof cell, "%.*s", (int)strcspn(found, " "), found);
+    return number_from_text(cell, &end) && fabs(remainder(end.value - start, 360)) > DRIFT_ON_STATION;
+}
+
+/* "PS1/2-1 (another label) * LATITUDE: 80.1 * LONGITUDE: 2.7 * DATE/TIME: 2023-06-02T09:57:00 * ..." */
+static Status take_event(Context *ctx, const char *text, Preamble *preamble)
+{
+    Event *events =
+        grow(ctx, preamble->events, &preamble->event_capacity, preamble->event_count + 1, sizeof *events);
+    if (!events)
+        return NO_MEMORY;
+    preamble->events = events;
+    Event *event = &events[preamble->event_count++];
+    const char *part = strstr(text, " * ");
+    snprintf(event->label, sizeof event->label, "%.*s", (int)(part - text), text);
+    Notes notes = no_notes();
+    for (; part; part = strstr(part + 1, " * ")) {
+        char note[LABEL_SIZE];
+        snprintf(note, sizeof note, "%.*s", (int)strcspn(part + 3, "*"), part + 3);
+        take_note(note, ORDER_UNKNOWN, &notes);
+    }
+    CastStation *station = &event->station;
+    *station = station_of(&notes);
+    if (has_moved(text, "LATITUDE END: ", station->lat) || has_moved(text, "LONGITUDE END: ", station->lon))
+        station->lat = station->lon = NAN;
+    return OK;
+}
+
+/* Events follow "Event(s):" and a tab, one to a line. */
+static Status read_events(Context *ctx, Lines *lines, bool by_event, Preamble *preamble, Log *log)
+{
+    bool among_events = false;
+    for (size_t n = 0; n < preamble->lines; n++) {
+        Line line;
+        TRY(lines_next(ctx, lines, &line));
+        const char *tab = line.text ? strchr(line.text, '\t') : NULL;
+        among_events = tab && (tab == line.text ? among_events : starts(line.text, "Event(s):"));
+        if (among_events && strstr(tab + 1, " * "))
+            TRY(take_event(ctx, tab + 1, preamble));
+    }
+    log->many_stations = by_event && preamble->event_count > 0;
+    for (size_t n = 0; n < preamble->event_count && isnan(log->station.lat); n++)
+        if (log->many_stations || preamble->event_count == 1)
+            log->station = preamble->events[n].station;
+    return OK;
+}
+
+static void take_marks(char *text, Log *log)
+{
+    Number number;
+    text[strcspn(text, "<")] = '\0';
+    for (char *word; log->mark_count < MOST_MARKS && (word = strsep(&text, " ,;"));)
+        if (number_from_text(word, &number))
+            log->marks[log->mark_count++] = number.value;
+}
+
+Status preamble_read(Context *ctx, Lines *lines, size_t end, bool by_event, Preamble *preamble, Log *log)
+{
+    const char *marks = "//<MissingValueIndicators>";
+    TRY(lines_rewind(ctx, lines));
+    if (preamble->format == PANGAEA)
+        return read_events(ctx, lines, by_event, preamble, log);
+    if (preamble->format == ODV)
+        log->marks[log->mark_count++] = -1e10;
+    Notes notes = no_notes();
+    for (size_t n = 1; n < end; n++) {
+        Line line;
+        TRY(lines_next(ctx, lines, &line));
+        if (line.text && starts(line.text, marks))
+            take_marks(line.text + strlen(marks), log);
+        else if (line.text && !(preamble->format == EXCHANGE && *line.text == '#'))
+            take_note(line.text, log->request->dates, &notes);
+    }
+    if (preamble->format != PLAIN_TABLE || !log_has_positions(log))
+        log->station = station_of(&notes);
+    return OK;
+}
+
+CastStation preamble_station(Preamble *preamble, const char *label)
+{
+    for (size_t n = 0; n < preamble->event_count; n++) {
+        size_t at = (preamble->last_event + n) % preamble->event_count;
+        const char *own = preamble->events[at].label;
+        if (starts(own, label) && (!own[strlen(label)] || starts(own + strlen(label), " (")))
+            return preamble->events[preamble->last_event = at].station;
+    }
+    return (CastStation){NAN, NAN, NAN};
+}
+
+void preamble_free(Preamble *preamble)
+{
+    free(preamble->events);
+}
