@@ -60,10 +60,14 @@ wherever the last swing has come.]],
     name = "Path.read",
     usage = "Path.read(path, options)",
     text = [[Reads waypoints from CSV, with columns for the position and the depth, or from a `.geojson` file with
-one LineString or a series of Points. There a depth is a negative height, or the property `depth`.]],
+one LineString or a series of Points. There a depth is a negative height, or the property `depth`.
+Units in a heading or a property's name count, as in `speed (kn)`.]],
     options = {
       { "speed", "the file's, or 1.5", "metres a second" },
-      { "depth", nil, "for GeoJSON positions that have none" },
+      { "depth", nil, "for waypoints that have none" },
+      { "columns", nil, "for CSV, as for `Track.read`: those of the position and the depth, and `speed`" },
+      { "units", "the file's", "under the same keys, such as `{x = \"degrees\", y = \"degrees\", speed = \"kn\"}`" },
+      { "decimal", "as the file shows", "the decimal mark, `\".\"` or `\",\"`" },
       LIMIT, GRID,
     },
     example = PATH .. 'path:write("route.csv")\nprint(Path.read("route.csv"))',
