@@ -21,6 +21,16 @@ function format.units(units)
   return units and units ~= "" and not tonumber(units) and " " .. units or ""
 end
 
+--- Seconds as "40 s", "25 min", "3.2 h" or "12 days".
+---@param seconds number
+---@return string
+function format.duration(seconds)
+  for _, unit in ipairs({ { 86400, "days" }, { 3600, "h" }, { 60, "min" } }) do
+    if seconds >= 2 * unit[1] then return ("%s %s"):format(format.number(seconds / unit[1], 2), unit[2]) end
+  end
+  return format.number(seconds, 2) .. " s"
+end
+
 --- "1 frame", "3 frames".
 ---@param count integer
 ---@param noun string

@@ -7,7 +7,9 @@
 #include "bind/field.h"
 #include "bind/grid.h"
 #include "bind/model.h"
+#include "bind/time.h"
 #include "bind/track.h"
+#include "io/stored/belief.h"
 
 const char *const score_names[SCORES] = {"rmse", "crps", "coverage"};
 
@@ -21,6 +23,8 @@ Threshold option_threshold(const Options *options)
 
 double option_track_noise(const Options *options, const Track *track)
 {
+    if (option_row_noise(options))
+        return NOISE_BY_SAMPLE;
     double noise = option_not_negative(options, "noise", track->noise);
     if (isnan(noise) && track->count > 0)
         bind_error(
@@ -31,11 +35,11 @@ double option_track_noise(const Options *options, const Track *track)
     return noise;
 }
 
-Calibration option_calibration(const Options *options, const Belief *belief)
+Calibration option_calibration(const Options *options, Calibration otherwise)
 {
     lua_State *L = options->L;
     if (!option_push(options, "calibrate"))
-        return belief->calibration;
+        return otherwise;
     Calibration calibration = lua_toboolean(L, -1) ? CALIBRATE_ALL : UNCALIBRATED;
     if (lua_type(L, -1) == LUA_TSTRING && strcmp(lua_tostring(L, -1), "scale") == 0)
         calibration = CALIBRATE_SCALE;
@@ -48,23 +52,6 @@ Calibration option_calibration(const Options *options, const Belief *belief)
 double belief_footprint(const Belief *belief)
 {
     return (double)(belief_bytes(belief) + model_bytes(belief->model));
-}
-
-static int prior_of_model(lua_State *L)
-{
-    const char *who = "Model:prior";
-    Model *model = bind_self(L, &model_type);
-    Options options = options_open(L, 3, who, NAMES("covariates", "beta_variance"));
-    lua_settop(L, 3);
-    size_t before = model_bytes(model);
-    const Field *mean = push_as_field(L, 2, model->family.grid, who, "the mean");
-    Covariates covariates = push_covariates(&options, model->family.grid);
-    void **slot = bind_new(L, &belief_type);
-    *slot = belief_new(bind_context(L), model, mean, covariates.fields, covariates.count,
-                       covariates.beta_variance);
-    bind_made(L, who);
-    bind_acquired(L, (double)(model_bytes(model) - before));
-    return 1;
 }
 
 static Belief *self(lua_State *L)
@@ -125,6 +112,75 @@ static int get_shift(lua_State *L)
     return 1;
 }
 
+static int push_if(lua_State *L, bool known, double value)
+{
+    if (known)
+        lua_pushnumber(L, value);
+    else
+        lua_pushnil(L);
+    return 1;
+}
+
+static int get_time(lua_State *L)
+{
+    return push_if(L, !isnan(self(L)->time), self(L)->time);
+}
+
+static int get_memory(lua_State *L)
+{
+    return push_if(L, isfinite(belief_memory(self(L))), belief_memory(self(L)));
+}
+
+static int get_share(lua_State *L)
+{
+    return push_if(L, self(L)->background->members > 0, self(L)->background->share);
+}
+
+static int get_members(lua_State *L)
+{
+    lua_pushinteger(L, (lua_Integer)self(L)->background->members);
+    return 1;
+}
+
+static int get_times(lua_State *L)
+{
+    const Background *background = self(L)->background;
+    if (!background->times)
+        return push_if(L, false, 0);
+    bind_push_numbers(L, background->times, background->frames);
+    return 1;
+}
+
+static int get_weights(lua_State *L)
+{
+    const Belief *belief = self(L);
+    if (!belief_learns_weights(belief))
+        return push_if(L, false, 0);
+    lua_newtable(L);
+    bind_set_number(L, "model", belief->weights.model);
+    if (belief->background->members > 0)
+        bind_set_number(L, "ensemble", belief->weights.ensemble);
+    return 1;
+}
+
+static int at(lua_State *L)
+{
+    const char *who = "Belief:at";
+    Belief *belief = self(L);
+    double time = check_finite_time(L, 2, who, "the time");
+    belief_check_span(bind_context(L), belief, &time, 1);
+    void **slot = bind_new(L, &belief_type);
+    *slot = belief_at(bind_context(L), belief, time);
+    return bind_made(L, who);
+}
+
+static int save(lua_State *L)
+{
+    const Belief *belief = self(L);
+    bind_try(L, NULL, belief_save(bind_context(L), belief, bind_string(L, 2, "Belief:save", "the path")));
+    return 0;
+}
+
 static int condition(lua_State *L)
 {
     const char *who = "Belief:condition";
@@ -132,7 +188,7 @@ static int condition(lua_State *L)
     const Track *track = bind_check(L, 2, &track_type, who, "the observations");
     Options options = options_open(L, 3, who, NAMES("noise", "calibrate"));
     double noise = option_track_noise(&options, track);
-    Calibration calibration = option_calibration(&options, belief);
+    Calibration calibration = option_calibration(&options, belief->calibration);
     void **slot = bind_new(L, &belief_type);
     *slot = belief_condition(bind_context(L), belief, track, noise, calibration);
     return bind_made(L, who);
@@ -146,31 +202,42 @@ static int made_field(lua_State *L, const char *who, double footprint_before)
     return 1;
 }
 
-static int mean(lua_State *L)
+/* A method that takes nothing and gives a map. */
+static int push_map(lua_State *L, const char *who, Field *(*make)(Context *, const Belief *))
 {
     const Belief *belief = self(L);
-    options_open(L, 2, "Belief:mean", NAMES(NULL));
-    void **slot = bind_new(L, &field_type);
-    *slot = belief_mean(bind_context(L), belief);
-    return bind_made(L, "Belief:mean");
-}
-
-static const Field *push_variance(lua_State *L, const char *who)
-{
-    const Belief *belief = self(L);
+    options_open(L, 2, who, NAMES(NULL));
     double before = belief_footprint(belief);
     void **slot = bind_new(L, &field_type);
-    *slot = belief_variance(bind_context(L), belief);
-    made_field(L, who, before);
-    return *slot;
+    *slot = make(bind_context(L), belief);
+    return made_field(L, who, before);
+}
+
+static int mean(lua_State *L)
+{
+    return push_map(L, "Belief:mean", belief_mean);
 }
 
 static int variance(lua_State *L)
 {
-    self(L);
-    options_open(L, 2, "Belief:variance", NAMES(NULL));
-    push_variance(L, "Belief:variance");
-    return 1;
+    return push_map(L, "Belief:variance", belief_variance);
+}
+
+static int sd(lua_State *L)
+{
+    return push_map(L, "Belief:sd", belief_sd);
+}
+
+static int quantile(lua_State *L)
+{
+    const char *who = "Belief:quantile";
+    const Belief *belief = self(L);
+    double probability = bind_number(L, 2, who, "the probability"), before = belief_footprint(belief);
+    if (probability <= 0 || probability >= 1)
+        bind_type_error(L, 2, who, "the probability", "between 0 and 1, such as 0.95");
+    void **slot = bind_new(L, &field_type);
+    *slot = belief_quantile(bind_context(L), belief, probability);
+    return made_field(L, who, before);
 }
 
 static int excursion(lua_State *L)
@@ -195,60 +262,6 @@ static int sample(lua_State *L)
     void **slot = bind_new(L, &field_type);
     *slot = belief_sample(bind_context(L), belief, frames, seed);
     return bind_made(L, options.who);
-}
-
-/* The cell of row n of the track or the list of places at index 2; false if it is not in water. */
-static bool predicted_cell(lua_State *L, const Grid *grid, const Track *track, size_t n, size_t *cell)
-{
-    if (track)
-        return sample_cell(&track->samples[n], grid, cell);
-    lua_rawgeti(L, 2, (lua_Integer)n + 1);
-    *cell = check_cell(L, lua_gettop(L), grid, "Belief:predict");
-    lua_pop(L, 1);
-    return grid->wet[*cell];
-}
-
-/* Puts a lone place at index 2 into a list. */
-static void list_places(lua_State *L)
-{
-    if (!lua_istable(L, 2))
-        bind_type_error(L, 2, "Belief:predict", "the places", "a list of places or a Track");
-    int top = lua_gettop(L), first = lua_rawgeti(L, 2, 1);
-    if (first == LUA_TNUMBER || (first == LUA_TNIL && lua_next(L, 2))) {
-        lua_newtable(L);
-        lua_pushvalue(L, 2);
-        lua_rawseti(L, -2, 1);
-        lua_replace(L, 2);
-    }
-    lua_settop(L, top);
-}
-
-static int predict(lua_State *L)
-{
-    const Belief *belief = self(L);
-    const Track *track = bind_test(L, 2, &track_type);
-    Options options = options_open(L, 3, "Belief:predict", NAMES("noise"));
-    double noise = option_not_negative(&options, "noise", 0);
-    if (!track)
-        list_places(L);
-    size_t count = track ? track->count : lua_rawlen(L, 2), dry = 0, cell;
-    const Field *field = push_variance(L, options.who);
-    lua_createtable(L, (int)count, 0);
-    for (size_t n = 0; n < count; n++) {
-        bool wet = predicted_cell(L, belief->grid, track, n, &cell);
-        dry += !wet;
-        lua_createtable(L, 0, 2);
-        bind_set_number(L, "mean", wet ? belief->mean[belief->lattice->node[cell]] : NAN);
-        bind_set_number(L, "sd", wet ? sqrt(field->values[cell] + belief->scale * noise * noise) : NAN);
-        lua_rawseti(L, -2, (lua_Integer)n + 1);
-    }
-    if (track && dry > 0 && dry == count)
-        bind_error(L, "Belief:predict: every sample of the track is outside the grid or on land");
-    if (dry > 0)
-        warning(bind_context(L), "%zu of %zu places are not in the grid's water, and are predicted as NaN",
-                dry, count);
-    luaL_setmetatable(L, "Predictions");
-    return 1;
 }
 
 static int score(lua_State *L)
@@ -283,19 +296,33 @@ static size_t bytes(const void *belief)
 }
 
 static const luaL_Reg properties[] = {
-    {"beta", get_beta},   {"calibrated", get_calibrated}, {"grid", get_grid},
-    {"model", get_model}, {"noise", get_noise},           {"observations", get_observations},
-    {"scale", get_scale}, {"shift", get_shift},           {NULL, NULL},
+    {"beta", get_beta},        {"calibrated", get_calibrated}, {"grid", get_grid},
+    {"model", get_model},      {"noise", get_noise},           {"observations", get_observations},
+    {"scale", get_scale},      {"shift", get_shift},           {"time", get_time},
+    {"memory", get_memory},    {"share", get_share},           {"members", get_members},
+    {"mean_times", get_times}, {"weights", get_weights},       {NULL, NULL},
 };
 
 static const luaL_Reg methods[] = {
-    {"condition", condition}, {"excursion", excursion}, {"mean", mean},         {"predict", predict},
-    {"sample", sample},       {"score", score},         {"variance", variance}, {NULL, NULL},
+    {"condition", condition},
+    {"excursion", excursion},
+    {"mean", mean},
+    {"predict", belief_method_predict},
+    {"at", at},
+    {"quantile", quantile},
+    {"save", save},
+    {"sd", sd},
+    {"sample", sample},
+    {"score", score},
+    {"variance", variance},
+    {NULL, NULL},
 };
 
-const BindType belief_type = {
-    .name = "Belief", .release = release, .bytes = bytes, .properties = properties, .methods = methods};
+static const luaL_Reg functions[] = {{"load", belief_function_load}, {NULL, NULL}};
 
-static const luaL_Reg model_methods[] = {{"prior", prior_of_model}, {NULL, NULL}};
-
-const BindType model_prior_extension = {.name = "Model", .methods = model_methods};
+const BindType belief_type = {.name = "Belief",
+                              .release = release,
+                              .bytes = bytes,
+                              .functions = functions,
+                              .properties = properties,
+                              .methods = methods};

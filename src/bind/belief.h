@@ -2,6 +2,7 @@
 #define PLUME_BIND_BELIEF_H
 
 #include "bind/options.h"
+#include "infer/belief/condition.h"
 #include "infer/belief/maps.h"
 
 extern const BindType belief_type;
@@ -9,14 +10,19 @@ extern const BindType belief_type;
 /* Model:prior(mean, options) */
 extern const BindType model_prior_extension;
 
+/* Belief.load(path) and Belief:predict(places, options) */
+int belief_function_load(lua_State *L);
+int belief_method_predict(lua_State *L);
+
 /* The option `below` or `above`. Its value is NaN if neither is given. */
 Threshold option_threshold(const Options *options);
 
-/* The option `noise`, or else the track's own. Raises an error if there is neither. */
+/* The option `noise`, which may be NOISE_BY_SAMPLE, or else the track's own. Raises an error if there is
+ * neither. */
 double option_track_noise(const Options *options, const Track *track);
 
-/* The option `calibrate`, or else the belief's own calibration. */
-Calibration option_calibration(const Options *options, const Belief *belief);
+/* The option `calibrate`. */
+Calibration option_calibration(const Options *options, Calibration otherwise);
 
 /* The memory of a belief with that of its model, both of which may grow when it is used. */
 double belief_footprint(const Belief *belief);

@@ -92,8 +92,8 @@ static Status run(Context *ctx, Evaluation *job)
 {
     Arena arena = {0};
     Splits splits;
-    Status status =
-        splits_init(ctx, &splits, job->track, job->beliefs, job->count, job->fractions, job->cuts, &arena);
+    Status status = splits_init(ctx, &splits, job->track, job->beliefs, job->count, job->noise,
+                                job->fractions, job->cuts, &arena);
     if (status == OK) {
         splits.orders = job->orders.orders;
         splits.order = job->orders.order;
@@ -101,8 +101,8 @@ static Status run(Context *ctx, Evaluation *job)
         memcpy(job->counts, splits.cut, job->cuts * sizeof *job->counts);
     }
     for (size_t n = 0; status == OK && n < job->count; n++)
-        status = splits_score(ctx, &splits, job->track, job->beliefs[n], job->noise, job->calibrate[n],
-                              job->names[n], job->spreads + n * job->cuts * SCORES);
+        status = splits_score(ctx, &splits, job->track, job->beliefs[n], job->calibrate[n], job->names[n],
+                              job->spreads + n * job->cuts * SCORES);
     arena_free(&arena);
     return status;
 }
@@ -119,7 +119,7 @@ static void read_beliefs(const Options *options, Evaluation *job)
         lua_rawgeti(L, BELIEFS_AT, (lua_Integer)n + 1);
         job->names[n] = bind_string(L, -2, WHO, "each name");
         job->beliefs[n] = bind_check(L, -1, &belief_type, WHO, job->names[n]);
-        job->calibrate[n] = option_calibration(options, job->beliefs[n]);
+        job->calibrate[n] = option_calibration(options, job->beliefs[n]->calibration);
         lua_pop(L, 2);
     }
 }
@@ -152,6 +152,10 @@ int core_evaluate(lua_State *L)
     lua_setfield(L, -2, "counts");
     bind_set_integer(L, "observations", (lua_Integer)job.observations);
     bind_set_integer(L, "orders", (lua_Integer)job.orders.orders);
-    bind_set_number(L, "noise", job.noise);
+    if (job.noise == NOISE_BY_SAMPLE)
+        lua_pushliteral(L, "sd");
+    else
+        lua_pushnumber(L, job.noise);
+    lua_setfield(L, -2, "noise");
     return 1;
 }

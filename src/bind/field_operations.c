@@ -24,6 +24,23 @@ static int method_slice(lua_State *L)
     return bind_made(L, who);
 }
 
+static int method_at(lua_State *L)
+{
+    const char *who = "Field:at";
+    const Field *field = bind_self(L, &field_type);
+    double time = check_finite_time(L, 2, who, "the time");
+    void **slot = bind_new(L, &field_type);
+    *slot = field_at(bind_context(L), field, time);
+    bind_made(L, who);
+    double beyond =
+        field->frames > 1 ? fmax(field->times[0] - time, time - field->times[field->frames - 1]) : 0;
+    if (beyond > 0)
+        warning(bind_context(L),
+                "%s: the time lies %.3g hours outside the frames, so the nearest one is held", who,
+                beyond / 3600);
+    return 1;
+}
+
 static int push_statistic(lua_State *L, const char *who, Field *(*statistic)(Context *, const Field *))
 {
     const Field *field = bind_self(L, &field_type);
@@ -242,9 +259,9 @@ static int negate(lua_State *L)
 }
 
 static const luaL_Reg methods[] = {
-    {"ar1", method_ar1},         {"coarsen", method_coarsen}, {"crop", method_crop}, {"map", method_map},
-    {"mean", method_mean},       {"pad", method_pad},         {"sd", method_sd},     {"slice", method_slice},
-    {"summary", method_summary}, {"thin", method_thin},       {NULL, NULL},
+    {"ar1", method_ar1},     {"at", method_at},           {"coarsen", method_coarsen}, {"crop", method_crop},
+    {"map", method_map},     {"mean", method_mean},       {"pad", method_pad},         {"sd", method_sd},
+    {"slice", method_slice}, {"summary", method_summary}, {"thin", method_thin},       {NULL, NULL},
 };
 
 static const luaL_Reg operators[] = {

@@ -14,6 +14,14 @@ double check_time(lua_State *L, int index, const char *who, const char *what)
     return seconds;
 }
 
+double check_finite_time(lua_State *L, int index, const char *who, const char *what)
+{
+    double seconds = check_time(L, index, who, what);
+    if (isinf(seconds))
+        bind_type_error(L, index, who, what, "finite");
+    return seconds;
+}
+
 int core_parse_time(lua_State *L)
 {
     lua_pushnumber(L, check_time(L, 1, luaL_checkstring(L, 2), luaL_checkstring(L, 3)));

@@ -7,6 +7,9 @@
 /* The time at `index`, in seconds. A number may be infinite. */
 double check_time(lua_State *L, int index, const char *who, const char *what);
 
+/* The same, but it must be finite. */
+double check_finite_time(lua_State *L, int index, const char *who, const char *what);
+
 /* core.parse_time(value, who, what): as check_time. */
 int core_parse_time(lua_State *L);
 

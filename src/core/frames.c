@@ -75,6 +75,39 @@ Field *field_sd(Context *ctx, const Field *field)
     return result;
 }
 
+Bracket frames_bracket(const double *times, size_t frames, double time)
+{
+    size_t before = 0, after = frames - 1;
+    while (after - before > 1) {
+        size_t middle = (before + after) / 2;
+        *(times[middle] <= time ? &before : &after) = middle;
+    }
+    if (time >= times[after])
+        return (Bracket){after, after, 0};
+    if (!(time > times[before]))
+        return (Bracket){before, before, 0};
+    return (Bracket){before, after, (time - times[before]) / (times[after] - times[before])};
+}
+
+Field *field_at(Context *ctx, const Field *field, double time)
+{
+    if (!field->times && field->frames > 1) {
+        context_record(ctx, BAD_INPUT,
+                       "the field's frames have no times; give them with :label{times = ...}, or use :slice");
+        return NULL;
+    }
+    Bracket at = field->times ? frames_bracket(field->times, field->frames, time) : (Bracket){0};
+    Field *result = field_slice(ctx, field, at.before, 1);
+    if (!result || (!result->times && field_add_times(ctx, result) != OK)) {
+        field_free(result);
+        return NULL;
+    }
+    result->times[0] = time;
+    for (size_t cell = 0; at.share > 0 && cell < field->grid->cells; cell++)
+        result->values[cell] += at.share * (field_frame(field, at.after)[cell] - result->values[cell]);
+    return result;
+}
+
 Summary field_summary(const Field *field)
 {
     Moments moments = {0};

@@ -11,6 +11,18 @@ Field *field_slice(Context *ctx, const Field *field, size_t first, size_t count)
 Field *field_mean(Context *ctx, const Field *field);
 Field *field_sd(Context *ctx, const Field *field);
 
+/* The frames on either side of a time, which lies `share` of the way between them. Beyond the ends, and at a
+ * frame's own time, both are one frame. */
+typedef struct {
+    size_t before, after;
+    double share;
+} Bracket;
+
+Bracket frames_bracket(const double *times, size_t frames, double time);
+
+/* One frame at that time, by linear interpolation. The field has times, or a single frame. */
+Field *field_at(Context *ctx, const Field *field, double time);
+
 /* Over the present values of all frames; NaN where there are too few. */
 typedef struct {
     size_t count;

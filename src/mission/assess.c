@@ -44,7 +44,7 @@ Status assess(Context *ctx, Belief *belief, Path path, double noise, Threshold t
     Status status = path_visits(ctx, path, belief->grid, &arena, &visits);
     if (status != OK || (status = belief_node_variance(ctx, belief, variance[BEFORE])) != OK)
         goto done;
-    after = belief_observe(ctx, belief, (Measurements){visits.count, visits.cell, NULL, noise},
+    after = belief_observe(ctx, belief, (Measurements){visits.count, visits.cell, NULL, .noise = noise},
                            belief->calibration);
     if ((status = after ? belief_node_variance(ctx, after, variance[AFTER]) : ctx->status) != OK)
         goto done;

@@ -61,7 +61,8 @@ enum { NX = 6, NY = 5, NZ = 3, CELLS = NX * NY * NZ, SEGMENTS = 3, SAMPLES = 8 *
 static const double NOISE = 0.1;
 
 static Model *prior_model;
-static Field *mean, *covariate;
+static bool moving; /* whether the priors have an ensemble and a memory */
+static Field *mean, *covariate, *ensemble;
 static Track *track;
 
 static int make_setting(void **state)
@@ -73,6 +74,7 @@ static int make_setting(void **state)
     assert_int_equal(OK, family_init(&ctx, &family, grid, SI, "conservative", NULL, NULL));
     prior_model = model_new(&ctx, &family, (double[]){0, 0, 5}, 3);
     mean = model_sample(&ctx, prior_model, 1, 1, false);
+    ensemble = model_sample(&ctx, prior_model, 3, 2, false);
     covariate = model_correlation(&ctx, prior_model, 5);
     mean->values[CELLS - 1] = NAN; /* so that a belief needs a grid of its own */
     track = track_new(&ctx, SAMPLES);
@@ -92,6 +94,7 @@ static int free_setting(void **state)
 {
     (void)state;
     track_free(track);
+    field_free(ensemble);
     field_free(covariate);
     field_free(mean);
     model_release(prior_model);
@@ -101,8 +104,10 @@ static int free_setting(void **state)
 /* On a new model, since a model keeps its factor and its variances. */
 static Belief *new_prior(Context *ctx)
 {
+    PriorParts parts = {
+        mean, 1, (const Field *[]){covariate}, 1, moving ? ensemble : NULL, 0.5, moving ? 600 : 0, moving};
     Model *model = model_new(ctx, &prior_model->family, prior_model->theta, 3);
-    Belief *prior = model ? belief_new(ctx, model, mean, (const Field *[]){covariate}, 1, 1) : NULL;
+    Belief *prior = model ? belief_new(ctx, model, &parts, UNCALIBRATED) : NULL;
     model_release(model);
     return prior;
 }
@@ -118,15 +123,18 @@ static bool make_maps(Context *ctx, const Belief *belief)
 {
     Threshold threshold = {0, true};
     MapScores scores;
+    double predicted[2];
+    Observations point = {1, (size_t[]){7}, (double[]){100}, predicted, predicted};
     return belief && made(belief_mean(ctx, belief)) && made(belief_excursion(ctx, belief, threshold)) &&
            made(belief_sample(ctx, belief, 2, 1)) &&
+           belief_predict(ctx, belief, point, predicted, predicted + 1) == OK &&
            belief_score(ctx, belief, covariate->values, threshold, &scores) == OK;
 }
 
 /* A track makes a new factor, one more observation a low-rank update, and calibration a twin. */
 static bool condition_in_steps(Context *ctx)
 {
-    Measurements one = {1, (size_t[]){40}, (double[]){1}, NOISE};
+    Measurements one = {1, (size_t[]){40}, (double[]){1}, .noise = NOISE};
     Belief *prior = new_prior(ctx);
     Belief *tracked = prior ? belief_condition(ctx, prior, track, NOISE, UNCALIBRATED) : NULL;
     Belief *updated = tracked ? belief_observe(ctx, tracked, one, CALIBRATE_SCALE) : NULL;
@@ -145,10 +153,12 @@ static bool score_orders(Context *ctx, size_t orders)
     Splits splits;
     Spread result[2 * SCORES];
     Belief *prior = new_prior(ctx);
-    bool done = prior && splits_init(ctx, &splits, track, &prior, 1, (double[]){0.2, 0.7}, 2, &arena) == OK;
+    bool done =
+        prior && splits_init(ctx, &splits, track, &prior, 1, NOISE, (double[]){0.2, 0.7}, 2, &arena) == OK;
     splits.orders = orders;
     splits.order = (int[SEGMENTS]){2, 0, 1};
-    done = done && splits_score(ctx, &splits, track, prior, NOISE, CALIBRATE_SCALE, "", result) == OK;
+    done = done && splits_score(ctx, &splits, track, prior, moving ? CALIBRATE_ALL : CALIBRATE_SCALE, "",
+                                result) == OK;
     arena_free(&arena);
     belief_free(prior);
     return done;
@@ -190,11 +200,13 @@ static bool plan_and_fly(Context *ctx)
 
 typedef struct {
     bool (*run)(Context *ctx);
+    bool moving;
 } Job;
 
 static void fail_each_allocation(void **state)
 {
     const Job *job = *state;
+    moving = job->moving;
     assert_true(job->run(&(Context){.threads = 1})); /* fills the grid's caches, so that all runs are alike */
     long failing = 0;
     for (;; failing++) {
@@ -210,20 +222,22 @@ static void fail_each_allocation(void **state)
     assert_true(failing > 30);
 }
 
-#define FAILING(job)                                                                                         \
+#define FAILING(...)                                                                                         \
     {                                                                                                        \
-        .name = #job, .test_func = fail_each_allocation, .initial_state = &(Job)                             \
+        .name = #__VA_ARGS__, .test_func = fail_each_allocation, .initial_state = &(Job)                     \
         {                                                                                                    \
-            job                                                                                              \
+            .run = __VA_ARGS__                                                                               \
         }                                                                                                    \
     }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        FAILING(fit_every_cell),     FAILING(fit_few_cells_in_the_published_scheme),
-        FAILING(condition_in_steps), FAILING(score_one_order),
-        FAILING(score_all_orders),   FAILING(plan_and_fly),
+        FAILING(fit_every_cell),           FAILING(fit_few_cells_in_the_published_scheme),
+        FAILING(condition_in_steps),       FAILING(score_one_order),
+        FAILING(score_all_orders),         FAILING(plan_and_fly),
+        FAILING(condition_in_steps, true), FAILING(score_one_order, true),
+        FAILING(plan_and_fly, true),
     };
     return cmocka_run_group_tests(tests, make_setting, free_setting);
 }

@@ -9,7 +9,13 @@ track = Track{ {100, 100, 0.5, 24.1}, {300, 150, 1.5, 27.9, segment = 2}, {340, 
                {500, 250, 0.5, 26.8, segment = 3}, noise = 0.2 }
 ]]
 
-local NOISE = { "noise", "the track's", "the standard deviation of the measurement noise; 0 is allowed" }
+local FRAMES = PRIOR .. [[
+hours = {}
+for n = 1, 12 do hours[n] = ("2022-05-11T%02d:00"):format(n) end
+frames = prior:sample(12, { seed = 1 }):label{ name = "salinity", times = hours }
+]]
+
+local NOISE = { "noise", "the track's", 'its standard deviation, which may be 0; or `"sd"` for that of each row' }
 local BELOW = { "below", nil, "the plume is the water with values below this" }
 local ABOVE = { "above", nil, "or above this" }
 
@@ -23,9 +29,9 @@ return {
   title = "Belief",
   {
     name = "Belief",
-    usage = "model:prior(mean) or belief:condition(track)",
+    usage = "field:prior(), model:prior(mean) or belief:condition(track)",
     text = [[What is known of a field: its mean and its covariance, before or after observations. A cell for which
-the mean or a covariate has no value counts as land.]],
+the mean, the ensemble or a covariate has no value is left out, as land is.]],
     properties = {
       { "grid", "its grid" },
       { "model", "the model that gives its covariance" },
@@ -34,34 +40,79 @@ the mean or a covariate has no value counts as land.]],
       { "beta", "the mean of the covariates' coefficients, as a list" },
       { "calibrated", 'the `calibrate` that it was conditioned with: true, false or `"scale"`' },
       { "scale", "(4 + the sum of squared whitened residuals) / (4 + observations); near 1 if the model is right" },
+      { "time", "the time that its maps are of: after `condition`, the latest observation's; nil for a prior" },
+      { "memory", "the seconds in which a correlation falls to 1/e, or nil if the water stands still" },
+      { "members, share", "the ensemble's frames, or 0; and their share of the covariance, or nil" },
+      { "mean_times", "the times of the prior mean's frames, or nil if it has one" },
+      { "weights", "`{ensemble =, model =}`, by which calibration multiplies those two covariances; or nil" },
       { "shift", "the sd along the track of the smooth error that calibration allows the mean, or 0" },
     },
     example = TRACK .. "print(prior:condition(track))",
   },
   {
+    name = "Field:prior",
+    usage = "field:prior(options)",
+    text = [[The Belief that a forecast's frames give, with nothing to choose. Its mean is theirs. Half of its
+covariance is that of the frames themselves, and half that of a model fitted to their anomalies. Its memory is how
+long the anomalies last. The track that it is conditioned on then calibrates the two halves and the memory.
+It needs three frames, and does better with tens.]],
+    options = {
+      { "mean", "the frames' mean", "as for `model:prior`; give the field itself to follow its tide" },
+      { "share, memory", '0.5, "auto"', "as for `model:prior`" },
+      { "covariates, beta_variance", nil, "as for `model:prior`" },
+      { "calibrate", "true", "as for `condition`" },
+      { "kind", '"NA"', "of the model to fit" },
+      { "noise, penalty, basis, form, scheme", nil, "as for `Fit`, but NA takes the tensor form" },
+      { "start, max_evaluations, max_seconds", nil, "as for `Fit`" },
+      { "model", nil, "a Model to use in place of a fit, such as an earlier prior's `.model`" },
+      { "quiet", "false", "true keeps it from saying what it chose" },
+    },
+    example = FRAMES .. 'print(frames:prior{ kind = "SA" })',
+  },
+  {
     name = "Model:prior",
     usage = "model:prior(mean, options)",
     text = [[The Belief before any observation: `mean`, which is a number, a `function(x, y, z)` or a field, plus the
-model's random field. The model's noise is not part of it.]],
+model's random field. The model's noise is not part of it. A mean with several frames and their times is interpolated
+linearly in time, and held beyond its ends.
+
+With an ensemble, a memory or such a mean, conditioning keeps matrices of observations by observations: 400 MB for
+5,000 of them.]],
     options = {
+      { "ensemble", nil, "a field whose frames' anomalies give a second covariance" },
+      { "share", "0.5", "the ensemble's share of the covariance; the model has the rest" },
+      { "memory", "false", 'seconds in which a correlation falls to 1/e; `"auto"` finds them from the ensemble, and '
+        .. "lets calibration refine them; false for water that stands still" },
       { "covariates", nil, "a list of numbers, functions or fields, whose coefficients are learned from observations" },
-      { "beta_variance", "10000", "the prior variance of each coefficient" },
+      { "beta_variance", "10000 until observed", "each coefficient's prior variance; the default never pulls one" },
+      { "calibrate", "false", "what `condition` and `evaluate` do unless they are told" },
     },
-    example = PRIOR .. "print(prior)",
+    example = FRAMES .. "print(model:prior(frames, { ensemble = frames, memory = 3600 }))",
   },
   {
     name = "Belief:condition",
     usage = "belief:condition(track, options)",
     text = [[The Belief after the track's measurements. Each sample is one observation of its cell, so bin a raw
-track first. Conditioning in steps gives the same as conditioning at once, and a short step costs little.
+track first. Conditioning in steps gives the same as conditioning at once. The result is about the time of the latest
+observation. Samples without times count as made at the belief's time.
 
-With `calibrate = true` the observations so far also decide how wrong the prior is. Every variance is multiplied by
-`scale`, and the prior's mean may be offset and displaced smoothly, by as much as the errors call for.]],
+With `calibrate = true` the observations so far also decide how wrong the prior is. A prior with an ensemble, a memory
+or a moving mean learns its `weights`. In any other, every variance is multiplied by `scale`, and the mean may be offset
+and displaced smoothly, by as much as the errors call for.]],
     options = {
       NOISE,
       { "calibrate", "as before", 'true, false, or `"scale"` to leave the means alone and only scale the variances' },
     },
     example = TRACK .. "print(prior:condition(track, { calibrate = true }))",
+  },
+  {
+    name = "Belief:at",
+    usage = "belief:at(time)",
+    text = [[The Belief about another time, earlier or later, from the same observations. Away from their times it
+returns to the prior, at the pace of its memory.]],
+    example = FRAMES .. [[
+track = Track{ {100, 100, 0.5, 24.1, time = "2022-05-11T03:00"}, noise = 0.2 }
+print(frames:prior{ model = model }:condition(track):at("2022-05-11T03:20"):sd())]],
   },
   {
     name = "Belief:mean",
@@ -76,10 +127,36 @@ With `calibrate = true` the observations so far also decide how wrong the prior 
     example = TRACK .. "print(prior:condition(track):variance())",
   },
   {
+    name = "Belief:sd",
+    usage = "belief:sd()",
+    text = "The standard deviation, as a field, without measurement noise.",
+    example = TRACK .. "print(prior:condition(track):sd())",
+  },
+  {
+    name = "Belief:quantile",
+    usage = "belief:quantile(p)",
+    text = "The value that each cell is below with probability p, as a field.",
+    example = TRACK .. "print(prior:condition(track):quantile(0.95))",
+  },
+  {
+    name = "Belief:save",
+    usage = "belief:save(path)",
+    text = [[Writes a netCDF file with all that the belief is made of: the model, the mean, the ensemble, the
+observations and how it is calibrated. It opens without the forecast.]],
+    example = TRACK .. 'prior:condition(track):save("belief.nc")',
+  },
+  {
+    name = "Belief.load",
+    usage = "Belief.load(path)",
+    text = "The Belief that `belief:save` wrote. `Model.load` opens the same file for its model alone.",
+    example = PRIOR .. 'prior:save("prior.nc")\nprint(Belief.load("prior.nc"))',
+  },
+  {
     name = "Belief:predict",
     usage = "belief:predict(places or track, options)",
-    text = [[A list of `{mean =, sd =}`, one for each place or sample, which has `:write(path)` for CSV. Both are NaN
-on land, and for a sample outside the grid.]],
+    text = [[A list of `{mean =, sd =}`, one for each place or sample, which has `:write(path)` for CSV. Each is
+predicted at its own `time`, or without one at the belief's. Both numbers are NaN on land and outside the grid, and a
+warning counts those places.]],
     options = { { "noise", "0", "the standard deviation of a measurement's noise, to be included in sd" } },
     example = TRACK .. "print(prior:condition(track):predict{ {320, 150, 1.5}, {600, 20, 4} })",
   },
@@ -92,7 +169,7 @@ on land, and for a sample outside the grid.]],
   {
     name = "Belief:sample",
     usage = "belief:sample(n, options)",
-    text = "A field of n frames, each an exact draw from the belief.",
+    text = "A field of n frames, each an exact draw from the belief at its time.",
     options = { { "seed", "random", "the same seed gives the same draws" } },
     example = TRACK .. "print(prior:condition(track):sample(3, { seed = 1 }))",
   },
@@ -238,7 +315,7 @@ that are in water for every one. The result is Scores.]],
       { "observations", "how many were scored" },
       { "segments", "how many the track has" },
       { "orders", 'how many were taken, or `"all"`' },
-      { "noise", "the measurement noise that was assumed" },
+      { "noise", 'the measurement noise that was assumed, or `"sd"`' },
     },
     example = TRACK .. "print(evaluate({ SA = prior }, track).models.SA.crps[10])",
   },

@@ -62,6 +62,15 @@ print(field - 25)]],
     example = SERIES .. "print(field:slice(2, 3))",
   },
   {
+    name = "Field:at",
+    usage = "field:at(time)",
+    text = [[One frame, interpolated linearly between the two on either side of the time. Beyond the ends it is the
+nearest frame, with a warning.]],
+    example = [[
+salinity = Field.read(plume.example("forecast.nc"), "salinity")
+print(salinity:at(salinity.times[1] + 900))]],
+  },
+  {
     name = "Field:mean",
     usage = "field:mean()",
     text = "Each cell's mean over the frames where it has a value.",

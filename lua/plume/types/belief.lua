@@ -1,11 +1,48 @@
 -- How a belief and its small results print, and how they are written.
 local class = require("plume.class")
+local core = require("plume.core")
 local format = require("plume.format")
+
+require("plume.types.field_prior")
 
 local ROWS_SHOWN = 12
 
 --- Errors this much larger or smaller than predicted are worth a word.
 local NOTABLE_RATIO = 1.5
+
+--- Adds the rows about the ensemble and about time.
+---@param belief Belief
+---@param rows string[][]
+local function describe_parts(belief, rows)
+  local times = belief.mean_times
+  rows[#rows + 1] = times and { "prior mean", ("follows %s, %s to %s%s"):format(format.count(#times, "frame"),
+    core.format_time(times[1]), core.format_time(times[#times]), belief.time and "" or "; above is their average") }
+  rows[#rows + 1] = belief.share and { "ensemble", ("%s, with a share of %s")
+    :format(format.count(belief.members, "frame"), format.number(belief.share, 3)) }
+  rows[#rows + 1] = belief.memory and { "memory", format.duration(belief.memory) }
+  if belief.time and (belief.memory or times) then rows[#rows + 1] = { "time", core.format_time(belief.time) } end
+end
+
+--- Adds the rows about the size of the errors.
+---@param belief Belief
+---@param rows string[][]
+---@param units string
+local function describe_calibration(belief, rows, units)
+  local ratio, weights = math.sqrt(belief.scale), belief.weights
+  if belief.calibrated and belief.observations == 0 then
+    rows[#rows + 1] = { "calibrated", "by the observations to come" }
+  elseif belief.calibrated then
+    local text = "the model's sd is multiplied by " .. format.number(weights and math.sqrt(weights.model) or ratio, 3)
+    local ensemble = weights and weights.ensemble
+    rows[#rows + 1] = { "calibrated",
+      text .. (ensemble and ", and the ensemble's by " .. format.number(math.sqrt(ensemble), 3) or "") }
+    rows[#rows + 1] = belief.shift > 0 and { "shift", ("the prior's mean may be off by %s%s along the track")
+      :format(format.number(belief.shift, 2), units) } or nil
+  elseif math.max(ratio, 1 / ratio) > NOTABLE_RATIO then
+    rows[#rows + 1] = { "errors", ("%s times the size that the model expects; condition with {calibrate = true}")
+      :format(format.number(ratio, 3)) }
+  end
+end
 
 ---@param belief Belief
 ---@return string
@@ -16,15 +53,8 @@ local function summary(belief)
   local beta = belief.beta
   for n, value in ipairs(beta) do beta[n] = format.number(value) end
   if beta[1] then rows[#rows + 1] = { "beta", table.concat(beta, ", ") } end
-  local ratio = math.sqrt(belief.scale)
-  if belief.calibrated then
-    rows[#rows + 1] = { "calibrated", ("the model's sd is multiplied by %s"):format(format.number(ratio, 3)) }
-    rows[#rows + 1] = belief.shift > 0 and { "shift", ("the prior's mean may be off by %s%s along the track")
-      :format(format.number(belief.shift, 2), units) } or nil
-  elseif math.max(ratio, 1 / ratio) > NOTABLE_RATIO then
-    rows[#rows + 1] = { "errors", ("%s times the size that the model expects; condition with {calibrate = true}")
-      :format(format.number(ratio, 3)) }
-  end
+  describe_parts(belief, rows)
+  describe_calibration(belief, rows, units)
   local nx, ny, nz = table.unpack(belief.grid.cells)
   local data = belief.observations == 0 and "no observations" or format.count(belief.observations, "observation")
   return format.summary(("Belief%s: %s model, %d x %d x %d cells, %s")

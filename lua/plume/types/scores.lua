@@ -19,7 +19,7 @@ local POOR_COVERAGE = 0.85
 ---@field observations integer
 ---@field segments integer
 ---@field orders integer|"all"
----@field noise number
+---@field noise number|"sd"
 
 --- The keys of a table, in the order of their text.
 ---@param named table
@@ -58,7 +58,8 @@ local function heading(result)
     if result.calibrated[name] then calibrated[#calibrated + 1] = tostring(name) end
   end
   return ("Scores on %s in %s, %s, noise %s%s"):format(format.count(result.observations, "observation"),
-    format.count(result.segments, "segment"), orders, format.number(result.noise, 3),
+    format.count(result.segments, "segment"), orders,
+    result.noise == "sd" and "from each row's sd" or format.number(result.noise, 3),
     calibrated[1] and "; calibrated: " .. table.concat(calibrated, ", ") or "")
 end
 

@@ -1,77 +1,49 @@
-/* What is known of the field m + X β + Z γ + u after some observations; calibration.h has the priors.
- *
- * Given β and γ it has the mean a + R [β γ] and the covariance C of u: a is m plus the kriged y - m, and R is
- * [X Z] less its kriged values. With them integrated out the covariance is C + T Tᵀ, times the scale. Z is
- * carried only from the first time that calibration asks for it.
- *
- * A belief does not change. Arrays are by node, and blocks are nodes x k and stored by rows. */
+/* Making and conditioning beliefs, whose fields state.h describes. Each new belief belongs to the caller. */
 #ifndef PLUME_INFER_BELIEF_BELIEF_H
 #define PLUME_INFER_BELIEF_BELIEF_H
 
-#include "core/track.h"
-#include "infer/belief/calibration.h"
-#include "infer/belief/covariance.h"
+#include "infer/belief/state.h"
 
-/* Every observation so far, from which Z can be kriged afterwards. */
-typedef struct {
-    size_t count;
-    size_t *cell;
-    double *value, *noise;
-} Observations;
-
-typedef struct Belief {
-    Model *model;
-    const Lattice *lattice;
-    Grid *grid; /* the model's, with land also where the mean or a covariate is missing */
-    char name[LABEL_SIZE], units[LABEL_SIZE];
-
-    Covariance *covariance;
-    Covariance *offspring; /* of the last conditioning, which other values in the same cells can share */
-    struct Belief *twin;   /* the same belief with Z, once that has been asked for */
-
-    double *given;  /* [m X |z|²], nodes x (2 + covariates) */
-    double *kriged; /* [a R], nodes x the evidence's columns */
-    Observations history;
-    Evidence evidence;
-
-    Calibration calibration;
-    Terms terms;
-    double *mean;
-    double *trend; /* T, nodes x terms.count */
-    double scale;  /* that is in use: 1 without calibration */
-    double noise;  /* of the last observations, or before any the model's */
-    Arena arena;
-} Belief;
-
-/* The fields have one frame on the model's cells, and are copied. */
-Belief *belief_new(Context *ctx, Model *model, const Field *mean, const Field *const *covariates,
-                   size_t count, double beta_variance);
+/* The prior. Its calibration is what later conditioning inherits. */
+Belief *belief_new(Context *ctx, Model *model, const PriorParts *parts, Calibration calibration);
 void belief_free(Belief *belief);
 size_t belief_bytes(const Belief *belief);
 
-/* The belief itself, or a twin that belongs to it if that calibration needs Z and it has none. */
-Belief *belief_ready_for(Context *ctx, Belief *belief, Calibration calibration);
-
-static inline const double *belief_given(const Belief *belief, size_t node)
+/* Whether time plays any part, through a memory or a mean with frames. */
+static inline bool belief_moves(const Belief *belief)
 {
-    return belief->given + node * (2 + belief->evidence.covariates);
+    return background_moves(belief->background);
 }
 
-/* Observations of wet cells of a belief's grid. NULL values stand for the belief's own mean there, and
+/* In seconds; infinite where the water stands still. */
+static inline double belief_memory(const Belief *belief)
+{
+    return belief->weights.memory;
+}
+
+/* Whether calibration learns its weights, in place of a scale and a discrepancy. */
+bool belief_learns_weights(const Belief *belief);
+
+/* Observations of wet cells of a belief's grid. NULL values stand for those that the belief expects, and
  * leave its calibration as it is. */
 typedef struct {
     size_t count;
     const size_t *cell;
     const double *value;
-    double noise; /* standard deviation */
+    double noise;         /* standard deviation */
+    const double *noises; /* or that of each */
+    const double *time;   /* of each, or NULL for the belief's */
 } Measurements;
 
-/* Fails if a cell is given two different values without noise. */
+/* The belief about the time of the latest observation so far. Fails if a cell is given two different values
+ * without noise, or if the belief moves and some observations have times while others have none. */
 Belief *belief_observe(Context *ctx, Belief *before, Measurements measurements, Calibration calibration);
 
-/* The same for the samples of a track that are in water. */
-Belief *belief_condition(Context *ctx, Belief *before, const Track *track, double noise,
-                         Calibration calibration);
+/* The belief about another time, from the same observations. */
+Belief *belief_at(Context *ctx, Belief *belief, double time);
+
+/* Fails if the belief moves, and its observations have no times to relate this one to. */
+Status belief_require_time(Context *ctx, const Belief *belief, double time);
 
 /* The variance of each node, without the scale. */
 Status belief_node_variance(Context *ctx, const Belief *belief, double *variance);
@@ -79,8 +51,8 @@ Status belief_node_variance(Context *ctx, const Belief *belief, double *variance
 /* block = (C + T Tᵀ) block */
 Status belief_apply(Context *ctx, const Belief *belief, double *block, size_t k);
 
-/* The count x count part of C for some wet cells, which may repeat. */
-Status belief_covariance_among(Context *ctx, const Belief *belief, const size_t *cells, size_t count,
-                               double *matrix);
+/* The means and variances of points, with the scale. A point without a time is given the belief's. */
+Status belief_predict(Context *ctx, const Belief *belief, Observations points, double *mean,
+                      double *variance);
 
 #endif

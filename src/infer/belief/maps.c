@@ -5,7 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "core/random.h"
+#include "core/text.h"
+#include "infer/belief/method.h"
 
 /* Adds column `column` of a block to `base`, or to nothing, in the wet cells of a frame. */
 static void fill_frame(const Belief *belief, const double *base, double scale, const double *column,
@@ -18,9 +19,23 @@ static void fill_frame(const Belief *belief, const double *base, double scale, c
     }
 }
 
-Field *belief_mean(Context *ctx, const Belief *belief)
+/* One frame, which carries the belief's time if that matters. */
+static Field *new_map(Context *ctx, const Belief *belief)
 {
     Field *field = field_new(ctx, belief->grid, 1);
+    if (!field || !belief_moves(belief) || isnan(belief->time))
+        return field;
+    if (field_add_times(ctx, field) != OK) {
+        field_free(field);
+        return NULL;
+    }
+    field->times[0] = belief->time;
+    return field;
+}
+
+Field *belief_mean(Context *ctx, const Belief *belief)
+{
+    Field *field = new_map(ctx, belief);
     if (field) {
         fill_frame(belief, NULL, 1, belief->mean, 1, field->values);
         field_label(field, *belief->name ? belief->name : "mean", belief->units);
@@ -32,12 +47,39 @@ Field *belief_variance(Context *ctx, const Belief *belief)
 {
     double *variance = NEW(ctx, double, belief->lattice->nodes);
     bool known = variance && belief_node_variance(ctx, belief, variance) == OK;
-    Field *field = known ? field_new(ctx, belief->grid, 1) : NULL;
+    Field *field = known ? new_map(ctx, belief) : NULL;
     if (field) {
         fill_frame(belief, NULL, belief->scale, variance, 1, field->values);
         field_label_variance(field, belief->name, belief->units);
     }
     free(variance);
+    return field;
+}
+
+Field *belief_sd(Context *ctx, const Belief *belief)
+{
+    Field *field = belief_variance(ctx, belief);
+    if (!field)
+        return NULL;
+    for (size_t cell = 0; cell < belief->grid->cells; cell++)
+        field->values[cell] = sqrt(field->values[cell]);
+    field_label(field, belief->name, belief->units);
+    text_append(field->name, sizeof field->name, "%ssd", *belief->name ? "_" : "");
+    return field;
+}
+
+Field *belief_quantile(Context *ctx, const Belief *belief, double probability)
+{
+    Field *field = belief_sd(ctx, belief);
+    if (!field)
+        return NULL;
+    double z = normal_quantile(probability);
+    for (size_t cell = 0; cell < belief->grid->cells; cell++)
+        if (belief->grid->wet[cell])
+            field->values[cell] = belief->mean[belief->lattice->node[cell]] + z * field->values[cell];
+    field_label(field, belief->name, NULL);
+    text_append(field->name, sizeof field->name, "%s%g%% quantile", *belief->name ? ", " : "",
+                100 * probability);
     return field;
 }
 
@@ -85,7 +127,7 @@ Field *belief_sample(Context *ctx, const Belief *belief, size_t frames, uint64_t
     Status status = block ? OK : NO_MEMORY;
     for (size_t first = 0; status == OK && first < frames; first += most) {
         size_t k = frames - first < most ? frames - first : most;
-        if ((status = covariance_sample(ctx, belief->covariance, seed, first, k, block)) != OK ||
+        if ((status = belief->method->sample(ctx, belief, seed, first, k, block)) != OK ||
             (status = add_trends(ctx, belief, seed, first, k, block)) != OK)
             break;
         for (size_t column = 0; column < k; column++)

@@ -7,6 +7,10 @@
 
 Field *belief_mean(Context *ctx, const Belief *belief);
 Field *belief_variance(Context *ctx, const Belief *belief);
+Field *belief_sd(Context *ctx, const Belief *belief);
+
+/* The value that each cell is below with a probability between 0 and 1. */
+Field *belief_quantile(Context *ctx, const Belief *belief, double probability);
 
 /* The chance that each cell is beyond the threshold. */
 Field *belief_excursion(Context *ctx, const Belief *belief, Threshold threshold);

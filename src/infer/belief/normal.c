@@ -12,6 +12,17 @@ double normal_cdf(double z)
     return erfc(-z * M_SQRT1_2) / 2;
 }
 
+/* Newton's method on log Φ in the lower tail. That is concave, so from a start below the root it climbs to
+ * it. */
+double normal_quantile(double probability)
+{
+    enum { STEPS = 8 }; /* five reach the last digit */
+    double tail = fmax(fmin(probability, 1 - probability), 1e-300), z = -sqrt(-2 * log(2 * tail));
+    for (int step = 0; step < STEPS; step++)
+        z -= log(normal_cdf(z) / tail) * normal_cdf(z) * sqrt(2 * M_PI) * exp(z * z / 2);
+    return probability < 0.5 ? z : -z;
+}
+
 /* T = 1/(2π) ∫ exp(-h² (1 + x²)/2) / (1 + x²) dx from 0 to a. The integrand is even, so the positive half of
  * the 20-point Gauss-Legendre rule has the accuracy of the whole. */
 double owens_t(double h, double a)

@@ -7,6 +7,9 @@
 /* Φ */
 double normal_cdf(double z);
 
+/* Φ⁻¹, for a probability between 0 and 1. */
+double normal_quantile(double probability);
+
 /* Owen's T(h, a) for 0 <= a <= 1, to an absolute error of about 1e-15. */
 double owens_t(double h, double a);
 

@@ -7,24 +7,18 @@
 #include "infer/score/scores.h"
 
 #include <cblas.h>
-#include <lapacke.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/parallel.h"
+#include "infer/belief/method.h"
+#include "infer/score/recalibration.h"
 
 enum {
-    PANEL = 96,           /* columns of L between two looks at the interrupt */
     JOBS_PER_THREAD = 8,  /* between two reports of progress */
     SEGMENTS_PER_JOB = 4, /* a job of all orders takes every subset of the last few */
-    MOST_SEGMENTS = 30,
 };
-
-/* Floating-point operations: what is worth a warning, and what is refused for all orders. */
-#define LONG_WORK 2e13
-#define TOO_LONG_SUM 5e12
 
 /* The observations that are still to come, given those that have been made. */
 typedef struct {
@@ -48,50 +42,18 @@ typedef struct {
 typedef struct {
     const Splits *splits;
     const Belief *belief;
-    Calibration calibration;
     size_t columns;
-    size_t *cell; /* of each observation */
-    double *value;
+    Observations observed;
+    double *given; /* [m X |z|²] of each */
+    Sites sites;   /* of the belief's own observations and then these, if it learns its weights */
     Remainder whole;
     size_t first_job;
     Spread *spreads; /* cuts x SCORES for each job that is under way */
 } Scoring;
 
-static void spread_merge(Spread *spread, Spread part)
-{
-    if (part.weight == 0)
-        return;
-    double step = part.mean - spread->mean, share = part.weight / (spread->weight + part.weight);
-    spread->squares += part.squares + step * step * share * spread->weight;
-    spread->mean += step * share;
-    spread->weight += part.weight;
-}
-
-double spread_sd(Spread spread)
-{
-    return sqrt(spread.squares / spread.weight);
-}
-
 static double entry(const Remainder *remainder, size_t a, size_t b)
 {
     return remainder->covariance[a > b ? a * remainder->count + b : b * remainder->count + a];
-}
-
-static Status factor_panels(Context *ctx, double *l, int rows, int lead)
-{
-    for (int first = 0; first < lead; first += PANEL) {
-        int width = lead - first < PANEL ? lead - first : PANEL;
-        double *left = l + (size_t)first * lead, *corner = left + first;
-        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, rows - first, width, first, -1, left, lead, left,
-                    lead, 1, corner, lead);
-        if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', width, corner, lead) != 0)
-            return fail(ctx, NOT_DEFINITE,
-                        "the observations' covariance is singular in double precision; give a larger noise");
-        cblas_dtrsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, rows - first - width,
-                    width, 1, corner, lead, corner + (size_t)width * lead, lead);
-        TRY(check_interrupt(ctx));
-    }
-    return OK;
 }
 
 /* Fills in l and w, once the rows and the lead are set. */
@@ -104,7 +66,7 @@ static Status eliminate(Context *ctx, Elimination *step, Arena *arena)
     for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < lead && j <= i; j++)
             step->l[i * lead + j] = entry(step->from, step->row[i], step->row[j]);
-    TRY(factor_panels(ctx, step->l, (int)count, (int)lead));
+    TRY(factor_observations(ctx, step->l, (int)count, (int)lead));
     for (size_t j = 0; j < lead; j++)
         memcpy(step->w + j * k, step->from->residual + step->row[j] * k, k * sizeof(double));
     if (lead > 0)
@@ -142,8 +104,8 @@ static void advance(const Scoring *scoring, const Elimination *step, size_t know
         return;
     for (size_t j = used; j < known; j++) {
         size_t n = step->from->index[step->row[j]];
-        evidence_count(&standing->evidence, scoring->value[n],
-                       belief_given(scoring->belief, scoring->belief->lattice->node[scoring->cell[n]]));
+        evidence_count(&standing->evidence, scoring->observed.value[n],
+                       scoring->given + n * (2 + standing->evidence.covariates));
     }
     cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, k, k, more, 1, w, k, w, k, 1,
                 standing->evidence.gram, k);
@@ -168,8 +130,8 @@ static Status tally_rest(Context *ctx, const Scoring *scoring, const Standing *s
     double *error = TAKE(ctx, &arena, double, rest), *trend = TAKE(ctx, &arena, double, (rest * k));
     Status status = terms_init(ctx, &standing->evidence, &arena, &terms);
     if (status == OK &&
-        (status = terms_learn(ctx, &standing->evidence, scoring->calibration, &terms)) == OK) {
-        double scale = scoring->calibration == UNCALIBRATED ? 1 : terms.sizes.scale;
+        (status = terms_learn(ctx, &standing->evidence, scoring->belief->calibration, &terms)) == OK) {
+        double scale = scoring->belief->calibration == UNCALIBRATED ? 1 : terms.sizes.scale;
         cblas_dcopy((int)rest, residual, (int)k, error, 1);
         terms_apply(&terms, residual, rest, k, -1, error, trend);
         for (size_t i = 0; i < rest; i++) {
@@ -180,6 +142,21 @@ static Status tally_rest(Context *ctx, const Scoring *scoring, const Standing *s
         }
     }
     arena_free(&arena);
+    return status;
+}
+
+/* The same where the weights change with the observations, so that the factor of the step does not serve. */
+static Status tally_rest_anew(Context *ctx, const Scoring *scoring, const Elimination *step, size_t used,
+                              Tally *tally)
+{
+    size_t rest = step->from->count - used, *unseen = NEW(ctx, size_t, rest);
+    if (!unseen)
+        return NO_MEMORY;
+    for (size_t i = 0; i < rest; i++)
+        unseen[i] = scoring->belief->history.count + step->from->index[step->row[used + i]];
+    Status status =
+        tally_recalibrated(ctx, scoring->belief->background, &scoring->sites, unseen, rest, tally);
+    free(unseen);
     return status;
 }
 
@@ -197,7 +174,8 @@ static Status score_cuts(Context *ctx, const Scoring *scoring, const Elimination
             continue;
         Tally tally = {0};
         advance(scoring, step, splits->cut[cut] - made, &standing);
-        status = tally_rest(ctx, scoring, &standing, count, &tally);
+        status = scoring->sites.sigma ? tally_rest_anew(ctx, scoring, step, standing.used, &tally)
+                                      : tally_rest(ctx, scoring, &standing, count, &tally);
         for (int score = 0; status == OK && score < SCORES; score++)
             spread_merge(&spreads[cut * SCORES + score], (Spread){weight, tally_score(&tally, score), 0});
     }
@@ -342,77 +320,50 @@ static Status run_job(Context *ctx, void *shared, size_t index)
                                    : score_family(ctx, scoring, (uint32_t)job, spreads);
 }
 
-static Status check_size(Context *ctx, const Splits *splits)
-{
-    double n = (double)splits->count, cube = n * n * n;
-    double each_set = cube / (2 * splits->segments) + cube / 48 + 400 * n * (double)splits->cuts + 1e5;
-    if (!splits->orders && (splits->segments > MOST_SEGMENTS ||
-                            (splits->segments > 9 && ldexp(each_set, splits->segments) > TOO_LONG_SUM)))
-        return fail(ctx, BAD_INPUT,
-                    "all orders of %d segments are too long a sum; give a count, as in orders = 500, or make "
-                    "fewer segments with track:split{count = 9}",
-                    splits->segments);
-    char subject[64];
-    snprintf(subject, sizeof subject, "%zu observations", splits->count);
-    double copies = splits->orders ? fmin(ctx->threads, (double)splits->orders) : 4.0 * ctx->threads;
-    TRY(memory_require(ctx, (1 + copies) * n * n * sizeof(double), subject,
-                       "track:bin(grid) leaves one for each visit to a cell"));
-    if ((splits->orders ? (double)splits->orders * cube / 3 : ldexp(each_set, splits->segments)) > LONG_WORK)
-        warning(ctx, "%s in so many orders will take long; track:bin(grid) or fewer orders would be quicker",
-                subject);
-    return OK;
-}
-
-static Status set_whole(Context *ctx, Scoring *scoring, const Track *track, double noise, Arena *arena)
+static Status set_whole(Context *ctx, Scoring *scoring, const Track *track, Arena *arena)
 {
     const Belief *belief = scoring->belief;
     size_t count = scoring->splits->count, k = scoring->columns = evidence_columns(&belief->evidence);
-    size_t *cells = scoring->cell = TAKE(ctx, arena, size_t, count);
-    scoring->value = TAKE(ctx, arena, double, count);
-    bool *seen = TAKE(ctx, arena, bool, belief->grid->cells);
+    size_t width = 2 + belief->evidence.covariates;
+    Observations *observed = &scoring->observed;
     Remainder *whole = &scoring->whole;
+    scoring->given = TAKE(ctx, arena, double, (count * width));
     *whole = (Remainder){count,
                          TAKE(ctx, arena, double, (count * count)),
                          TAKE(ctx, arena, double, (count * k)),
                          TAKE(ctx, arena, size_t, count),
                          belief->evidence,
                          0};
-    TRY(arena->status);
+    TRY(splits_observations(ctx, scoring->splits, track, belief, arena, observed));
+    TRY(belief->method->joint(ctx, belief, *observed, whole->residual, whole->covariance));
     for (size_t n = 0; n < count; n++) {
-        const Sample *sample = &track->samples[scoring->splits->row[n]];
-        sample_cell(sample, belief->grid, &cells[n]);
-        if (noise == 0 && seen[cells[n]])
-            return fail(ctx, BAD_INPUT, "the track visits a cell twice, so it needs a noise above 0");
-        seen[cells[n]] = true;
         whole->index[n] = n;
-        scoring->value[n] = sample->value;
-        memcpy(whole->residual + n * k, belief->kriged + belief->lattice->node[cells[n]] * k,
-               k * sizeof(double));
-        whole->residual[n * k] = sample->value - whole->residual[n * k];
+        whole->residual[n * k] = observed->value[n] - whole->residual[n * k];
+        whole->covariance[n * count + n] += observed->noise[n] * observed->noise[n];
+        belief_given(belief, belief->lattice->node[observed->cell[n]], observed->time[n],
+                     scoring->given + n * width);
     }
-    TRY(belief_covariance_among(ctx, belief, cells, count, whole->covariance));
-    for (size_t n = 0; n < count; n++)
-        whole->covariance[n * count + n] += noise * noise;
-    return OK;
+    if (!belief_learns_weights(belief))
+        return OK;
+    return sites_extend(ctx, belief->background, dense_sites(belief), *observed, arena, &scoring->sites);
 }
 
-Status splits_score(Context *ctx, const Splits *splits, const Track *track, Belief *belief, double noise,
+Status splits_score(Context *ctx, const Splits *splits, const Track *track, Belief *given,
                     Calibration calibration, const char *label, Spread *result)
 {
-    TRY(check_size(ctx, splits));
-    if (!(belief = belief_ready_for(ctx, belief, calibration)))
+    TRY(splits_check_size(ctx, splits));
+    Belief *belief = belief_observe(ctx, given, (Measurements){0}, calibration);
+    if (!belief)
         return ctx->status;
     size_t jobs = splits->orders ? splits->orders : (size_t)1 << fixed_segments(splits);
     size_t size = splits->cuts * SCORES, most = (size_t)JOBS_PER_THREAD * ctx->threads;
     Arena arena = {0};
-    Scoring scoring = {.splits = splits,
-                       .belief = belief,
-                       .calibration = calibration,
-                       .spreads = TAKE(ctx, &arena, Spread, (most * size))};
+    Scoring scoring = {
+        .splits = splits, .belief = belief, .spreads = TAKE(ctx, &arena, Spread, (most * size))};
     Progress progress = {.task = "evaluate", .detail = label, .total = (double)jobs};
     Status status = report(ctx, progress);
     if (status == OK)
-        status = set_whole(ctx, &scoring, track, noise, &arena);
+        status = set_whole(ctx, &scoring, track, &arena);
     memset(result, 0, size * sizeof *result);
     for (; status == OK && scoring.first_job < jobs; scoring.first_job += most) {
         size_t count = jobs - scoring.first_job < most ? jobs - scoring.first_job : most;
@@ -424,5 +375,6 @@ Status splits_score(Context *ctx, const Splits *splits, const Track *track, Beli
         status = report(ctx, progress);
     }
     arena_free(&arena);
+    belief_free(belief);
     return status;
 }

@@ -10,13 +10,12 @@ enum { FORMAT = 1 };
 
 static const char *const basis_attributes[AXES] = {"basis_x", "basis_y", "basis_z"};
 
-static Status write_model(Context *ctx, NetcdfOutput *output, const void *content)
+Status model_file_write(Context *ctx, NetcdfOutput *output, const Model *model, const Grid *grid,
+                        int axes[AXES])
 {
-    const Model *model = content;
     const Family *family = &model->family;
-    netcdf_set_text(output, NC_GLOBAL, "title", "Gaussian random field model, written by Plume");
     netcdf_set_number(output, NC_GLOBAL, FORMAT_ATTRIBUTE, NC_INT, FORMAT);
-    int cells[AXES], dimension = netcdf_add_dimension(output, "parameter", family_parameters(family));
+    int dimension = netcdf_add_dimension(output, "parameter", family_parameters(family));
     int theta = netcdf_add_variable(output, "theta", NC_DOUBLE, 1, &dimension);
     netcdf_set_text(output, theta, "kind", kind_names[family->kind]);
     netcdf_set_text(output, theta, "scheme", family->scheme->name);
@@ -25,9 +24,17 @@ static Status write_model(Context *ctx, NetcdfOutput *output, const void *conten
         netcdf_set_number(output, theta, basis_attributes[axis], NC_INT, family->basis[axis]);
     netcdf_set_text(output, theta, "quantity", model->name);
     netcdf_set_text(output, theta, "quantity_units", model->units);
-    TRY(grid_file_write(ctx, output, family->grid, cells));
+    TRY(grid_file_write(ctx, output, grid, axes));
     netcdf_put(output, theta, model->theta);
     return OK;
+}
+
+static Status write_model(Context *ctx, NetcdfOutput *output, const void *content)
+{
+    const Model *model = content;
+    int axes[AXES];
+    netcdf_set_text(output, NC_GLOBAL, "title", "Gaussian random field model, written by Plume");
+    return model_file_write(ctx, output, model, model->family.grid, axes);
 }
 
 Status model_save(Context *ctx, const Model *model, const char *path)
@@ -50,7 +57,7 @@ static Status read_family(Context *ctx, const NetcdfVariable *theta, Grid *grid,
                        netcdf_text(theta, "form"), basis);
 }
 
-static Status read_model(Context *ctx, const NetcdfFile *file, void *result)
+Status model_file_read(Context *ctx, const NetcdfFile *file, void *result)
 {
     double format = netcdf_number(&file->global, FORMAT_ATTRIBUTE, NAN);
     const NetcdfVariable *theta = netcdf_find(file, "theta");
@@ -83,7 +90,7 @@ static Status read_model(Context *ctx, const NetcdfFile *file, void *result)
 Model *model_load(Context *ctx, const char *path)
 {
     Model *model = NULL;
-    if (netcdf_read_file(ctx, path, read_model, &model) == OK)
+    if (netcdf_read_file(ctx, path, model_file_read, &model) == OK)
         return model;
     model_release(model);
     return NULL;

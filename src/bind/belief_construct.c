@@ -1,0 +1,90 @@
+/* The ways to come by a Belief: Model:prior and Belief.load. */
+#include <string.h>
+
+#include "bind/belief.h"
+#include "bind/data.h"
+#include "bind/field.h"
+#include "bind/model.h"
+#include "infer/belief/persistence.h"
+#include "io/stored/belief.h"
+
+#define WHO "Model:prior"
+#define MEMORY "seconds above 0, \"auto\" or false"
+#define DEFAULT_SHARE 0.5
+
+/* The field at `index`, with any number of frames, or NULL if that is no field. */
+static const Field *test_frames(lua_State *L, int index, const Model *model, const char *both)
+{
+    const Field *field = bind_test(L, index, &field_type);
+    if (field)
+        bind_try(L, WHO, grid_require_same(bind_context(L), field->grid, model->family.grid, both));
+    return field;
+}
+
+static void read_ensemble(const Options *options, const Model *model, PriorParts *parts)
+{
+    lua_State *L = options->L;
+    if (option_push(options, "ensemble")) {
+        if (!(parts->ensemble = test_frames(L, -1, model, "the ensemble and the model")))
+            bind_type_error(L, -1, WHO, "ensemble", "a Field with several frames");
+    } else if (option_given(options, "share")) {
+        bind_error(L, WHO ": share is the ensemble's share of the covariance, so it needs an ensemble");
+    }
+    parts->share = option_number(options, "share", DEFAULT_SHARE);
+    if (parts->share < 0 || parts->share > 1)
+        bind_error(L, WHO ": share must be from 0 to 1, not %g", parts->share);
+}
+
+static void read_memory(const Options *options, PriorParts *parts)
+{
+    lua_State *L = options->L;
+    if (!option_push(options, "memory") || !lua_toboolean(L, -1))
+        return;
+    parts->learns_memory = lua_type(L, -1) == LUA_TSTRING && strcmp(lua_tostring(L, -1), "auto") == 0;
+    if (parts->learns_memory) {
+        if (!parts->ensemble)
+            bind_error(L,
+                       WHO ": memory = \"auto\" is found from an ensemble; give one, or a memory in seconds");
+        bind_try(L, WHO, field_memory(bind_context(L), parts->ensemble, &parts->memory));
+    } else if (lua_type(L, -1) != LUA_TNUMBER || !((parts->memory = lua_tonumber(L, -1)) > 0)) {
+        bind_type_error(L, -1, WHO, "memory", MEMORY);
+    }
+}
+
+static int prior_of_model(lua_State *L)
+{
+    Model *model = bind_self(L, &model_type);
+    Options options = options_open(
+        L, 3, WHO, NAMES("covariates", "beta_variance", "ensemble", "share", "memory", "calibrate"));
+    lua_settop(L, 3);
+    size_t before = model_bytes(model);
+    PriorParts parts = {.mean = test_frames(L, 2, model, "the mean and the model")};
+    if (!parts.mean)
+        parts.mean = push_as_field(L, 2, model->family.grid, WHO, "the mean");
+    Covariates covariates = push_covariates(&options, model->family.grid);
+    parts.covariates = covariates.count;
+    parts.covariate = covariates.fields;
+    parts.beta_variance = covariates.beta_variance;
+    read_ensemble(&options, model, &parts);
+    read_memory(&options, &parts);
+    Calibration calibration = option_calibration(&options, UNCALIBRATED);
+    void **slot = bind_new(L, &belief_type);
+    *slot = belief_new(bind_context(L), model, &parts, calibration);
+    bind_made(L, WHO);
+    bind_acquired(L, (double)(model_bytes(model) - before));
+    return 1;
+}
+
+int belief_function_load(lua_State *L)
+{
+    const char *path = bind_string(L, 1, "Belief.load", "the path");
+    void **slot = bind_new(L, &belief_type);
+    const Belief *belief = *slot = belief_load(bind_context(L), path);
+    bind_made(L, NULL);
+    bind_acquired(L, (double)model_bytes(belief->model));
+    return 1;
+}
+
+static const luaL_Reg model_methods[] = {{"prior", prior_of_model}, {NULL, NULL}};
+
+const BindType model_prior_extension = {.name = "Model", .methods = model_methods};

@@ -1,0 +1,45 @@
+/* Which observations are scored, where they are cut, and in which orders. */
+#ifndef PLUME_INFER_SCORE_SPLITS_H
+#define PLUME_INFER_SCORE_SPLITS_H
+
+#include "infer/belief/condition.h"
+
+/* The observations, segment after segment, and the splits to put them to. */
+typedef struct {
+    size_t count;
+    size_t *row;   /* of each in the track */
+    double *noise; /* of each */
+    int segments;
+    size_t *start; /* of each segment, and then `count` */
+
+    size_t cuts;
+    size_t *cut; /* counts of observations, not decreasing, and each less than `count` */
+
+    size_t orders; /* 0 for all that there are */
+    int *order;    /* orders x segments, counted from 0 */
+} Splits;
+
+/* Takes the samples that are in water for every belief, and cuts at the fractions, which must not decrease.
+ * The noise is as for belief_condition. The arrays belong to the arena. The orders are still to be set. */
+Status splits_init(Context *ctx, Splits *splits, const Track *track, Belief *const *beliefs, size_t count,
+                   double noise, const double *fractions, size_t cuts, Arena *arena);
+
+/* Fills in splits->orders random orders. */
+void splits_shuffle(Splits *splits, uint64_t seed);
+
+/* Fails if scoring them would take too much memory or all orders too long. */
+Status splits_check_size(Context *ctx, const Splits *splits);
+
+/* The observations as one of the beliefs sees them, in arrays of the arena's. */
+Status splits_observations(Context *ctx, const Splits *splits, const Track *track, const Belief *belief,
+                           Arena *arena, Observations *observed);
+
+/* A score over the orders. */
+typedef struct {
+    double weight, mean, squares; /* the last are about the mean */
+} Spread;
+
+void spread_merge(Spread *spread, Spread part);
+double spread_sd(Spread spread);
+
+#endif
