@@ -49,7 +49,6 @@ static void add_chain(Analysis *analysis, const cholmod_factor *l, size_t index,
 {
     const Index *first = (Index *)l->super + index, *row = (Index *)l->pi + index;
     int width = (int)(first[1] - first[0]), height = (int)(row[1] - row[0]), links = links_in_chain(l, index);
-    analysis->tallest = height > analysis->tallest ? height : analysis->tallest;
     for (int link = 0; link < links; link++) {
         int start = width * link / links, end = width * (link + 1) / links;
         Supernode *node = &analysis->nodes[analysis->supernodes];

@@ -27,6 +27,24 @@ static void copy(int m, int n, const double *from, int ldf, double *to, int ldt)
         memcpy(to + (size_t)column * ldt, from + (size_t)column * ldf, m * sizeof *to);
 }
 
+/* By halves, which is several times as fast as OpenBLAS's dtrtri at these sizes. */
+static void invert_triangle(int n, double *l, int ld)
+{
+    enum { SMALL = 24 };
+    if (n <= SMALL) {
+        LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', n, l, ld);
+        return;
+    }
+    int top = n / 2, rest = n - top;
+    double *between = l + top, *last = between + (size_t)top * ld;
+    invert_triangle(top, l, ld);
+    invert_triangle(rest, last, ld);
+    cblas_dtrmm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, rest, top, -1, l, ld,
+                between, ld);
+    cblas_dtrmm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, rest, top, 1, last, ld,
+                between, ld);
+}
+
 /* A supernode's block, and a matrix y of the size of its lower part. */
 typedef struct {
     const Supernode *node;
@@ -47,7 +65,7 @@ static Status multiply_strip(Context *ctx, void *shared, Span strip)
 /* Turns L_JJ, on top of the block, into D⁻¹, and L_RJ, in y, into Y. */
 static Status invert_block(Context *ctx, Operands o)
 {
-    LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', o.node->width, o.block, o.node->height);
+    invert_triangle(o.node->width, o.block, o.node->height);
     TRY(parallel_spans(ctx, o.node->below, STRIP_ROWS, multiply_strip, &o));
     LAPACKE_dlauum_work(LAPACK_COL_MAJOR, 'L', o.node->width, o.block, o.node->height);
     return OK;
@@ -106,7 +124,8 @@ Status selected_inverse(Context *ctx, const Factor *factor, double *values)
     const Analysis *analysis = factor->analysis;
     Inverse inverse = {analysis, factor->values, .z = NEW(ctx, double *, analysis->supernodes),
                        .values = values};
-    Status status = inverse.z ? tree_descend(ctx, analysis, visit_inverse, &inverse, inverse.z) : NO_MEMORY;
+    Status status =
+        inverse.z ? tree_descend(ctx, analysis, "inverse", visit_inverse, &inverse, inverse.z) : NO_MEMORY;
     free(inverse.z);
     return status;
 }
@@ -198,7 +217,7 @@ Status sandwich_diagonal(Context *ctx, Factor *factor, const double *d, double *
 
     status = tree_ascend(ctx, analysis, visit_elimination, &inverse);
     if (status == OK)
-        status = tree_descend(ctx, analysis, visit_derivative, &inverse, NULL);
+        status = tree_descend(ctx, analysis, "inverse", visit_derivative, &inverse, NULL);
     for (size_t column = 0; column < analysis->rows; column++)
         diagonal[analysis->order[column]] = -*diagonal_entry(analysis, inverse.dz, column);
 done:

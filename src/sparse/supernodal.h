@@ -39,7 +39,6 @@ typedef struct Analysis Analysis;
 
 struct Analysis {
     size_t rows, supernodes, stored; /* the last counts L's values */
-    int tallest;                     /* of the blocks */
     int32_t *order;                  /* the caller's row at each row of L */
     int32_t *owner;                  /* the supernode of each column of L */
     Supernode *nodes;                /* in postorder, and then an empty one as the parent of the roots */

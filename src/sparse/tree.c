@@ -78,7 +78,7 @@ typedef struct {
     double **blocks;
 
     /* The listener may be called only on the thread that began the walk, and only if that was alone. */
-    bool reports;
+    const char *task;
     pthread_t beginner;
     atomic_ullong done;
 } Walk;
@@ -91,8 +91,7 @@ typedef struct {
 
 static const Supernode *sibling(const Siblings *siblings, size_t n)
 {
-    const Analysis *analysis = siblings->walk->analysis;
-    return &analysis->nodes[analysis->children[siblings->parent->children.first + n]];
+    return child_of(siblings->walk->analysis, siblings->parent, n);
 }
 
 Status share_if_large(Context *ctx, const Supernode *node, size_t count, Job job, void *shared)
@@ -125,8 +124,8 @@ Status tree_ascend(Context *ctx, const Analysis *analysis, Visit visit, const vo
 
 static void report_share(Context *ctx, const Walk *walk, double share)
 {
-    if (walk->reports && pthread_equal(pthread_self(), walk->beginner))
-        ctx->on_progress(ctx->listener, &(Progress){.task = "inverse", .done = share, .total = 1});
+    if (walk->task && pthread_equal(pthread_self(), walk->beginner))
+        ctx->on_progress(ctx->listener, &(Progress){.task = walk->task, .done = share, .total = 1});
 }
 
 static Status descend(Context *ctx, void *siblings, size_t n)
@@ -146,9 +145,11 @@ static Status descend(Context *ctx, void *siblings, size_t n)
     return status;
 }
 
-Status tree_descend(Context *ctx, const Analysis *analysis, Visit visit, const void *shared, double **blocks)
+Status tree_descend(Context *ctx, const Analysis *analysis, const char *task, Visit visit, const void *shared,
+                    double **blocks)
 {
-    Walk walk = {analysis, visit, shared, blocks, ctx->on_progress && !ctx->in_parallel, pthread_self(), 0};
+    Walk walk = {analysis,       visit, shared, blocks, ctx->on_progress && !ctx->in_parallel ? task : NULL,
+                 pthread_self(), 0};
     TRY(for_children(ctx, &walk, &analysis->nodes[analysis->supernodes], descend));
     report_share(ctx, &walk, 1);
     return OK;

@@ -7,6 +7,11 @@
 /* Finds the children, updates and work of an analysis's supernodes. */
 Status tree_link(Context *ctx, Analysis *analysis);
 
+static inline const Supernode *child_of(const Analysis *analysis, const Supernode *node, size_t n)
+{
+    return &analysis->nodes[analysis->children[node->children.first + n]];
+}
+
 /* As parallel_for, but on one thread where the supernode's subtree is too small to be worth waking another.
  */
 Status share_if_large(Context *ctx, const Supernode *node, size_t count, Job job, void *shared);
@@ -16,10 +21,11 @@ typedef Status (*Visit)(Context *ctx, const void *shared, const Supernode *node)
 /* Visits every supernode after its descendants, independent subtrees side by side. */
 Status tree_ascend(Context *ctx, const Analysis *analysis, Visit visit, const void *shared);
 
-/* The same, but after its ancestors.
+/* The same, but after its ancestors. It reports its progress as the task, unless that is NULL.
  *
  * Unless `blocks` is NULL, the walk points each of its entries at room for that supernode's block, which
  * lasts until the supernode's descendants have been visited. That takes a small part of the memory of L. */
-Status tree_descend(Context *ctx, const Analysis *analysis, Visit visit, const void *shared, double **blocks);
+Status tree_descend(Context *ctx, const Analysis *analysis, const char *task, Visit visit, const void *shared,
+                    double **blocks);
 
 #endif
