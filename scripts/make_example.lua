@@ -1,11 +1,11 @@
--- Makes the synthetic example: a forecast of a river plume, and an AUV's track through it.
--- Both come from a toy transport model. The track is from another run, with other wind and discharge.
+-- Makes the synthetic example: a forecast of a river plume, an AUV's track through it, and a ship's casts.
+-- All come from a toy transport model. The measurements are from another run, with other wind and discharge.
 local cli = require("plume.script.cli")
 local core = require("plume.core")
 local estuary = require("plume.script.estuary")
 
 local parser = cli.parser()
-parser:option("--out", "Folder for forecast.nc and track.csv."):argname("DIR"):count(1)
+parser:option("--out", "Folder for forecast.nc, track.csv and casts.csv."):argname("DIR"):count(1)
 local out = cli.folder(parser:parse().out)
 
 local START = core.parse_time("2024-06-01T00:00:00Z", "make_example", "the start")
@@ -17,6 +17,9 @@ local SPEED, CLIMB = 1.5, 0.03 -- m/s, along the track and in depth
 local SAMPLING, SENSOR_NOISE = 4, 0.1
 local WAYPOINTS = { { 130, 330 }, { 330, 910 }, { 420, 190 }, { 620, 920 }, { 690, 280 }, { 900, 910 }, { 1120, 470 },
   { 230, 430 }, { 1090, 760 }, { 110, 690 } }
+
+local CASTS, CAST_AREA = 40, { x = { 100, 1100 }, y = { 560, 950 } } -- where the water has every layer
+local OTHER_WEATHER = { wind = { 0.08, -0.01 }, discharge = 0.8 }
 
 local grid = estuary.grid()
 
@@ -35,7 +38,7 @@ end
 ---@return string lines of CSV
 local function mission()
   math.randomseed(2)
-  local sea = estuary.new(grid, { wind = { 0.08, -0.01 }, discharge = 0.8 })
+  local sea = estuary.new(grid, OTHER_WEATHER)
   local rows, depth, diving = {}, 0.3, true
   for segment = 1, #WAYPOINTS - 1 do
     local from, to = WAYPOINTS[segment], WAYPOINTS[segment + 1]
@@ -53,8 +56,28 @@ local function mission()
   return table.concat(rows)
 end
 
+--- Casts at random stations, all at one moment, with a sample in each layer.
+---@return string lines of CSV
+local function casts()
+  math.randomseed(3)
+  local sea, rows = estuary.new(grid, OTHER_WEATHER), {}
+  local function within(range) return range[1] + (range[2] - range[1]) * math.random() end
+  sea:advance(SPIN_UP + LAUNCH)
+  for cast = 1, CASTS do
+    local x, y = within(CAST_AREA.x), within(CAST_AREA.y)
+    local lat, lon = grid:latlon({ x, y, 0 })
+    for depth = 0.5, grid.cells[3] do
+      rows[#rows + 1] = ("%d,%.5f,%.5f,%.1f,%.3f\n"):format(cast, lat, lon, depth,
+        sea:at(x, y, depth) + SENSOR_NOISE * estuary.normal())
+    end
+  end
+  return table.concat(rows)
+end
+
 forecast():write(out .. "/forecast.nc",
   { precision = 0.001, title = "Synthetic forecast of a river plume, from a toy transport model" })
 core.write_file(out .. "/track.csv",
   "# Synthetic AUV track, from a toy transport model\ntime,x,y,depth,salinity (g/kg),segment\n" .. mission())
-print(("Wrote the synthetic example: %s/forecast.nc and %s/track.csv"):format(out, out))
+core.write_file(out .. "/casts.csv",
+  "# Synthetic casts, from a toy transport model\nsegment,lat,lon,depth,salinity (g/kg)\n" .. casts())
+print(("Wrote the synthetic example: %s/forecast.nc, %s/track.csv and %s/casts.csv"):format(out, out, out))

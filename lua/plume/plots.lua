@@ -8,6 +8,9 @@ for _, name in ipairs({ "Field", "Track", "Path", "Model", "Fit", "Scores", "Var
   class.extend(name, { methods = { plot = plot } })
 end
 
+local function diagnose(fit, options) require("plume.plot.figure").of_object(fit, options, "diagnose") end
+class.extend("Fit", { methods = { diagnose = diagnose } })
+
 --- plume.plot
 ---@param ... table
 function plots.plot(...)

@@ -58,7 +58,7 @@ static double covariate_at(lua_State *L, const Points *points, size_t n, const c
 }
 
 /* The design's first column is a constant. No difference sees that, but the other coefficients need it. */
-static void remove_trend(lua_State *L, int list, Points *points, const char *who)
+static void remove_trend(lua_State *L, int list, Points *points, bool by_frame, const char *who)
 {
     if (!lua_istable(L, list))
         bind_type_error(L, list, who, "covariates", "a list of numbers, functions or fields");
@@ -79,7 +79,7 @@ static void remove_trend(lua_State *L, int list, Points *points, const char *who
         }
         lua_pop(L, 1);
     }
-    bind_try(L, who, points_remove_trend(bind_context(L), points, design, columns));
+    bind_try(L, who, points_remove_trend(bind_context(L), points, design, columns, by_frame));
     lua_pop(L, 1);
 }
 
@@ -97,19 +97,24 @@ static int construct(lua_State *L)
                    : points_of_field(ctx, field, &held->arena, &held->points));
     bind_acquired(L, (double)held->arena.bytes);
     if (!lua_isnil(L, 3))
-        remove_trend(L, 3, &held->points, who);
+        remove_trend(L, 3, &held->points, false, who);
     return 1;
 }
 
-/* Points.in_field(points, who, field): the points with that field's values, and how many they are. */
+/* Points.in_field(points, who, samples, covariates): the points with a model's samples in place of their
+ * values, and how many they are. A trend is taken out of each sample if the points have one frame; among many
+ * it hardly counts. */
 static int in_field(lua_State *L)
 {
     const Points *points = self(L);
     const char *who = luaL_checkstring(L, 2);
-    const Field *field = bind_check(L, 3, &field_type, who, "the values");
+    const Field *field = bind_check(L, 3, &field_type, who, "the samples");
+    lua_settop(L, 4);
     Held *held = push_held(L, who);
     bind_try(L, who, points_in_field(bind_context(L), points, field, &held->arena, &held->points));
     bind_acquired(L, (double)held->arena.bytes);
+    if (!lua_isnil(L, 4) && points->frames == 1)
+        remove_trend(L, 4, &held->points, true, who);
     lua_pushinteger(L, (lua_Integer)held->points.count);
     return 2;
 }

@@ -99,6 +99,18 @@ data = Model(grid, "SA", { sd = 0.5, range = {600, 200, 3}, noise = 0.1 }):sampl
 Fit(data, "SA"):plot()]],
   },
   {
+    name = "Fit:diagnose",
+    usage = "fit:diagnose(options)",
+    text = [[Draws the standardised leave-one-out residuals on one page: against normal quantiles, the prediction, the
+depth, and the row or frame; then the data's variogram under the model's curve, and a map of the residuals' root mean
+square, which should be about 1 everywhere. Of more than 5000 residuals it draws an even part, and up to 100 outliers.
+A track's three largest outliers get their row's number.]],
+    options = joined(COLUMNS, TITLE, PAGE),
+    example = FIELD .. [[
+data = Model(grid, "SA", { sd = 0.5, range = {600, 200, 3}, noise = 0.1 }):sample(5, { seed = 1, noise = true })
+Fit(data, "SA"):diagnose()]],
+  },
+  {
     name = "Scores:plot",
     usage = "scores:plot(options)",
     text = "Draws each model's scores against the share of the track observed. A dashed line marks 95% coverage.",

@@ -60,8 +60,9 @@ print(track:variogram{ along = "horizontal", edges = {0, 50, 100, 200},
     name = "Variogram:expected",
     usage = "variogram:expected(model)",
     text = [[The Variogram that a Model, or a Fit's, expects of the same pairs of places, with its noise. It is the mean
-over 200 samples, or down to 20 on a large grid, so it allows for the coast, the cells and an anisotropy that varies. It
-does not allow for the regression on covariates, which lowers the data's variogram a little at long lags.]],
+over 200 samples, or down to 20 on a large grid, so it allows for the coast, the cells and an anisotropy that varies.
+For a track or a single frame it also allows for the regression on covariates, which lowers a variogram at long lags.
+With 200 samples its own standard error is 10% for a single pair, and less for many.]],
     example = CASTS .. 'print(field:variogram{ along = "vertical" }:expected(model))',
   },
   {

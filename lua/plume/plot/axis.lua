@@ -75,9 +75,9 @@ end
 --- if the axis is not far from 0.
 ---@return Axis?
 function Axis:from_origin()
-  local step = 10 ^ math.ceil(math.log(self.high - self.low, 10))
+  local step = 10 ^ math.floor(math.log(self.high - self.low, 10))
   local copy, origin = self:copy(), self.low // step * step
-  if self.log or math.abs(self.low) < step then return nil end
+  if self.log or math.abs(self.low) < 10 * step then return nil end
   local name, units = (self.label or "x"):match("^(.-)( %b())$")
   copy.origin = origin
   copy.short_label = ("%s %s %.12g"):format(name or self.label or "x", origin < 0 and "+" or "-",

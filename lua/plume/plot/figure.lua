@@ -18,9 +18,10 @@ local KINDS = { Field = "field", Track = "track", Path = "path", Model = "model"
 ---@param object any
 ---@param given? table
 ---@param page? Page
+---@param module? string in place of the type's own
 ---@return Chart, Page
-local function make_chart(who, object, given, page)
-  local kind = require("plume.plot." .. (KINDS[class.name(object)] or "lines"))
+local function make_chart(who, object, given, page, module)
+  local kind = require("plume.plot." .. (module or KINDS[class.name(object)] or "lines"))
   local options = Options.open(who, given, kind.OPTIONS, { "title" }, page and {} or Page.OPTIONS)
   page = page or Page.new(options)
   local chart, title = kind.chart(object, options, page), options:text("title")
@@ -91,11 +92,12 @@ local function show(charts, page, columns, title)
   page:show(canvas)
 end
 
---- object:plot(options)
+--- object:plot(options), or another method that draws, which has a module of its own name.
 ---@param object any
 ---@param given? table
-function figure.of_object(object, given)
-  local chart, page = make_chart(class.name(object) .. ":plot", object, given)
+---@param method? string
+function figure.of_object(object, given, method)
+  local chart, page = make_chart(class.name(object) .. ":" .. (method or "plot"), object, given, nil, method)
   show({ chart }, page, 1)
 end
 

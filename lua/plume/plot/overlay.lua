@@ -36,13 +36,16 @@ function overlay.ends(points, slice)
   return function(view) overlay.mark_ends(view, { first[u], first[v], last[u], last[v] }) end
 end
 
---- The rows of a track, evenly thinned if they are very many, or the waypoints of a path.
+--- The rows of a track that have a value, evenly thinned if they are very many, or the waypoints of a path.
 ---@param route Track|Path
 ---@return table[]
 function overlay.rows(route)
   if class.name(route) == "Path" then return route.waypoints end
   local rows = {}
-  for n = 1, #route, #route // (MOST_SAMPLES + 1) + 1 do rows[#rows + 1] = route[n] end
+  for n = 1, #route, #route // (MOST_SAMPLES + 1) + 1 do
+    local row = route[n]
+    rows[#rows + 1] = row.value and row or nil
+  end
   return rows
 end
 

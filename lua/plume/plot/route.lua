@@ -42,7 +42,7 @@ end
 ---@param rows table[]
 ---@param options PlotOptions
 ---@return Panel, number[], number[]
-local function map_panel(rows, options)
+function route.map_panel(rows, options)
   local x, y = column(rows, "x"), column(rows, "y")
   if x then
     local left, right = Scale.extent({ x })
@@ -82,7 +82,7 @@ end
 ---@param layer fun(x: number[], y: number[]): fun(view: View)
 ---@return Chart
 function route.chart(rows, options, layer)
-  local map, x, y = map_panel(rows, options)
+  local map, x, y = route.map_panel(rows, options)
   local along, axis = progress(rows)
   local depths = column(rows, "z")
   map.shape, map.layers = 0.85, { layer(x, y) }

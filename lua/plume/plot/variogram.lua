@@ -9,12 +9,13 @@ local plot = {}
 
 plot.OPTIONS = { "model", "columns" }
 
---- The option `model` as a list of { label, the parts that the model expects }.
+--- One model or several as a list of { label, the parts that the model expects }.
 ---@param measured Variogram
+---@param given any
 ---@param options PlotOptions
 ---@return { label: string, parts: Variogram[] }[]
-local function read_curves(measured, options)
-  local given, curves = options.given.model, {}
+local function read_curves(measured, given, options)
+  local curves = {}
   if given ~= nil and (class.name(given) or type(given) ~= "table") then given = { given } end
   for n, name in ipairs(require("plume.types.scores").sorted_names(given or {})) do
     local model = given[name]
@@ -51,10 +52,11 @@ end
 
 --- The panels of directions on the map share their ranges, so that they can be compared.
 ---@param measured Variogram
+---@param models any as the option `model`
 ---@param options PlotOptions
 ---@return Chart
-function plot.chart(measured, options)
-  local parts, curves = measured.parts, read_curves(measured, options)
+function plot.with_models(measured, models, options)
+  local parts, curves = measured.parts, read_curves(measured, models, options)
   local lists, on_map, panels = {}, {}, {}
   for n, part in ipairs(parts) do
     lists[n] = {}
@@ -74,6 +76,13 @@ function plot.chart(measured, options)
     columns = options:whole("columns", 1, 100),
     legend = lines.legend(lists[1]),
   }
+end
+
+---@param measured Variogram
+---@param options PlotOptions
+---@return Chart
+function plot.chart(measured, options)
+  return plot.with_models(measured, options.given.model, options)
 end
 
 return plot

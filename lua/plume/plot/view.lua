@@ -262,18 +262,20 @@ function View:label_x(ticks, overhang)
   self.canvas:text(self.left + self.width / 2, y + page.line, label, palette.TEXT, 0.5)
 end
 
---- On paper the axis's name stands upright beside the ticks, `margin` from the panel.
+--- On paper the axis's name stands upright beside the ticks, at most `margin` from the panel.
 ---@param ticks Tick[]
 ---@param margin number
 function View:label_y(ticks, margin)
   local page = self.page
-  local x = self.left - (page.cells and 1 or TICK + 2)
+  local x, widest = self.left - (page.cells and 1 or TICK + 2), 0
   for _, tick in ipairs(ticks) do
     local y = self:down(tick.value)
+    widest = math.max(widest, page:measure(page:numeral(tick)))
     self.canvas:text(x, page.cells and View.row(self, y) or y, page:numeral(tick), palette.TEXT, 1)
   end
   if self.y.label and not page.cells then
     local label = page:fitting({ self.y.label }, self.height + 2 * page.line)
+    margin = math.min(margin, widest + TICK + 2 + page.gap + page.line)
     self.canvas:text(self.left - margin + page.line / 2, self.top + self.height / 2, label, palette.TEXT, 0.5, false,
       true)
   end

@@ -90,15 +90,16 @@ local function describe_spread(unit, least, median, most)
   return low == high and text or ("%s, from %s to %s"):format(text, low, high)
 end
 
---- How far from a cell, along an axis, the exact correlation falls to that of a range: the mean of both ways, or nil
---- if it falls so far in neither.
+--- How far from a cell, along an axis, the exact correlation falls to that of a range: the mean of both ways. If it
+--- falls so far in neither, it gives how far the water reaches, and true.
 ---@param correlation Field with that cell
 ---@param from table its place
 ---@param axis integer
----@return number?
+---@return number
+---@return boolean beyond
 local function exact_range(correlation, from, axis)
   local grid, index, sum, ways = correlation.grid, ({ "i", "j", "k" })[axis], 0, 0
-  local origin = select(axis, grid:centre(from))
+  local origin, reach = select(axis, grid:centre(from)), 0
   for step = -1, 1, 2 do
     local place, near, before = { i = from.i, j = from.j, k = from.k }, 0, 1
     for n = from[index] + step, step > 0 and grid.cells[axis] or 1, step do
@@ -108,10 +109,10 @@ local function exact_range(correlation, from, axis)
         sum, ways = sum + near + (far - near) * math.log(before / AT_RANGE) / math.log(before / value), ways + 1
       end
       if value ~= value or value <= AT_RANGE then break end
-      near, before = far, value
+      near, before, reach = far, value, math.max(reach, far)
     end
   end
-  return ways > 0 and sum / ways or nil
+  return ways > 0 and sum / ways or reach, ways == 0
 end
 
 --- The range along each axis that has more than one cell; SI has one for all.
@@ -127,9 +128,10 @@ local function range_rows(model, summaries, exact)
     if cells[n] > 1 and not (model.kind == "SI" and rows[1]) then
       local least, median, most = model_text.spread(summaries, function(summary) return summary.range[n] end)
       local text = describe_spread(" m", least, median, most)
-      local range = correlation and exact_range(correlation, middle, n)
-      if range and math.abs(range / median - 1) > NOTABLE then
-        text = ("%s in open water, %s m from the middle of this grid"):format(text, format.number(range, 3))
+      local range, beyond = median, false
+      if correlation then range, beyond = exact_range(correlation, middle, n) end
+      if range / median - 1 > NOTABLE or 1 - range / median > NOTABLE and not beyond then
+        text = ("%s in open water, %s%s m on this grid"):format(text, beyond and "over " or "", format.number(range, 3))
       end
       rows[#rows + 1] = { model.kind == "SI" and "range" or "range " .. axis, text }
     end

@@ -13,10 +13,10 @@ local USUAL_TOLERANCE = 22.5
 --- The usual bins are at most so many, and reach across half of the data, or all if that fills too few.
 local MOST_BINS, FEWEST_BINS = 20, 3
 
---- A model's samples for its curve, which give it to a few percent. A large grid gets fewer, to save memory.
+--- A model's samples for its curve, which leave it an error of 10% at most. A large grid gets fewer, to save memory.
 local MOST_SAMPLES, FEWEST_SAMPLES, MOST_SAMPLED_VALUES = 200, 20, 2e7
 
---- What each variogram was made from: its `data`, its `parts`, and for each of those the options of Points.variogram.
+--- What each variogram was made from: its `data` and `covariates`, its `parts`, and the `rules` of those.
 local sources = setmetatable({}, { __mode = "k" })
 
 local Variogram
@@ -94,20 +94,21 @@ end
 
 --- One variogram of some parts. It has the lists of the first.
 ---@param data Track|Field
+---@param covariates? table
 ---@param parts table[]
 ---@param rules table[]
 ---@return Variogram
-local function assemble(data, parts, rules)
+local function assemble(data, covariates, parts, rules)
   local whole = {}
   for n, part in ipairs(parts) do
     for bin, count in ipairs(part.pairs) do part.pairs[bin] = math.tointeger(count) end
     part.name, part.units = data.name, data.units
-    sources[part] = { data = data, parts = { part }, rules = { rules[n] } }
+    sources[part] = { data = data, covariates = covariates, parts = { part }, rules = { rules[n] } }
     if type(part.along) == "string" then whole[part.along] = part end
     setmetatable(part, Variogram)
   end
   for key, value in pairs(parts[1]) do whole[key] = value end
-  sources[whole] = { data = data, parts = parts, rules = rules }
+  sources[whole] = { data = data, covariates = covariates, parts = parts, rules = rules }
   return setmetatable(whole, Variogram)
 end
 
@@ -145,7 +146,7 @@ local function of_data(data, options)
   if not parts[1] then
     core.fail(who .. ": no two values lie in one layer or one column at a lag between the edges; try `within`")
   end
-  return assemble(data, parts, rules)
+  return assemble(data, options.covariates and { table.unpack(options.covariates) }, parts, rules)
 end
 
 --- The mean variogram of a model's samples, with its noise, over the same pairs of places.
@@ -158,14 +159,15 @@ function variogram.expected(self, model, who)
   if class.name(model) ~= "Model" then core.type_error(who, "the model", "a Model or a Fit", model) end
   local source, cells, parts = sources[self], #model.grid.wet, {}
   local count = math.floor(math.max(FEWEST_SAMPLES, math.min(MOST_SAMPLES, MOST_SAMPLED_VALUES / cells)))
-  local points, inside = Points.in_field(Points(who, source.data), who, model:sample(count, { seed = 1 }))
+  local samples = model:sample(count, { seed = 1 })
+  local points, inside = Points.in_field(Points(who, source.data), who, samples, source.covariates)
   if inside < 2 then core.fail(who .. ": the data lie outside the water of the model's grid") end
   for n, part in ipairs(source.parts) do
     parts[n] = Points.variogram(points, who, part.edges, source.rules[n])
     parts[n].along, parts[n].tolerance = part.along, part.tolerance
     for bin, gamma in ipairs(parts[n].gamma) do parts[n].gamma[bin] = gamma + model.noise ^ 2 end
   end
-  return assemble(source.data, parts, source.rules)
+  return assemble(source.data, source.covariates, parts, source.rules)
 end
 
 --- Which pairs a part has.

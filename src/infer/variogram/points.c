@@ -95,19 +95,27 @@ Status points_in_field(Context *ctx, const Points *points, const Field *field, A
     return OK;
 }
 
-/* A point with k values counts as their mean with the weight √k. The matrix is stored by columns. */
-static void weigh(const Points *points, const double *design, size_t columns, double *matrix, double *means)
+/* Least squares for `sets` sets of coefficients, each of which serves `frames` frames. Matrices are by
+ * columns. */
+typedef struct {
+    size_t columns, sets, frames, stride;
+    double *matrix, *sides; /* count x columns; stride x sets, which the coefficients replace */
+} Regression;
+
+/* A point with k values in a set counts as their mean with the weight √k. */
+static void weigh(const Points *points, const double *design, const Regression *problem)
 {
     for (size_t n = 0; n < points->count; n++) {
-        double sum = 0, present = 0;
-        for (size_t frame = 0; frame < points->frames; frame++) {
-            double value = points->values[n * points->frames + frame];
-            sum += isnan(value) ? 0 : value;
-            present += !isnan(value);
-        }
-        means[n] = sum / sqrt(present);
-        for (size_t c = 0; c < columns; c++)
-            matrix[c * points->count + n] = design[n * columns + c] * sqrt(present);
+        const double *values = points->values + n * points->frames;
+        double present = 0;
+        for (size_t frame = 0; frame < problem->frames; frame++)
+            present += !isnan(values[frame]);
+        for (size_t frame = 0; frame < points->frames; frame++)
+            if (!isnan(values[frame]))
+                problem->sides[frame / problem->frames * problem->stride + n] +=
+                    values[frame] / sqrt(present);
+        for (size_t c = 0; c < problem->columns; c++)
+            problem->matrix[c * points->count + n] = design[n * problem->columns + c] * sqrt(present);
     }
 }
 
@@ -121,33 +129,38 @@ static double normalise(double *column, size_t count)
     return length > 0 ? 1 / length : 0;
 }
 
-static Status regress(Context *ctx, Points *points, const double *design, size_t columns, Arena *arena)
+static Status regress(Context *ctx, Points *points, const double *design, Regression problem, Arena *arena)
 {
-    int rows = (int)points->count, longer = rows > (int)columns ? rows : (int)columns, rank;
-    double *matrix = TAKE(ctx, arena, double, (points->count * columns));
-    double *beta = TAKE(ctx, arena, double, (size_t)longer), *scale = TAKE(ctx, arena, double, columns);
-    int *pivots = TAKE(ctx, arena, int, columns);
+    size_t rows = points->count, columns = problem.columns;
+    problem.matrix = TAKE(ctx, arena, double, (rows * columns));
+    problem.sides = TAKE(ctx, arena, double, (problem.stride * problem.sets));
+    double *scale = TAKE(ctx, arena, double, columns);
+    int *pivots = TAKE(ctx, arena, int, columns), rank;
     TRY(arena->status);
-    weigh(points, design, columns, matrix, beta);
+    weigh(points, design, &problem);
     for (size_t c = 0; c < columns; c++)
-        scale[c] = normalise(matrix + c * points->count, points->count);
-    if (LAPACKE_dgelsy(LAPACK_COL_MAJOR, rows, (int)columns, 1, matrix, rows, beta, longer, pivots, COLLINEAR,
-                       &rank) != 0)
+        scale[c] = normalise(problem.matrix + c * rows, rows);
+    if (LAPACKE_dgelsy(LAPACK_COL_MAJOR, (int)rows, (int)columns, (int)problem.sets, problem.matrix,
+                       (int)rows, problem.sides, (int)problem.stride, pivots, COLLINEAR, &rank) != 0)
         return fail(ctx, NO_MEMORY, "out of memory for the regression on the covariates");
-    for (size_t n = 0; n < points->count; n++) {
-        double trend = 0;
-        for (size_t c = 0; c < columns; c++)
-            trend += design[n * columns + c] * scale[c] * beta[c];
-        for (size_t frame = 0; frame < points->frames; frame++)
-            points->values[n * points->frames + frame] -= trend;
+    for (size_t n = 0; n < rows; n++) {
+        for (size_t frame = 0; frame < points->frames; frame++) {
+            const double *beta = problem.sides + frame / problem.frames * problem.stride;
+            for (size_t c = 0; c < columns; c++)
+                points->values[n * points->frames + frame] -= design[n * columns + c] * scale[c] * beta[c];
+        }
     }
     return OK;
 }
 
-Status points_remove_trend(Context *ctx, Points *points, const double *design, size_t columns)
+Status points_remove_trend(Context *ctx, Points *points, const double *design, size_t columns, bool by_frame)
 {
+    Regression problem = {.columns = columns,
+                          .sets = by_frame ? points->frames : 1,
+                          .frames = by_frame ? 1 : points->frames,
+                          .stride = points->count > columns ? points->count : columns};
     Arena arena = {0};
-    Status status = points->count ? regress(ctx, points, design, columns, &arena) : OK;
+    Status status = points->count ? regress(ctx, points, design, problem, &arena) : OK;
     arena_free(&arena);
     return status;
 }

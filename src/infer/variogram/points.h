@@ -25,8 +25,8 @@ bool points_cell(const Points *points, size_t n, const Grid *grid, size_t *cell)
  * many, it keeps a random part. */
 Status points_in_field(Context *ctx, const Points *points, const Field *field, Arena *arena, Points *result);
 
-/* Replaces the values by their residuals from least squares, with one set of coefficients for all frames.
- * `design` is count x columns, by rows, and may be collinear. */
-Status points_remove_trend(Context *ctx, Points *points, const double *design, size_t columns);
+/* Replaces the values by their residuals from least squares. `design` is count x columns, by rows, and may be
+ * collinear. One set of coefficients serves all frames, unless `by_frame`, for which none may have gaps. */
+Status points_remove_trend(Context *ctx, Points *points, const double *design, size_t columns, bool by_frame);
 
 #endif

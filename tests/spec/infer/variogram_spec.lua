@@ -172,4 +172,13 @@ describe("a field's variogram", function()
     local found = Field(model.grid, 0):variogram({ along = "horizontal", edges = edges }):expected(noisy)
     close({ sums[1] / counts[1], sums[2] / counts[2] }, found.gamma, 0.03)
   end)
+
+  it("has a model's curve from which the same covariates are regressed out", function()
+    local long = Model(model.grid, "SA", { sd = 1, range = { 400, 1e4, 400 } })
+    local options = { along = "horizontal", edges = { 40, 80 }, covariates = { function(x) return x end } }
+    local samples, mean = long:sample(200, { seed = 1 }), 0 -- the samples that the curve takes
+    for frame = 1, samples.frames do mean = mean + samples:slice(frame, frame):variogram(options).gamma[1] / 200 end
+    close(mean, samples:slice(1, 1):variogram(options):expected(long).gamma[1], 1e-9)
+    assert.is_true(samples:variogram(options):expected(long).gamma[1] > 1.5 * mean)
+  end)
 end)

@@ -29,8 +29,10 @@ describe("the synthetic example", function()
     local difference = (Field.read(out .. "/forecast.nc", "salinity") - forecast):summary()
     assert.equal(forecast:summary().count, difference.count)
     assert.is_true(math.max(difference.max, -difference.min) < 0.0011) -- one step of rounding
-    local again = Track.read(out .. "/track.csv", { value = "salinity" })
-    assert.equal(#track, #again)
-    for n = 1, #track do support.close(track[n].value, again[n].value, 1e-4) end
+    for _, name in ipairs({ "track.csv", "casts.csv" }) do
+      local stored, again = Track.read(plume.example(name)), Track.read(out .. "/" .. name)
+      assert.equal(#stored, #again)
+      for n = 1, #stored do support.close(stored[n].value, again[n].value, 1e-4) end
+    end
   end)
 end)

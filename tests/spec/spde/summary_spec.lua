@@ -70,6 +70,8 @@ describe("a printed model", function()
   it("has the longer range of layers that move as one", function()
     local model = Model(box(81, 81, 2, 20, 1), "SA", { sd = 1, range = { 300, 300, 100 } })
     support.close(300 * 3.9985 / 2.9957, printed(model, "range x +300 m in open water, (%d+) m"), 0.02)
+    local tilted = Model(box(21, 3, 6, 30, 1), "SA", { kappa2 = 1, gamma = 0.002, v = { 1000, 0, 5 } })
+    assert.matches("range x +2%d%.?%d* m in open water, over 300 m", tostring(tilted))
   end)
 
   it("has the principal ranges with their directions, unless they lie along the axes", function()
