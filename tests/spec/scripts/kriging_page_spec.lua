@@ -1,0 +1,18 @@
+local support = require("support")
+
+describe("docs/kriging.md", function()
+  it("goes from the casts to a map in ten lines, with intervals that hold", function()
+    local folder, code = support.folder(), support.code_of("docs/kriging.md")
+    assert.equal(10, select(2, code:gsub("\n", "")))
+    support.write(folder .. "/kriging.lua", code)
+    local status, output, errors = support.shell_in(folder, "plume -q kriging.lua")
+    assert.same({ 0, "" }, { status, errors })
+    assert.matches("\n  converged ", output)
+    support.close(0.95, tonumber(output:match("coverage +([%d.]+)")), 0.04, 1)
+    for _, name in ipairs({ "variogram", "diagnose", "kriged" }) do
+      assert.matches("^\137PNG", support.read(("%s/%s.png"):format(folder, name)))
+    end
+    local map, casts = Field.read(folder .. "/salinity.nc", "salinity"), Track.read(plume.example("casts.csv"))
+    for n = 1, #casts do support.close(0, map:get(casts[n]) - casts[n].value, 0.4, 1) end -- four times the noise
+  end)
+end)
