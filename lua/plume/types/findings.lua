@@ -44,14 +44,14 @@ end
 --- The axes along which the median range passes a test.
 ---@param fit userdata
 ---@param summaries table[]
----@param test fun(range: number, extent: number, cells: integer): boolean
+---@param test fun(range: number, extent: number, cells: integer, axis: integer): boolean
 ---@return string?
 local function axes_where(fit, summaries, test)
   local grid, found = fit.model.grid, {}
   for n, axis in ipairs(AXES) do
     local edges = grid.edges[axis]
     local _, range = model_text.spread(summaries, function(summary) return summary.range[n] end)
-    if #edges > 2 and test(range, edges[#edges] - edges[1], #edges - 1) then
+    if #edges > 2 and test(range, edges[#edges] - edges[1], #edges - 1, n) then
       found[#found + 1] = ("%s (%s m)"):format(axis, format.number(range, 3))
     end
   end
@@ -71,14 +71,16 @@ end
 ---@type Check
 local function long_range(fit, summaries)
   local axes = axes_where(fit, summaries, function(range, extent) return range > FAR * extent end)
-  return axes and ("The range along %s is far beyond the domain, so it and the sd shown mean little; "
-    .. "model:variance() is still exact. If the data have a mean or a trend, give it as covariates; else try a "
-    .. "larger region."):format(axes)
+  return axes and ("The range along %s is far beyond the domain, so the data say little of it or of the sd. "
+    .. "If they have a mean or a trend, give it as covariates; else try a larger region."):format(axes)
 end
 
+--- A tilted ellipsoid that is thinner than a cell has short ranges along the axes, yet correlates the cells far.
 ---@type Check
 local function short_range(fit, summaries)
-  local axes = axes_where(fit, summaries, function(range, extent, cells) return range < extent / cells end)
+  local axes = axes_where(fit, summaries, function(range, extent, cells, axis)
+    return range < extent / cells and (model_text.range_on_grid(fit.model, axis) or 0) <= 2 * extent / cells
+  end)
   return axes and ("The range along %s is below one cell, so neighbours are nearly independent and the field is "
     .. "hard to tell from noise. Try finer cells, or fix the noise."):format(axes)
 end

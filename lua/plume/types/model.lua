@@ -90,15 +90,27 @@ local function describe_spread(unit, least, median, most)
   return low == high and text or ("%s, from %s to %s"):format(text, low, high)
 end
 
---- How far from a cell, along an axis, the exact correlation falls to that of a range: the mean of both ways. If it
---- falls so far in neither, it gives how far the water reaches, and true.
----@param correlation Field with that cell
----@param from table its place
+--- Whether the exact variances and correlations would not keep the user waiting.
+---@param model userdata
+---@return boolean
+local function is_quick(model)
+  if model.grid.wet_cells > QUICK_CELLS then return false end
+  local of_q, _, of_a = core.factor_cost(model.grid)
+  return (model.scheme == "published" and of_q or of_a) <= QUICK_OPERATIONS
+end
+
+--- How far from the middle of the grid, along an axis, the exact correlation falls to that of a range: the mean of both
+--- ways. If it falls so far in neither, it gives how far the water reaches, and true. Nil for NA, whose ranges vary,
+--- and where it cannot be had quickly.
+---@param model userdata
 ---@param axis integer
----@return number
----@return boolean beyond
-local function exact_range(correlation, from, axis)
-  local grid, index, sum, ways = correlation.grid, ({ "i", "j", "k" })[axis], 0, 0
+---@return number?
+---@return boolean? beyond
+function model_text.range_on_grid(model, axis)
+  local from = model.kind ~= "NA" and is_quick(model) and middle_of(model.grid)
+  local correlation = from and core.try(model.correlation, model, from)
+  if not correlation then return nil end
+  local grid, index, sum, ways = model.grid, ({ "i", "j", "k" })[axis], 0, 0
   local origin, reach = select(axis, grid:centre(from)), 0
   for step = -1, 1, 2 do
     local place, near, before = { i = from.i, j = from.j, k = from.k }, 0, 1
@@ -118,19 +130,15 @@ end
 --- The range along each axis that has more than one cell; SI has one for all.
 ---@param model userdata
 ---@param summaries table[]
----@param exact boolean whether the exact correlations are cheap
 ---@return string[][]
-local function range_rows(model, summaries, exact)
+local function range_rows(model, summaries)
   local rows, cells = {}, model.grid.cells
-  local middle = exact and model.kind ~= "NA" and middle_of(model.grid)
-  local correlation = middle and model:correlation(middle)
   for n, axis in ipairs({ "x", "y", "z" }) do
     if cells[n] > 1 and not (model.kind == "SI" and rows[1]) then
       local least, median, most = model_text.spread(summaries, function(summary) return summary.range[n] end)
       local text = describe_spread(" m", least, median, most)
-      local range, beyond = median, false
-      if correlation then range, beyond = exact_range(correlation, middle, n) end
-      if range / median - 1 > NOTABLE or 1 - range / median > NOTABLE and not beyond then
+      local range, beyond = model_text.range_on_grid(model, n)
+      if range and (range / median - 1 > NOTABLE or 1 - range / median > NOTABLE and not beyond) then
         text = ("%s in open water, %s%s m on this grid"):format(text, beyond and "over " or "", format.number(range, 3))
       end
       rows[#rows + 1] = { model.kind == "SI" and "range" or "range " .. axis, text }
@@ -178,13 +186,11 @@ local function principal_rows(model, summaries)
   return model.kind == "NA" and rows[1] and { { "longest", rows[1][2] .. ", at mid-grid" } } or rows
 end
 
---- The least, the median and the greatest exact sd as a list, or nil if they would keep the user waiting.
+--- The least, the median and the greatest exact sd as a list, or nil if they are not quick.
 ---@param model userdata
 ---@return number[]?
 local function exact_sd(model)
-  if model.grid.wet_cells > QUICK_CELLS then return nil end
-  local of_q, _, of_a = core.factor_cost(model.grid)
-  if (model.scheme == "published" and of_q or of_a) > QUICK_OPERATIONS then return nil end
+  if not is_quick(model) then return nil end
   local variances = {}
   for _, value in ipairs(model:variance():values()) do variances[#variances + 1] = value == value and value or nil end
   return { model_text.spread(variances, math.sqrt) }
@@ -198,7 +204,7 @@ function model_text.rows(model)
   local summaries, units = model_text.summaries(model), model.units and " " .. model.units or ""
   if units:find("^ [%d.]") then units = " (" .. model.units .. ")" end
   local exact = core.try(exact_sd, model)
-  local rows, principal = range_rows(model, summaries, exact ~= nil), principal_rows(model, summaries)
+  local rows, principal = range_rows(model, summaries), principal_rows(model, summaries)
   table.move(principal, 1, #principal, #rows + 1, rows)
   local least, median, most = model_text.spread(summaries, function(summary) return math.sqrt(summary.variance) end)
   rows[#rows + 1] = { "sd", describe_spread(units, table.unpack(exact or { least, median, most })) }
