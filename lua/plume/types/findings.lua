@@ -91,7 +91,9 @@ end
 local function determination(fit)
   local model, se, units = fit.model, fit.se, fit.diagnostics.units
   local per_function, labels, vague = (#se - 1) // #units, model.labels, {}
-  for f, unit in ipairs(units) do
+  -- Across an axis of one cell H has no effect, so no data could determine its parameters. κ² then speaks for them.
+  local flat = model.kind ~= "SI" and math.min(table.unpack(model.grid.cells)) == 1
+  for f, unit in ipairs(flat and { units[1] } or units) do
     local count = 0
     for n = (f - 1) * per_function + 1, f * per_function do count = count + (se[n] / unit > VAGUE and 1 or 0) end
     if 2 * count > per_function then vague[#vague + 1] = labels[f * per_function] end

@@ -37,6 +37,13 @@ describe("on a grid with an axis of one cell", function()
     end)
   end
 
+  it("a fit finds the ranges, and nothing to doubt", function()
+    local truth = Model(box(24, 24, 1, 100, 1), "SA", { sd = 1, range = { 900, 500, 1 }, noise = 0.3 })
+    local fit = Fit(truth:sample(20, { seed = 1, noise = true }), "SA", { form = "tensor" })
+    support.close({ 900, 500 }, { printed(fit, "range x +(%d+)"), printed(fit, "range y +(%d+)") }, 0.1)
+    assert.same({}, fit:check())
+  end)
+
   it("the parts of H that act across it count for nothing, and are not printed", function()
     local grid, place = box(40, 40, 1, 1, 1), { 20, 20, 0.5 }
     local level = Model(grid, "SA", { kappa2 = 1, gamma = 1, v = { 1, 2, 0 } })
