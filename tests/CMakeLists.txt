@@ -11,7 +11,7 @@ foreach(source ${programs})
 endforeach()
 
 if(CMOCKA_FOUND)
-  target_link_options(allocation_test PRIVATE LINKER:--wrap=calloc)
+  target_link_options(allocation_test PRIVATE LINKER:--wrap=calloc,--wrap=malloc,--wrap=realloc)
   target_link_options(parallel_test PRIVATE LINKER:--wrap=pthread_create)
 endif()
 

@@ -16,6 +16,20 @@ static int measure_yardstick(lua_State *L)
     return 1;
 }
 
+static int measure_dgemm_rate(lua_State *L)
+{
+    double rate = 0;
+    bind_try(L, "dgemm_rate", dgemm_rate(bind_context(L), &rate));
+    lua_pushnumber(L, rate);
+    return 1;
+}
+
+static int operations(lua_State *L)
+{
+    lua_pushnumber(L, (double)atomic_load(&bind_context(L)->operations));
+    return 1;
+}
+
 static void push_cost(lua_State *L, Grid *grid, Matrix matrix)
 {
     const FactorCost *cost = lattice_cost(bind_context(L), grid, false, matrix);
@@ -47,7 +61,9 @@ static int peak_memory(lua_State *L)
 
 static const luaL_Reg functions[] = {
     {"blas", blas},
+    {"dgemm_rate", measure_dgemm_rate},
     {"factor_cost", factor_cost},
+    {"operations", operations},
     {"peak_memory", peak_memory},
     {"yardstick", measure_yardstick},
     {NULL, NULL},

@@ -6,6 +6,7 @@
 #define PLUME_CORE_CONTEXT_H
 
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -32,6 +33,7 @@ typedef struct Context {
     char message[1024];
     int threads;
     bool in_parallel;                /* whether parallel_for is sharing out jobs */
+    atomic_ullong operations;        /* see count_operations */
     volatile sig_atomic_t interrupt; /* set by a signal handler, cleared by whoever deals with it */
 
     /* Either may be NULL. They are called on the thread that uses the context, never on a worker, and
@@ -69,6 +71,13 @@ Status check_interrupt(Context *ctx);
 
 /* Tells the listener, which decides whether to show it, then acts as check_interrupt. */
 Status report(Context *ctx, Progress progress);
+
+/* Adds to the floating-point operations that the benchmark sets against the time taken. The sparse factors'
+ * kernels and the large dense products count theirs. Safe on any thread. */
+static inline void count_operations(Context *ctx, double operations)
+{
+    atomic_fetch_add_explicit(&ctx->operations, (unsigned long long)operations, memory_order_relaxed);
+}
 
 /* Seconds on a clock that never steps back. */
 double wall_clock(void);

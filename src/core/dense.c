@@ -31,6 +31,7 @@ static Status multiply_rows(Context *ctx, void *shared, Span rows)
 Status dense_multiply(Context *ctx, const double *a, size_t rows, size_t m, const double *b, size_t k,
                       double *result)
 {
+    count_operations(ctx, 2.0 * rows * m * k);
     return parallel_spans(ctx, rows, ROWS_PER_JOB, multiply_rows, &(Product){a, b, rows, m, k, 0, result});
 }
 
@@ -53,6 +54,7 @@ static Status inner_part(Context *ctx, void *shared, size_t part)
 Status dense_inner(Context *ctx, const double *a, size_t m, const double *b, size_t k, size_t rows,
                    double *result)
 {
+    count_operations(ctx, (b ? 2.0 : 1.0) * rows * m * k);
     size_t parts = rows > ROWS_PER_JOB ? MOST_PARTS : 1;
     Product product = {a, b, rows, m, k, parts, NEW(ctx, double, (parts * m * k))};
     Status status = product.result ? parallel_for(ctx, parts, inner_part, &product) : NO_MEMORY;

@@ -83,6 +83,7 @@ static Status eliminate(Context *ctx, const void *shared, const Supernode *node)
 
 Status factor_compute(Context *ctx, Factor *factor, const double *values)
 {
+    count_operations(ctx, tree_work(factor->analysis));
     return tree_ascend(ctx, factor->analysis, eliminate, &(Factorisation){factor, values});
 }
 

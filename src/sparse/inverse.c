@@ -124,6 +124,7 @@ Status selected_inverse(Context *ctx, const Factor *factor, double *values)
     const Analysis *analysis = factor->analysis;
     Inverse inverse = {analysis, factor->values, .z = NEW(ctx, double *, analysis->supernodes),
                        .values = values};
+    count_operations(ctx, 2 * tree_work(analysis));
     Status status =
         inverse.z ? tree_descend(ctx, analysis, "inverse", visit_inverse, &inverse, inverse.z) : NO_MEMORY;
     free(inverse.z);
@@ -215,6 +216,7 @@ Status sandwich_diagonal(Context *ctx, Factor *factor, const double *d, double *
     for (size_t column = 0; column < analysis->rows; column++)
         *diagonal_entry(analysis, inverse.dz, column) = d[analysis->order[column]];
 
+    count_operations(ctx, 8 * tree_work(analysis));
     status = tree_ascend(ctx, analysis, visit_elimination, &inverse);
     if (status == OK)
         status = tree_descend(ctx, analysis, "inverse", visit_derivative, &inverse, NULL);

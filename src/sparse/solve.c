@@ -101,6 +101,7 @@ static Status forward(Context *ctx, const void *shared, const Supernode *node)
         cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, k, r, w, -1, own, k, l + w, h, 1, below, k);
     }
     store(panel, node, own);
+    count_operations(ctx, (double)k * w * (h + r));
     return OK;
 }
 
@@ -124,6 +125,7 @@ static Status backward(Context *ctx, const void *shared, const Supernode *node)
     }
     store(panel, node, own);
     free(own);
+    count_operations(ctx, (double)k * w * (h + r));
     return OK;
 }
 

@@ -137,7 +137,7 @@ static Status descend(Context *ctx, void *siblings, size_t n)
     Status status = walk->visit(ctx, walk->shared, node);
     double done = (double)atomic_fetch_add(&walk->done, (unsigned long long)own_work(node));
     if (node->work >= WORTH_SHARING)
-        report_share(ctx, walk, done / walk->analysis->nodes[walk->analysis->supernodes].work);
+        report_share(ctx, walk, done / tree_work(walk->analysis));
     if (status == OK)
         status = for_children(ctx, walk, node, descend);
     if (walk->blocks)

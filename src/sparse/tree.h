@@ -7,6 +7,12 @@
 /* Finds the children, updates and work of an analysis's supernodes. */
 Status tree_link(Context *ctx, Analysis *analysis);
 
+/* The operations of one factorisation. */
+static inline double tree_work(const Analysis *analysis)
+{
+    return analysis->nodes[analysis->supernodes].work;
+}
+
 static inline const Supernode *child_of(const Analysis *analysis, const Supernode *node, size_t n)
 {
     return &analysis->nodes[analysis->children[node->children.first + n]];

@@ -1,8 +1,13 @@
 #include "sparse/yardstick.h"
 
+#include <cblas.h>
 #include <cholmod.h>
 #include <math.h>
 #include <omp.h>
+#include <stdlib.h>
+
+#include "core/memory.h"
+#include "core/parallel.h"
 
 /* A diagonally dominant matrix with the pattern of the 19-point stencil. */
 static cholmod_sparse *stencil(int nx, int ny, int nz, cholmod_common *common)
@@ -33,6 +38,7 @@ Status yardstick(Context *ctx, const int cells[AXES], double *seconds)
     common.supernodal = CHOLMOD_SUPERNODAL;
     common.nmethods = 1;
     common.method[0].ordering = CHOLMOD_METIS;
+    /* CHOLMOD would start four threads for its copying loops, whatever the machine has. */
     int levels = omp_get_max_active_levels();
     omp_set_max_active_levels(0);
 
@@ -55,4 +61,34 @@ Status yardstick(Context *ctx, const int cells[AXES], double *seconds)
     cholmod_free_sparse(&root, &common);
     cholmod_finish(&common);
     return measured ? check_interrupt(ctx) : fail(ctx, NO_MEMORY, "out of memory");
+}
+
+/* Large enough for dgemm's full speed, and for the waking of a thread not to count. */
+enum { SIDE = 960, SQUARE = SIDE * SIDE };
+
+/* The first square is the operand, and each job has one of the others for its product. */
+static Status square(Context *ctx, void *shared, size_t index)
+{
+    (void)ctx;
+    double *squares = shared;
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, SIDE, SIDE, SIDE, 1, squares, SIDE, squares, SIDE, 1,
+                squares + (index + 1) * SQUARE, SIDE);
+    return OK;
+}
+
+Status dgemm_rate(Context *ctx, double *rate)
+{
+    size_t jobs = (size_t)ctx->threads;
+    double *squares = NEW(ctx, double, (jobs + 1) * SQUARE);
+    Status status = squares ? OK : NO_MEMORY;
+    for (size_t entry = 0; squares && entry < SQUARE; entry++)
+        squares[entry] = sin((double)entry);
+    *rate = 0;
+    for (int run = 0; status == OK && run < 10; run++) {
+        double start = wall_clock();
+        status = parallel_for(ctx, jobs, square, squares);
+        *rate = fmax(*rate, 2.0 * SIDE * SQUARE * jobs / (wall_clock() - start));
+    }
+    free(squares);
+    return status;
 }

@@ -18,6 +18,18 @@ void *__wrap_calloc(size_t count, size_t size)
 {
     return allowed-- == 0 ? NULL : __real_calloc(count, size);
 }
+
+void *__real_realloc(void *old, size_t size);
+void *__wrap_realloc(void *old, size_t size)
+{
+    return allowed-- == 0 ? NULL : __real_realloc(old, size);
+}
+
+void *__real_malloc(size_t size);
+void *__wrap_malloc(size_t size)
+{
+    return allowed-- == 0 ? NULL : __real_malloc(size);
+}
 // NOLINTEND(bugprone-reserved-identifier)
 
 static bool run_fit(Context *ctx, const char *scheme, size_t observed)

@@ -1,9 +1,10 @@
 -- The benchmark's lines for beliefs, routes and scores. Each target is in units of F.
--- `context.model` is the model at a mission's size, and `context.data` a folder that holds nidelva/, or nil.
+-- `context.model` is the model at a mission's size, and `context.data` a folder that may hold nidelva/.
 --
 -- A belief remembers the factor of its last conditioning, so each call of the timed work is given another noise.
 local parameters = require("plume.script.parameters")
 local plume = require("plume")
+local setting = require("plume.benchmark.setting")
 
 local NOISE = 0.25
 
@@ -96,8 +97,9 @@ return {
     work = "evaluate 2 models x 90 orders x 19 fractions",
     target = 15,
     prepare = function(context)
-      local work = context.data and real_evaluation(context.data .. "/nidelva") or synthetic_evaluation(context.model)
-      return work, function() return true, context.data and "Nidelva, from its files" or "a synthetic track" end
+      local real = setting.real_file(context, "nidelva/mission.csv")
+      local work = real and real_evaluation(context.data .. "/nidelva") or synthetic_evaluation(context.model)
+      return work, function() return true, real and "Nidelva, from its files" or "a synthetic track" end
     end,
   },
   {

@@ -11,8 +11,10 @@ local NOISE = 0.1
 ---@field million integer[] the largest
 ---@field replicates integer
 ---@field loop integer how many fits make a long loop
+---@field small_fits integer how many take a second or two
 ---@field theta number[] NA's true parameters
 ---@field seed integer
+---@field seeds integer how many, from that one on, a median or a worst is taken over
 ---@field data? string the folder with the real files
 ---@field model userdata the true model at the mission's size
 
@@ -57,6 +59,16 @@ function setting.stationary_fit(context, cells, replicates)
     function(fit) return fit.converged, ("%d evaluations"):format(fit.evaluations) end
 end
 
+--- The path of a file in the folder with the real files, if it is there.
+---@param context Setting
+---@param name string
+---@return string?
+function setting.real_file(context, name)
+  local path = context.data and context.data .. "/" .. name
+  local file <close> = path and io.open(path)
+  return file and path
+end
+
 --- The same model on the same grid, without the results that a model remembers.
 ---@param model userdata
 ---@return userdata
@@ -64,7 +76,7 @@ function setting.copy(model)
   return plume.Model(model.grid, model.kind, { theta = model.theta })
 end
 
----@param options {quick: boolean?, truth: string?, data: string?, seed: integer}
+---@param options {quick: boolean?, truth: string?, data: string?, seed: integer, seeds: integer?}
 ---@return Setting
 function setting.new(options)
   local study = require("plume.study.truth")
@@ -74,6 +86,7 @@ function setting.new(options)
     and { cells = { 12, 12, 4 }, cube = { 8, 8, 8 }, million = { 40, 40, 4 }, replicates = 30, loop = 4 }
     or { cells = { 45, 45, 10 }, cube = { 30, 30, 30 }, million = { 300, 300, 11 }, replicates = 143, loop = 200 }
   context.theta, context.seed, context.data = truths.NA.theta, options.seed, options.data
+  context.seeds, context.small_fits = options.seeds or 1, options.quick and 1 or 4
   context.model = setting.model(context, context.cells)
   return context
 end

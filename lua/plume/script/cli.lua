@@ -139,4 +139,11 @@ function cli.parser()
   return parser
 end
 
+--- Text as one word of a shell command.
+---@param text string
+---@return string
+function cli.quote(text)
+  return text:find("^[%w_.,/+-]+$") and text or "'" .. text:gsub("'", [['\'']]) .. "'"
+end
+
 return cli

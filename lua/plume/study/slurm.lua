@@ -1,4 +1,5 @@
 -- The study as a Slurm job array, with a last job that gathers the table.
+local cli = require("plume.script.cli")
 local core = require("plume.core")
 local record = require("plume.study.record")
 
@@ -41,13 +42,6 @@ done
 sbatch --dependency="afterany$arrays" "$@" gather.sbatch
 ]]
 
---- Text as one word of a shell command.
----@param text string
----@return string
-local function quote(text)
-  return text:find("^[%w_.,/+-]+$") and text or "'" .. text:gsub("'", [['\'']]) .. "'"
-end
-
 --- Writes the job files into slurm/ in the study's folder, and gives the command that submits them.
 ---@param script string the path of the study's script
 ---@param options table its parsed options
@@ -59,16 +53,16 @@ return function(script, options)
     local value = given[name] or options[name]
     if type(value) == "table" then value = table.concat(value, ",") end
     if value then
-      words[#words + 1] = ("--%s=%s"):format(name:gsub("_", "-"), quote(record.text(value)))
+      words[#words + 1] = ("--%s=%s"):format(name:gsub("_", "-"), cli.quote(record.text(value)))
     end
   end
-  local fields = { plume = quote(core.program()) .. " " .. quote(core.real_path(script)), tasks = options.tasks,
+  local fields = { plume = cli.quote(core.program()) .. " " .. cli.quote(core.real_path(script)), tasks = options.tasks,
     array = math.min(options.tasks, LARGEST_ARRAY), largest = LARGEST_ARRAY,
-    arguments = table.concat(words, " "), out = quote(given.out) }
+    arguments = table.concat(words, " "), out = cli.quote(given.out) }
   local folder = options.out .. "/slurm"
   core.make_folder(folder)
   for name, template in pairs({ ["trials.sbatch"] = TRIALS, ["gather.sbatch"] = GATHER, ["submit.sh"] = SUBMIT }) do
     core.write_file(folder .. "/" .. name, (template:gsub("{(%l+)}", fields)))
   end
-  return "sh " .. quote(folder .. "/submit.sh")
+  return "sh " .. cli.quote(folder .. "/submit.sh")
 end
