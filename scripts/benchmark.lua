@@ -16,6 +16,7 @@ local PARTS = {
   "sharing",
   "real",
   "missions",
+  "exploring",
 }
 
 local parser = cli.parser()
