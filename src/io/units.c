@@ -4,10 +4,14 @@
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 #include <udunits2.h>
+#include <unistd.h>
 
 #include "core/context.h"
 #include "io/calendar.h"
+
+enum { LONGEST_UNITS = 64 };
 
 #define NAUTICAL_MILE 1852.0
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
@@ -90,29 +94,66 @@ static double ask_udunits(const char *units, const char *base)
     return factor > 0 && isfinite(factor) ? factor : NAN;
 }
 
-/* Loading the database of UDUNITS takes longer than reading a small file, so the usual units do without. */
-static double convert(const char *units, Measure measure)
+/* The length of the units without what follows them in "m below sea level" or "days since 1950-01-01". */
+static int without_remarks(const char *units)
 {
+    static const char *const remarks[] = {" below ", " above ", " (", ", ", " since "};
+    size_t length = strlen(units);
+    for (size_t n = 0; n < COUNT_OF(remarks); n++) {
+        const char *remark = strcasestr(units, remarks[n]);
+        if (remark && (size_t)(remark - units) < length)
+            length = (size_t)(remark - units);
+    }
+    return length < LONGEST_UNITS ? (int)length : LONGEST_UNITS - 1;
+}
+
+/* Loading the database of UDUNITS takes longer than reading a small file, so the usual units do without.
+ * Gives NULL for the others. */
+static const Unit *find_usual(const char *units)
+{
+    static const Unit neither = {.measure = MEASURE_NONE};
     bool one_word = !units[strspn(units, LETTERS)];
     for (size_t n = 0; one_word && n < COUNT_OF(known_units); n++)
         if (known_units[n].usual && units_mention(units, known_units[n].words))
-            return known_units[n].measure == measure ? known_units[n].scale : NAN;
-    if (!*units || strcmp(units, "1") == 0 || units_mention(units, "degree degrees"))
-        return NAN;
+            return &known_units[n];
+    bool other =
+        units_mention(units, "degree degrees degc celsius kelvin psu ppt dbar decibar nondimensional");
+    return other || !*units || strcmp(units, "1") == 0 ? &neither : NULL;
+}
+
+static double convert(const char *units, Measure measure)
+{
+    const Unit *usual = find_usual(units);
+    if (usual)
+        return usual->measure == measure ? usual->scale : NAN;
     return ask_udunits(units, measure == MEASURE_LENGTH ? "m" : "s");
+}
+
+bool units_need_database(const char *units)
+{
+    char unit[LONGEST_UNITS];
+    snprintf(unit, sizeof unit, "%.*s", without_remarks(units), units);
+    return !find_usual(unit) && !strpbrk(unit, "/-^"); /* which make a compound, such as a speed */
+}
+
+const char *units_missing_database(char text[static UNITS_ADVICE_SIZE])
+{
+    ut_status source;
+    struct stat facts;
+    const char *path = ut_get_path_xml(NULL, &source);
+    if (stat(path, &facts) == 0 && S_ISREG(facts.st_mode) && facts.st_size > 0 && access(path, R_OK) == 0)
+        return NULL;
+    snprintf(text, UNITS_ADVICE_SIZE,
+             "the database of UDUNITS is not at %.200s; install it (libudunits2-data on Debian), or set "
+             "UDUNITS2_XML_PATH to its udunits2.xml",
+             path);
+    return text;
 }
 
 double units_in_metres(const char *units)
 {
-    /* "m below sea level" and "metres (positive down)" are metres. */
-    static const char *const remarks[] = {" below ", " above ", " (", ", "};
-    char unit[64];
-    snprintf(unit, sizeof unit, "%s", units);
-    for (size_t n = 0; n < COUNT_OF(remarks); n++) {
-        char *remark = strstr(unit, remarks[n]);
-        if (remark)
-            *remark = '\0';
-    }
+    char unit[LONGEST_UNITS];
+    snprintf(unit, sizeof unit, "%.*s", without_remarks(units), units);
     return convert(unit, MEASURE_LENGTH);
 }
 

@@ -30,6 +30,13 @@ const Unit *units_find(const char *units, Measure measure);
 double units_in_metres(const char *units);
 double units_in_seconds(const char *units);
 
+/* Whether those two would ask UDUNITS about these units, or about what comes before "since" in them. */
+bool units_need_database(const char *units);
+
+/* NULL if the database of UDUNITS is where it should be; else what to tell the user, in `text`. */
+enum { UNITS_ADVICE_SIZE = 400 };
+const char *units_missing_database(char text[static UNITS_ADVICE_SIZE]);
+
 /* How many m/s one of these units is: "kn", "cm/s", "km h-1". NaN for what is no speed. */
 double units_in_metres_per_second(const char *units);
 

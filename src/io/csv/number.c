@@ -102,6 +102,10 @@ bool number_from_text(const char *text, Number *number)
     double sign = take_minus(&text) ? -1 : 1;
     Runs runs;
     const char *exponent = split_runs(text, &runs);
+    if (sign > 0 && strcmp(exponent, "-") == 0) { /* as loggers and ledgers write it: 10.39- */
+        sign = -1;
+        exponent++;
+    }
     if ((*exponent && !is_exponent(exponent)) || exponent - text > LONGEST)
         return false;
     int last = runs.count - 1;
@@ -172,4 +176,20 @@ bool text_means_missing(const char *text)
         if (strcasecmp(text, words[n]) == 0)
             return true;
     return false;
+}
+
+void text_narrow(char *text)
+{
+    static const char *const spaces[] = {"\u00a0", "\u202f", "\u3000", NULL};
+    enum { WIDE_EXCLAMATION_MARK = 0xff01, WIDE_TILDE = 0xff5e };
+    char *to = text;
+    for (const char *from = text; *from; to++) {
+        size_t space = starts_with(from, spaces);
+        int code =
+            *from == '\xef' && from[1] && from[2] ? 0xf000 | (from[1] & 0x3f) << 6 | (from[2] & 0x3f) : 0;
+        bool wide = code >= WIDE_EXCLAMATION_MARK && code <= WIDE_TILDE;
+        *to = space ? ' ' : wide ? (char)('!' + code - WIDE_EXCLAMATION_MARK) : *from;
+        from += space ? space : wide ? 3 : 1;
+    }
+    *to = '\0';
 }

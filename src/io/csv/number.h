@@ -23,4 +23,7 @@ bool degrees_from_text(const char *text, const char *sides, double *degrees);
 /* Whether this is a way to write that there is no number: nothing, NA, NaN, null, #N/A, a dash. */
 bool text_means_missing(const char *text);
 
+/* Turns the full-width forms of ASCII, which East Asian keyboards type, and no-break spaces into ASCII. */
+void text_narrow(char *text);
+
 #endif

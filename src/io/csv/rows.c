@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/memory.h"
+#include "io/csv/number.h"
 
 /* A line may grow threefold on its way to UTF-8. */
 enum { ROW_BYTES = 3 * LINE_LIMIT + 1 };
@@ -52,6 +53,11 @@ void rows_skip_lines(Rows *rows, size_t count)
     rows->skipped_lines = count;
 }
 
+bool rows_have_preamble(const Rows *rows)
+{
+    return rows->skipped_lines > 0;
+}
+
 static int is_space(unsigned char c)
 {
     return c == ' ';
@@ -97,6 +103,8 @@ static void end_cell(void *bytes, size_t length, void *shared)
     trim(&text, &length);
     char *cell = rows->cells[rows->count - 1] = memcpy(rows->text + rows->used, text, length);
     cell[length] = '\0';
+    if (*cell == '\xef' || (*cell == '-' && cell[1] == '\xef')) /* a number in full-width digits */
+        text_narrow(cell);
     rows->used += length + 1;
     if (length > 0)
         rows->filled = rows->count;

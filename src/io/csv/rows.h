@@ -26,6 +26,7 @@ Lines *rows_lines(Rows *rows);
 
 /* From now on the file's first lines, which may be any text, are no rows. */
 void rows_skip_lines(Rows *rows, size_t count);
+bool rows_have_preamble(const Rows *rows);
 
 /* Goes to the first row. The delimiter ' ' stands for any run of spaces and tabs. */
 Status rows_start(Context *ctx, Rows *rows, char delimiter);

@@ -15,6 +15,7 @@
 #include "core/text.h"
 #include "io/input.h"
 #include "io/netcdf/classic.h"
+#include "io/units.h"
 
 enum { DEEPEST_GROUP = 16 };
 
@@ -226,6 +227,26 @@ static Status check_open(Context *ctx, const char *path, int result)
     return check_header(ctx, result);
 }
 
+/* Without the database, unusual units pass for no length or time at all, so the outcome needs a word on it.
+ */
+static Status explain_units(Context *ctx, const NetcdfFile *file, Status outcome)
+{
+    char advice[UNITS_ADVICE_SIZE];
+    if ((outcome != OK && outcome != BAD_FILE) || !units_missing_database(advice))
+        return outcome;
+    char unknown[200] = "";
+    for (const NetcdfVariable *each = file->variables; each < file->variables + file->count; each++)
+        if (units_need_database(netcdf_text(each, "units")))
+            text_append(unknown, sizeof unknown, "%s%s in \"%s\"", *unknown ? ", " : "", each->path,
+                        netcdf_text(each, "units"));
+    if (*unknown && outcome != OK)
+        return fail(ctx, outcome, "%s. Some units (%s) are not understood, since %s", ctx->message, unknown,
+                    advice);
+    if (*unknown)
+        warning(ctx, "some units (%s) may be misread, since %s", unknown, advice);
+    return outcome;
+}
+
 static Status open_and_read(Context *ctx, const char *path, NetcdfReader read, void *result)
 {
     char resolved[PATH_MAX];
@@ -238,7 +259,7 @@ static Status open_and_read(Context *ctx, const char *path, NetcdfReader read, v
     if (status == OK)
         status = load_group(ctx, &file, &capacity, file.id, "", 0);
     if (status == OK)
-        status = read(ctx, &file, result);
+        status = explain_units(ctx, &file, read(ctx, &file, result));
     nc_close(file.id);
     free(file.variables);
     arena_free(&file.arena);

@@ -327,6 +327,8 @@ static Status read_table(Context *ctx, Reader *reader)
     reader->cells = (Cells){.log = log, .order = log->request->dates};
     rows_skip_lines(reader->rows, reader->preamble.lines);
     TRY(csv_header_find(ctx, reader->rows, log->request, &reader->cells.delimiter, &header));
+    if (reader->preamble.format == PLAIN_TABLE && csv_header_is_odv(&header))
+        reader->preamble.format = ODV;
     TRY(csv_layout_make(ctx, reader->rows, &header, reader->preamble.format, log, &reader->first));
     TRY(preamble_read(ctx, rows_lines(reader->rows), header.line, reader->first.event_column != NO_COLUMN,
                       &reader->preamble, log));

@@ -5,6 +5,12 @@
 static const Role subjects[] = {ROLE_VALUE, ROLE_DEPTH, ROLE_PRESSURE, ROLE_X,   ROLE_Y,
                                 ROLE_LAT,   ROLE_LON,   ROLE_TIME,     ROLE_DATE};
 
+/* In ODV's files these are in its own scheme unless they name another, and are always one column's. */
+static bool is_odv_flag(const Heading *heading, TableFormat format)
+{
+    return format == ODV && units_mention(heading->text, "qf qv");
+}
+
 static void add(const Header *header, int column, Role subject, TableFormat format, CsvFlags *found)
 {
     for (int n = 0; n < found->count; n++)
@@ -16,7 +22,7 @@ static void add(const Header *header, int column, Role subject, TableFormat form
     Flags *flags = &found->flags[found->count];
     found->columns[found->count++] = column;
     *flags = (Flags){.subject = subject, .scheme = flag_scheme_named(heading->text)};
-    if (!flags->scheme && format == ODV)
+    if (!flags->scheme && is_odv_flag(heading, format))
         flags->scheme = flag_scheme_named("odv");
     snprintf(flags->name, sizeof flags->name, "%.100s", heading->text);
 }
@@ -59,7 +65,7 @@ static void find_for_role(const Header *header, Role role, TableFormat format, C
         add(header, next, role, format, found);
 }
 
-/* The only bare flag, or the only one with a name that is usual for a row's. ODV's are never that. */
+/* The only bare flag, or the only one with a name that is usual for a row's. */
 static int find_flag_of_row(const Header *header)
 {
     int found[2] = {NO_COLUMN, NO_COLUMN}, count[2] = {0};
@@ -88,8 +94,8 @@ void csv_flags_find(const Header *header, const TrackRequest *request, TableForm
     for (size_t n = 0; n < COUNT_OF(subjects); n++)
         if (columns[subjects[n]] != NO_COLUMN)
             find_for_role(header, subjects[n], format, found);
-    int lone = judges(found, ROLE_VALUE) || format == ODV ? NO_COLUMN : find_flag_of_row(header);
-    if (lone != NO_COLUMN && of_row == ROLE_VALUE)
+    int lone = judges(found, ROLE_VALUE) ? NO_COLUMN : find_flag_of_row(header);
+    if (lone != NO_COLUMN && of_row == ROLE_VALUE && !is_odv_flag(&header->headings[lone], format))
         add(header, lone, ROLE_VALUE, format, found);
     for (int n = 0; n < found->count; n++)
         found->flags[n].secondary = found->flags[n].subject != ROLE_VALUE && judges(found, ROLE_VALUE);

@@ -1,6 +1,7 @@
 #include "io/track/csv_header.h"
 
 #include <string.h>
+#include <strings.h>
 
 #include "io/track/names.h"
 
@@ -80,7 +81,7 @@ static Status search(Context *ctx, Rows *rows, char delimiter, const TrackReques
         if (!row.cells)
             break;
         cells += row.filled;
-        if (row.filled < 2)
+        if (row.filled < 2 || (row.remark && rows_have_preamble(rows)))
             continue;
         if (!is_mostly_numbers(&row)) {
             Candidate candidate = {row.line, row.count, row.filled, merit_of(&row, request), delimiter};
@@ -118,6 +119,15 @@ Status csv_header_find(Context *ctx, Rows *rows, const TrackRequest *request, ch
         TRY(rows_next(ctx, rows, header));
     while (header->cells && header->line < best.line);
     return header->cells ? OK : fail(ctx, BAD_FILE, "it changed while it was being read");
+}
+
+bool csv_header_is_odv(const Row *header)
+{
+    static const char *const starts[] = {"cruise", "station", "type"};
+    for (size_t n = 0; n < COUNT_OF(starts); n++)
+        if (n >= header->filled || strncasecmp(header->cells[n], starts[n], strlen(starts[n])) != 0)
+            return false;
+    return true;
 }
 
 bool csv_header_again(const Row *row, const TrackRequest *request)

@@ -167,6 +167,7 @@ static void parse_brackets(const char *open, Heading *heading)
 void heading_parse(const char *text, Heading *heading)
 {
     snprintf(heading->text, sizeof heading->text, "%s", text);
+    text_narrow(heading->text);
     text_make_printable(heading->text);
     text = heading->text;
     const char *end = text + strlen(text), *open = strpbrk(text, "([{");
@@ -218,13 +219,14 @@ int heading_rank_named(const Heading *heading, const char *wanted)
 {
     if (strcmp(heading->text, wanted) == 0)
         return 0;
-    char key[LABEL_SIZE];
-    name_key(wanted, key);
+    char key[LABEL_SIZE], text[2 * LABEL_SIZE], unbracketed[LABEL_SIZE];
+    snprintf(text, sizeof text, "%s", wanted);
+    text_narrow(text);
+    name_key(text, key);
     if (!*key)
         return NO_MATCH;
     if (strcmp(heading->whole_key, key) == 0)
         return 1;
-    char text[LABEL_SIZE], unbracketed[LABEL_SIZE];
     copy_trimmed(text, heading->text, heading->text + strcspn(heading->text, "([{"));
     name_key(text, unbracketed);
     if (strcmp(heading->key, key) == 0 || strcmp(unbracketed, key) == 0)

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/text.h"
 #include "io/track/names.h"
 
 Status preamble_refuse_binary(Context *ctx, FILE *stream)
@@ -52,14 +53,13 @@ static Status recognise_seabird(Context *ctx, Lines *lines, Line line, Preamble 
     return OK;
 }
 
-static Status recognise_odv(Context *ctx, Lines *lines, Line line, Preamble *preamble)
+/* ODV's comments may be many, and hold quotes and tabs. Its header is what shows the format. */
+static Status skip_odv_comments(Context *ctx, Lines *lines, Line line, Preamble *preamble)
 {
     while (line.text && starts(line.text, "//"))
         TRY(next_text(ctx, lines, &line));
-    char key[LABEL_SIZE];
-    name_key(line.text ? line.text : "", key);
-    if (starts(key, "cruisestationtype") || starts(key, "cruisemetavar"))
-        *preamble = (Preamble){.format = ODV, .lines = line.number - 1};
+    if (line.text && starts(line.text, "Cruise"))
+        preamble->lines = line.number - 1;
     return OK;
 }
 
@@ -80,6 +80,16 @@ static bool is_exchange_stamp(const char *text)
     return length && (!*rest || (text[length] == ',' && strspn(rest, "0123456789") > 0));
 }
 
+/* Comments may name more columns than the header itself does, and "DATE = 20200521" is no header either. */
+static Status recognise_exchange(Context *ctx, Lines *lines, Line line, Preamble *preamble)
+{
+    do {
+        *preamble = (Preamble){.format = EXCHANGE, .lines = line.number};
+        TRY(next_text(ctx, lines, &line));
+    } while (line.text && (*line.text == '#' || strchr(line.text, '=')));
+    return OK;
+}
+
 Status preamble_recognise(Context *ctx, Lines *lines, Preamble *preamble)
 {
     Line line;
@@ -92,13 +102,13 @@ Status preamble_recognise(Context *ctx, Lines *lines, Preamble *preamble)
     else if (starts(line.text, "% Device"))
         preamble->format = CASTAWAY;
     else if (is_exchange_stamp(line.text))
-        *preamble = (Preamble){.format = EXCHANGE, .lines = line.number};
+        return recognise_exchange(ctx, lines, line, preamble);
     else if (starts(line.text, "/* DATA DESCRIPTION"))
         return recognise_pangaea(ctx, lines, line, preamble);
     else if (strchr("*#", *line.text))
         return recognise_seabird(ctx, lines, line, preamble);
     else
-        return recognise_odv(ctx, lines, line, preamble);
+        return skip_odv_comments(ctx, lines, line, preamble);
     return OK;
 }
 
@@ -119,11 +129,12 @@ static const char *const note_keys[NOTES] = {
 typedef struct {
     double numbers[NOTES];
     int ranks[NOTES];
+    char unread[LABEL_SIZE]; /* a time that could not be read */
 } Notes;
 
 static Notes no_notes(void)
 {
-    return (Notes){{NAN, NAN, NAN, NAN, NAN}, {NO_MATCH, NO_MATCH, NO_MATCH, NO_MATCH, NO_MATCH}};
+    return (Notes){{NAN, NAN, NAN, NAN, NAN}, {NO_MATCH, NO_MATCH, NO_MATCH, NO_MATCH, NO_MATCH}, ""};
 }
 
 static double read_degrees(const Heading *heading, const char *text, bool lat)
@@ -131,7 +142,10 @@ static double read_degrees(const Heading *heading, const char *text, bool lat)
     double degrees;
     if (!degrees_from_text(text, lat ? "NS" : "EW", &degrees) || fabs(degrees) > (lat ? 90 : 360))
         return NAN;
-    return units_mention(heading->units, lat ? "s south" : "w west") ? -fabs(degrees) : degrees;
+    char side[LABEL_SIZE];
+    name_key(heading->units, side);
+    bool negative = name_is_listed(lat ? "s °s degs south degreessouth" : "w °w degw west degreeswest", side);
+    return negative && !strpbrk(text, "NnEe") ? -fabs(degrees) : degrees;
 }
 
 /* The exchange format writes hhmm, and spreadsheets take its first zeros off. */
@@ -163,6 +177,7 @@ static double read_note(Note note, const Heading *heading, const char *text, Dat
 /* Takes a line, or a part of one, that may be a name, a separator and a value. It changes the text. */
 static void take_note(char *text, DateOrder order, Notes *notes)
 {
+    text_narrow(text);
     text += strspn(text, "*#%/ \t\"");
     char *value = text + strcspn(text, "=:,;\t");
     if (!*value)
@@ -175,14 +190,19 @@ static void take_note(char *text, DateOrder order, Notes *notes)
     *end = '\0';
     Heading heading;
     heading_parse(text, &heading);
+    bool is_time = false, read = false;
     for (Note note = 0; note < NOTES; note++) {
         int rank = name_position(note_keys[note], note <= NOTE_LON ? heading.key : heading.whole_key);
-        double number = rank < notes->ranks[note] ? read_note(note, &heading, value, order) : NAN;
-        if (!isnan(number)) {
+        double number = rank != NO_MATCH ? read_note(note, &heading, value, order) : NAN;
+        is_time |= note > NOTE_LON && rank != NO_MATCH;
+        read |= !isnan(number);
+        if (!isnan(number) && rank < notes->ranks[note]) {
             notes->numbers[note] = number;
             notes->ranks[note] = rank;
         }
     }
+    if (is_time && !read && !text_means_missing(value))
+        snprintf(notes->unread, sizeof notes->unread, "%s", value);
 }
 
 static CastStation station_of(const Notes *notes)
@@ -281,8 +301,16 @@ Status preamble_read(Context *ctx, Lines *lines, size_t end, bool by_event, Prea
         else if (line.text && !(preamble->format == EXCHANGE && *line.text == '#'))
             take_note(line.text, log->request->dates, &notes);
     }
-    if (preamble->format != PLAIN_TABLE || !log_has_positions(log))
-        log->station = station_of(&notes);
+    if (preamble->format == PLAIN_TABLE && log_has_positions(log))
+        return OK;
+    log->station = station_of(&notes);
+    text_make_printable(notes.unread);
+    if (*notes.unread && isnan(log_start(log)) && !log->has[ROLE_TIME])
+        warning(
+            ctx,
+            "%s: the time \"%s\" in its header cannot be read, or means two days; give dates = \"dmy\" or "
+            "\"mdy\", or the time itself, as in time = \"2022-05-11T07:25Z\"",
+            log->path, notes.unread);
     return OK;
 }
 

@@ -91,7 +91,9 @@ static void parse_column(const char *text, Heading *heading)
              open ? open + 1 : "");
     snprintf(whole, sizeof whole, "%.*s", short_name, text);
     name_key(whole, heading->whole_key);
-    name_key(*heading->name ? heading->name : whole, heading->key);
+    /* Old versions describe the two sensors alike. */
+    bool second = name_is_listed("sal11 sal01 sal10 t190 t168 c1sm c1mscm", heading->whole_key);
+    name_key(*heading->name && !second ? heading->name : whole, heading->key);
     bool described = *heading->name && strcmp(heading->whole_key, "flag") != 0;
     snprintf(heading->text, sizeof heading->text, described ? "%.100s (%.100s)" : "%.100s", whole,
              heading->name);

@@ -17,13 +17,15 @@ static void for_length(Context *ctx, const char *path, Role role, const char *un
     *conversion = find_unit(units, MEASURE_LENGTH);
     if (!conversion->measure && *units) {
         double metres = units_in_metres(units);
+        char advice[UNITS_ADVICE_SIZE] = "";
         if (!isnan(metres))
             conversion->scale = metres;
         else if (!units_mention(units, "up down east north e n"))
-            warning(
-                ctx,
-                "%s: the %s is in \"%s\", which is taken as metres; units = {%s = \"...\"} overrides that",
-                path, role_names[role], units, role_names[role]);
+            warning(ctx,
+                    "%s: the %s is in \"%s\", which is taken as metres; units = {%s = \"...\"} overrides "
+                    "that%s%s",
+                    path, role_names[role], units, role_names[role],
+                    units_missing_database(advice) ? ", and " : "", advice);
     }
     if (role == ROLE_DEPTH && units_mention(units, "up upward upwards"))
         conversion->scale = -conversion->scale;

@@ -1,6 +1,7 @@
 #include "io/track/warnings.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "io/extremes.h"
 
@@ -108,6 +109,17 @@ static void warn_of_extreme_value(Context *ctx, const Log *log)
                 log->path, mark, mark);
 }
 
+static void warn_of_unused_speed(Context *ctx, const Log *log)
+{
+    const char *wanted = log->request->columns[ROLE_VALUE];
+    if (log->request->waypoints && wanted && *wanted && !log->has[ROLE_VALUE] &&
+        (strcasestr(log->offered, "speed") || strcasestr(log->offered, "velocity")))
+        warning(ctx,
+                "%s: none of %s is taken for the speed; name one with columns = {speed = \"...\"}, or give "
+                "speed = 1.5",
+                log->path, log->offered);
+}
+
 void log_check(Context *ctx, Log *log)
 {
     warn_of_sign_of_depth(ctx, log);
@@ -115,6 +127,7 @@ void log_check(Context *ctx, Log *log)
     forget_null_fixes(log);
     forget_origin(ctx, log);
     warn_of_degrees_as_metres(ctx, log);
+    warn_of_unused_speed(ctx, log);
     if (log->alone && log->request->time && log->has[ROLE_TIME] && !log->took_start)
         warning(ctx, "%s: its own times are used, not the option time; columns = {time = false} ignores them",
                 log->path);

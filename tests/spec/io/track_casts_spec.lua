@@ -38,7 +38,7 @@ describe("a Sea-Bird cast", function()
 
   it("takes a position that was typed, or else asks for one", function()
     local function cast(header) return cnv({ DEPTH, SALINITY }, { "1 30" }, { header = header }) end
-    local row = read(cast({ "** Latitude:  N44 30.0", "** Longitude: w63 45.0" }))[1]
+    local row = read(cast({ "** Latitude (deg min N/S):  N44 30.0", "** Longitude: w63 45.0" }))[1]
     assert.same({ 44.5, -63.75 }, { row.lat, row.lon })
     support.fails("lat = 63.45, lon = 10.4", read, cast({ "** Latitude: 44 30.0 N", "** Longitude:" }))
     row = read(cast(POSITION), { lat = 1, lon = 2, time = "2022-05-11T08:25" })[1]
@@ -54,8 +54,9 @@ describe("a Sea-Bird cast", function()
   end)
 
   it("gives a quantity's name to the primary sensor, and asks where it has several units", function()
-    local path = cnv({ DEPTH, "sal11: Salinity, Practical, 2 [PSU]", SALINITY, "tv290C: Temperature [ITS-90, deg C]",
-      "sbeox0ML/L: Oxygen, SBE 43 [ml/l]", "sbeox0Mg/L: Oxygen, SBE 43 [mg/l]" }, { "1 2 3 4 5 6" })
+    local path = cnv({ DEPTH, "sal11: Salinity, Practical [PSU]", SALINITY, "tv290C: Temperature [ITS-90, deg C]",
+      "sbeox0ML/L: Oxygen, SBE 43 [ml/l]", "sbeox0Mg/L: Oxygen, SBE 43 [mg/l]",
+      "t190C: Temperature, 2 [ITS-90, deg C]" }, { "1 2 3 4 5 6 7" })
     for value, expected in pairs({ salinity = 3, sal11 = 2, temperature = 4, ["sbeox0Mg/L"] = 6, [5] = 5 }) do
       assert.equal(expected, read(path, { value = value })[1].value)
     end
@@ -149,7 +150,8 @@ describe("a cast in a table", function()
   end)
 
   it("in the exchange format has its header, and ends at END_DATA", function()
-    local lines = { "CTD,20220601ABC", '# LATITUDE = 5, "as first reported', "NUMBER_HEADERS = 6", "DATE = 20220511",
+    local lines = { "CTD,20220601ABC", '# LATITUDE = 5, "as first reported', "#DATE,TIME,LATITUDE,LONGITUDE,DEPTH",
+      "NUMBER_HEADERS = 6", "DATE = 20220511",
       "TIME = 0725", "LATITUDE = -33.45", "LONGITUDE = -70.4", "DEPTH = 4000",
         "CTDPRS,CTDPRS_FLAG_W,CTDSAL,CTDSAL_FLAG_W",
       "DBAR,,PSS-78,", "2.0,2,31.0,2", "3.0,4,30.0,2", "4.0,2,-999.0000,9", "END_DATA", "5.0,2,32.0,2" }
@@ -177,6 +179,12 @@ describe("a cast in a table", function()
       local path = file("t.csv", { "depth,salinity," .. heading, "2,31," .. cell })
       assert.equal(START + 5, read(path, { x = 1, y = 2, time = START })[1].time)
     end
+  end)
+
+  it("says so if the time in its remarks means two days", function()
+    local path = file("t.csv", { "lat: 63", "lon: 10", "date: 05/11/2022", "time: 07:25", "depth,salinity", "2,31" })
+    assert.matches('the time "05/11/2022" in its header', track_support.warnings(path), 1, true)
+    assert.equal(START, read(path, { dates = "mdy" })[1].time)
   end)
 
   it("checks those options", function()
@@ -208,7 +216,7 @@ describe("an ODV spreadsheet", function()
   end)
 
   it("of the old kind has the month first, and ODV's own flags under QF", function()
-    local track = read(odv({
+    local track = read(odv({ "Stations of May",
       "Cruise|Station|Type|mon/day/yr|hh:mm|Lon (°E)|Lat (°N)|Bot. Depth [m]|Depth [m]|QF|Salinity|QF",
       "A|1|B|05/11/2022|07:25|10|63|0|1|0|30|0", "A|1|B|05/11/2022|07:25|10|63|0|2|0|3|8" }))
     assert.same({ { START }, { 30 } }, { column(track, "time"), column(track, "value") })

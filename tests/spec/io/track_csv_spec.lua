@@ -138,6 +138,10 @@ describe("Track.read: numbers", function()
       values({ "1.234,5", "1 234,5", "1\u{a0}234,5", "1.234.567", "\u{2212},5", "1,5E+2", "+1,5d3" }))
   end)
 
+  it("reads full-width digits, and a minus that comes last", function()
+    assert.same({ 22.42, -1.5, -10.39 }, values({ "２２．４２", "－１.５", "10.39-" }))
+  end)
+
   it("lets a later cell settle 1,234", function()
     assert.same({ 1234, 1234.5 }, values({ "1,234", "1,234.5" }, nil, ","))
     assert.same({ 1.234, 1.25 }, values({ "1,234", "1,25" }, nil, ","))

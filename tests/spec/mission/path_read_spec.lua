@@ -17,7 +17,8 @@ describe("a route in CSV", function()
   it("has its speed in the units of the heading", function()
     for heading, size in pairs({ speed = 1, ["speed (kn)"] = KNOT, Speed_knots = KNOT, SpeedKts = KNOT,
       ["speed km/h"] = 1 / 3.6,
-      ["Speed [cm/s]"] = 0.01, ["speed (m s-1)"] = 1, speed_mps = 1, ["speed (mph)"] = 0.44704 }) do
+      ["Speed [cm/s]"] = 0.01, ["speed (m s-1)"] = 1, speed_mps = 1,
+      ["speed（kn）"] = KNOT, ["speed (mph)"] = 0.44704 }) do
       support.close(3 * size, csv({ "x,y,depth," .. heading, "0,0,1,3", "500,0,1,3" }).speed, 1e-15)
     end
     support.close(3 * KNOT, csv({ "x,y,depth,speed", "m,m,m,kn", "0,0,1,3", "500,0,1," }).speed, 1e-15)
@@ -27,6 +28,11 @@ describe("a route in CSV", function()
     local lines = { "x,y,depth,speed (rpm)", "0,0,1,900", "500,0,1,900" }
     support.fails('the speed is in "rpm"; give it in m/s', csv, lines)
     assert.equal(2, csv(lines, { speed = 2 }).speed)
+  end)
+
+  it("warns of a column that may be the speed", function()
+    local path = track_support.file("route.csv", { "x,y,depth,leg speed", "0,0,1,2", "500,0,1,2" })
+    assert.matches("columns = {speed =", select(3, track_support.run(("Path.read(%q)"):format(path))), 1, true)
   end)
 
   it("takes the option depth only where it has none", function()
