@@ -70,15 +70,31 @@ static const char *option_variable(const Options *options, const char *name)
 static void read_geometry(const Options *options, Request *request)
 {
     double *spacing = request->spacing;
-    if (option_numbers(options, "spacing", spacing, 2) &&
-        !(spacing[X] > 0 && spacing[Y] > 0 && isfinite(spacing[X] + spacing[Y])))
-        bind_error(options->L, "%s: spacing must be {dx, dy}, both finite and above 0", options->who);
+    bool spaced = option_push(options, "spacing");
+    if (spaced && lua_type(options->L, -1) == LUA_TNUMBER)
+        spacing[X] = spacing[Y] = lua_tonumber(options->L, -1);
+    else
+        option_numbers(options, "spacing", spacing, 2);
+    if (spaced && !(spacing[X] > 0 && spacing[Y] > 0 && isfinite(spacing[X] + spacing[Y])))
+        bind_error(options->L, "%s: spacing must be {dx, dy}, both finite and above 0, or one such number",
+                   options->who);
     request->depths = option_list(options, "depths");
     request->levels = option_list(options, "levels");
     if (option_given(options, "positive"))
         request->downward = option_choice(options, "positive", NAMES("up", "down"), 0) ? 1 : -1;
     request->vtransform = (int)option_integer(options, "vtransform", 1, 2, 0);
     request->thickness = option_variable(options, "thickness");
+}
+
+static void read_target(const Options *options, Request *request)
+{
+    request->crs = option_crs(options);
+    if (!option_push(options, "grid"))
+        return;
+    request->grid = bind_check(options->L, -1, &grid_type, options->who, "grid");
+    for (const char *const *name = NAMES("x", "y", "z", "lat", "lon", "depths"); *name; name++)
+        if (option_given(options, *name))
+            bind_error(options->L, "%s: give grid or %s, not both", options->who, *name);
 }
 
 static void read_gaps(const Options *options, Request *request)
@@ -103,9 +119,9 @@ static int read_field(lua_State *L)
     lua_settop(L, 3);
     luaL_checkstack(L, 2 * LUA_MINSTACK, NULL);
     Options options = options_open(L, 3, "Field.read",
-                                   NAMES("x", "y", "z", "lat", "lon", "time", "depths", "grid_file", "axes",
-                                         "select", "spacing", "levels", "positive", "vtransform", "thickness",
-                                         "epoch", "mask", "missing", "valid"));
+                                   NAMES("x", "y", "z", "lat", "lon", "time", "depths", "grid", "crs",
+                                         "grid_file", "axes", "select", "spacing", "levels", "positive",
+                                         "vtransform", "thickness", "epoch", "mask", "missing", "valid"));
     size_t files;
     const char **paths = bind_paths(L, 1, options.who, &files);
     Request request = {.variable = lua_isnil(L, 2) ? "" : bind_string(L, 2, options.who, "the variable"),
@@ -114,6 +130,7 @@ static int read_field(lua_State *L)
                        .crop = option_ranges(&options)};
     read_dimensions(&options, &request);
     read_geometry(&options, &request);
+    read_target(&options, &request);
     read_gaps(&options, &request);
     void **slot = bind_new(L, &field_type);
     *slot = forecast_read(bind_context(L), paths, files, &request);

@@ -52,7 +52,8 @@ Grid *grid_copy(Context *ctx, const Grid *grid, const Grid *placed)
     }
     for (int axis = 0; axis < AXES; axis++)
         memcpy(copy->edges[axis], grid->edges[axis], ((size_t)grid->n[axis] + 1) * sizeof(double));
-    memcpy(copy->wet, grid->wet, grid->cells);
+    if (grid->wet)
+        memcpy(copy->wet, grid->wet, grid->cells);
     if (placed->lat) {
         memcpy(copy->lat, placed->lat, grid->cells / grid->n[Z] * sizeof(double));
         memcpy(copy->lon, placed->lon, grid->cells / grid->n[Z] * sizeof(double));

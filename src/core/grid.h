@@ -35,8 +35,8 @@ typedef struct Grid {
 Grid *grid_new(Context *ctx, const int n[AXES]);
 Status grid_add_positions(Context *ctx, Grid *grid);
 
-/* An unfinished grid with the cells and land of `grid`, and the positions of `placed`, whose columns are the
- * same. */
+/* An unfinished grid with the cells and the land, if any, of `grid`, and the positions of `placed`, whose
+ * columns are the same. */
 Grid *grid_copy(Context *ctx, const Grid *grid, const Grid *placed);
 
 /* Checks the edges, counts the water, and fails if there is none. */

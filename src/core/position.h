@@ -6,6 +6,9 @@
 
 #include "core/grid.h"
 
+/* Metres in a degree of latitude, to within 1%. */
+#define DEGREE_METRES 111200.0
+
 /* Both give false if the grid has no positions, and extrapolate a little beyond it. */
 bool position_to_degrees(const Grid *grid, double x, double y, double *lat, double *lon);
 

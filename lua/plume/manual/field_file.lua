@@ -3,11 +3,12 @@ return {
   {
     name = "Field.read",
     usage = "Field.read(path, variable, options)",
-    text = [[Reads a variable from a gridded netCDF file, or from a list of them, which are joined in time. The
+    text = [[Reads a variable from a netCDF file, or from a list of them, which are joined in time. The
 variable is a name or a standard name, and may be left out where the file has only one.
 
 Each range `{low, high}` reads only the cells whose centres are within it. Degrees become metres, and layers that
 follow the terrain are interpolated to `depths`. Edges are the file's bounds, or lie midway between its centres.
+An unstructured mesh (FVCOM, SCHISM, UGRID) is laid on square cells of `spacing` metres.
 A cell that no frame has is land. The options from `axes` on settle what a file leaves open; a message names the
 one that is needed.]],
     options = {
@@ -18,10 +19,12 @@ one that is needed.]],
       { "lon", "all", "`{west, east}`, which may cross the date line" },
       { "time", "all", "`{first, last}`, as seconds since 1970 or ISO 8601 text" },
       { "depths", "the file's", "the layer centres to interpolate to, in metres below the surface" },
-      { "grid_file", nil, "a file with the positions, the bed or the land mask, such as `mesh_mask.nc`" },
+      { "grid", nil, "a Grid to interpolate to, in place of `depths` and the ranges but `time`; as `field:regrid`" },
+      { "spacing", "found", "the size of a cell in metres, or `{dx, dy}`" },
+      { "crs", "found", 'the projection of x and y, such as `"EPSG:32632"`; for a mesh in degrees, that of the cells' },
+      { "grid_file", nil, "a file with the mesh, the positions, the bed or the land mask, such as `mesh_mask.nc`" },
       { "axes", "found", "the dimensions by name, as `{x =, y =, z =, time =}`" },
       { "select", nil, "an index from 1 along each further dimension, as `{member = 2}`" },
-      { "spacing", "found", "`{dx, dy}`, the size of a cell in metres" },
       { "levels", "found", "the depth in metres of each of the file's layers, in its order" },
       { "positive", "found", '`"down"` if the vertical coordinate is a depth, `"up"` if it is a height' },
       { "vtransform", "found", "which of ROMS's vertical transforms the layers follow, 1 or 2" },

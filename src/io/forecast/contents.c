@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "io/forecast/variables.h"
+#include "io/mesh/variable.h"
 #include "io/netcdf/values.h"
 
 /* The range of a larger array of positions is not worth the wait. */
@@ -61,10 +62,25 @@ static void list_axes(Contents *contents, const Layout *layout)
     }
 }
 
+/* A mesh's x and y are those of its nodes. Its times are listed if the file has them in full. */
+static void list_mesh(Contents *contents, const MeshVariable *on_mesh, Layout *layout)
+{
+    const Topology *topology = &on_mesh->topology;
+    for (int n = 0; n < 4; n++) {
+        const NetcdfVariable *nodes = (n < 2 ? topology->degrees : topology->xy)[n % 2];
+        if (nodes)
+            list_axis(contents, nodes->path, n % 2, netcdf_size(nodes), nodes);
+    }
+    *layout = on_mesh->layout;
+    layout->dimension[X] = -1;
+    if (layout->coordinate[TIME] == &on_mesh->time)
+        layout->coordinate[TIME] = NULL;
+}
+
 Status contents_list(Context *ctx, Arena *arena, const NetcdfFile *file, Contents *contents)
 {
     *contents = (Contents){.variables = TAKE(ctx, arena, ListedVariable, file->count),
-                           .axes = TAKE(ctx, arena, ListedAxis, (file->count * (FORECAST_AXES + 2)))};
+                           .axes = TAKE(ctx, arena, ListedAxis, (file->count * (FORECAST_AXES + 4)))};
     TRY(arena->status);
     Context quiet = {0};
     const NetcdfVariable *time = NULL;
@@ -77,7 +93,10 @@ Status contents_list(Context *ctx, Arena *arena, const NetcdfFile *file, Content
         ListedVariable *listed = &contents->variables[contents->variable_count++];
         listed->variable = variable;
         listed->is_field = variable->rank > 1 && layout_of(&quiet, variable, &(Request){0}, &layout) == OK;
-        if (!listed->is_field)
+        MeshVariable on_mesh;
+        if (!listed->is_field && mesh_variable_open(&quiet, variable, &(Request){0}, &on_mesh) == OK)
+            list_mesh(contents, &on_mesh, &layout);
+        else if (!listed->is_field)
             continue;
         for (int role = 0; role < FORECAST_AXES; role++)
             listed->lengths[role] = layout_length(&layout, role);

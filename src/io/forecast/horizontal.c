@@ -168,8 +168,8 @@ static Status find_from_degrees(Context *ctx, Arena *arena, const Layout *layout
     return narrow_by_metres(ctx, &request->crop, axes);
 }
 
-Status horizontal_find(Context *ctx, Arena *arena, const Layout *layout, const Request *request,
-                       Positions *positions, Axis axes[2])
+static Status find_within_ranges(Context *ctx, Arena *arena, const Layout *layout, const Request *request,
+                                 Positions *positions, Axis axes[2])
 {
     bool spaced = request->spacing[X] > 0, metric = !spaced;
     for (int role = X; role <= Y && metric; role++)
@@ -195,11 +195,52 @@ Status horizontal_find(Context *ctx, Arena *arena, const Layout *layout, const R
         TRY(geodesic_compare(ctx, arena, positions, axes, ratios));
     }
     double distortion = fmax(1 - ratios[0], ratios[1] - 1);
-    if (distortion > TOLERATED_DISTORTION)
+    if (distortion > TOLERATED_DISTORTION && !request->grid)
         warning(ctx,
                 "the %s distorts distances by up to %.0f%%; %s a smaller region with lat = {low, high} and "
                 "lon = {low, high}",
                 metric ? "file's projection" : "rectilinear grid", 100 * distortion,
                 metric ? "it may do less in" : "read");
     return OK;
+}
+
+/* Keeps the cells that hold the grid's columns, and one more on each side. */
+static void keep_around(const Grid *grid, const Crs *crs, Axis axes[2])
+{
+    double low[] = {INFINITY, INFINITY}, high[] = {-INFINITY, -INFINITY};
+    for (size_t column = 0; column < grid->cells / grid->n[Z]; column++) {
+        double point[AXES];
+        grid_cell_centre(grid, column * grid->n[Z], point);
+        if (crs && grid->lat &&
+            !crs_to_metres(crs, grid->lat[column], grid->lon[column], &point[X], &point[Y]))
+            continue;
+        for (int role = X; role <= Y; role++) {
+            low[role] = fmin(low[role], point[role]);
+            high[role] = fmax(high[role], point[role]);
+        }
+    }
+    for (int role = X; role <= Y; role++) {
+        const double *edges = axes[role].edges;
+        size_t first = 0, end = axes[role].count;
+        while (first + 2 < end && edges[first + 2] <= low[role])
+            first++;
+        while (first + 2 < end && edges[end - 2] >= high[role])
+            end--;
+        axes[role] = axis_part(axes[role], first, end - first);
+    }
+}
+
+Status horizontal_find(Context *ctx, Arena *arena, const Layout *layout, const Request *request,
+                       Positions *positions, Axis axes[2])
+{
+    Request around = *request;
+    bool by_degrees = request->grid && request->grid->lat && positions->known;
+    if (by_degrees)
+        TRY(region_around(ctx, arena, positions, layout, request->grid, &around.crop));
+    Status status = find_within_ranges(ctx, arena, layout, &around, positions, axes);
+    if (status == BAD_INPUT && by_degrees)
+        return fail(ctx, status, "the grid is outside the forecast: %s", ctx->message);
+    if (status == OK && request->grid && !by_degrees)
+        keep_around(request->grid, request->crs, axes);
+    return status;
 }

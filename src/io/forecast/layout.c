@@ -334,7 +334,7 @@ static void find_coordinates(Layout *layout)
 }
 
 /* The attribute is a name or, in its long form, "crs: x y". Some files leave it out. */
-static const NetcdfVariable *find_mapping(const NetcdfVariable *variable)
+const NetcdfVariable *layout_mapping(const NetcdfVariable *variable)
 {
     const char *text = netcdf_text(variable, "grid_mapping");
     const NetcdfVariable *found = NULL;
@@ -408,17 +408,18 @@ Status layout_of(Context *ctx, const NetcdfVariable *variable, const Request *re
     bool settled[NETCDF_MAX_RANK] = {false};
     *layout = (Layout){.variable = variable,
                        .dimension = {-1, -1, -1, -1},
-                       .mapping = find_mapping(variable),
+                       .mapping = layout_mapping(variable),
                        .epoch = request->epoch ? request->epoch : "",
                        .own = netcdf_attribute(&variable->file->global, FIELD_FORMAT_KEY) != NULL};
     if (!netcdf_is_numeric(variable))
         return fail(ctx, BAD_FILE, "%s does not hold numbers", variable->path);
     if (!request->axes[X] && is_unstructured(variable))
-        return fail(
-            ctx, BAD_FILE,
-            "%s is on an unstructured mesh or at scattered points, and only grids are read. Regrid it "
-            "first, or, if it is a vehicle's track, use Track.read",
-            variable->path);
+        return fail(ctx, BAD_FILE,
+                    "%s is on an unstructured mesh or at scattered points, and the file does not say how "
+                    "they are joined. "
+                    "Name a file that has the mesh with grid_file = \"...\", or, for a vehicle's track, use "
+                    "Track.read",
+                    variable->path);
     TRY(follow_request(ctx, request, layout, settled));
     follow_clues(layout, settled);
     for (int role = X; role <= Y; role++) {

@@ -25,6 +25,9 @@ typedef struct {
 
 Status layout_of(Context *ctx, const NetcdfVariable *variable, const Request *request, Layout *layout);
 
+/* The variable's grid mapping, or else the file's only one, or NULL. */
+const NetcdfVariable *layout_mapping(const NetcdfVariable *variable);
+
 /* 1 where it has no such dimension. */
 size_t layout_length(const Layout *layout, int role);
 

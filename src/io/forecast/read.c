@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "core/frames.h"
+#include "core/geo/regrid.h"
 #include "core/position.h"
 #include "io/extremes.h"
 #include "io/forecast/depths/terms.h"
@@ -19,6 +20,8 @@
 #include "io/forecast/variables.h"
 #include "io/forecast/vertical.h"
 #include "io/forecast/zeros.h"
+#include "io/mesh/companions.h"
+#include "io/mesh/part.h"
 #include "io/stored/field.h"
 #include "io/stored/mapping.h"
 
@@ -31,6 +34,8 @@ typedef struct {
     size_t file; /* the one that is open */
     Timeline timeline;
     size_t frames_read;
+    bool on_mesh;
+    MeshChoice mesh_choice;
 
     /* From the first file that has a frame to give. The grid is finished when they all have been read. */
     Field *field;
@@ -66,12 +71,20 @@ static void pass_on_progress(void *listener, const Progress *progress)
 static Status list_frames(Context *ctx, const NetcdfFile *file, void *state)
 {
     Reading *reading = state;
-    Layout layout;
-    TRY(variable_choose(ctx, file, &reading->request, &layout));
-    return timeline_add(ctx, &reading->timeline, &layout, reading->file, reading->paths[reading->file]);
+    MeshVariable chosen;
+    TRY(reading->on_mesh ? mesh_variable_choose(ctx, file, &reading->request, &chosen)
+                         : variable_choose(ctx, file, &reading->request, &chosen.layout));
+    return timeline_add(ctx, &reading->timeline, &chosen.layout, reading->file,
+                        reading->paths[reading->file]);
 }
 
-/* One open file. */
+static Status visit_file(Context *ctx, Reading *reading, NetcdfReader read)
+{
+    return (reading->on_mesh ? read_with_companions : read_with_grid_file)(ctx, reading->paths[reading->file],
+                                                                           &reading->request, read, reading);
+}
+
+/* One open file. On a mesh, the box only counts the values that are read. */
 typedef struct {
     Arena arena;
     Layout layout;
@@ -79,6 +92,7 @@ typedef struct {
     Box box;
     Vertical vertical;
     Mask mask;
+    MeshPart mesh;
     Extremes extremes; /* of the values read */
 } Part;
 
@@ -102,8 +116,16 @@ static Status fill_grid(Context *ctx, Part *part, Grid *grid)
 }
 
 /* The grid mapping is the grid's system if x and y are its own, and it agrees with the file's positions. */
-static Status find_crs(Context *ctx, const Layout *layout, Grid *grid)
+static Status find_crs(Context *ctx, const Layout *layout, Crs *given, Grid *grid)
 {
+    if (given && !grid->lat)
+        return position_from_crs(ctx, grid, given);
+    if (given)
+        return position_adopt_crs(grid, given) ? OK
+                                               : fail(ctx, BAD_INPUT,
+                                                      "crs does not fit the file's own latitudes and "
+                                                      "longitudes; to lay the forecast on cells "
+                                                      "in that system, give grid = Grid{..., crs = ...}");
     if (layout->own)
         return mapping_read(ctx, layout->variable->file, grid);
     Crs *crs = layout->mapping && grid->lat
@@ -128,7 +150,7 @@ static Status start_field(Context *ctx, Reading *reading, const Part *part, Grid
         TRY(field_add_times(ctx, field));
     for (size_t frame = 0; field->times && frame < field->frames; frame++)
         field->times[frame] = reading->timeline.frames[frame].time;
-    return find_crs(ctx, &part->layout, grid);
+    return reading->on_mesh ? OK : find_crs(ctx, &part->layout, reading->request.crs, grid);
 }
 
 /* Makes the field from the first file, and holds the others to it. */
@@ -158,7 +180,8 @@ static Status take_grid(Context *ctx, Reading *reading, Part *part)
 static void open_values(const Request *request, const Part *part, Source *source)
 {
     source_open(source, &part->layout, part->layout.variable, AS_DATA);
-    source_expect_frames(source, &part->box);
+    if (!part->mesh.choice)
+        source_expect_frames(source, &part->box);
     if (part->layout.own)
         source->decoder.huge = DBL_MAX;
     if (request->valid.values) {
@@ -202,7 +225,8 @@ static Status read_frames(Context *ctx, Reading *reading, Part *part, double mar
     Box *box = &part->box;
     Source source;
     size_t cells = box_cells(box);
-    double *layered = part->vertical.interpolated ? TAKE(ctx, &part->arena, double, cells) : NULL;
+    double *layered =
+        part->vertical.interpolated || reading->on_mesh ? TAKE(ctx, &part->arena, double, cells) : NULL;
     TRY(part->arena.status);
     open_values(&reading->request, part, &source);
     for (size_t frame = 0; frame < field->frames; frame++) {
@@ -210,7 +234,8 @@ static Status read_frames(Context *ctx, Reading *reading, Part *part, double mar
             continue;
         double *values = layered ? layered : field_frame(field, frame);
         box->frame = reading->timeline.frames[frame].index;
-        TRY(source_read(ctx, &source, box, values));
+        TRY(reading->on_mesh ? mesh_part_read(ctx, &part->mesh, &source, box->frame, values)
+                             : source_read(ctx, &source, box, values));
         drop_missing(&reading->request.missing, &source, values, cells);
         drop_missing(&(Numbers){&(double){0}, reading->zeros.are_missing}, &source, values, cells);
         TRY(mask_apply(ctx, &part->mask, box, values));
@@ -221,7 +246,9 @@ static Status read_frames(Context *ctx, Reading *reading, Part *part, double mar
         zeros_add(&reading->zeros, frame, values);
         if (frame == 0 || field->rounding.step == 0)
             field->rounding = find_rounding(part, &source, values, cells);
-        if (layered)
+        if (reading->on_mesh)
+            TRY(mesh_part_interpolate(ctx, &part->mesh, box->frame, values, field_frame(field, frame)));
+        else if (layered)
             TRY(vertical_interpolate(ctx, &part->vertical, box, values, field_frame(field, frame),
                                      field->grid->wet));
         TRY(report(ctx, (Progress){.task = "Field.read",
@@ -296,10 +323,29 @@ static Status read_part(Context *ctx, Reading *reading, const NetcdfFile *file, 
                : OK;
 }
 
-static Status read_values(Context *ctx, const NetcdfFile *file, void *reading)
+static Status read_mesh_part(Context *ctx, Reading *reading, const NetcdfFile *file, Part *part)
 {
+    MeshPart *mesh = &part->mesh;
+    TRY(mesh_part_open(ctx, file, &reading->request, reading->timeline.frames[0].index, &reading->mesh_choice,
+                       mesh));
+    part->layout = mesh->variable.layout;
+    part->box = (Box){
+        .axis = {{.count = mesh->values / mesh->levels.count}, {.count = 1}, {.count = mesh->levels.count}}};
+    Grid *grid = reading->mesh_choice.grid;
+    TRY(reading->field ? join_check(ctx, reading->field, reading->first_path, grid,
+                                    netcdf_text(part->layout.variable, "units"))
+                       : start_field(ctx, reading, part, grid));
+    TRY(zeros_prepare(ctx, &reading->arena, &reading->zeros, &part->layout, &part->box, false,
+                      reading->field->frames));
+    return read_unmarked_frames(ctx, reading, part);
+}
+
+static Status read_values(Context *ctx, const NetcdfFile *file, void *state)
+{
+    Reading *reading = state;
     Part part = {0};
-    Status status = read_part(ctx, reading, file, &part);
+    Status status = (reading->on_mesh ? read_mesh_part : read_part)(ctx, reading, file, &part);
+    mesh_part_close(&part.mesh);
     positions_close(&part.positions);
     arena_free(&part.arena);
     return status;
@@ -356,8 +402,7 @@ static Status read_in_turn(Context *ctx, Reading *reading, size_t files)
     for (size_t n = 0; n < files; n++) {
         reading->file = (earliest + n) % files;
         if (gives_frames(&reading->timeline, reading->file))
-            TRY(read_with_grid_file(ctx, reading->paths[reading->file], &reading->request, read_values,
-                                    reading));
+            TRY(visit_file(ctx, reading, read_values));
     }
     reading->file = earliest;
     return OK;
@@ -379,10 +424,37 @@ static Status read_without_valid_range(Context *ctx, Reading *reading, size_t fi
     return OK;
 }
 
+static Status ask_for_layers(Context *ctx, Reading *reading, const Grid *grid)
+{
+    double *depths = TAKE(ctx, &reading->arena, double, (size_t)grid->n[Z]);
+    for (int k = 0; depths && k < grid->n[Z]; k++)
+        depths[k] = grid_centre(grid, Z, k);
+    reading->request.depths = (Numbers){depths, (size_t)grid->n[Z]};
+    return reading->arena.status;
+}
+
+/* The field is at the depths of the grid's centres, and from a mesh at its columns too. */
+static Status move_to_grid(Context *ctx, Reading *reading, Grid *grid)
+{
+    Field *field = reading->field;
+    memcpy(field->grid->edges[Z], grid->edges[Z], ((size_t)grid->n[Z] + 1) * sizeof(double));
+    if (reading->on_mesh)
+        field_share_grid(field, grid);
+    if (reading->on_mesh || reading->request.own_columns)
+        return OK;
+    reading->field = field_regrid(ctx, field, grid);
+    field_free(field);
+    return reading->field ? OK : fail(ctx, ctx->status, "%s: %s", reading->first_path, ctx->message);
+}
+
 static Status read_files(Context *ctx, Reading *reading, size_t files)
 {
+    Grid *grid = reading->request.grid;
+    TRY(mesh_recognise(ctx, reading->paths[0], &reading->request, &reading->on_mesh));
+    if (grid)
+        TRY(ask_for_layers(ctx, reading, grid));
     for (reading->file = 0; reading->file < files; reading->file++) {
-        TRY(read_with_grid_file(ctx, reading->paths[reading->file], &reading->request, list_frames, reading));
+        TRY(visit_file(ctx, reading, list_frames));
         TRY(check_interrupt(ctx));
     }
     reading->file = 0;
@@ -390,7 +462,8 @@ static Status read_files(Context *ctx, Reading *reading, size_t files)
     TRY(read_in_turn(ctx, reading, files));
     if (reading->out_of_range && !reading->request.valid.values && field_summary(reading->field).count == 0)
         TRY(read_without_valid_range(ctx, reading, files));
-    return finish(ctx, reading);
+    TRY(finish(ctx, reading));
+    return grid ? move_to_grid(ctx, reading, grid) : OK;
 }
 
 Field *forecast_read(Context *ctx, const char *const *paths, size_t files, const Request *request)
@@ -403,6 +476,7 @@ Field *forecast_read(Context *ctx, const char *const *paths, size_t files, const
     ctx->listener = reading.outer.listener;
     ctx->on_warning = reading.outer.on_warning;
     ctx->on_progress = reading.outer.on_progress;
+    grid_release(reading.mesh_choice.grid);
     free(reading.timeline.frames);
     arena_free(&reading.arena);
     if (status == OK)

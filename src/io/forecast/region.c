@@ -2,9 +2,13 @@
 
 #include <math.h>
 
+#include "core/position.h"
 #include "core/range.h"
 
 enum { COLUMNS_AT_ONCE = 1 << 19, COARSE = 256 };
+
+/* The widest cell is sought on so many lines each way. A margin of twice that allows for those between. */
+enum { SAMPLED_LINES = 17, MARGIN_CELLS = 2 };
 
 /* The degrees by which a longitude or a latitude may be out, from rounding. */
 static double rounding(const Positions *positions, int role)
@@ -170,5 +174,48 @@ Status region_narrow(Context *ctx, Arena *arena, Positions *positions, const Cro
                     scan.lat[0], scan.lat[1], scan.lon[0], scan.lon[1]);
     TRY(turn_at_seam(ctx, arena, positions, axes, &scan.inside[X]));
     axes[X] = marked_part(axes[X], scan.inside[X]);
+    return OK;
+}
+
+/* The longest diagonal from a column to the next, in metres. */
+static Status widest_cell(Context *ctx, Arena *arena, Positions *positions, const Layout *layout,
+                          double *metres)
+{
+    Axis pairs[2];
+    Degrees degrees;
+    for (int role = X; role <= Y; role++) {
+        size_t last = layout_length(layout, role) - 1;
+        TRY(axis_of_indices(ctx, arena, 2 * SAMPLED_LINES, &pairs[role]));
+        for (size_t n = 0; n < pairs[role].count; n++)
+            pairs[role].index[n] = last ? n / 2 * (last - 1) / (SAMPLED_LINES - 1) + n % 2 : 0;
+    }
+    TRY(positions_read(ctx, positions, pairs[X], pairs[Y], arena, &degrees));
+    *metres = 0;
+    for (size_t j = 0, row = pairs[X].count; j < pairs[Y].count; j += 2)
+        for (size_t i = 0; i < row; i += 2)
+            *metres = fmax(*metres, degrees_distance(degrees, j * row + i, (j + 1) * row + i + 1, NULL));
+    return OK;
+}
+
+Status region_around(Context *ctx, Arena *arena, Positions *positions, const Layout *layout, const Grid *grid,
+                     Crop *crop)
+{
+    double metres, south = 90, north = -90, west = 0, east = 0;
+    double meridian = grid->lon[(size_t)(grid->n[Y] / 2) * grid->n[X] + grid->n[X] / 2];
+    TRY(widest_cell(ctx, arena, positions, layout, &metres));
+    for (size_t column = 0; column < grid->cells / grid->n[Z]; column++) {
+        south = fmin(south, grid->lat[column]);
+        north = fmax(north, grid->lat[column]);
+        west = fmin(west, remainder(grid->lon[column] - meridian, 360));
+        east = fmax(east, remainder(grid->lon[column] - meridian, 360));
+    }
+    double margin = MARGIN_CELLS * metres / DEGREE_METRES;
+    crop->lat[0] = south - margin;
+    crop->lat[1] = north + margin;
+    margin /= cos(fmin(fmax(-crop->lat[0], crop->lat[1]), 90) * M_PI / 180);
+    if (east - west + 2 * margin < 360) {
+        crop->lon[0] = meridian + west - margin;
+        crop->lon[1] = meridian + east + margin;
+    }
     return OK;
 }

@@ -8,4 +8,9 @@
  * run over the file's last column and on from its first. */
 Status region_narrow(Context *ctx, Arena *arena, Positions *positions, const Crop *crop, Axis axes[2]);
 
+/* Ranges of latitude and longitude that hold the grid's columns, and the file's columns around each. Both
+ * must have positions. */
+Status region_around(Context *ctx, Arena *arena, Positions *positions, const Layout *layout, const Grid *grid,
+                     Crop *crop);
+
 #endif

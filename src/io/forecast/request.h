@@ -1,4 +1,4 @@
-/* What to read of a gridded netCDF file, and the answers to what the file leaves open. */
+/* What to read of a netCDF file, and the answers to what the file leaves open. */
 #ifndef PLUME_IO_FORECAST_REQUEST_H
 #define PLUME_IO_FORECAST_REQUEST_H
 
@@ -23,6 +23,11 @@ typedef struct {
     const char *grid_file; /* the path of one with the positions, the bed or the mask; or NULL */
     Crop crop;
     Numbers depths; /* the layer centres to interpolate to */
+    Grid *grid; /* the cells to interpolate to, in place of those depths and of all ranges but time's; or NULL
+                 */
+    bool
+        own_columns; /* a gridded file's columns around that grid are kept, at its depths, for field_regrid */
+    Crs *crs;        /* of the file's x and y, or of the cells that a mesh in degrees is laid on; or NULL */
 
     const char *axes[FORECAST_AXES];   /* names of dimensions, or NULL */
     Selection select[NETCDF_MAX_RANK]; /* ends at the first without a dimension */

@@ -55,7 +55,7 @@ static Candidates list_fields(const NetcdfFile *file, bool layered)
 }
 
 /* Our own files keep in long_name a name that netCDF does not allow. */
-static const NetcdfVariable *find_by_description(const NetcdfFile *file, const char *name)
+const NetcdfVariable *variable_by_description(const NetcdfFile *file, const char *name)
 {
     const char *attribute = is_own(file) ? "long_name" : "standard_name";
     const NetcdfVariable *found = NULL;
@@ -74,8 +74,8 @@ static Status find_variable(Context *ctx, const NetcdfFile *file, const char *na
                             const NetcdfVariable **found)
 {
     *found = *name ? netcdf_find(file, name) : NULL;
-    if (*name && (!*found || !holds_data(*found)) && find_by_description(file, name))
-        *found = find_by_description(file, name);
+    if (*name && (!*found || !holds_data(*found)) && variable_by_description(file, name))
+        *found = variable_by_description(file, name);
     if (*found)
         return OK;
     Candidates fields = list_fields(file, true);

@@ -7,6 +7,9 @@
 /* Whether a variable has dimensions and holds data, not coordinates, bounds or text. */
 bool holds_data(const NetcdfVariable *variable);
 
+/* The one variable with this standard name, or NULL. */
+const NetcdfVariable *variable_by_description(const NetcdfFile *file, const char *name);
+
 /* The layout of the variable that has the request's name or, failing that, its standard name. */
 Status variable_choose(Context *ctx, const NetcdfFile *file, const Request *request, Layout *layout);
 

@@ -1,0 +1,32 @@
+/* The triangle of a mesh that holds each column of a grid, and the few nodes and faces that they need. */
+#ifndef PLUME_IO_MESH_LOCATE_H
+#define PLUME_IO_MESH_LOCATE_H
+
+#include "io/mesh/mesh.h"
+
+enum { NO_FACE = -1 };
+
+/* Nodes and faces are numbered by their places in the Patch. */
+typedef struct {
+    int32_t face; /* NO_FACE outside the mesh */
+    int32_t node[3];
+    double weight[3]; /* the barycentric coordinates of the column's centre */
+} Stencil;
+
+/* The faces that hold a column, and their nodes. */
+typedef struct {
+    size_t count[LOCATIONS];
+    size_t *index[LOCATIONS]; /* in the file, increasing */
+    int width;
+    int32_t *corners;  /* as in a MeshGeometry */
+    Stencil *stencils; /* for each column */
+} Patch;
+
+/* Degrees place the grid if `by_degrees`, which the grid must have and the mesh must have or get from its
+ * crs; else metres. A face of more than three corners is the fan of triangles from its first. One that is
+ * flat is an error near the grid, and a warning elsewhere. The patch is the arena's, and the mesh's degrees
+ * are spoilt. */
+Status mesh_locate(Context *ctx, Arena *arena, MeshGeometry *mesh, const Grid *grid, bool by_degrees,
+                   Patch *patch);
+
+#endif
