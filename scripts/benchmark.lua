@@ -17,6 +17,7 @@ local PARTS = {
   "real",
   "missions",
   "exploring",
+  "kriging",
 }
 
 local parser = cli.parser()

@@ -11,6 +11,7 @@ end
 require("plume.types.grid")
 require("plume.types.model")
 require("plume.types.fit")
+require("plume.types.fit_intervals")
 require("plume.types.track")
 require("plume.types.field")
 require("plume.types.field_file")

@@ -58,11 +58,14 @@ static int uncertainty(lua_State *L)
     Fitted fitted = check_fitted(L);
     size_t p = family_parameters(&fitted.fit->model->family), q = fitted.data->covariates;
     Uncertainty found = {.theta = bind_scratch(L, p * p, sizeof(double)),
-                         .beta = bind_scratch(L, q * q, sizeof(double))};
+                         .beta = bind_scratch(L, q * q, sizeof(double)),
+                         .beta_gradients = bind_scratch(L, q * p, sizeof(double))};
     bind_try(L, "Fit", fit_uncertainty(bind_context(L), fitted.fit, fitted.data, &found));
     lua_newtable(L);
     bind_set_numbers(L, "theta", found.theta, p * p);
     bind_set_numbers(L, "beta", found.beta, q * q);
+    bind_set_numbers(L, "beta_gradients", found.beta_gradients, q * p);
+    bind_set_number(L, "noise_se", found.noise_se);
     bind_set_number(L, "parameters", found.parameters);
     bind_set_number(L, "loglik", found.loglik);
     return 1;
@@ -127,9 +130,15 @@ static int leave_out(lua_State *L)
     return 1;
 }
 
+static int quantile(lua_State *L)
+{
+    lua_pushnumber(L, normal_quantile(luaL_checknumber(L, 1)));
+    return 1;
+}
+
 static const luaL_Reg functions[] = {
-    {"fit_collinear", collinear}, {"fit_inputs", inputs}, {"fit_uncertainty", uncertainty},
-    {"leave_out", leave_out},     {NULL, NULL},
+    {"fit_collinear", collinear}, {"fit_inputs", inputs},        {"fit_uncertainty", uncertainty},
+    {"leave_out", leave_out},     {"normal_quantile", quantile}, {NULL, NULL},
 };
 
 void bind_fit_checks(lua_State *L)

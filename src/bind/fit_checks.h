@@ -8,6 +8,7 @@
  *   fit_inputs(fit)      what the fit was given, as bind/data.h lists it
  *   fit_collinear(fit)   the numbers of the covariates that are collinear with those before them
  *   fit_uncertainty(fit) the members of an Uncertainty by name, matrices as lists
+ *   normal_quantile(p)   Φ⁻¹(p)
  *   leave_out(fit, by)   the scores by name, `count`, `outliers` and `outlier_count`; and `predicted`, `sd`
  * and `residuals` in the shape of the data */
 void bind_fit_checks(lua_State *L);

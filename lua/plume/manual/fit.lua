@@ -32,6 +32,9 @@ Ctrl-C or by a limit gives its best model so far, and `start` goes on from there
       { "data", "the field or the track that was fitted" },
       { "loglik", "its log-likelihood" },
       { "objective", "the log-likelihood minus the penalty" },
+      { "aic", "Akaike's criterion; of fits to the same data, lower is better. It takes the likelihood at `beta`, so "
+        .. "covariates can be compared too" },
+      { "effective_parameters", "the count in `aic`: θ and `beta`, less a fixed noise and what the penalty takes" },
       { "se", "standard errors, as a list like `model.theta`; NaN if the fit stopped before it had them" },
       { "beta", "the covariates' coefficients" },
       { "penalty", "its strength for each of NA's seven functions" },

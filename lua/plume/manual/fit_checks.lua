@@ -63,4 +63,30 @@ An outlier has a leave-one-out residual that fewer than one in a hundred data se
     text = "Writes the scores as CSV. `result.residuals:write(path)` writes the residuals.",
     example = CASTS .. 'fit:cross_validate():write("scores.csv")',
   },
+  {
+    name = "Fit:intervals",
+    usage = "fit:intervals(options)",
+    text = [[Confidence intervals in the data's own terms, each as `{estimate, low, high}` by name. They come from the
+curvature of the likelihood at the estimate, and take frames to be independent. Where the data say little, those of
+the ranges and the sd are wider than they need be. Those of NA include the penalty.]],
+    options = {
+      { "level", "0.95", "the share of such intervals that hold the true value" },
+      { "place", "the cell of median sd", "where NA's ranges and sd, and any model's exact sd, are taken" },
+    },
+    properties = {
+      { "range", "with `x`, `y` and `z`, in metres" },
+      { "sd", "in open water, as `Model` takes it and `model:at` gives it" },
+      { "exact_sd", "in the place's cell, as `model:variance()` gives it" },
+      { "noise", "a fixed noise has no width" },
+      { "beta", "a list, for the covariates' coefficients" },
+      { "level, place, model", "what they are for" },
+    },
+    example = CASTS .. "print(fit:intervals{ level = 0.9 })",
+  },
+  {
+    name = "Intervals:write",
+    usage = "intervals:write(path)",
+    text = "Writes them as CSV.",
+    example = CASTS .. 'fit:intervals():write("intervals.csv")',
+  },
 }

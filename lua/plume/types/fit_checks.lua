@@ -24,6 +24,25 @@ function checks.remembered(work)
   end
 end
 
+--- The place of the cell that has this position in a list over cells.
+---@param grid Grid
+---@param cell integer
+---@return table
+function checks.place_of(grid, cell)
+  local nx, _, nz = table.unpack(grid.cells)
+  local column = (cell - 1) // nz
+  return { i = column % nx + 1, j = column // nx + 1, k = (cell - 1) % nz + 1 }
+end
+
+--- Enough significant digits to show a difference beside a value that may be far larger.
+---@param value number
+---@param difference number
+---@return integer
+function checks.digits_to_show(value, difference)
+  local ratio = math.abs(value / difference)
+  return ratio > 1 and ratio < 1e12 and 3 + math.floor(math.log(ratio, 10)) or 3
+end
+
 ---@param fit userdata
 ---@param options nil
 ---@return Belief
@@ -42,11 +61,9 @@ local function samples_of(field)
       .. "fit:prior():condition(track)"):format(field.frames))
   end
   local grid, rows = field.grid, {}
-  local nx, _, nz = table.unpack(grid.cells)
   for cell, value in ipairs(field:values()) do
     if value == value then
-      local column = (cell - 1) // nz
-      local x, y, z = grid:centre({ i = column % nx + 1, j = column // nx + 1, k = (cell - 1) % nz + 1 })
+      local x, y, z = grid:centre(checks.place_of(grid, cell))
       rows[#rows + 1] = { x, y, z, value }
     end
   end
@@ -90,9 +107,7 @@ local function describe_outliers(result)
   for n, outlier in ipairs(table.move(result.outliers, 1, OUTLIERS_SHOWN, 1, {})) do
     local where = outlier.row and ("row %d"):format(outlier.row)
       or ("frame %d, i = %d, j = %d, k = %d"):format(outlier.frame, outlier.i, outlier.j, outlier.k)
-    -- Enough digits to show the difference, beside a large mean.
-    local ratio = math.abs(outlier.value / (outlier.value - outlier.predicted))
-    local digits = 3 + math.floor(math.log(math.max(1, ratio), 10))
+    local digits = checks.digits_to_show(outlier.value, outlier.value - outlier.predicted)
     texts[n] = ("%s (%s where %s is predicted, %+.1f sd)")
       :format(where, format.number(outlier.value, digits), format.number(outlier.predicted, digits), outlier.residual)
   end

@@ -1,11 +1,14 @@
 #include "infer/fit/uncertainty.h"
 
-#include <cblas.h>
 #include <math.h>
 #include <string.h>
 
 #include "infer/fit/standard_errors.h"
 #include "infer/likelihood/likelihood.h"
+
+/* The information on log τ vanishes with the noise. So it is taken where the noise has at least this share of
+ * a cell's variance given its neighbours: enough to outweigh rounding, and too little to change the rest. */
+#define LEAST_NOISE 1e-3
 
 /* With the covariance C and the penalty's curvature S, the penalty takes away tr(C S) parameters. Row i of C
  * S is the penalty's gradient at row i of C. */
@@ -26,25 +29,33 @@ static Status measure(Context *ctx, const Fit *fit, const Data *data, Likelihood
 {
     const Family *family = &fit->model->family;
     size_t parameters = family_parameters(family), noise = family_noise_index(family);
+    size_t estimated = noise + !fit->fixed_noise;
     double *information = TAKE(ctx, scratch, double, (parameters * parameters));
-    double *gradient = TAKE(ctx, scratch, double, parameters);
+    double *theta = TAKE(ctx, scratch, double, parameters),
+           *gradient = TAKE(ctx, scratch, double, parameters);
     TRY(scratch->status);
-    TRY(likelihood_evaluate(ctx, likelihood, fit->model->theta, &uncertainty->loglik, NULL));
-    TRY(likelihood_information(ctx, likelihood, fit->model->theta, mixes_for_errors(family, data),
-                               information));
-    TRY(parameter_covariance(ctx, &fit->penalty, information,
-                             noise + !(fit->fixed_noise || fit->noise_at_zero), uncertainty->theta));
+    memcpy(theta, fit->model->theta, parameters * sizeof *theta);
+    TRY(likelihood_evaluate(ctx, likelihood, theta, &uncertainty->loglik, NULL));
     BetaSummary beta = likelihood_beta_summary(likelihood, uncertainty->beta);
     uncertainty->loglik += beta.cost;
-    uncertainty->parameters = (double)(noise + !fit->fixed_noise) + beta.parameters -
+
+    if (!fit->fixed_noise)
+        theta[noise] = fmin(theta[noise], log(likelihood_mean_precision(likelihood) / LEAST_NOISE));
+    TRY(likelihood_information(ctx, likelihood, theta, mixes_for_errors(family, data), information));
+    TRY(parameter_covariance(ctx, &fit->penalty, information, estimated, uncertainty->theta));
+    uncertainty->noise_se = exp(-theta[noise]) * sqrt(uncertainty->theta[noise * (parameters + 1)]);
+    uncertainty->parameters = (double)estimated + beta.parameters -
                               penalised_parameters(&fit->penalty, uncertainty->theta, gradient);
+    for (size_t c = 0; c < data->covariates; c++)
+        TRY(likelihood_beta_variance_gradient(ctx, likelihood, uncertainty->beta, c,
+                                              uncertainty->beta_gradients + c * parameters));
     return OK;
 }
 
 Status fit_uncertainty(Context *ctx, const Fit *fit, const Data *data, Uncertainty *uncertainty)
 {
-    Likelihood *likelihood =
-        likelihood_new(ctx, &fit->model->family, data, FOR_INFORMATION, model_noise(fit->model) > 0);
+    Likelihood *likelihood = likelihood_new(ctx, &fit->model->family, data, FOR_INFORMATION,
+                                            !fit->fixed_noise || model_noise(fit->model) > 0);
     if (!likelihood)
         return ctx->status;
     Arena scratch = {0};

@@ -5,8 +5,10 @@
 #include "infer/fit/fit.h"
 
 typedef struct {
-    double *theta,
-        *beta;         /* the caller's, zeroed, for the covariances; a noise that is not estimated has none */
+    /* The caller's arrays, zeroed: the covariances of θ and of β, and for each coefficient the gradient in θ
+     * of its variance. A fixed noise has no variance. */
+    double *theta, *beta, *beta_gradients;
+    double noise_se;   /* of the noise's variance, which unlike log τ's is finite at 0 */
     double parameters; /* their effective number, β and an estimated noise included */
     double loglik;     /* at β's estimate, where the fit's own has β integrated out */
 } Uncertainty;

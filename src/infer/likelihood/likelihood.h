@@ -40,6 +40,10 @@ Status likelihood_score_variance(Context *ctx, Likelihood *likelihood, const dou
 /* At the θ last evaluated. Also sets the covariance of β (covariates x covariates). */
 BetaSummary likelihood_beta_summary(const Likelihood *likelihood, double *covariance);
 
+/* At the θ last used, the gradient in θ of the variance of coefficient c. `covariance` is β's. */
+Status likelihood_beta_variance_gradient(Context *ctx, Likelihood *likelihood, const double *covariance,
+                                         size_t c, double *gradient);
+
 /* Floating-point operations for one value and gradient, roughly. */
 double likelihood_operations(const Likelihood *likelihood);
 

@@ -237,3 +237,16 @@ describe("a fit of a field", function()
     support.fails("the data are 2 frames", fit.krige, fit)
   end)
 end)
+
+describe("the Nidelva track", function()
+  -- θ is where the fit ends, to spare the test its evaluations. The benchmark runs the whole fit.
+  support.with_real_data(it, pending)("has at most 0.87 of gstat's CRPS of 0.5232, leaving out each segment", function()
+    local forecast = Field.read(support.real("nidelva/mean.nc"), "salinity")
+    local model = Model(forecast.grid, "SA",
+      { theta = { -8.917, -14.05, 16.83, 2.815, 0.01855, 3.574, -0.0451, 1.511 } })
+    local track = Track.read(support.real("nidelva/mission.csv"), { value = "salinity" })
+    local result = fit_at(model, track, { covariates = TREND }):cross_validate({ by = "segment" })
+    assert.are.equal(737, result.count)
+    assert.is_true(result.crps <= 0.87 * 0.5232)
+  end)
+end)

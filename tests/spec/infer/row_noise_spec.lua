@@ -56,6 +56,14 @@ describe('Fit{noise = "sd"}', function()
     support.close(dense_loglik(fit.model, rows, where), fit.loglik, 1e-9)
   end)
 
+  it("is carried on to fit:krige()", function()
+    local rows = random_rows(15)
+    table.move({ { 55, 45, 2.5, 1, sd = 0.01 }, { 55, 45, 2.5, -1, sd = 10 } }, 1, 2, 1, rows)
+    local found = Fit(Track(rows), "SA", { start = truth, noise = "sd", max_evaluations = 1 }):krige()
+      :predict({ 55, 45, 2.5 })[1]
+    support.close({ 1, 0.01 }, { found.mean, found.sd }, 1e-3)
+  end)
+
   it("says what is wrong", function()
     support.fails("is for a track", Fit, field, "SA", { noise = "sd" })
     support.fails('noise must be a number or "sd"', Fit, field, "SA", { noise = "std" })
