@@ -1,26 +1,38 @@
--- Compares a lawnmower, a yo-yo and a planned route, for several durations and sensors, before a mission.
+-- Compares a lawnmower, a yo-yo and planned routes, for several durations, sensors, departures and fleets.
 --
 -- The lawnmower keeps one depth, and the yo-yo goes up and down along such lines. Both are laid over the open water
--- that is most uncertain, wherever --start is.
+-- that is most uncertain, wherever --start is, and are flown by one vehicle.
 --
 -- With a threshold the goal is to know which water is in the plume (the EIBV), and without one to lower the
--- variance. Without --model it fits the bundled synthetic example, whose plume is the water below 27.
+-- variance. --forecast takes the prior of field:prior(), in which the water moves on, and --model with --mean the
+-- article's. Without either it fits the bundled synthetic example, whose plume is the water below 27.
 --
--- DIR gets what_if.csv, what_if.png, and the route planned for the first of --minutes as route.csv and, where
--- the grid has positions, route.geojson.
+-- DIR gets what_if.csv, what_if.png, and the route planned for the first of --minutes, --depart and --vehicles as
+-- route.csv and, where the grid has positions, route.geojson.
 local cli = require("plume.script.cli")
+local comparison = require("plume.script.comparison")
 local core = require("plume.core")
 local format = require("plume.format")
+local inputs = require("plume.script.inputs")
 local paths = require("plume.path")
 local survey = require("plume.path.survey")
 
-local ROUTES = { "lawnmower", "yo-yo", "planned" }
 local EXAMPLE_THRESHOLD = 27
 
+--- Seconds since 1970, from those or from ISO 8601.
+---@type Converter
+local function time(text)
+  local seconds = cli.number(text) or core.try(core.parse_time, text, "what_if", "depart")
+  return seconds, not seconds and ('"%s" is not a time such as 2022-05-11T07:25Z'):format(text) or nil
+end
+
 local parser = cli.parser()
-parser:option("--model", "A saved model, such as the NA.nc that plume emulator writes."):argname("FILE")
-parser:option("--mean", "A netCDF file with the prior's mean; several frames are averaged."):argname("FILE")
-parser:option("--variable", "The variable in that file, if it has several."):argname("NAME")
+parser:option("--forecast", "A netCDF forecast, whose frames give the prior."):argname("FILE")
+parser:option("--belief", "Or a belief that belief:save has written."):argname("FILE")
+parser:option("--model", "Or a saved model, such as the NA.nc that plume emulator writes."):argname("FILE")
+parser:option("--mean", "With that, a netCDF file with the prior's mean; several frames are averaged."):argname("FILE")
+parser:option("--prior", "For a forecast or the example: ensemble, which is field:prior(), or article. (default: "
+  .. "ensemble for a forecast, article for the example)"):argname("NAME"):convert(cli.choice({ "ensemble", "article" }))
 parser:mutex(
   parser:option("--below", "The plume is the water below this value."):argname("T"):convert(cli.number),
   parser:option("--above", "Or above this."):argname("T"):convert(cli.number))
@@ -33,9 +45,18 @@ parser:option("--pitch", "The steepest, in degrees.", tostring(paths.PITCH)):arg
 parser:option("--start", "Where planned routes begin; else where is best."):argname("X,Y,Z")
   :convert(cli.list(cli.number, 3))
 parser:option("--finish", "Where they must end."):argname("X,Y,Z"):convert(cli.list(cli.number, 3))
+parser:option("--vehicles", "How many vehicles to plan together; several counts are compared."):argname("N,...")
+  :convert(cli.list(cli.whole(1, 64)))
+parser:option("--depart", "When they leave, as ISO 8601; several times are compared."):argname("TIME,...")
+  :convert(cli.list(time))
+parser:option("--current", "Metres a second along x and y, or a forecast that holds the currents."):argname("U,V|FILE")
+parser:option("--avoid", "A GeoJSON file of closed areas."):argname("FILE")
+parser:option("--clearance", "Metres to keep from land and from those."):argname("M"):convert(cli.not_negative)
+parser:option("--altitude", "Metres to keep above the bed."):argname("M"):convert(cli.not_negative)
 parser:option("--effort", "Multiplies the number of routes tried.", "0.5"):argname("E"):convert(cli.positive)
 parser:option("--seed", "Fixes the search.", "1"):argname("S"):convert(cli.whole(0))
 parser:option("--out", "A folder for the results."):argname("DIR")
+inputs.field_options(parser)
 -- argparse takes a negative number for an option, unless "=" joins it to its own.
 local words = {}
 for _, word in ipairs(arg) do
@@ -46,169 +67,139 @@ local options = parser:parse(words)
 if (options.model == nil) ~= (options.mean == nil) then parser:error("--model and --mean go together") end
 if options.finish and not options.start then parser:error("--finish needs --start") end
 if options.pitch > 90 then parser:error("--pitch is at most 90") end
-local shown = options.minutes[1]
-table.sort(options.minutes)
-for n = #options.minutes, 2, -1 do
-  if options.minutes[n] == options.minutes[n - 1] then table.remove(options.minutes, n) end
+if (options.forecast and 1 or 0) + (options.belief and 1 or 0) + (options.model and 1 or 0) > 1 then
+  parser:error("give one of --forecast, --belief and --model")
 end
+if options.prior and (options.model or options.belief) then parser:error("--prior is for a forecast or the example") end
+local example = not (options.forecast or options.belief or options.model)
 
 ---@return Belief
 local function read_prior()
-  if options.model then
-    return Model.load(options.model):prior(Field.read(options.mean, options.variable):mean())
+  if options.belief then return Belief.load(options.belief) end
+  if options.model then return Model.load(options.model):prior(inputs.field(options.mean, options):mean()) end
+  if example then
+    print(("The data are synthetic: %s the bundled example. %s your own.\n"):format(table.unpack(
+      options.prior == "ensemble" and { "the prior is from", "--forecast takes" }
+      or { "NA is fitted to", "--model and --mean take" })))
+    options.below = options.below or not options.above and EXAMPLE_THRESHOLD or nil
+    options.variable, options.prior = "salinity", options.prior or "article"
   end
-  print("The data are synthetic: NA is fitted to the bundled example. --model and --mean take your own.\n")
-  options.below = options.below or not options.above and EXAMPLE_THRESHOLD or nil
-  local ar = Field.read(plume.example("forecast.nc"), "salinity"):ar1()
+  local forecast = inputs.field(options.forecast or plume.example("forecast.nc"), options)
+  if options.prior ~= "article" then return forecast:prior() end
+  local ar = forecast:ar1()
   return cli.exit_if_interrupted(Fit(ar.innovations, "NA")).model:prior(ar.mean)
 end
 
+--- The numbers of a list in increasing order, each once, and the one that came first.
+---@param list? number[]
+---@return (number|false)[], number|false
+local function sorted(list)
+  if not list then return { false }, false end
+  local first = list[1]
+  table.sort(list)
+  for n = #list, 2, -1 do
+    if list[n] == list[n - 1] then table.remove(list, n) end
+  end
+  return list, first
+end
+
+-- What can be refused is looked at before the fit.
+local flow = options.current and cli.list(cli.number, 2)(options.current)
+for name, file in pairs({ avoid = options.avoid, current = not flow and options.current or nil }) do
+  if not core.file_kind(file) then parser:error(("--%s: there is no file %s"):format(name, file)) end
+end
 local out <close> = options.out
   and require("plume.script.results").open(options.out, { "what_if.csv", "what_if.png", "route.csv", "route.geojson" })
 local prior = read_prior()
+local current = flow or options.current and Field.currents(options.current, { grid = prior.grid })
 local threshold = (options.below or options.above) and { below = options.below, above = options.above }
-local goal = threshold and "eibv" or "variance"
-local uncertainty = threshold and prior:excursion(threshold):map(function(p) return p * (1 - p) end)
-  or prior:variance()
-if threshold and uncertainty:summary().max < 1e-12 then
-  local mean = prior:mean():summary()
-  core.fail(("what_if: no cell is in doubt about the threshold %s, as the mean is %s to %s; choose one in that range")
-    :format(format.number(options.below or options.above), format.number(mean.min), format.number(mean.max)))
+
+--- How much each cell matters to the patterns at a time.
+---@param depart number|false
+---@return Field
+local function uncertainty(depart)
+  local belief = depart and prior:at(depart) or prior
+  if not threshold then return belief:variance() end
+  local doubt = belief:excursion(threshold):map(function(p) return p * (1 - p) end)
+  if doubt:summary().max < 1e-12 then
+    local mean = belief:mean():summary()
+    core.fail(("what_if: no cell is in doubt about the threshold %s, as the mean is %s to %s; choose one in that range")
+      :format(format.number(options.below or options.above), format.number(mean.min), format.number(mean.max)))
+  end
+  return doubt
 end
 
---- The routes of one duration, by name.
+--- Limits and currents may leave no room for a pattern, which is then left out.
+---@param name string
+---@param lay fun(weight: Field, vehicle: table): Path
+---@param weight Field
+---@param vehicle table
+---@return Path?
+local function pattern(name, lay, weight, vehicle)
+  if not (current or options.avoid or options.clearance or options.altitude) then return lay(weight, vehicle) end
+  local path = core.try(lay, survey.within(weight, options), vehicle)
+  return path or core.warn(("what_if: no %s of %s minutes can be flown within the limits")
+    :format(name, format.number(vehicle.minutes)))
+end
+
+---@param vehicle table
+---@param count integer|false
+---@return Path|Fleet
+local function plan(vehicle, count)
+  local request = { start = options.start, finish = options.finish, noise = options.noise[1], below = options.below,
+    above = options.above, effort = options.effort, seed = options.seed, avoid = options.avoid,
+    clearance = options.clearance, altitude = options.altitude, vehicles = count and count > 1 and {} or nil }
+  for key, value in pairs(vehicle) do request[key] = value end
+  for n = 1, request.vehicles and count or 0 do request.vehicles[n] = {} end
+  return prior:plan(request)
+end
+
+---@type Study
+local study = { trials = {}, noises = options.noise, threshold = threshold, avoid = options.avoid, current = current,
+  title = example and "What if, on the synthetic example" or nil }
+study.durations, study.minutes = sorted(options.minutes)
+study.departures, study.depart = sorted(options.depart)
+study.fleets, study.vehicles = sorted(options.vehicles)
+
+--- Adds the trials of one departure and one duration.
+---@param depart number|false
 ---@param minutes number
----@return table<string, Path>
-local function make_routes(minutes)
-  local vehicle = { minutes = minutes, speed = options.speed, pitch = options.pitch }
-  return {
-    lawnmower = survey.lawnmower(uncertainty, vehicle),
-    ["yo-yo"] = survey.yoyo(uncertainty, vehicle),
-    planned = prior:plan({ start = options.start, finish = options.finish, minutes = minutes, speed = options.speed,
-      pitch = options.pitch, noise = options.noise[1], below = options.below, above = options.above,
-      effort = options.effort, seed = options.seed }),
-  }
-end
-
---- By how many percent an assessment lowers "eibv" or "variance".
----@param found table
----@param key string
----@return number
-local function fall(found, key)
-  return found[key .. "_before"] > 0 and 100 * (1 - found[key] / found[key .. "_before"]) or 0
-end
-
--- trials[n] is one route of one duration, with an assessment for each noise. `chosen` has those that are shown.
-local trials, chosen = {}, {}
-for done, minutes in ipairs(options.minutes) do
-  cli.progress("what_if", done - 1, #options.minutes, format.number(minutes) .. " minutes")
-  local routes = make_routes(minutes)
-  for r, name in ipairs(ROUTES) do
-    local trial = { name = name, minutes = minutes, path = routes[name] }
-    for n, noise in ipairs(options.noise) do
-      trial[n] = prior:assess(routes[name], { noise = noise, below = options.below, above = options.above })
+local function try_routes(depart, minutes)
+  local vehicle = { minutes = minutes, speed = options.speed, pitch = options.pitch, current = current,
+    depart = depart }
+  local weight, planned = uncertainty(depart), {}
+  for n, count in ipairs(study.fleets) do planned[n] = plan(vehicle, count) end
+  local function add(name, route, count)
+    local trial = { name = name, route = route, minutes = minutes, depart = depart, vehicles = count }
+    for n, noise in ipairs(route and options.noise or {}) do
+      trial[n] = prior:assess(route, { noise = noise, below = options.below, above = options.above })
     end
-    trials[#trials + 1] = trial
-    if minutes == shown then chosen[r] = trial end
+    study.trials[#study.trials + 1] = route and trial
+  end
+  add("lawnmower", pattern("lawnmower", survey.lawnmower, weight, vehicle))
+  add("yo-yo", pattern("yo-yo", survey.yoyo, weight, vehicle))
+  for n, count in ipairs(study.fleets) do add("planned", planned[n], count) end
+end
+
+local done, total = 0, #study.departures * #study.durations
+for _, depart in ipairs(study.departures) do
+  for _, minutes in ipairs(study.durations) do
+    cli.progress("what_if", done, total, format.number(minutes) .. " minutes")
+    try_routes(depart, minutes)
+    done = done + 1
   end
 end
 cli.progress("what_if", 1, 1)
 
----@return string
-local function comparison()
-  local rows = { { "", "", "" }, { "minutes", "route", "observations" } }
-  for n, trial in ipairs(trials) do
-    rows[n + 2] = { trial.name == ROUTES[1] and format.number(trial.minutes) or "", trial.name,
-      tostring(trial[1].observations) }
-  end
-  for _, key in ipairs(threshold and { "eibv", "variance" } or { "variance" }) do
-    for sensor, noise in ipairs(options.noise) do
-      table.insert(rows[1], key == "eibv" and "EIBV" or key)
-      table.insert(rows[2], "noise " .. format.number(noise))
-      for n, trial in ipairs(trials) do table.insert(rows[n + 2], ("-%.1f%%"):format(fall(trial[sensor], key))) end
-    end
-  end
-  local first = trials[1][1]
-  local before = ("Before any route the mean variance is %s"):format(format.number(first.variance_before))
-  if threshold then
-    before = ("%s, and the EIBV of the water %s %s is %s m3"):format(before, options.below and "below" or "above",
-      format.number(options.below or options.above), format.number(first.eibv_before))
-  end
-  return before .. ".\n\n" .. format.columns(rows, "rl" .. ("r"):rep(#rows[2]), "  ") .. "\n"
-end
-
---- A field's integral over the depth of each column, on a grid of one layer, so that a whole route lies in it.
----@param field Field
----@return Field
-local function from_above(field)
-  local grid, values, sums, wet = field.grid, field:values(), {}, {}
-  local edges, layers = grid.edges, grid.cells[3]
-  for column = 1, #values // layers do
-    sums[column], wet[column] = 0, false
-    for k = 1, layers do
-      local value, thickness = values[(column - 1) * layers + k], edges.z[k + 1] - edges.z[k]
-      if value == value then sums[column], wet[column] = sums[column] + thickness * value, true end
-    end
-  end
-  local flat = Grid({ edges = { x = edges.x, y = edges.y, z = { edges.z[1], edges.z[layers + 1] } }, wet = wet,
-    positions = grid.has_positions and function(x, y) return grid:latlon({ x, y, edges.z[1] }) end or nil })
-  return Field(flat, { sums }, { name = threshold and "fall in EIBV (m3/m2)" or "fall in variance x depth" })
-end
-
---- For each of the chosen routes, a map of where it teaches, all on one scale.
----@return table[]
-local function maps()
-  local parts, range = {}, { 0, 1e-300 }
-  for _, trial in ipairs(chosen) do
-    local map = from_above(trial[1].map)
-    range[2] = math.max(range[2], map:summary().max)
-    parts[#parts + 1] = { map, z = map.grid.edges.z[1], path = trial.path, range = range,
-      title = ("%s, %s minutes"):format(trial.name, format.number(trial.minutes)) }
-  end
-  return parts
-end
-
----@param file? string
-local function draw(file)
-  local label = threshold and "EIBV" or "variance"
-  local curves = { xlabel = "minutes", ylabel = ("fall in %s (%%)"):format(label), x = options.minutes,
-    title = "what the time buys, at noise " .. format.number(options.noise[1]) }
-  for sensor, noise in ipairs(options.noise) do
-    for r, name in ipairs(ROUTES) do
-      local y = {}
-      for n = r, #trials, #ROUTES do y[#y + 1] = fall(trials[n][sensor], goal) end
-      curves[#curves + 1] = { y = y, colour = ({ "red", "green", "blue" })[r], shape = "circle",
-        style = (sensor == 1 and "both") or (#y > 1 and "dashed") or "points",
-        label = sensor == 1 and name or r == #ROUTES and "with noise " .. format.number(noise) or nil }
-    end
-  end
-  local parts = maps()
-  parts = file and { parts[1], parts[2], parts[3], curves } or { parts[3], curves }
-  plume.figure(parts, { file = file, dpi = file and 150,
-    title = not options.model and "What if, on the synthetic example" or nil })
-end
-
----@param path string
-local function write_table(path)
-  local keys, rows = { "noise", "observations", "variance_before", "variance", "eibv_before", "eibv" }, {}
-  for _, trial in ipairs(trials) do
-    for _, found in ipairs(trial) do
-      rows[#rows + 1] = { trial.name, trial.minutes }
-      for n, key in ipairs(keys) do rows[#rows][n + 2] = found[key] end
-    end
-  end
-  require("plume.csv").write(path, { "route", "minutes", table.unpack(keys) }, rows)
-end
-
-print(comparison())
+print(comparison.text(study))
 local saved
 if out then
-  write_table(out:path("what_if.csv"))
-  draw(out:path("what_if.png"))
-  local planned = chosen[#ROUTES].path
-  planned:write(out:path("route.csv"))
-  if prior.grid.has_positions then planned:write(out:path("route.geojson")) end
+  comparison.write(study, out:path("what_if.csv"))
+  comparison.draw(study, out:path("what_if.png"))
+  local shown = comparison.shown(study)
+  shown[#shown].route:write(out:path("route.csv"))
+  if prior.grid.has_positions then shown[#shown].route:write(out:path("route.geojson")) end
   saved = out:keep()
 end
-draw()
+comparison.draw(study)
 if saved then print(saved) end

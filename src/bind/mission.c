@@ -6,21 +6,25 @@
 #include "bind/belief.h"
 #include "bind/field.h"
 #include "bind/grid.h"
+#include "bind/obstacles.h"
 #include "bind/track.h"
+#include "bind/xml.h"
+#include "core/text.h"
 #include "mission/assess.h"
 #include "mission/plan.h"
 
-static size_t path_bytes(const void *path)
+static size_t paths_bytes(const void *first)
 {
-    return ((const Path *)path)->count * sizeof(double[AXES]);
+    return ((const Path *)first)->count * sizeof(double[AXES]);
 }
 
-/* Holds a planned path while its points are handed to Lua. */
-static const BindType path_type = {.name = "Path", .release = free, .bytes = path_bytes};
+/* Holds planned paths while their points are handed to Lua. */
+static const BindType paths_type = {.name = "Path", .release = free, .bytes = paths_bytes};
 
 /* The points at `index`, in scratch space that it pushes. */
 static Path push_path(lua_State *L, int index, const char *who)
 {
+    index = lua_absindex(L, index);
     luaL_checktype(L, index, LUA_TTABLE);
     Path path = {.count = lua_rawlen(L, index)};
     path.point = bind_scratch(L, path.count, sizeof *path.point);
@@ -30,6 +34,93 @@ static Path push_path(lua_State *L, int index, const char *who)
         lua_pop(L, 1);
     }
     return path;
+}
+
+/* Fields must be on the cells of `grid`, unless that is NULL. */
+static Current option_current(const Options *options, const Grid *grid)
+{
+    lua_State *L = options->L;
+    Current current = {0};
+    if (!option_push(options, "current"))
+        return current;
+    for (int axis = X; axis <= Y; axis++) {
+        lua_rawgeti(L, -1, axis + 1);
+        const Field *field = current.field[axis] = bind_test(L, -1, &field_type);
+        current.uniform[axis] = lua_tonumber(L, -1);
+        lua_pop(L, 1);
+        grid = grid ? grid : current_grid(&current);
+        if (field && grid_require_same(bind_context(L), field->grid, grid, "the current and the water") != OK)
+            bind_error(L, "%s: %s; read it with Field.currents(path, {grid = grid})", options->who,
+                       bind_context(L)->message);
+    }
+    lua_pop(L, 1);
+    return current;
+}
+
+static Vehicle read_vehicle(const Options *table, const Grid *grid)
+{
+    return (Vehicle){.speed = option_positive(table, "speed", NAN),
+                     .current = option_current(table, grid),
+                     .depart = option_number(table, "depart", NAN),
+                     .noise = option_not_negative(table, "noise", 0)};
+}
+
+static Limits read_limits(const Options *table, const Grid *grid)
+{
+    Limits limits = {.grid = grid,
+                     .altitude = option_not_negative(table, "altitude", 0),
+                     .pitch = option_positive(table, "pitch", 90)};
+    if (option_push(table, "obstacles")) {
+        limits.obstacles = bind_test(table->L, -1, &obstacles_type);
+        lua_pop(table->L, 1);
+    }
+    return limits;
+}
+
+/* The route at `index`, with its points in scratch space that it pushes. */
+static Route push_route(lua_State *L, int index, const char *who, const Grid *grid)
+{
+    Options table = {L, lua_absindex(L, index), who};
+    lua_getfield(L, table.index, "points");
+    return (Route){push_path(L, -1, who), read_vehicle(&table, grid)};
+}
+
+static int arrivals(lua_State *L)
+{
+    const char *who = luaL_checkstring(L, 1);
+    Route route = push_route(L, 2, who, NULL);
+    double *seconds = bind_scratch(L, route.path.count, sizeof *seconds);
+    size_t gap;
+    bind_try(L, who, route_arrivals(bind_context(L), &route, seconds, &gap));
+    bind_push_numbers(L, seconds, route.path.count);
+    if (gap)
+        lua_pushinteger(L, (lua_Integer)gap);
+    return gap ? 2 : 1;
+}
+
+static int reach(lua_State *L)
+{
+    Route route = push_route(L, 2, luaL_checkstring(L, 1), NULL);
+    lua_pushnumber(L, route_reach(&route, luaL_checknumber(L, 3)));
+    return 1;
+}
+
+static int check(lua_State *L)
+{
+    const char *who = luaL_checkstring(L, 1);
+    const Grid *grid = bind_check(L, 3, &grid_type, who, "grid");
+    Limits limits = read_limits(&(Options){L, 4, who}, grid);
+    Route route = push_route(L, 2, who, grid);
+    Findings findings = {.text = bind_scratch(L, most_findings(&limits), sizeof *findings.text)};
+    bind_try(L, who, check_route(bind_context(L), &route, &limits, &findings));
+    lua_newtable(L);
+    for (size_t n = 0; n < findings.count; n++) {
+        text_make_printable(findings.text[n]);
+        lua_pushstring(L, findings.text[n]);
+        lua_rawseti(L, -2, (lua_Integer)n + 1);
+    }
+    lua_pushnumber(L, findings.duration);
+    return 2;
 }
 
 static int check_path(lua_State *L)
@@ -49,14 +140,13 @@ static int fly(lua_State *L)
 {
     const char *who = "Path:fly";
     const Field *field = bind_check(L, 1, &field_type, who, "the water");
-    Options options = options_open(L, 4, who, NAMES("noise", "seed", "frame"));
-    Flight flight = {.frame = (size_t)option_integer(&options, "frame", 1, (lua_Integer)field->frames, 1) - 1,
-                     .speed = luaL_checknumber(L, 3),
-                     .noise = option_not_negative(&options, "noise", 0),
+    Options options = {L, 4, who};
+    Flight flight = {.moving = lua_toboolean(L, 3),
+                     .frame = (size_t)option_integer(&options, "frame", 1, (lua_Integer)field->frames, 1) - 1,
                      .seed = option_seed(&options)};
-    Path path = push_path(L, 2, who);
+    Route route = push_route(L, 2, who, field->grid);
     void **slot = bind_new(L, &track_type);
-    *slot = path_fly(bind_context(L), path, field, flight);
+    *slot = route_fly(bind_context(L), &route, field, flight);
     return bind_made(L, who);
 }
 
@@ -68,16 +158,20 @@ static Field *set_map(lua_State *L, const char *key, const Belief *belief, const
     return field;
 }
 
-static int assess_path(lua_State *L)
+static int assess_routes(lua_State *L)
 {
     static const char *const variance_keys[] = {"variance_map_before", "variance_map"};
     static const char *const eibv_keys[] = {"eibv_map_before", "eibv_map"};
     const char *who = "Belief:assess";
     Belief *belief = bind_self(L, &belief_type);
-    Options options = options_open(L, 3, who, NAMES("noise", "below", "above"));
-    double noise = option_not_negative(&options, "noise", belief->noise), before = belief_footprint(belief);
-    Threshold threshold = option_threshold(&options);
-    Path path = push_path(L, 2, who);
+    double before = belief_footprint(belief);
+    Threshold threshold = option_threshold(&(Options){L, 3, who});
+    size_t count = lua_rawlen(L, 2);
+    Route *routes = bind_scratch(L, count, sizeof *routes);
+    for (size_t n = 0; n < count; n++) {
+        lua_rawgeti(L, 2, (lua_Integer)n + 1);
+        routes[n] = push_route(L, -1, who, belief->grid);
+    }
     Assessment found = {0};
     lua_newtable(L);
     for (int when = BEFORE; when <= AFTER; when++) {
@@ -90,10 +184,10 @@ static int assess_path(lua_State *L)
             found.eibv_map[when] = map->values;
         }
     }
-    bind_try(L, who, assess(bind_context(L), belief, path, noise, threshold, &found));
+    bind_try(L, who, assess(bind_context(L), belief, routes, count, threshold, &found));
     bind_acquired(L, fmax(0, belief_footprint(belief) - before));
     bind_set_integer(L, "observations", (lua_Integer)found.observations);
-    bind_set_number(L, "noise", noise);
+    bind_set_number(L, "time", found.end);
     bind_set_number(L, "variance_before", found.variance[BEFORE]);
     bind_set_number(L, "variance", found.variance[AFTER]);
     if (!isnan(threshold.value)) {
@@ -114,32 +208,56 @@ static const double *option_place(const Options *options, const char *name, cons
     return point;
 }
 
-static int plan_path(lua_State *L)
+/* Reads the sortie on top of the stack. `ends` is room for its start and its finish. */
+static Sortie read_sortie(lua_State *L, const Grid *grid, double ends[2][AXES])
 {
-    enum { DEFAULT_SWING = 10, MOST_EFFORT = 1000 };
-    const Belief *belief = bind_self(L, &belief_type);
-    Options options = options_open(L, 2, "Belief:plan",
-                                   NAMES("start", "finish", "minutes", "speed", "pitch", "swing", "noise",
-                                         "below", "above", "effort", "seed"));
-    double start[AXES], finish[AXES];
-    Mission mission = {.start = option_place(&options, "start", belief->grid, start),
-                       .finish = option_place(&options, "finish", belief->grid, finish),
-                       .minutes = option_positive(&options, "minutes", NAN),
-                       .speed = option_positive(&options, "speed", NAN),
-                       .pitch = option_positive(&options, "pitch", NAN),
-                       .swing = option_not_negative(&options, "swing", DEFAULT_SWING),
-                       .noise = option_not_negative(&options, "noise", belief->noise),
+    enum { DEFAULT_SWING = 10 };
+    Options table = {L, lua_gettop(L), ""};
+    table.who = option_string(&table, "who", "");
+    Sortie sortie = {.vehicle = read_vehicle(&table, grid),
+                     .limits = read_limits(&table, grid),
+                     .start = option_place(&table, "start", grid, ends[0]),
+                     .finish = option_place(&table, "finish", grid, ends[1]),
+                     .minutes = option_positive(&table, "minutes", NAN),
+                     .swing = option_not_negative(&table, "swing", DEFAULT_SWING)};
+    if (sortie.finish && !sortie.start)
+        bind_error(L, "%s: a finish needs a start", table.who);
+    return sortie;
+}
+
+static void push_points(lua_State *L, Path path)
+{
+    lua_createtable(L, (int)path.count, 0);
+    for (size_t n = 0; n < path.count; n++) {
+        bind_push_numbers(L, path.point[n], AXES);
+        lua_rawseti(L, -2, (lua_Integer)n + 1);
+    }
+}
+
+static int plan_paths(lua_State *L)
+{
+    enum { MOST_EFFORT = 1000 };
+    Belief *belief = bind_self(L, &belief_type);
+    Options options = {L, 3, "Belief:plan"};
+    size_t count = lua_rawlen(L, 2);
+    Sortie *sorties = bind_scratch(L, count, sizeof *sorties);
+    double(*ends)[2][AXES] = bind_scratch(L, count, sizeof *ends);
+    for (size_t n = 0; n < count; n++) {
+        lua_rawgeti(L, 2, (lua_Integer)n + 1);
+        sorties[n] = read_sortie(L, belief->grid, ends[n]);
+        lua_pop(L, 1);
+    }
+    Mission mission = {.count = count,
+                       .sortie = sorties,
                        .threshold = option_threshold(&options),
                        .effort = fmin(option_positive(&options, "effort", 1), MOST_EFFORT),
                        .seed = option_given(&options, "seed") ? option_seed(&options) : 1};
-    if (mission.finish && !mission.start)
-        bind_error(L, "%s: a finish needs a start", options.who);
-    void **slot = bind_new(L, &path_type);
-    const Path *path = *slot = plan(bind_context(L), belief, &mission);
+    void **slot = bind_new(L, &paths_type);
+    const Path *paths = *slot = plan(bind_context(L), belief, &mission);
     bind_made(L, options.who);
-    lua_createtable(L, (int)path->count, 0);
-    for (size_t n = 0; n < path->count; n++) {
-        bind_push_numbers(L, path->point[n], AXES);
+    lua_createtable(L, (int)count, 0);
+    for (size_t n = 0; n < count; n++) {
+        push_points(L, paths[n]);
         lua_rawseti(L, -2, (lua_Integer)n + 1);
     }
     return 1;
@@ -148,8 +266,11 @@ static int plan_path(lua_State *L)
 void bind_mission_functions(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"assess", assess_path}, {"check_path", check_path}, {"fly", fly}, {"plan", plan_path}, {NULL, NULL},
+        {"arrivals", arrivals}, {"assess", assess_routes}, {"check", check}, {"check_path", check_path},
+        {"fly", fly},           {"plan", plan_paths},      {"reach", reach}, {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
-    bind_define(L, &path_type);
+    bind_define(L, &paths_type);
+    bind_obstacle_functions(L);
+    bind_xml_functions(L);
 }

@@ -2,9 +2,6 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <string.h>
-
-#include "core/random.h"
 
 /* A piece of a leg that is shorter than this, in cell widths, comes of rounding. */
 #define GRAZE 1e-6
@@ -60,13 +57,15 @@ bool walk_step(Walk *walk)
     return false;
 }
 
-bool leg_is_wet(const Grid *grid, const double from[AXES], const double to[AXES])
+double water_depth(const Grid *grid, size_t cell)
 {
-    Walk walk;
-    bool wet = walk_begin(&walk, grid, from, to);
-    while (wet && walk_step(&walk))
-        wet = grid->wet[walk.cell];
-    return wet;
+    size_t layers = grid->n[Z], layer = cell % layers;
+    const uint8_t *column = grid->wet + cell - layer;
+    while (layer < layers && column[layer])
+        layer++;
+    while (layer > 0 && !column[layer - 1])
+        layer--;
+    return layer > 0 ? grid->edges[Z][layer] : NAN;
 }
 
 static Status refuse_leg(Context *ctx, Path path, size_t leg, const char *fault)
@@ -90,13 +89,10 @@ static Status refuse_dry(Context *ctx, Path path, size_t leg, const Walk *walk)
     char fault[200];
     double at[AXES];
     leg_point(walk->from, walk->to, walk->enter, at);
-    size_t layer = walk->cell % walk->grid->n[Z];
-    const uint8_t *column = walk->grid->wet + walk->cell - layer;
-    while (layer > 0 && !column[layer - 1])
-        layer--;
-    if (layer > 0)
+    double bed = water_depth(walk->grid, walk->cell);
+    if (!isnan(bed))
         snprintf(fault, sizeof fault, "goes through the bed at x = %g, y = %g, where the water is %g m deep",
-                 at[X], at[Y], walk->grid->edges[Z][layer]);
+                 at[X], at[Y], bed);
     else
         snprintf(fault, sizeof fault, "goes over land at x = %g, y = %g", at[X], at[Y]);
     return refuse_leg(ctx, path, leg, fault);
@@ -106,7 +102,6 @@ static Status refuse_dry(Context *ctx, Path path, size_t leg, const Walk *walk)
 static Status list_visits(Context *ctx, Path path, const Grid *grid, Visits *visits)
 {
     size_t last = SIZE_MAX;
-    double flown = 0;
     visits->count = 0;
     for (size_t leg = 1; leg < path.count; leg++) {
         Walk walk;
@@ -120,13 +115,12 @@ static Status list_visits(Context *ctx, Path path, const Grid *grid, Visits *vis
             if (walk.cell != last && visits->cell) {
                 double middle = (walk.enter + walk.leave) / 2;
                 visits->cell[visits->count] = walk.cell;
-                visits->distance[visits->count] = flown + middle * length;
+                visits->leg[visits->count] = leg;
                 leg_point(walk.from, walk.to, middle, visits->point[visits->count]);
             }
             visits->count += walk.cell != last;
             last = walk.cell;
         }
-        flown += length;
     }
     return OK;
 }
@@ -137,41 +131,7 @@ Status path_visits(Context *ctx, Path path, const Grid *grid, Arena *arena, Visi
     TRY(list_visits(ctx, path, grid, visits));
     visits->cell = TAKE(ctx, arena, size_t, visits->count);
     visits->point = arena_take(ctx, arena, visits->count, sizeof *visits->point);
-    visits->distance = TAKE(ctx, arena, double, visits->count);
+    visits->leg = TAKE(ctx, arena, size_t, visits->count);
     TRY(arena->status);
     return list_visits(ctx, path, grid, visits);
-}
-
-static void measure(const Visits *visits, const Field *field, Flight flight, Track *track)
-{
-    Random random = random_stream(flight.seed, RANDOM_FLIGHT, 0);
-    track->count = 0;
-    for (size_t n = 0; n < visits->count; n++) {
-        double value =
-            field_frame(field, flight.frame)[visits->cell[n]] + flight.noise * random_normal(&random);
-        if (isnan(value))
-            continue;
-        Sample *sample = &track->samples[track->count++];
-        memcpy(sample->point, visits->point[n], sizeof sample->point);
-        sample->value = value;
-        sample->time = visits->distance[n] / flight.speed;
-    }
-    track->noise = flight.noise;
-    memcpy(track->name, field->name, LABEL_SIZE);
-    memcpy(track->units, field->units, LABEL_SIZE);
-}
-
-Track *path_fly(Context *ctx, Path path, const Field *field, Flight flight)
-{
-    Arena arena = {0};
-    Visits visits;
-    bool wet = path_visits(ctx, path, field->grid, &arena, &visits) == OK;
-    Track *track = wet ? track_new(ctx, visits.count) : NULL;
-    if (track)
-        measure(&visits, field, flight, track);
-    if (track && track->count < visits.count)
-        warning(ctx, "%zu of %zu visits are to cells with no value, and are left out",
-                visits.count - track->count, visits.count);
-    arena_free(&arena);
-    return track;
 }

@@ -30,28 +30,19 @@ bool walk_begin(Walk *walk, const Grid *grid, const double from[AXES], const dou
  * a face, are passed over. */
 bool walk_step(Walk *walk);
 
-/* Whether a leg stays in the grid's water. */
-bool leg_is_wet(const Grid *grid, const double from[AXES], const double to[AXES]);
+/* The depth of the bed at a cell: where the water that holds the cell, or lies over it, ends. That may be the
+ * bottom of the grid. NaN for a dry cell with no water over it. */
+double water_depth(const Grid *grid, size_t cell);
 
 /* A visit is an unbroken stay in one cell, and gives one observation. */
 typedef struct {
     size_t count;
     size_t *cell;
     double (*point)[AXES]; /* the middle of its first straight piece */
-    double *distance;      /* along the path to that point */
+    size_t *leg;           /* which that is on, counted from 1 */
 } Visits;
 
 /* Fails, naming the leg, unless the path stays in water. The arrays belong to the arena. */
 Status path_visits(Context *ctx, Path path, const Grid *grid, Arena *arena, Visits *visits);
-
-typedef struct {
-    size_t frame;
-    double speed, noise;
-    uint64_t seed;
-} Flight;
-
-/* What a vehicle measures in a field: a sample for each visit to a cell that has a value. Times count from
- * 0. The track belongs to the caller. */
-Track *path_fly(Context *ctx, Path path, const Field *field, Flight flight);
 
 #endif

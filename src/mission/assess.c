@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "infer/belief/condition.h"
+
 /* E p (1 - p) once observations have taken the share ρ of a cell's variance, p being Φ(z) before them. */
 static double expected_bernoulli_variance(double z, double rho)
 {
@@ -33,27 +35,72 @@ static void sum_up(const Belief *belief, double *const variance[2], Threshold th
     result->variance[AFTER] /= water;
 }
 
-Status assess(Context *ctx, Belief *belief, Path path, double noise, Threshold threshold,
+double departure(const Belief *belief, const Vehicle *vehicle)
+{
+    if (!isnan(vehicle->depart))
+        return vehicle->depart;
+    bool timeless = isnan(belief->time) && belief->history.count == 0 && belief->background->frames == 1;
+    return timeless ? 0 : belief->time;
+}
+
+/* The observations of all the routes, in the arena, and when the last route ends. */
+static Status list_observations(Context *ctx, const Belief *belief, const Route *routes, size_t count,
+                                Arena *arena, Measurements *all, double *end)
+{
+    size_t total = 0;
+    Timetable *timetables = TAKE(ctx, arena, Timetable, count);
+    TRY(arena->status);
+    for (size_t n = 0; n < count; n++) {
+        TRY(route_timetable(ctx, &routes[n], belief->grid, arena, &timetables[n]));
+        total += timetables[n].visits.count;
+    }
+    size_t *cell = TAKE(ctx, arena, size_t, total);
+    double *noise = TAKE(ctx, arena, double, total), *time = TAKE(ctx, arena, double, total);
+    TRY(arena->status);
+    *all = (Measurements){
+        .cell = cell, .noise = routes->vehicle.noise, .time = belief_moves(belief) ? time : NULL};
+    *end = NAN;
+    for (size_t n = 0; n < count; n++) {
+        double depart = departure(belief, &routes[n].vehicle);
+        for (size_t visit = 0; visit < timetables[n].visits.count; visit++, all->count++) {
+            cell[all->count] = timetables[n].visits.cell[visit];
+            noise[all->count] = routes[n].vehicle.noise;
+            time[all->count] = depart + timetables[n].seconds[visit];
+        }
+        if (routes[n].vehicle.noise != all->noise)
+            all->noises = noise;
+        *end = fmax(*end, depart + timetables[n].duration);
+    }
+    return OK;
+}
+
+Status assess(Context *ctx, Belief *belief, const Route *routes, size_t count, Threshold threshold,
               Assessment *assessment)
 {
     Arena arena = {0};
-    Belief *after = NULL;
-    Visits visits;
+    Belief *observed = NULL, *at_end[2] = {NULL, NULL};
+    Measurements all;
     size_t nodes = belief->lattice->nodes;
     double *const variance[2] = {TAKE(ctx, &arena, double, nodes), TAKE(ctx, &arena, double, nodes)};
-    Status status = path_visits(ctx, path, belief->grid, &arena, &visits);
-    if (status != OK || (status = belief_node_variance(ctx, belief, variance[BEFORE])) != OK)
-        goto done;
-    after = belief_observe(ctx, belief, (Measurements){visits.count, visits.cell, NULL, .noise = noise},
-                           belief->calibration);
-    if ((status = after ? belief_node_variance(ctx, after, variance[AFTER]) : ctx->status) != OK)
-        goto done;
-    assessment->observations = visits.count;
-    for (int when = BEFORE; when <= AFTER; when++)
+    Status status = list_observations(ctx, belief, routes, count, &arena, &all, &assessment->end);
+    if (status == OK)
+        belief_check_span(ctx, belief, &assessment->end, 1);
+    if (status == OK && !(observed = belief_observe(ctx, belief, all, belief->calibration)))
+        status = ctx->status;
+    Belief *maps[2] = {belief, observed};
+    for (int when = BEFORE; when <= AFTER && status == OK; when++) {
+        if (belief_moves(belief) && !isnan(assessment->end))
+            maps[when] = at_end[when] = belief_at(ctx, maps[when], assessment->end);
+        status = maps[when] ? belief_node_variance(ctx, maps[when], variance[when]) : ctx->status;
         assessment->variance[when] = assessment->eibv[when] = 0;
-    sum_up(belief, variance, threshold, assessment);
-done:
-    belief_free(after);
+    }
+    if (status == OK) {
+        assessment->observations = all.count;
+        sum_up(maps[BEFORE], variance, threshold, assessment);
+    }
+    belief_free(at_end[BEFORE]);
+    belief_free(at_end[AFTER]);
+    belief_free(observed);
     arena_free(&arena);
     return status;
 }

@@ -3,14 +3,22 @@
 #include <math.h>
 #include <string.h>
 
+/* In a current a yo-yo is laid this much flatter than its chord's speed allows, as other layers may be
+ * faster. */
+#define SHEAR_ALLOWANCE 0.97
+
+/* The straight legs between two stations. They turn at the centres of the band's outer layers, as often as
+ * the pitch and the shortest swing allow. */
+typedef struct {
+    const double *from, *to;
+    int turns;
+    double depth[2]; /* of the odd turns and of the even ones */
+    double climb;    /* all the way up and down */
+} Transect;
+
 static double run_between(const double from[AXES], const double to[AXES])
 {
     return hypot(to[X] - from[X], to[Y] - from[Y]);
-}
-
-static bool too_steep(Waters waters, const double from[AXES], const double to[AXES])
-{
-    return fabs(to[Z] - from[Z]) > waters.slope * run_between(from, to);
 }
 
 /* The way up and down from the start of a transect to its turn n, counted from 1. */
@@ -28,24 +36,38 @@ static double whole_climb(const Transect *transect)
            fabs(transect->to[Z] - transect->depth[(transect->turns - 1) % 2]);
 }
 
-bool transect_between(Waters waters, const Station *from, const Station *to, Transect *transect)
+/* A current astern stretches a dive over the ground, so the slope on the map must be less than the pitch. */
+static double usable_slope(const Waters *waters, Clock clock, const Station *from, const Station *to)
 {
-    double top = grid_centre(waters.grid, Z, to->top), bottom = grid_centre(waters.grid, Z, to->bottom);
-    double run = run_between(from->point, to->point), most = waters.slope * run;
+    if (to->top == to->bottom || current_is_still(&waters->vehicle->current))
+        return waters->slope;
+    clock.ground_speed = 0;
+    clock_fly(&clock, from->point, to->point, waters->deadline);
+    double sine = SHEAR_ALLOWANCE * waters->sine * waters->vehicle->speed / clock.ground_speed;
+    return sine < waters->sine ? sine / sqrt(1 - sine * sine) : waters->slope;
+}
+
+/* False if even a straight leg is too steep. */
+static bool transect_between(const Waters *waters, const Clock *clock, const Station *from, const Station *to,
+                             Transect *transect)
+{
+    const Grid *grid = waters->limits.grid;
+    double top = grid_centre(grid, Z, to->top), bottom = grid_centre(grid, Z, to->bottom);
+    double run = run_between(from->point, to->point), most = usable_slope(waters, *clock, from, to) * run;
     bool down = from->point[Z] < (top + bottom) / 2;
     *transect =
         (Transect){.from = from->point, .to = to->point, .depth = {down ? bottom : top, down ? top : bottom}};
     if (bottom > top)
-        transect->turns = (int)fmax(0, fmin(run / waters.swing - 1, most / (bottom - top) + 1));
+        transect->turns = (int)fmax(0, fmin(run / waters->swing - 1, most / (bottom - top) + 1));
     while (transect->turns > 0 &&
            (whole_climb(transect) > most || transect->depth[(transect->turns - 1) % 2] == transect->to[Z]))
         transect->turns--;
     transect->climb = whole_climb(transect);
-    transect->length = hypot(run, transect->climb);
-    return transect->climb <= most;
+    return transect->climb <= waters->slope * run;
 }
 
-void transect_point(const Transect *transect, int n, double point[AXES])
+/* Waypoint n of the transect, from 0 to turns + 1. */
+static void transect_point(const Transect *transect, int n, double point[AXES])
 {
     if (n == 0 || n > transect->turns) {
         memcpy(point, n == 0 ? transect->from : transect->to, AXES * sizeof *point);
@@ -55,148 +77,81 @@ void transect_point(const Transect *transect, int n, double point[AXES])
     point[Z] = transect->depth[(n - 1) % 2];
 }
 
-/* The way between two points: the shortest over the wet cells, by relaxing from a queue, straightened. */
-
-typedef struct {
-    Waters waters;
-    const double *start, *finish;
-    size_t first;     /* the start's cell */
-    double *distance; /* of each cell from the start */
-    size_t *previous;
-
-    size_t *queue, head, waiting; /* a ring, which holds no cell twice */
-    bool *queued;
-} Search;
-
-static bool can_fly(Waters waters, const double from[AXES], const double to[AXES])
+static void add_waypoint(Path *path, const double point[AXES])
 {
-    return !too_steep(waters, from, to) && leg_is_wet(waters.grid, from, to);
+    if (path && path->point)
+        memcpy(path->point[path->count], point, sizeof *path->point);
+    if (path)
+        path->count++;
 }
 
-/* A cell's point is a little off its centre, so that no diagonal slips between two corners of land. */
-static void point_of(const Search *search, size_t cell, double point[AXES])
+static bool is_high_enough(const Limits *limits, const Walk *walk)
 {
-    int index[AXES];
-    grid_index(search->waters.grid, cell, index);
-    grid_cell_centre(search->waters.grid, cell, point);
-    point[X] += 0.013 * grid_width(search->waters.grid, X, index[X]);
-    point[Y] += 0.007 * grid_width(search->waters.grid, Y, index[Y]);
-    if (cell == search->first)
-        memcpy(point, search->start, AXES * sizeof *point);
+    if (limits->altitude == 0)
+        return true;
+    double descent = walk->to[Z] - walk->from[Z];
+    double deepest = walk->from[Z] + descent * (descent > 0 ? walk->leave : walk->enter);
+    return water_depth(limits->grid, walk->cell) - deepest >= limits->altitude - ALTITUDE_ROUNDING;
 }
 
-static size_t ring_position(const Search *search, size_t after_head)
+/* Flies a leg, or its part before the deadline. The obstacles and the slope on the map are left to the
+ * caller. */
+static bool follow_leg(const Waters *waters, const double from[AXES], const double goal[AXES],
+                       double deadline, Trace *trace)
 {
-    size_t position = search->head + after_head, cells = search->waters.grid->cells;
-    return position < cells ? position : position - cells;
-}
-
-static void reach(Search *search, size_t cell, size_t previous, double distance)
-{
-    search->distance[cell] = distance;
-    search->previous[cell] = previous;
-    if (!search->queued[cell])
-        search->queue[ring_position(search, search->waiting++)] = cell;
-    search->queued[cell] = true;
-}
-
-/* Goes in one direction, with step[Z] layers in all, for as few columns as the pitch allows. */
-static void relax(Search *search, size_t cell, const int step[AXES])
-{
-    const Grid *grid = search->waters.grid;
-    double from[AXES], to[AXES];
-    int index[AXES];
-    size_t target;
-    point_of(search, cell, from);
-    grid_index(grid, cell, index);
-    index[Z] += step[Z];
-    do {
-        index[X] += step[X];
-        index[Y] += step[Y];
-        for (int axis = 0; axis < AXES; axis++)
-            if (index[axis] < 0 || index[axis] >= grid->n[axis])
-                return;
-        point_of(search, target = grid_cell(grid, index), to);
-    } while (too_steep(search->waters, from, to));
-    double distance = search->distance[cell] + leg_length(from, to);
-    if (distance < (1 - 1e-9) * search->distance[target] && leg_is_wet(grid, from, to))
-        reach(search, target, cell, distance);
-}
-
-/* Finds the cell from which a last straight leg makes the shortest way. */
-static Status spread_out(Context *ctx, Search *search, size_t *last)
-{
-    double shortest = INFINITY, point[AXES];
-    for (size_t cell = 0; cell < search->waters.grid->cells; cell++)
-        search->distance[cell] = INFINITY;
-    reach(search, search->first, search->first, 0);
-    while (search->waiting > 0) {
-        TRY(check_interrupt(ctx));
-        size_t cell = search->queue[search->head];
-        search->head = ring_position(search, 1);
-        search->waiting--;
-        search->queued[cell] = false;
-        point_of(search, cell, point);
-        double at_least = search->distance[cell] + leg_length(point, search->finish);
-        if (at_least >= shortest)
-            continue;
-        if (can_fly(search->waters, point, search->finish)) {
-            shortest = at_least;
-            *last = cell;
-            continue;
+    Clock *clock = &trace->clock;
+    double begun = clock->seconds, share = clock_fly(clock, from, goal, deadline), cut[AXES];
+    if (isnan(share) || clock->gap || clock->current >= waters->vehicle->speed || clock->sine > waters->sine)
+        return false;
+    leg_point(from, goal, share, cut);
+    const double *to = share < 1 ? cut : goal;
+    Walk walk;
+    bool open = walk_begin(&walk, waters->limits.grid, from, to);
+    while (open && walk_step(&walk)) {
+        open = waters->limits.grid->wet[walk.cell] && is_high_enough(&waters->limits, &walk);
+        if (open && trace->surrogate && walk.cell != trace->cell) {
+            double seconds = begun + (clock->seconds - begun) * (walk.enter + walk.leave) / 2;
+            surrogate_visit(trace->surrogate, walk.cell, waters->vehicle->noise, trace->horizon - seconds);
         }
-        for (int n = 0; n < 27; n++)
-            if (n / 3 != 4)
-                relax(search, cell, (int[]){n / 9 - 1, n / 3 % 3 - 1, n % 3 - 1});
+        trace->cell = walk.cell;
     }
-    if (isinf(shortest))
-        return fail(ctx, UNREACHABLE,
-                    "no way through water leads from the start to the finish within the pitch limit");
-    return OK;
+    add_waypoint(trace->path, to);
+    return open;
 }
 
-/* From the finish backwards, each station is the earliest point of the way that has a clear leg to the next.
- */
-static Status straighten(Context *ctx, const Search *search, size_t last, Itinerary *itinerary)
+bool itinerary_follow(const Waters *waters, const Itinerary *itinerary, Trace *trace)
 {
-    Station *station = itinerary->station + MOST_STATIONS - 1;
-    *station = (Station){.point = {search->finish[X], search->finish[Y], search->finish[Z]}};
-    for (bool arrived = false; !arrived; last = search->previous[last]) {
-        if (station == itinerary->station)
-            return fail(ctx, UNREACHABLE,
-                        "the way from the start to the finish has too many turns; plan it in parts");
-        double point[AXES];
-        for (size_t cell = last; cell != search->first;) {
-            point_of(search, cell = search->previous[cell], point);
-            last = can_fly(search->waters, point, station->point) ? cell : last;
+    if (trace->stations == 0) {
+        trace->clock = (Clock){.vehicle = waters->vehicle};
+        trace->stations = 1;
+        trace->cell = SIZE_MAX;
+        add_waypoint(trace->path, itinerary->station[0].point);
+    }
+    for (; trace->stations < itinerary->count && trace->clock.seconds < waters->deadline; trace->stations++) {
+        Transect transect;
+        const Station *next = &itinerary->station[trace->stations], *last = next - 1;
+        if (!transect_between(waters, &trace->clock, last, next, &transect))
+            return false;
+        bool moves = leg_length(last->point, next->point) > 0;
+        for (int n = 0; moves && n <= transect.turns && trace->clock.seconds < waters->deadline; n++) {
+            double from[AXES], to[AXES];
+            transect_point(&transect, n, from);
+            transect_point(&transect, n + 1, to);
+            if (!follow_leg(waters, from, to, waters->deadline, trace))
+                return false;
         }
-        *--station = (Station){0};
-        point_of(search, last, station->point);
-        arrived = last == search->first;
+        if (!obstacles_clear(waters->limits.obstacles, last->point, next->point))
+            return false;
     }
-    itinerary->count = (int)(itinerary->station + MOST_STATIONS - station);
-    memmove(itinerary->station, station, itinerary->count * sizeof *station);
-    return OK;
+    return true;
 }
 
-Status itinerary_between(Context *ctx, Waters waters, const double start[AXES], const double finish[AXES],
-                         Itinerary *itinerary)
+double leg_arrival(const Waters *waters, const double from[AXES], const double to[AXES], double seconds,
+                   double latest)
 {
-    int index[AXES];
-    grid_locate(waters.grid, start, index);
-    Arena arena = {0};
-    size_t cells = waters.grid->cells, last = 0;
-    Search search = {.waters = waters,
-                     .start = start,
-                     .finish = finish,
-                     .first = grid_cell(waters.grid, index),
-                     .distance = TAKE(ctx, &arena, double, cells),
-                     .previous = TAKE(ctx, &arena, size_t, cells),
-                     .queue = TAKE(ctx, &arena, size_t, cells),
-                     .queued = TAKE(ctx, &arena, bool, cells)};
-    Status status = arena.status;
-    if (status == OK && (status = spread_out(ctx, &search, &last)) == OK)
-        status = straighten(ctx, &search, last, itinerary);
-    arena_free(&arena);
-    return status;
+    Trace trace = {.clock = {.vehicle = waters->vehicle, .seconds = seconds}};
+    bool open = fabs(to[Z] - from[Z]) <= waters->slope * run_between(from, to) &&
+                follow_leg(waters, from, to, latest, &trace) && trace.clock.seconds < latest &&
+                obstacles_clear(waters->limits.obstacles, from, to);
+    return open ? trace.clock.seconds : INFINITY;
 }

@@ -3,7 +3,8 @@
 #ifndef PLUME_MISSION_ITINERARY_H
 #define PLUME_MISSION_ITINERARY_H
 
-#include "core/path.h"
+#include "mission/check.h"
+#include "mission/surrogate.h"
 
 enum { MOST_STATIONS = 256 };
 
@@ -17,37 +18,39 @@ typedef struct {
     Station station[MOST_STATIONS];
 } Itinerary;
 
-/* Where a vehicle can go. */
+/* Where a vehicle can go, and for how long. */
 typedef struct {
-    const Grid *grid;
-    double slope; /* the tangent of its steepest pitch */
-    double swing; /* the shortest run, on average, from one turn of a yo-yo to the next */
+    Limits limits;
+    const Vehicle *vehicle;
+    double slope, sine; /* the tangent and the sine of its steepest pitch */
+    double swing;       /* the shortest run, on average, from one turn of a yo-yo to the next */
+    double deadline;    /* the seconds after which an itinerary is cut off; infinite for one with a finish */
 } Waters;
 
 /* The mean width of a column of cells. */
-static inline double waters_width(Waters waters)
+static inline double column_width(const Grid *grid)
 {
-    return (grid_mean_width(waters.grid, X) + grid_mean_width(waters.grid, Y)) / 2;
+    return (grid_mean_width(grid, X) + grid_mean_width(grid, Y)) / 2;
 }
 
-/* The straight legs between two stations. They turn at the centres of the band's outer layers, as often as
- * the pitch and the shortest swing allow. */
+/* What following an itinerary does. */
 typedef struct {
-    const double *from, *to;
-    int turns;
-    double depth[2]; /* of the odd turns and of the even ones */
-    double climb;    /* all the way up and down */
-    double length;
-} Transect;
+    Clock clock;
+    int stations; /* how many are reached or headed for */
+    size_t cell;  /* the latest */
 
-/* False if even a straight leg is too steep. */
-bool transect_between(Waters waters, const Station *from, const Station *to, Transect *transect);
+    Path *path;           /* unless NULL, counts the waypoints, and takes them if it has room */
+    Surrogate *surrogate; /* unless NULL, is given the visits */
+    double horizon;       /* for their ages: the seconds from the departure to the time of the goal */
+} Trace;
 
-/* Waypoint n of the transect, from 0 to turns + 1. */
-void transect_point(const Transect *transect, int n, double point[AXES]);
+/* Flies an itinerary: from its start for a trace of no stations, else on from where the trace has come. False
+ * if it breaks a limit, or meets a current that is as fast as the vehicle or has no value. */
+bool itinerary_follow(const Waters *waters, const Itinerary *itinerary, Trace *trace);
 
-/* A short way through water from the start to the finish, both of which are wet. Fails if it finds none. */
-Status itinerary_between(Context *ctx, Waters waters, const double start[AXES], const double finish[AXES],
-                         Itinerary *itinerary);
+/* When a straight leg that is begun after so many seconds ends; infinite if it breaks a limit, or would end
+ * after `latest`. */
+double leg_arrival(const Waters *waters, const double from[AXES], const double to[AXES], double seconds,
+                   double latest);
 
 #endif

@@ -120,11 +120,10 @@ static Status keep_modes(Context *ctx, const Subspace *space, Modes *modes)
     return OK;
 }
 
-Status modes_find(Context *ctx, const Belief *belief, Threshold threshold, double noise, size_t most,
-                  Modes *modes)
+Status modes_find(Context *ctx, const Belief *belief, Threshold threshold, size_t most, Modes *modes)
 {
     size_t nodes = belief->lattice->nodes, k = most + most / 2 < nodes ? most + most / 2 : nodes;
-    *modes = (Modes){.nodes = nodes, .noise_variance = noise * noise};
+    *modes = (Modes){.lattice = belief->lattice, .nodes = nodes};
     TRY(family_require_memory(ctx, &belief->model->family, (Footprint){.vectors = 3.0 * (double)k}));
     modes->g = TAKE(ctx, &modes->arena, double, nodes);
     modes->rest = TAKE(ctx, &modes->arena, double, nodes);

@@ -6,6 +6,9 @@
 /* Stops keep this many cell widths inside the grid, where rounding cannot put them out. */
 #define MARGIN 0.05
 
+/* The least size of a nudge, in cell widths. */
+#define FINEST_NUDGE 0.003
+
 static int pick(Random *random, int count)
 {
     return (int)random_below(random, (size_t)count);
@@ -18,7 +21,7 @@ static int clamp_layer(const Grid *grid, int layer)
 
 static void displace(const Rules *rules, double size, Station *station, Random *random)
 {
-    const Grid *grid = rules->waters.grid;
+    const Grid *grid = rules->waters.limits.grid;
     for (int axis = X; axis <= Y; axis++) {
         double margin = MARGIN * grid_mean_width(grid, axis),
                moved = station->point[axis] + size * random_normal(random);
@@ -30,15 +33,15 @@ static void displace(const Rules *rules, double size, Station *station, Random *
 /* From half a cell to a quarter of the route or of the grid, evenly in the logarithm. */
 static double any_size(const Rules *rules, Random *random)
 {
-    const Grid *grid = rules->waters.grid;
+    const Grid *grid = rules->waters.limits.grid;
     double most = fmin(rules->budget, fmax(grid_extent(grid, X), grid_extent(grid, Y))) / 4;
-    double least = fmin(waters_width(rules->waters), most) / 2;
+    double least = fmin(column_width(grid), most) / 2;
     return least * pow(most / least, random_uniform(random));
 }
 
 Station propose_station(const Rules *rules, Random *random)
 {
-    const Grid *grid = rules->waters.grid;
+    const Grid *grid = rules->waters.limits.grid;
     double drawn = random_uniform(random) * rules->appeal[grid->cells - 1];
     size_t low = 0;
     for (size_t high = grid->cells - 1; low < high;) {
@@ -92,7 +95,8 @@ static void change_depth(const Rules *rules, Itinerary *itinerary, int n, Random
 {
     Station *station = &itinerary->station[n];
     int layer = station->top - 1 + pick(random, station->bottom - station->top + 3);
-    station->point[Z] = grid_centre(rules->waters.grid, Z, clamp_layer(rules->waters.grid, layer));
+    station->point[Z] =
+        grid_centre(rules->waters.limits.grid, Z, clamp_layer(rules->waters.limits.grid, layer));
 }
 
 static void remove_station(const Rules *rules, Itinerary *itinerary, int n, Random *random)
@@ -143,8 +147,8 @@ static void change_band(const Rules *rules, Itinerary *itinerary, int n, Random 
         band.top += pick(random, 3) - 1;
         band.bottom += pick(random, 3) - 1;
     }
-    station->top = clamp_layer(rules->waters.grid, band.top < band.bottom ? band.top : band.bottom);
-    station->bottom = clamp_layer(rules->waters.grid, band.top < band.bottom ? band.bottom : band.top);
+    station->top = clamp_layer(rules->waters.limits.grid, band.top < band.bottom ? band.top : band.bottom);
+    station->bottom = clamp_layer(rules->waters.limits.grid, band.top < band.bottom ? band.bottom : band.top);
 }
 
 bool propose_change(const Rules *rules, Itinerary *itinerary, Random *random)
@@ -167,6 +171,23 @@ bool propose_change(const Rules *rules, Itinerary *itinerary, Random *random)
         return false;
     changes[which].make(rules, itinerary, first + pick(random, last - first + 1), random);
     return true;
+}
+
+void propose_nudge(const Rules *rules, Itinerary *itinerary, Random *random)
+{
+    int n = 1 + pick(random, itinerary->count - 1), kind = pick(random, 8);
+    Station *station = &itinerary->station[n];
+    if (kind == 0 && itinerary->count < rules->most_stations) {
+        memmove(station + 1, station, (itinerary->count++ - n) * sizeof *station);
+        leg_point(station[-1].point, station[1].point, random_uniform(random), station->point);
+    }
+    if (n == itinerary->count - 1)
+        return;
+    if (kind == 1)
+        remove_station(rules, itinerary, n, random);
+    else
+        displace(rules, column_width(rules->waters.limits.grid) * pow(FINEST_NUDGE, random_uniform(random)),
+                 station, random);
 }
 
 /* The length is convex in the station's place, so a share of the way to the chord saves at least that share

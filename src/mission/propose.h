@@ -7,7 +7,7 @@
 
 typedef struct {
     Waters waters;
-    double budget; /* metres */
+    double budget; /* metres through the water */
     bool fixed_start, fixed_finish;
     int most_stations;
     const double *appeal; /* a running sum over the cells of how good each is to visit */
@@ -21,6 +21,9 @@ Station propose_next(const Rules *rules, const Itinerary *itinerary, Random *ran
 
 /* Makes one change. False if the one drawn does not apply. */
 bool propose_change(const Rules *rules, Itinerary *itinerary, Random *random);
+
+/* Moves a station between the ends by anything down to a hair's breadth, or adds or drops one there. */
+void propose_nudge(const Rules *rules, Itinerary *itinerary, Random *random);
 
 /* Cuts a corner, by `excess` metres if it has that much to give. */
 void propose_shortcut(Itinerary *itinerary, double excess, Random *random);

@@ -7,42 +7,75 @@
 
 enum { ROWS_PER_UPDATE = 128, COLUMNS_PER_SOLVE = 32 };
 
-/* The precision with which some visits to a node measure its Φ ξ. A node that is known tells nothing. */
-static double precision(const Modes *modes, size_t node, int visits)
+/* An epoch spans at most about this much of the correlation with the goal's time, until there are
+ * MOST_EPOCHS. */
+#define CORRELATION_PER_EPOCH 0.12
+
+Epochs epochs_over(double duration, double memory)
 {
-    return visits > 0 && modes->rest[node] > 0 ? 1 / (modes->rest[node] + modes->noise_variance / visits) : 0;
+    double lost = -expm1(-duration / memory);
+    Epochs epochs = {.count = (int)fmin(1 + lost / CORRELATION_PER_EPOCH, MOST_EPOCHS), .memory = memory};
+    for (int n = 0; n < epochs.count && lost > 0; n++) {
+        epochs.oldest[n] = -memory * log1p(-lost * (n + 1) / epochs.count);
+        epochs.typical[n] = -memory * log1p(-lost * (n + 0.5) / epochs.count);
+    }
+    return epochs;
 }
 
-static double gain_of_rest(const Modes *modes, size_t node, int visits)
+/* The share of the variance that carries over so many seconds. */
+static double carried(const Epochs *epochs, double seconds)
 {
-    return modes->g[node] * modes->rest[node] * modes->rest[node] * precision(modes, node, visits);
+    return isinf(epochs->memory) ? 1 : exp(-2 * seconds / epochs->memory);
 }
 
-double modes_single_gain(const Modes *modes, size_t node)
+/* The precision with which visits to a node measure its Φ ξ. A node that is known tells nothing. */
+static double precision(const Modes *modes, size_t node, double information)
+{
+    return information > 0 && modes->rest[node] > 0 ? 1 / (modes->rest[node] + 1 / information) : 0;
+}
+
+/* What an epoch's visits add to that of the younger ones, since all of them meet much the same rest. */
+static double precision_in(const Modes *modes, const Visited *visited, size_t node, int epoch)
+{
+    if (!visited->place[node])
+        return 0;
+    const double *information = visited->list[visited->place[node] - 1].information;
+    return precision(modes, node, information[epoch]) -
+           (epoch ? precision(modes, node, information[epoch - 1]) : 0);
+}
+
+static double gain_of_rest(const Modes *modes, size_t node, double information)
+{
+    return modes->g[node] * modes->rest[node] * modes->rest[node] * precision(modes, node, information);
+}
+
+double modes_single_gain(const Modes *modes, size_t node, double noise)
 {
     const double *phi = modes->phi + node * modes->rank;
-    double weight = precision(modes, node, 1), gain = 0, variance = 0;
+    double information = 1 / (noise * noise), weight = precision(modes, node, information), gain = 0,
+           variance = 0;
     for (size_t a = 0; a < modes->rank; a++) {
         gain += modes->lambda[a] * phi[a] * phi[a];
         variance += phi[a] * phi[a];
     }
-    return (weight * gain + gain_of_rest(modes, node, 1)) / (1 + weight * variance);
+    return (weight * gain + gain_of_rest(modes, node, information)) / (1 + weight * variance);
 }
 
-Status surrogate_init(Context *ctx, Surrogate *surrogate, const Modes *modes, Arena *arena)
+Status surrogate_init(Context *ctx, Surrogate *surrogate, const Modes *modes, Epochs epochs, Arena *arena)
 {
     size_t rank = modes->rank;
     *surrogate = (Surrogate){.modes = modes,
+                             .epochs = epochs,
                              .rows = TAKE(ctx, arena, double, (ROWS_PER_UPDATE * rank)),
                              .factor = TAKE(ctx, arena, double, (rank * rank))};
     Visited *both[] = {&surrogate->kept, &surrogate->tried};
     for (size_t n = 0; n < COUNT_OF(both); n++)
-        *both[n] = (Visited){.node = TAKE(ctx, arena, int32_t, modes->nodes),
-                             .visits = TAKE(ctx, arena, int, modes->nodes),
-                             .h = TAKE(ctx, arena, double, (rank * rank))};
+        *both[n] = (Visited){.list = TAKE(ctx, arena, VisitedNode, modes->nodes),
+                             .place = TAKE(ctx, arena, int32_t, modes->nodes),
+                             .h = TAKE(ctx, arena, double, (epochs.count * rank * rank))};
     TRY(arena->status);
-    for (size_t a = 0; a < rank; a++)
-        surrogate->kept.h[a * rank + a] = 1;
+    for (size_t row = 0; row < epochs.count * rank; row++)
+        surrogate->kept.h[row * rank + row % rank] = 1;
     return OK;
 }
 
@@ -50,36 +83,72 @@ void surrogate_begin(Surrogate *surrogate)
 {
     Visited *tried = &surrogate->tried;
     while (tried->count > 0)
-        tried->visits[tried->node[--tried->count]] = 0;
+        tried->place[tried->list[--tried->count].node] = 0;
 }
 
-void surrogate_visit(Surrogate *surrogate, int32_t node)
+void surrogate_visit(Surrogate *surrogate, size_t cell, double noise, double age)
 {
     Visited *tried = &surrogate->tried;
-    if (tried->visits[node]++ == 0)
-        tried->node[tried->count++] = node;
+    int32_t node = surrogate->modes->lattice->node[cell];
+    if (!tried->place[node]) {
+        tried->list[tried->count++] = (VisitedNode){.node = node, .age = age};
+        tried->place[node] = (int32_t)tried->count;
+    }
+    VisitedNode *visited = &tried->list[tried->place[node] - 1];
+    visited->age = fmin(visited->age, age);
+    int epoch = surrogate->epochs.count - 1;
+    do
+        visited->information[epoch] += 1 / (noise * noise);
+    while (--epoch >= 0 && age <= surrogate->epochs.oldest[epoch]);
 }
 
-/* Adds to the trial's H, with a sign, the precision that `more` has beyond `fewer`. */
-static void add_excess(Surrogate *surrogate, const Visited *more, const Visited *fewer, double sign)
+static double *h_of(const Surrogate *surrogate, int epoch)
+{
+    return surrogate->tried.h + epoch * surrogate->modes->rank * surrogate->modes->rank;
+}
+
+/* Adds to the trial's H of an epoch, with a sign, the precision that `more` has beyond `fewer`. */
+static void add_excess(Surrogate *surrogate, int epoch, const Visited *more, const Visited *fewer,
+                       double sign)
 {
     const Modes *modes = surrogate->modes;
     int rank = (int)modes->rank, rows = 0;
     for (size_t n = 0; n < more->count; n++) {
-        size_t node = more->node[n];
-        if (more->visits[node] > fewer->visits[node]) {
-            double root = sqrt(precision(modes, node, more->visits[node]) -
-                               precision(modes, node, fewer->visits[node]));
+        size_t node = more->list[n].node;
+        double excess = precision_in(modes, more, node, epoch) - precision_in(modes, fewer, node, epoch);
+        if (excess > 0) {
+            double root = sqrt(excess);
             for (int a = 0; a < rank; a++)
                 surrogate->rows[rows * rank + a] = root * modes->phi[node * rank + a];
             rows++;
         }
         if (rows == ROWS_PER_UPDATE || (rows > 0 && n + 1 == more->count)) {
             cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, rank, rows, sign, surrogate->rows, rank, 1,
-                        surrogate->tried.h, rank);
+                        h_of(surrogate, epoch), rank);
             rows = 0;
         }
     }
+}
+
+/* Carries the precision J in `factor` on to a younger epoch, and adds that one's visits. With the share r of
+ * the variance carried over and q = 1 - r, J becomes (r J⁻¹ + q I)⁻¹ = I/q - (r/q²) (J + (r/q) I)⁻¹. */
+static bool filter_step(Surrogate *surrogate, int epoch)
+{
+    const Epochs *epochs = &surrogate->epochs;
+    int rank = (int)surrogate->modes->rank;
+    double r = carried(epochs, epochs->typical[epoch + 1] - epochs->typical[epoch]), q = 1 - r;
+    double *j = surrogate->factor, *h = h_of(surrogate, epoch), weight = r / (q * q);
+    for (int a = 0; a < rank; a++)
+        j[a * rank + a] += r / q;
+    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', rank, j, rank) != 0 ||
+        LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'L', rank, j, rank) != 0)
+        return false;
+    for (int a = 0; a < rank; a++) {
+        for (int entry = a * rank + a; entry < (a + 1) * rank; entry++)
+            j[entry] = h[entry] - weight * j[entry];
+        j[a * rank + a] += r / q;
+    }
+    return true;
 }
 
 /* Σ λ_a (1 - (H⁻¹)_aa), where (H⁻¹)_aa is the square of column a of L⁻¹. Solving for a few columns at a time
@@ -104,19 +173,27 @@ double surrogate_gain(Surrogate *surrogate)
 {
     const Modes *modes = surrogate->modes;
     const Visited *tried = &surrogate->tried;
-    int rank = (int)modes->rank;
+    const Epochs *epochs = &surrogate->epochs;
+    int rank = (int)modes->rank, oldest = epochs->count - 1;
     double gain = 0, *l = surrogate->factor;
-    for (size_t n = 0; n < tried->count; n++)
-        gain += gain_of_rest(modes, tried->node[n], tried->visits[tried->node[n]]);
+    for (const VisitedNode *visited = tried->list; visited < tried->list + tried->count; visited++)
+        gain +=
+            carried(epochs, visited->age) * gain_of_rest(modes, visited->node, visited->information[oldest]);
     if (rank == 0)
         return gain;
 
-    memcpy(tried->h, surrogate->kept.h, modes->rank * rank * sizeof *l);
-    add_excess(surrogate, tried, &surrogate->kept, 1);
-    add_excess(surrogate, &surrogate->kept, tried, -1);
-    memcpy(l, tried->h, modes->rank * rank * sizeof *l);
-    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', rank, l, rank) == 0 ? gain + gain_of_modes(surrogate)
-                                                                          : 0;
+    memcpy(tried->h, surrogate->kept.h, epochs->count * modes->rank * rank * sizeof *l);
+    for (int epoch = 0; epoch <= oldest; epoch++) {
+        add_excess(surrogate, epoch, tried, &surrogate->kept, 1);
+        add_excess(surrogate, epoch, &surrogate->kept, tried, -1);
+    }
+    memcpy(l, h_of(surrogate, oldest), modes->rank * rank * sizeof *l);
+    for (int epoch = oldest - 1; epoch >= 0; epoch--)
+        if (!filter_step(surrogate, epoch))
+            return 0;
+    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', rank, l, rank) != 0)
+        return 0;
+    return gain + carried(epochs, epochs->typical[0]) * gain_of_modes(surrogate);
 }
 
 void surrogate_keep(Surrogate *surrogate)

@@ -188,24 +188,26 @@ static bool score_all_orders(Context *ctx)
 
 static bool plan_and_fly(Context *ctx)
 {
-    Mission mission = {.start = (double[]){0.5, 0.5, 0.5},
-                       .finish = (double[]){4.5, 3.5, 0.5},
-                       .minutes = 0.2,
-                       .speed = 1,
-                       .pitch = 45,
-                       .noise = NOISE,
-                       .threshold = {0, true},
-                       .effort = 0.002,
-                       .seed = 1};
+    Belief *prior = new_prior(ctx);
+    Ring ring = {4, (double[][2]){{2, 1}, {3, 1}, {2.5, 2.5}, {2, 1}}};
+    Obstacles *obstacles =
+        prior ? obstacles_new(ctx, prior->grid, &(Area){"area", false, 1, &ring}, 1, 0.1) : NULL;
+    Sortie sortie = {.vehicle = {.speed = 1, .current = {.uniform = {0.1, 0}}, .depart = NAN, .noise = NOISE},
+                     .limits = {prior ? prior->grid : NULL, obstacles, .pitch = 45},
+                     .start = (double[]){0.5, 0.5, 0.5},
+                     .finish = (double[]){4.5, 3.5, 0.5},
+                     .minutes = 0.2};
+    Mission mission = {1, &sortie, .threshold = {0, true}, .effort = 0.002, .seed = 1};
     double maps[4][CELLS];
     Assessment assessment = {.variance_map = {maps[0], maps[1]}, .eibv_map = {maps[2], maps[3]}};
-    Belief *prior = new_prior(ctx);
-    Path *path = prior ? plan(ctx, prior, &mission) : NULL;
-    bool assessed = path && assess(ctx, prior, *path, NOISE, mission.threshold, &assessment) == OK;
-    Track *flown = assessed ? path_fly(ctx, *path, mean, (Flight){.speed = 1, .noise = NOISE}) : NULL;
+    Path *path = obstacles ? plan(ctx, prior, &mission) : NULL;
+    Route route = {path ? *path : (Path){0}, sortie.vehicle};
+    bool assessed = path && assess(ctx, prior, &route, 1, mission.threshold, &assessment) == OK;
+    Track *flown = assessed ? route_fly(ctx, &route, mean, (Flight){0}) : NULL;
     bool done = flown != NULL;
     track_free(flown);
     free(path);
+    obstacles_free(obstacles);
     belief_free(prior);
     return done;
 }

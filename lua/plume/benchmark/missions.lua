@@ -2,11 +2,15 @@
 -- `context.model` is the model at a mission's size, and `context.data` a folder that may hold nidelva/.
 --
 -- A belief remembers the factor of its last conditioning, so each call of the timed work is given another noise.
+local core = require("plume.core")
 local parameters = require("plume.script.parameters")
 local plume = require("plume")
 local setting = require("plume.benchmark.setting")
 
 local NOISE = 0.25
+
+--- The time of the last frame of a forecast, how many it has, and the seconds between them.
+local DEPART, FRAMES, STEP = 1652250000, 143, 600
 
 --- A function that gives a slightly different noise each time.
 ---@return fun(): number
@@ -92,6 +96,59 @@ local function synthetic_evaluation(model)
   end
 end
 
+--- The options of an hour's plan.
+---@param grid Grid
+---@return table
+local function an_hour(grid)
+  local x = grid.edges.x
+  return { start = place(grid, 0.5, 0.1, 0.05), minutes = 60, speed = 1.5 * (x[#x] - x[1]) / 1440,
+    noise = NOISE, below = 0 }
+end
+
+--- A polygon of 24 corners around a place, all as shares of the grid.
+---@param grid Grid
+---@param x number
+---@param y number
+---@param radius number
+---@return number[][]
+local function closed_area(grid, x, y, radius)
+  local polygon = {}
+  for n = 1, 24 do
+    local angle, reach = 2 * math.pi * n / 24, radius * (n % 2 == 0 and 1 or 0.8)
+    polygon[n] = place(grid, x + reach * math.cos(angle), y + reach * math.sin(angle), 0)
+  end
+  return polygon
+end
+
+--- A tide that runs to and fro at up to a third of a speed, and is slower at depth.
+---@param grid Grid
+---@param speed number
+---@return Field[]
+local function tide(grid, speed)
+  local far, current, times = place(grid, 1, 1, 1), {}, {}
+  for axis = 1, 2 do
+    local pattern, frames = plume.Field(grid, function(x, y, z)
+      return speed / 3 * math.cos(3 * (axis == 1 and y / far[2] or x / far[1])) * (1 - z / far[3] / 2) / axis
+    end), {}
+    for n = 1, 13 do frames[n], times[n] = (pattern * math.cos(n / 12)):values(), DEPART + STEP * (n - 1) end
+    current[axis] = plume.Field(grid, frames, { times = times })
+  end
+  return current
+end
+
+--- Frames of an autoregression with a memory of three hours, around a prior's mean.
+---@param prior Belief
+---@return Field
+local function forecast(prior)
+  local mean, shocks = prior:mean(), prior.model:prior(0):sample(FRAMES, { seed = 1 })
+  local kept, frames, times, anomaly = math.exp(-STEP / 10800), {}, {}, shocks:slice(1, 1)
+  for n = 1, FRAMES do
+    if n > 1 then anomaly = kept * anomaly + math.sqrt(1 - kept ^ 2) * shocks:slice(n, n) end
+    frames[n], times[n] = (mean + anomaly):values(), DEPART + STEP * (n - FRAMES)
+  end
+  return plume.Field(prior.grid, frames, { times = times })
+end
+
 return {
   {
     work = "evaluate 2 models x 90 orders x 19 fractions",
@@ -141,8 +198,41 @@ return {
     target = 100,
     prepare = function(context)
       local prior = front(context.model)
-      local options = { start = place(prior.grid, 0.5, 0.1, 0.05), minutes = 60, speed = zigzag(prior.grid, 60).speed,
-        noise = NOISE, below = 0 }
+      return function() return prior:plan(an_hour(prior.grid)) end
+    end,
+  },
+  {
+    work = "plan 60 minutes with every limit",
+    bound = "twice a plain plan",
+    prepare = function(context)
+      local prior, grid = front(context.model), context.model.grid
+      local start = core.clock()
+      prior:plan(an_hour(grid))
+      local plain, options, far = core.clock() - start, an_hour(grid), place(grid, 1, 1, 1)
+      local limits = { clearance = (far[1] - grid.edges.x[1]) / 60, altitude = (far[3] - grid.edges.z[1]) / 10,
+        current = tide(grid, options.speed), depart = DEPART, pitch = 10,
+        avoid = { closed_area(grid, 0.45, 0.5, 0.08), closed_area(grid, 0.2, 0.7, 0.1),
+          closed_area(grid, 0.8, 0.3, 0.06) } }
+      for key, value in pairs(limits) do options[key] = value end
+      return function()
+        start = core.clock()
+        return { prior:plan(options), core.clock() - start }
+      end, function(result)
+        local sound = #result[1]:check(limits) == 0 and result[1].minutes <= options.minutes
+        local timed = context.cells[1] >= 45 -- no target applies to the tiny grids of --quick
+        return sound and (not timed or result[2] <= 2 * plain),
+          sound and ("%.2f times the plain plan's"):format(result[2] / plain) or "it breaks a limit"
+      end
+    end,
+  },
+  {
+    work = "plan 60 minutes with the prior of 143 frames",
+    target = 60,
+    prepare = function(context)
+      local prior = forecast(front(context.model)):prior({ model = context.model })
+      local options = an_hour(prior.grid)
+      options.depart = DEPART
+      prior:variance()
       return function() return prior:plan(options) end
     end,
   },

@@ -23,7 +23,8 @@ local ROUTE = PRIOR .. [[
 path = Path.yoyo{ from = {20, 100}, to = {620, 200}, depths = {0.5, 3.5} }
 ]]
 
-local SENSOR = { "noise", "the belief's `noise`", "the standard deviation of an observation's noise" }
+local DEPART = { "depart", "the path's, or the belief's time", "when the vehicle leaves" }
+local SENSOR = { "noise", "the path's, or the belief's", "the standard deviation of an observation's noise" }
 
 return {
   title = "Belief",
@@ -200,8 +201,11 @@ warning counts those places.]],
     usage = "belief:assess(path, options)",
     text = [[What flying a path will teach, exactly and before any data exist. Each visit to a cell is one
 observation. With a threshold it also gives the EIBV: the expected sum over cells of volume times p(1 - p), p being
-the chance that the cell is in the plume. The result is an Assessment.]],
-    options = { SENSOR, BELOW, ABOVE },
+the chance that the cell is in the plume. The result is an Assessment.
+
+A list of paths is assessed together, and `noise` may then be a list too. Where the belief has a memory, the map in
+question is that at the end of the last path, so a late observation is worth more than an early one.]],
+    options = { SENSOR, BELOW, ABOVE, DEPART },
     example = ROUTE .. "print(prior:assess(path, { noise = 0.25, below = 27 }))",
   },
   {
@@ -210,7 +214,8 @@ the chance that the cell is in the plume. The result is an Assessment.]],
     text = "What a path is worth. The EIBV and its map are there only if a threshold was given.",
     properties = {
       { "observations", "how many the path makes" },
-      { "noise", "their noise" },
+      { "noise, noises", "their noise, if it is one for all; and that of each path" },
+      { "time", "when the last path ends, given a departure" },
       { "variance_before", "the mean variance over the water, by volume" },
       { "variance", "the same after the path" },
       { "eibv_before", "the EIBV now, in cubic metres" },
@@ -231,21 +236,33 @@ the chance that the cell is in the plume. The result is an Assessment.]],
     name = "Belief:plan",
     usage = "belief:plan{start =, minutes =, ...}",
     text = [[Searches for the Path that lowers the EIBV most within a time, or without a threshold the mean variance.
-It keeps to the grid's water and to the pitch, but leaves no margin from the shore or the bed, and knows nothing of
-currents. The search is random, so what it finds is good and not proven best.]],
+It keeps to the grid's water and to every limit along the whole of each leg, and out of currents that are as fast as
+the vehicle. Closed water still counts in the goal. The search is random, so what it finds is good and not proven best.
+
+With `vehicles` it gives a Fleet, planned together. Each vehicle may have its own of all the options above `below`,
+and those outside the list hold for all. Where the belief has a memory, the goal is the map when the time is up.]],
     options = {
       { "start", "where is best", "a place" },
       { "finish", "anywhere", "a place to end at" },
       { "minutes", "60", "the most that the route may take" },
-      { "speed", "1.5", "metres a second" },
+      { "speed", "1.5", "metres a second through the water" },
       { "pitch", "10", "the steepest climb or dive, in degrees" },
       { "swing", "10", "the fewest seconds, on average, between a turn upwards and a turn downwards" },
-      SENSOR, BELOW, ABOVE,
+      { "avoid", nil, "closed areas, as for `path:check`" },
+      { "clearance", "0", "metres to keep from land and from those" },
+      { "altitude", "0", "metres to keep above the bed" },
+      { "current", nil, "`{u, v}` in m/s along x and y: numbers, or fields on the belief's cells" },
+      { "depart", "the belief's time", "when the vehicle leaves" },
+      { "noise", "the belief's", SENSOR[3] },
+      BELOW, ABOVE,
+      { "vehicles", nil, "a list with a table of options for each" },
       { "effort", "1", "multiplies the number of routes tried" },
       { "seed", "1", "another seed finds another route" },
     },
     example = PRIOR .. [[
-print(prior:plan{ start = {20, 20, 0.5}, minutes = 5, noise = 0.25, below = 27, effort = 0.2 })]],
+print(prior:plan{ start = {20, 20, 0.5}, minutes = 5, noise = 0.25, below = 27, effort = 0.2 })
+print(prior:plan{ vehicles = { {noise = 0.1}, {noise = 0.3, speed = 1} }, start = {20, 20, 0.5}, minutes = 3,
+                  current = {0.3, 0}, altitude = 1, effort = 0.1 })]],
   },
   {
     name = "Belief:rehearse",
@@ -254,12 +271,17 @@ print(prior:plan{ start = {20, 20, 0.5}, minutes = 5, noise = 0.25, below = 27, 
 against that frame. `truth` is a field, such as forecast frames that the fit has not seen, or a count of samples to
 draw from the belief (10). The result is a Rehearsal.
 
-A route is a Path, or a table of `plan`'s `start`, `finish`, `minutes`, `speed`, `pitch`, `swing` and `effort` with
-`replan`: after each so many minutes it plans the time that is left anew, from what it has measured.]],
+A route is a Path, a list of them that fly together, or a table of `plan`'s options for one vehicle with `replan`:
+after each so many minutes it plans the time that is left anew, from what it has measured. A Fleet in place of the
+table of routes is one route, and a plain list of paths is so many.
+
+With a departure the water moves: each route is flown once through the frames of `truth` as they pass, or through
+samples that change as the belief says, and its map is scored at its end.]],
     options = {
       SENSOR, BELOW, ABOVE,
       { "calibrate", "as the belief", "as for `condition`" },
       { "seed", "random", "for the samples and the noise" },
+      { "depart", "the routes'", "when they leave; with `false` each frame stands still" },
     },
     example = ROUTE .. [[
 adaptive = { start = {20, 100, 0.5}, minutes = 6, replan = 3, effort = 0.1 }
@@ -276,7 +298,8 @@ a threshold, `misclassified`; their spreads, as in `rmse_sd`; and the lists `fra
       { "before", "the same for the belief with no route flown" },
       { "names", "the routes' names, sorted" },
       { "frames", "how many truths there were" },
-      { "noise", "that of the observations" },
+      { "moving", "whether they changed during the flight" },
+      { "noise, noises", "that of the observations, if it is one for all; and each that occurs" },
       { "calibrated", "how the maps were calibrated" },
     },
     example = ROUTE .. "print(prior:rehearse({ yoyo = path }, 3).routes.yoyo.rmse)",

@@ -1,6 +1,9 @@
 local PATH = "path = Path{ {20, 20, 0.5}, {600, 100, 3.5}, {300, 300, 0.5} }\n"
 
-local SPEED = { "speed", "1.5", "metres a second" }
+local SPEED = { "speed", "1.5", "metres a second through the water" }
+local CURRENT = { "current", nil, "`{u, v}` in m/s along x and y: numbers, or fields such as `Field.currents` gives" }
+local DEPART = { "depart", nil, "when the vehicle leaves" }
+local NOISE = { "noise", nil, "that of its sensor, for `fly`, `assess` and `rehearse`" }
 local GRID = { "grid", nil, "checks the legs against its water at once, and joins metres to degrees" }
 local LIMIT = { "pitch", "no limit", "in degrees; a steeper leg is an error" }
 local MINUTES = { "minutes", "one pass", "fly the pattern there and back, or cut it, to take just this long" }
@@ -12,14 +15,18 @@ return {
     usage = "Path{place, place, ..., speed =}",
     text = [[A vehicle's route: straight legs between waypoints, which are places in metres or in degrees. Cell
 indices need a `grid`. Without a grid, a path in degrees has as x and y its metres east and north of its start.
-Wherever a path meets a grid, a leg over land, through the bed or outside is an error that names it.]],
-    options = { SPEED, LIMIT, GRID },
+Wherever a path meets a grid, a leg over land, through the bed or outside is an error that names it.
+
+In a current the vehicle heads into it as far as it must to hold each leg, and a leg that it cannot hold is an error.
+Fields bring their grid, and are linear in time between their frames.]],
+    options = { SPEED, LIMIT, GRID, CURRENT, DEPART, NOISE },
     properties = {
-      { "waypoints", "a list, each with `x`, `y`, `z`, and `lat` and `lon` where they are known" },
+      { "waypoints", "a list of `x`, `y`, `z`, `lat` and `lon` if known, and `time` with a current or `depart`" },
       { "length", "in metres" },
       { "minutes", "how long it takes" },
-      { "speed", "in metres a second" },
-      { "pitch", "of its steepest leg, in degrees" },
+      { "speed", "in metres a second through the water" },
+      { "current, depart, noise", "as they were given, or nil" },
+      { "pitch", "of its steepest leg, in degrees over the ground" },
       { "grid", "the grid that it was given or planned on, or nil" },
     },
     example = PATH .. [[
@@ -37,7 +44,7 @@ retraces the lines backwards, and is reached along the first of them.]],
       { "spacing", nil, "metres between lines" },
       { "along", '"x"', 'the direction of the lines, `"x"` or `"y"`' },
       { "pitch", "10", "in degrees, from one depth to the next" },
-      SPEED, MINUTES, GRID,
+      SPEED, MINUTES, GRID, CURRENT, DEPART, NOISE,
     },
     example = "print(Path.lawnmower{ x = {0, 600}, y = {0, 300}, depths = {0.5, 2.5}, spacing = 100 })",
   },
@@ -52,15 +59,16 @@ wherever the last swing has come.]],
       { "along", nil, "in place of those two, a Path or a list of places; their depths are not used" },
       { "depths", nil, "`{top, bottom}`" },
       { "pitch", "10", "in degrees" },
-      SPEED, MINUTES, GRID,
+      SPEED, MINUTES, GRID, CURRENT, DEPART, NOISE,
     },
     example = "print(Path.yoyo{ from = {0, 0}, to = {600, 300}, depths = {0.5, 4.5}, pitch = 12, minutes = 20 })",
   },
   {
     name = "Path.read",
     usage = "Path.read(path, options)",
-    text = [[Reads waypoints from CSV, with columns for the position and the depth, or from a `.geojson` file with
-one LineString or a series of Points. There a depth is a negative height, or the property `depth`.
+    text = [[Reads waypoints from CSV, with columns for the position and the depth, or from `.geojson`, `.gpx` or
+`.kml`: a line, a route or a track, or else a series of points. There a depth is a negative height, or in GeoJSON the
+property `depth`. Arrival times are worked out anew, so a route that was planned in a current needs `current` again.
 Units in a heading or a property's name count, as in `speed (kn)`.]],
     options = {
       { "speed", "the file's, or 1.5", "metres a second" },
@@ -68,7 +76,9 @@ Units in a heading or a property's name count, as in `speed (kn)`.]],
       { "columns", nil, "for CSV, as for `Track.read`: those of the position and the depth, and `speed`" },
       { "units", "the file's", "under the same keys, such as `{x = \"degrees\", y = \"degrees\", speed = \"kn\"}`" },
       { "decimal", "as the file shows", "the decimal mark, `\".\"` or `\",\"`" },
-      LIMIT, GRID,
+      { "route", "the only one", 'of several in the file: its number or name, or `"all"` for a Fleet' },
+      { "depart", "the file's", "when the vehicle leaves" },
+      LIMIT, GRID, CURRENT, NOISE,
     },
     example = PATH .. 'path:write("route.csv")\nprint(Path.read("route.csv"))',
   },
@@ -76,7 +86,7 @@ Units in a heading or a property's name count, as in `speed (kn)`.]],
     name = "Path:write",
     usage = "path:write(path, options)",
     text = [[Writes the waypoints as `.csv`, `.geojson`, `.gpx` or `.kml`. The last three need degrees, and give each
-depth as a negative height.]],
+depth as a negative height. With a current or a departure each waypoint has its time of arrival.]],
     options = { { "grid", "the path's own", "a grid with positions, to turn metres into degrees" } },
     example = [[
 Path{ {lat = 63.45, lon = 10.40, depth = 1}, {lat = 63.46, lon = 10.41, depth = 3} }:write("route.gpx")]],
@@ -90,12 +100,14 @@ Path{ {lat = 63.45, lon = 10.40, depth = 1}, {lat = 63.46, lon = 10.41, depth = 
   {
     name = "Path:fly",
     usage = "path:fly(field, options)",
-    text = [[The Track that a vehicle would measure in a field: one sample for each visit to a cell, with times in
-seconds from the start. It needs no binning, and knows its noise.]],
+    text = [[The Track that a vehicle would measure in a field: one sample for each visit to a cell. It needs no
+binning, and knows its noise. With a departure the times are real, and the vehicle meets the field's frames as they
+pass; without one they are seconds from the start.]],
     options = {
-      { "noise", "0", "the standard deviation of the noise added to each sample" },
+      { "noise", "the path's, or 0", "the standard deviation of the noise added to each sample" },
       { "seed", "random", "the same seed gives the same noise" },
-      { "frame", "1", "which frame to fly through" },
+      { "frame", "1", "one frame to fly through, which stands still" },
+      { "depart", "the path's", "when the vehicle leaves; `false` for no time" },
     },
     example = PATH .. [[
 grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }

@@ -1,35 +1,29 @@
--- Path: a vehicle's route as straight legs between waypoints, at one speed.
+-- Path: a vehicle's route as straight legs between waypoints, at one speed through the water.
 local class = require("plume.class")
 local core = require("plume.core")
 local format = require("plume.format")
+local vehicles = require("plume.path.vehicle")
 local waypoints = require("plume.path.waypoints")
 
 local paths = {}
 
 --- Metres a second, and the pitch in degrees of a route that Plume lays out.
-paths.SPEED, paths.PITCH = 1.5, 10
+paths.SPEED, paths.PITCH = vehicles.SPEED, 10
 
---- What each path holds, out of reach so that it cannot change: its places as they were given, their waypoints
---- unless those need a grid, its speed, and its grid if it has one.
----@type table<Path, { places: table[], waypoints: Waypoint[]?, speed: number, grid: Grid? }>
+--- What each path holds, out of reach so that it cannot change: its vehicle, its places as they were given, and
+--- unless those need a grid their waypoints and the seconds to each.
+---@class Held : Vehicle
+---@field places table[]
+---@field waypoints? Waypoint[]
+---@field seconds? number[]
+---@type table<Path, Held>
 local held = setmetatable({}, { __mode = "k" })
 
 local Path = class.extend("Path", {})
 
 local NEEDS_GRID = ": cell indices, or metres mixed with degrees, need a grid; give one, as in {grid = field.grid}"
 
---- An option that must be a finite number above 0.
----@param options table
----@param name string
----@param who string
----@param otherwise? number nil makes the option required
----@return number
-function paths.positive(options, name, who, otherwise)
-  local value = options[name]
-  if value == nil then value = otherwise end
-  if not (waypoints.finite(value) and value > 0) then core.type_error(who, name, "a number above 0", value) end
-  return value
-end
+paths.positive = vehicles.positive
 
 ---@param options table
 ---@param who string
@@ -49,6 +43,15 @@ local function as_points(list)
   return points
 end
 
+--- A vehicle with its points, as the functions of plume.core take it.
+---@param vehicle Vehicle
+---@param list Waypoint[]
+---@return table
+local function as_route(vehicle, list)
+  return { points = as_points(list), speed = vehicle.speed, current = vehicle.current, depart = vehicle.depart,
+    noise = vehicle.noise }
+end
+
 ---@param list Waypoint[]
 ---@param limit number
 ---@param who string
@@ -62,39 +65,61 @@ local function check_pitch(list, limit, who)
   end
 end
 
---- The path through places that waypoints.read has checked, with the options `speed`, `pitch` and `grid`.
+--- The path through places that waypoints.read has checked. The options are a vehicle's and `pitch`; `quiet` is
+--- for a path made from one that has given its warnings.
 ---@param places table[]
 ---@param options table
 ---@param who string
 ---@return Path
 function paths.new(places, options, who)
   if #places < 2 then core.fail(("%s: a path needs two waypoints or more, not %d"):format(who, #places)) end
-  local grid, speed = options.grid, paths.positive(options, "speed", who, paths.SPEED)
-  if grid ~= nil then class.check(grid, "Grid", who, "grid") end
-  local list = grid and waypoints.on(places, grid, who) or waypoints.free(places)
-  if grid then core.check_path(who, grid, as_points(list)) end
+  local own = vehicles.read(options, who)
+  local list = own.grid and waypoints.on(places, own.grid, who) or waypoints.free(places)
+  if own.grid then core.check_path(who, own.grid, as_points(list)) end
   if options.pitch ~= nil then
     if not list then core.fail(who .. ": these places have no pitch without a grid; add grid = to the options") end
     check_pitch(list, paths.pitch(options, who, 90), who)
   end
+  own.places, own.waypoints, own.quiet = own.grid and list or places, list, true
+  if list then
+    local seconds, gap = core.arrivals(who, as_route(own, list))
+    own.seconds = seconds
+    if not options.quiet then vehicles.warn(own, seconds[#seconds], gap, who) end
+  end
   local path = setmetatable({}, Path)
-  held[path] = { places = grid and list or places, waypoints = list, speed = speed, grid = grid }
+  held[path] = own
   return path
 end
 
---- The path's waypoints on a grid, each as {x, y, z}.
+--- The path's vehicle as options, with some of them changed.
+---@param path Path
+---@param changes? table
+---@return table
+function paths.vehicle(path, changes)
+  return vehicles.merged(held[path], changes)
+end
+
+--- The path on a grid, with some of its vehicle's options changed, as the functions of plume.core take it.
 ---@param path Path
 ---@param grid Grid
 ---@param who string
----@return number[][]
-function paths.points(path, grid, who)
-  return as_points(waypoints.on(held[path].places, grid, who))
+---@param changes? table
+---@return table
+function paths.route(path, grid, who, changes)
+  return as_route(vehicles.read(paths.vehicle(path, changes), who), waypoints.on(held[path].places, grid, who))
 end
 
 ---@param path Path
 ---@return Waypoint[]
 local function own_waypoints(path)
   return held[path].waypoints or core.fail("Path" .. NEEDS_GRID)
+end
+
+--- The seconds from the departure to each waypoint.
+---@param path Path
+---@return number[]
+function paths.seconds(path)
+  return own_waypoints(path) and held[path].seconds
 end
 
 --- The places that a path was given by.
@@ -136,7 +161,7 @@ function paths.along(list, model, options, who)
     places[n] = { x = metres and point.x or nil, y = metres and point.y or nil, z = point.z }
     if not (options.grid and options.grid.has_positions) then places[n].lat, places[n].lon = point.lat, point.lon end
   end
-  return paths.new(places, { speed = options.speed, grid = options.grid }, who)
+  return paths.new(places, vehicles.merged(options, { quiet = options.quiet }), who)
 end
 
 --- The legs as far as a length reaches.
@@ -154,39 +179,60 @@ function paths.cut(list, length)
   return kept
 end
 
+--- The metres of some legs that a vehicle flies in so many minutes; all of them if the current stops it before that.
+---@param list Waypoint[]
+---@param vehicle Vehicle
+---@param minutes number
+---@param who string
+---@return number
+function paths.reach(list, vehicle, minutes, who)
+  if not vehicle.current then return 60 * vehicle.speed * minutes end
+  local metres = core.reach(who, as_route(vehicle, list), 60 * minutes)
+  return metres == metres and metres or math.huge
+end
+
 ---@param path Path
 ---@param minutes number
 ---@return Path
 local function truncate(path, minutes)
-  local who, own = "Path:truncate", held[path]
-  local length = 60 * own.speed * paths.positive({ minutes = minutes }, "minutes", who)
-  return paths.along(paths.cut(own_waypoints(path), length), own.places, own, who)
+  local who, own, list = "Path:truncate", held[path], own_waypoints(path)
+  local length = paths.reach(list, own, paths.positive({ minutes = minutes }, "minutes", who), who)
+  return paths.along(paths.cut(list, length), own.places, own, who)
 end
 
 ---@param path Path
 ---@param field Field
----@param options? table
+---@param given? table
 ---@return Track
-local function fly(path, field, options)
-  class.check(field, "Field", "Path:fly", "the water")
-  return core.fly(field, paths.points(path, field.grid, "Path:fly"), path.speed, options)
+local function fly(path, field, given)
+  local who = "Path:fly"
+  class.check(field, "Field", who, "the water")
+  local options = core.options(who, given, { "noise", "seed", "frame", "depart" })
+  local route = paths.route(path, field.grid, who, { noise = options.noise, depart = options.depart })
+  local moving = route.depart and options.frame == nil and field.frames > 1
+  if moving then vehicles.check_start(field, route.depart, who, "field", "give frame = for one that stands still") end
+  local track = core.fly(field, route, moving, options)
+  local late = moving and #track > 0 and vehicles.overrun(field, track.ranges.time[2], "field")
+  if late then core.warn(("%s: %s"):format(who, late)) end
+  return track
 end
 
+--- The same path on a grid, if one is given.
 ---@param path Path
----@param file string
----@param options? table
-local function write(path, file, options)
-  local grid = core.options("Path:write", options, { "grid" }).grid
-  if grid ~= nil then path = paths.new(held[path].places, { speed = path.speed, grid = grid }, "Path:write") end
-  require("plume.path.write")(path, file)
+---@param grid? Grid
+---@param who string
+---@return Path
+function paths.placed(path, grid, who)
+  return grid == nil and path or paths.new(held[path].places, paths.vehicle(path, { grid = grid, quiet = true }), who)
 end
 
 ---@param path Path
 ---@return Waypoint[]
 local function copy_waypoints(path)
-  local copies = {}
+  local copies, own = {}, held[path]
   for n, point in ipairs(own_waypoints(path)) do
-    copies[n] = { x = point.x, y = point.y, z = point.z, lat = point.lat, lon = point.lon }
+    copies[n] = { x = point.x, y = point.y, z = point.z, lat = point.lat, lon = point.lon,
+      time = (own.current or own.depart) and (own.depart or 0) + own.seconds[n] }
   end
   return copies
 end
@@ -217,23 +263,33 @@ local function summary(path)
   if not list then return heading .. ", whose length is not known without a grid" end
   local top, bottom, metres = math.huge, -math.huge, waypoints.all_have(places, "x")
   for _, point in ipairs(list) do top, bottom = math.min(top, point.z), math.max(bottom, point.z) end
-  return format.summary(("%s: %s m, %s minutes at %s m/s")
-    :format(heading, format.number(path.length), format.number(path.minutes, 3), format.number(path.speed, 3)), {
-    { "start", describe(list[1], metres) },
-    { "finish", describe(list[#list], metres) },
-    bottom > top and { "depths", ("%s to %s m, at a pitch of up to %s degrees")
-      :format(format.number(top, 3), format.number(bottom, 3), format.number(path.pitch, 2)) } or nil,
-  })
+  local rows = { { "start", describe(list[1], metres) }, { "finish", describe(list[#list], metres) } }
+  rows[#rows + 1] = bottom > top and { "depths", ("%s to %s m, at a pitch of up to %s degrees")
+    :format(format.number(top, 3), format.number(bottom, 3), format.number(path.pitch, 2)) } or nil
+  rows[#rows + 1] = path.depart and { "times", ("%s to %s")
+    :format(core.format_time(path.depart), core.format_time(path.depart + math.floor(60 * path.minutes + 0.5))) }
+  return format.summary(("%s: %s m, %s minutes at %s m/s%s"):format(heading, format.number(path.length),
+    format.number(path.minutes, 3), format.number(path.speed, 3), path.current and " in a current" or ""), rows)
 end
 
 class.extend("Path", {
   summary = summary,
-  methods = { fly = fly, truncate = truncate, write = write },
+  methods = {
+    check = function(path, options) return require("plume.path.check")({ path }, options, "Path:check") end,
+    fly = fly,
+    truncate = truncate,
+    write = function(path, file, options) require("plume.path.write")({ path }, file, options, "Path:write") end,
+  },
   properties = {
     waypoints = copy_waypoints,
     length = function(path) return paths.length(own_waypoints(path)) end,
-    minutes = function(path) return path.length / path.speed / 60 end,
+    minutes = function(path)
+      return (held[path].current and paths.seconds(path)[#held[path].places] or path.length / path.speed) / 60
+    end,
     speed = function(path) return held[path].speed end,
+    current = function(path) return held[path].current and { table.unpack(held[path].current) } end,
+    depart = function(path) return held[path].depart end,
+    noise = function(path) return held[path].noise end,
     pitch = steepest_pitch,
     grid = function(path) return held[path].grid end,
   },
@@ -249,8 +305,8 @@ local function construct(_, given, more)
     core.type_error("Path", "the waypoints", "a list of places", given)
   end
   local places, options = {}, {}
-  for _, source in ipairs({ core.options("Path", given, { "speed", "pitch", "grid", "#" }),
-    core.options("Path", more, { "speed", "pitch", "grid" }) }) do
+  for _, source in ipairs({ core.options("Path", given, vehicles.options("pitch", "#")),
+    core.options("Path", more, vehicles.options("pitch")) }) do
     for key, value in pairs(source) do options[key] = value end
   end
   for n = 1, #given do places[n] = waypoints.read(given[n], "Path", "waypoint " .. n) end
@@ -261,6 +317,7 @@ paths.Path = setmetatable({
   lawnmower = function(options) return require("plume.path.patterns").lawnmower(options) end,
   yoyo = function(options) return require("plume.path.patterns").yoyo(options) end,
   read = function(file, options) return require("plume.path.read")(file, options) end,
+  together = function(list) return require("plume.path.fleet").new(list, "Path.together") end,
 }, { __call = construct })
 
 return paths

@@ -2,6 +2,7 @@
 local class = require("plume.class")
 local core = require("plume.core")
 local paths = require("plume.path")
+local vehicles = require("plume.path.vehicle")
 local waypoints = require("plume.path.waypoints")
 
 local patterns = {}
@@ -38,14 +39,19 @@ end
 ---@param who string
 ---@return Path
 local function finish(list, model, options, who)
-  if options.minutes ~= nil then
-    local length = 60 * paths.positive(options, "minutes", who) * paths.positive(options, "speed", who, paths.SPEED)
-    local laps, legs = math.ceil(length / paths.length(list)), #list - 1
+  local vehicle = vehicles.read(options, who)
+  if options.minutes == nil then return paths.along(list, model, vehicle, who) end
+  local minutes, lap, legs = paths.positive(options, "minutes", who), paths.length(list), #list - 1
+  local laps = math.ceil(60 * minutes * vehicle.speed / lap)
+  while true do
     check_count(laps * 1.0 * legs, who)
-    for n = legs + 2, laps * legs + 1 do list[n] = list[2 * ((n - 2) // legs * legs + 1) - n] end
-    list = paths.cut(list, length)
+    for n = #list + 1, laps * legs + 1 do list[n] = list[2 * ((n - 2) // legs * legs + 1) - n] end
+    local length = paths.reach(list, vehicle, minutes, who)
+    if not vehicle.current or length == math.huge or length < (laps - 1e-6) * lap then
+      return paths.along(paths.cut(list, length), model, vehicle, who)
+    end
+    laps = laps + 1 -- a current astern has left time for more
   end
-  return paths.along(list, model, options, who)
 end
 
 --- The corners of one layer of a lawnmower, without their depth.
@@ -96,7 +102,7 @@ end
 function patterns.lawnmower(options)
   local who = "Path.lawnmower"
   options = core.options(who, options,
-    { "x", "y", "depths", "spacing", "along", "pitch", "speed", "minutes", "grid" })
+    vehicles.options("x", "y", "depths", "spacing", "along", "pitch", "minutes"))
   local depths = waypoints.finite(options.depths) and { options.depths }
     or numbers(options, "depths", who, "a list of depths")
   local layer, slope, list = corners(options, who), math.tan(math.rad(paths.pitch(options, who, paths.PITCH))), {}
@@ -117,10 +123,10 @@ end
 ---@param who string
 ---@return table[], table
 local function yoyo_line(options, depth, who)
-  local along, places, full = options.along, {}, setmetatable({}, { __index = options })
+  local along, places, vehicle = options.along, {}, options
   if along ~= nil and (options.from or options.to) then core.fail(who .. ": give from and to, or along, not both") end
   if class.name(along) == "Path" then
-    along, full.speed, full.grid = paths.places(along), options.speed or along.speed, options.grid or along.grid
+    along, vehicle = paths.places(along), paths.vehicle(along, options)
   elseif along ~= nil and (type(along) ~= "table" or class.name(along)) then
     core.type_error(who, "along", "a Path or a list of places", along)
   end
@@ -129,6 +135,8 @@ local function yoyo_line(options, depth, who)
     places[n] = waypoints.read(along and along[n] or options[name], who, name, depth)
     places[n].z, places[n].k = places[n].z and depth, places[n].k and 1
   end
+  local full = vehicles.read(vehicle, who)
+  full.pitch, full.minutes = options.pitch, options.minutes
   return places, full
 end
 
@@ -136,7 +144,7 @@ end
 ---@return Path
 function patterns.yoyo(given)
   local who = "Path.yoyo"
-  given = core.options(who, given, { "from", "to", "along", "depths", "pitch", "speed", "minutes", "grid" })
+  given = core.options(who, given, vehicles.options("from", "to", "along", "depths", "pitch", "minutes"))
   local depths = numbers(given, "depths", who, "{top, bottom}", 2)
   local places, options = yoyo_line(given, depths[1], who)
   local line = paths.resolve(places, options.grid, who)

@@ -1,4 +1,5 @@
 -- A lawnmower and a yo-yo, placed as a careful operator would: in open water, over most of what is uncertain.
+local areas = require("plume.path.areas")
 local core = require("plume.core")
 local paths = require("plume.path")
 
@@ -9,6 +10,8 @@ local CENTRAL = 0.9
 
 --- A box of cells, as the first and last index along each axis.
 ---@alias Box { [1]: integer[], [2]: integer[], [3]: integer[] }
+
+---@alias SurveyOptions { minutes: number, speed: number, pitch: number, current: table?, depart: number? }
 
 --- Along each axis: the central range of indices, and the index that halves the weight.
 ---@param weight Field
@@ -90,19 +93,50 @@ end
 --- A lawnmower at one depth, with the spacing that covers the open water of a box once in the time.
 ---@param weight Field
 ---@param box Box
----@param options { minutes: number, speed: number }
+---@param options SurveyOptions
 ---@return Path
 local function mow(weight, box, options)
   local x, y = open_water(weight, box)
   local long, short = math.max(x[2] - x[1], y[2] - y[1]), math.min(x[2] - x[1], y[2] - y[1])
   local lines = math.max(2, (60 * options.minutes * options.speed - short) // long)
   return paths.Path.lawnmower({ x = x, y = y, along = long == x[2] - x[1] and "x" or "y", spacing = short / (lines - 1),
-    depths = depth_of(weight.grid, box[3][1]), minutes = options.minutes, speed = options.speed, grid = weight.grid })
+    depths = depth_of(weight.grid, box[3][1]), minutes = options.minutes, speed = options.speed,
+    current = options.current, depart = options.depart, grid = weight.grid })
+end
+
+--- Whether all of a column keeps the clearance from land and from the closed areas.
+---@param grid Grid
+---@param limits table
+---@return fun(i: integer, j: integer): boolean
+local function open_columns(grid, limits)
+  local who, edges = "survey", grid.edges
+  local obstacles = areas.obstacles(areas.read(limits.avoid, grid.has_positions, who), grid, limits, who, true)
+  return function(i, j)
+    return not obstacles or core.box_is_clear(obstacles, edges.x[i], edges.y[j], edges.x[i + 1], edges.y[j + 1])
+  end
+end
+
+--- The weight without the cells that a pattern must stay out of.
+---@param weight Field
+---@param limits { avoid: any, clearance: number?, altitude: number? }
+---@return Field
+function survey.within(weight, limits)
+  local grid, values = weight.grid, weight:values()
+  local is_open, depths, nx, _, nz = open_columns(grid, limits), grid.edges.z, table.unpack(grid.cells)
+  for column = 0, #values // nz - 1 do
+    local open, bed = is_open(column % nx + 1, column // nx + 1), depths[nz + 1]
+    for k = nz, 1, -1 do
+      local cell = column * nz + k
+      if values[cell] ~= values[cell] then bed = depths[k] end
+      if not open or bed - (depths[k] + depths[k + 1]) / 2 < (limits.altitude or 0) then values[cell] = 0 / 0 end
+    end
+  end
+  return core.Field(grid, { values })
 end
 
 --- A lawnmower in the middle layer.
 ---@param weight Field how much each cell matters; NaN on land
----@param options { minutes: number, speed: number, pitch: number }
+---@param options SurveyOptions
 ---@return Path
 function survey.lawnmower(weight, options)
   local box, middle = central_box(weight)
@@ -112,7 +146,7 @@ end
 
 --- A yo-yo through the central layers, along a lawnmower's lines.
 ---@param weight Field
----@param options { minutes: number, speed: number, pitch: number }
+---@param options SurveyOptions
 ---@return Path
 function survey.yoyo(weight, options)
   local box, grid = central_box(weight), weight.grid

@@ -5,13 +5,14 @@ local Slice = require("plume.plot.slice")
 local contour = require("plume.plot.contour")
 local core = require("plume.core")
 local format = require("plume.format")
+local limits = require("plume.plot.limits")
 local overlay = require("plume.plot.overlay")
 local palette = require("plume.plot.palette")
 
 local plot = {}
 
 plot.OPTIONS = { "z", "x", "y", "frame", "time", "contours", "track", "path", "join", "markers", "north", "columns",
-  table.unpack(Scale.OPTIONS) }
+  "avoid", "current", table.unpack(Scale.OPTIONS) }
 
 local MOST_PANELS = 400
 
@@ -139,9 +140,8 @@ local function add_overlays(chart, slices, options, more)
   local function on_each(make)
     for n, panel in ipairs(chart.panels) do table.insert(panel.layers, make(slices[(n - 1) % #slices + 1])) end
   end
-  local first, routes = slices[1], overlay.routes(options)
+  local first, routes = slices[1], overlay.routes(options, more.route)
   if more.layer then on_each(function(slice) return more.layer(slice, chart.scale) end) end
-  if more.route then table.insert(routes, 1, { route = more.route }) end
   for n, item in ipairs(routes) do
     local points = overlay.placed(item.route, first.grid, options)
     local style = { ink = ROUTE_INKS[(n - 1) % #ROUTE_INKS + 1], width = 1, halo = true }
@@ -149,11 +149,9 @@ local function add_overlays(chart, slices, options, more)
     local entry = points.joined and { line = style } or { mark = overlay.station(style) }
     entry.label = item.label
     if item.label then table.insert(chart.legend, entry) end
-    if item.route == more.route then
-      on_each(function(slice) return overlay.ends(points, slice) end)
-      table.move(overlay.ENDS, 1, #overlay.ENDS, #chart.legend + 1, chart.legend)
-    end
+    if item.own then on_each(function(slice) return overlay.ends(points, slice) end) end
   end
+  if more.route then table.move(overlay.ENDS, 1, #overlay.ENDS, #chart.legend + 1, chart.legend) end
   chart.north = options:flag("north", true) and first:north() or nil
   local markers = overlay.markers(slices, options)
   on_each(function(slice) return overlay.marked(markers, slice) end)
@@ -162,7 +160,7 @@ end
 --- What the plots that build on a field's may add to it.
 ---@class FieldExtras
 ---@field layer? fun(slice: Slice, scale: Scale): fun(view: View) drawn over each slice
----@field route? Path drawn as the option `path` is
+---@field route? Path|Fleet drawn as the option `path` is
 ---@field values? number[] that the colour scale must cover too
 ---@field log? boolean the default of the option
 ---@field colours? string the same
@@ -207,6 +205,7 @@ function plot.under(field, options, more)
     table.insert(chart.legend, { label = "contours at " .. table.concat(texts, ", "), only = "cells" })
   end
   add_titles(chart, field, tiles, frames)
+  limits.add(chart, field, tiles, options)
   add_overlays(chart, slices, options, more)
   return chart
 end

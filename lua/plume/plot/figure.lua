@@ -10,7 +10,7 @@ local figure = {}
 
 --- The module that charts each type. It has OPTIONS and chart(object, options, page).
 local KINDS = { Field = "field", Track = "track", Path = "path", Model = "model", Fit = "fit", Scores = "scores",
-  Variogram = "variogram" }
+  Fleet = "path", Variogram = "variogram" }
 
 --- The chart of an object or, without one, of the lists in the options, and its page. Unless that is given, the
 --- options describe it.

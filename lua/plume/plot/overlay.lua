@@ -184,11 +184,19 @@ function overlay.samples(points, slice, ink)
   end
 end
 
---- The routes that the options `track` and `path` give: each is one, a list, or a table of them by name.
+--- A plot's `own` route, and then those that the options `track` and `path` give: each is one, a list,
+--- or a table of them by name. A Fleet gives a route for each vehicle.
 ---@param options PlotOptions
----@return { route: Track|Path, label: string? }[]
-function overlay.routes(options)
+---@param own? Path|Fleet
+---@return { route: Track|Path, label: string?, own: boolean? }[]
+function overlay.routes(options, own)
   local routes = {}
+  local function add(route, label)
+    if class.name(route) ~= "Fleet" then return table.insert(routes, { route = route, label = label }) end
+    for n, path in ipairs(route) do add(path, ("%s %d"):format(label or "vehicle", n)) end
+  end
+  if own then add(own) end
+  for _, item in ipairs(routes) do item.own = true end
   for _, option in ipairs({ "track", "path" }) do
     local given, keys = options.given[option], {}
     if given ~= nil and (class.name(given) or type(given) ~= "table") then given = { given } end
@@ -199,10 +207,10 @@ function overlay.routes(options)
     end)
     for _, key in ipairs(keys) do
       local name = class.name(given[key])
-      if name ~= "Track" and name ~= "Path" then
+      if name ~= "Track" and name ~= "Path" and name ~= "Fleet" then
         core.type_error(options.who, option, "a Track or a Path", given[key])
       end
-      routes[#routes + 1] = { route = given[key], label = type(key) == "string" and key or nil }
+      add(given[key], type(key) == "string" and key or nil)
     end
   end
   return routes

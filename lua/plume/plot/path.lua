@@ -1,32 +1,58 @@
--- A path's legs, alone or over a field.
+-- The legs of a Path or of a Fleet, alone or over a field.
 local field = require("plume.plot.field")
+local fleet = require("plume.path.fleet")
 local format = require("plume.format")
 local overlay = require("plume.plot.overlay")
 local palette = require("plume.plot.palette")
+local paths = require("plume.path")
 local route = require("plume.plot.route")
+local waypoints = require("plume.path.waypoints")
 
 local plot = {}
 
 plot.OPTIONS = route.OPTIONS
 
-local LINE = { ink = (palette.series(1)) }
+--- The waypoints of all the paths in one list. Those of several have times, so that they share an axis.
+---@param list Path[]
+---@return table[]
+local function rows_of(list)
+  if #list == 1 then return list[1].waypoints end
+  local rows, departures = {}, fleet.departures(list, {}, "Fleet:plot")
+  for n, path in ipairs(list) do
+    local seconds, metres = paths.seconds(path), waypoints.all_have(paths.places(path), "x")
+    for k, row in ipairs(path.waypoints) do
+      row.vehicle, row.time, row.x = n, (departures[n] or 0) + seconds[k], metres and row.x or nil
+      rows[#rows + 1] = row
+    end
+  end
+  return rows
+end
 
----@param path Path
+---@param given Path|Fleet
 ---@param options PlotOptions
 ---@return Chart
-function plot.chart(path, options)
-  local over = route.background(options, {})
-  if over then return field.under(over, options, { route = path }) end
-  local chart = route.chart(path.waypoints, options, function(x, y)
-    local points = {}
-    for n = 1, #x do points[2 * n - 1], points[2 * n] = x[n], y[n] end
+function plot.chart(given, options)
+  local over, list = route.background(options, {}), fleet.new(given, options.who)
+  if over then return field.under(over, options, { route = given }) end
+  local rows = rows_of(list)
+  local chart = route.chart(rows, options, function(x, y)
+    local lines = {}
+    for n, row in ipairs(rows) do
+      local vehicle = row.vehicle or 1
+      lines[vehicle] = lines[vehicle] or {}
+      table.move({ x[n], y[n] }, 1, 2, #lines[vehicle] + 1, lines[vehicle])
+    end
     return function(view)
-      view:line(points, LINE)
-      overlay.mark_ends(view, points)
+      for n, line in ipairs(lines) do view:line(line, { ink = (palette.series(n)) }) end
+      for _, line in ipairs(lines) do overlay.mark_ends(view, line) end
     end
   end)
-  chart.titles = { ("path of %s m, %s minutes"):format(format.number(path.length), format.number(path.minutes, 3)) }
+  chart.titles = { #list > 1 and format.count(#list, "vehicle")
+    or ("path of %s m, %s minutes"):format(format.number(list[1].length), format.number(list[1].minutes, 3)) }
   chart.legend = { table.unpack(overlay.ENDS) }
+  for n = 1, #list > 1 and #list or 0 do
+    table.insert(chart.legend, n, { label = "vehicle " .. n, line = { ink = (palette.series(n)) } })
+  end
   return chart
 end
 

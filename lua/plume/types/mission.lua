@@ -1,12 +1,47 @@
 -- A belief's answers about routes: what one is worth, and which to fly.
+local areas = require("plume.path.areas")
 local class = require("plume.class")
 local core = require("plume.core")
+local fleet = require("plume.path.fleet")
 local format = require("plume.format")
 local paths = require("plume.path")
+local vehicles = require("plume.path.vehicle")
+
+local mission = {}
 
 local COLUMNS = { "observations", "noise", "variance_before", "variance", "eibv_before", "eibv" }
 
-local MINUTES = 60
+local MOST_VEHICLES = 64
+
+--- That a plan takes, unless it is told.
+mission.MINUTES = 60
+
+--- The options of `plan` that each vehicle may have for itself.
+mission.SORTIE = { "start", "finish", "minutes", "speed", "pitch", "swing", "noise", "current", "depart", "avoid",
+  "clearance", "altitude" }
+
+--- The values in one cell differ by more than this share of the water's sd, so no binned track has less noise.
+local LEAST_NOISE = 0.01
+
+--- Warns if a belief's noise, which a call takes for a sensor's, is too small to be one.
+---@param belief Belief
+---@param who string
+function mission.warn_of_noise(belief, who)
+  if belief.observations > 0 then return end
+  local sd = math.sqrt(belief:variance():summary().mean)
+  if belief.noise >= LEAST_NOISE * sd then return end
+  core.warn(("%s: the noise is taken from the model, and %s is too little for a sensor in water whose sd is %s; give "
+    .. "the sensor's with noise ="):format(who, format.number(belief.noise, 2), format.number(sd, 2)))
+end
+
+--- The noises of some routes in words, and the noise itself if they share one.
+---@param noises number[]
+---@return string, number?
+function mission.describe_noise(noises)
+  local texts, shared = {}, noises[1]
+  for n, noise in ipairs(noises) do texts[n], shared = format.number(noise, 3), noise == shared and shared or nil end
+  return shared and texts[1] or table.concat(texts, ", "), shared
+end
 
 ---@param before number
 ---@param after number
@@ -19,8 +54,8 @@ end
 
 local Assessment = class.extend("Assessment", {
   summary = function(found)
-    local heading = ("Assessment of %s with noise %s")
-      :format(format.count(found.observations, "observation"), format.number(found.noise, 3))
+    local heading = ("Assessment of %s with noise %s%s"):format(format.count(found.observations, "observation"),
+      mission.describe_noise(found.noises), found.time and ", for " .. core.format_time(found.time // 1) or "")
     return format.summary(heading, {
       { "mean variance", describe_fall(found.variance_before, found.variance, "") },
       found.eibv and { "EIBV", describe_fall(found.eibv_before, found.eibv, " m3") },
@@ -36,29 +71,84 @@ local Assessment = class.extend("Assessment", {
 })
 
 ---@param belief Belief
----@param path Path
----@param options? table
+---@param route Path|Path[]
+---@param given? table
 ---@return table
-local function assess(belief, path, options)
-  class.check(path, "Path", "Belief:assess", "the route")
-  local found = core.assess(belief, paths.points(path, belief.grid, "Belief:assess"), options)
+local function assess(belief, route, given)
+  local who = "Belief:assess"
+  local list, options = fleet.new(route, who), core.options(who, given, { "noise", "below", "above", "depart" })
+  local routes, defaulted = fleet.routes(list, belief, options, who)
+  if defaulted then mission.warn_of_noise(belief, who) end
+  local found = core.assess(belief, routes, options)
+  found.noises, found.time = {}, routes[1].depart and found.time
+  for n, each in ipairs(routes) do found.noises[n] = each.noise end
+  found.noise = select(2, mission.describe_noise(found.noises))
   local before, after = found.eibv_map_before or found.variance_map_before, found.eibv_map or found.variance_map
   found.map = (before - after):label({ name = "fall in " .. after.name, units = after.units })
   found.eibv_map_before, found.variance_map_before = nil, nil
   return setmetatable(found, Assessment)
 end
 
+--- The options of each vehicle: its own, over those that hold for all.
+---@param options table
+---@param who string
+---@return table[]
+local function each_vehicle(options, who)
+  local given, list = options.vehicles, {}
+  if given == nil then given = { {} } end
+  if type(given) ~= "table" or class.name(given) or #given == 0 or #given > MOST_VEHICLES then
+    core.type_error(who, "vehicles", ("a list of 1 to %d tables such as {start =, minutes =}"):format(MOST_VEHICLES),
+      given)
+  end
+  for n, own in ipairs(given) do
+    list[n] = { who = fleet.who(who, n, #given) }
+    own = core.options(list[n].who, own, mission.SORTIE)
+    for _, key in ipairs(mission.SORTIE) do
+      if own[key] == nil then list[n][key] = options[key] else list[n][key] = own[key] end
+    end
+  end
+  return list
+end
+
+--- Checks a vehicle's options, and completes them as core.plan takes them.
+---@param sortie table
 ---@param belief Belief
----@param options? table
----@return Path
-local function plan(belief, options)
-  local who, full = "Belief:plan", { minutes = MINUTES, speed = paths.SPEED }
-  if options ~= nil and type(options) ~= "table" then core.type_error(who, "the options", "a table", options) end
-  for name, value in pairs(options or {}) do full[name] = value end
-  full.pitch = paths.pitch(full, who, paths.PITCH)
-  local places = {}
-  for n, point in ipairs(core.plan(belief, full)) do places[n] = { x = point[1], y = point[2], z = point[3] } end
-  return paths.new(places, { speed = full.speed, grid = belief.grid }, who)
+---@param first? number when the first vehicle leaves
+local function complete(sortie, belief, first)
+  local who, grid = sortie.who, belief.grid
+  sortie.depart = sortie.depart or first
+  for key, value in pairs(vehicles.read(sortie, who)) do sortie[key] = value end
+  sortie.pitch, sortie.grid = paths.pitch(sortie, who, paths.PITCH), grid
+  sortie.minutes, sortie.current = paths.positive(sortie, "minutes", who, mission.MINUTES), sortie.current or nil
+  sortie.obstacles = areas.obstacles(areas.read(sortie.avoid, grid.has_positions, who), grid, sortie, who)
+end
+
+---@param belief Belief
+---@param given? table
+---@return Path|Fleet
+local function plan(belief, given)
+  local who = "Belief:plan"
+  local options = core.options(who, given,
+    { "below", "above", "effort", "seed", "vehicles", table.unpack(mission.SORTIE) })
+  local sorties, sensors, first, defaulted = each_vehicle(options, who), {}, nil, false
+  for _, sortie in ipairs(sorties) do
+    local depart = vehicles.depart(sortie, sortie.who)
+    first = depart and math.min(first or depart, depart) or first
+  end
+  for n, sortie in ipairs(sorties) do
+    complete(sortie, belief, first)
+    sensors[n], defaulted = sortie.noise, defaulted or not sortie.noise
+    sortie.noise = sortie.noise or belief.noise
+  end
+  local list = core.plan(belief, sorties, options)
+  if defaulted then mission.warn_of_noise(belief, who) end
+  for n, points in ipairs(list) do
+    local places, vehicle = {}, vehicles.merged(sorties[n])
+    for k, point in ipairs(points) do places[k] = { x = point[1], y = point[2], z = point[3] } end
+    vehicle.noise = options.vehicles and sensors[n]
+    list[n] = paths.new(places, vehicle, sorties[n].who)
+  end
+  return options.vehicles and fleet.new(list, who) or list[1]
 end
 
 class.extend("Belief", {
@@ -70,3 +160,5 @@ class.extend("Belief", {
     end,
   },
 })
+
+return mission

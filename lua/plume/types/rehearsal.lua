@@ -1,13 +1,16 @@
 -- Rehearsal: routes are flown through fields that stand for the truth, and the maps that they give are scored.
 local class = require("plume.class")
 local core = require("plume.core")
+local fleet = require("plume.path.fleet")
 local format = require("plume.format")
+local mission = require("plume.types.mission")
 local paths = require("plume.path")
 local scores = require("plume.types.scores")
+local truths = require("plume.types.truths")
+local vehicles = require("plume.path.vehicle")
 
 local WHO = "Belief:rehearse"
 local SCORES = { "rmse", "crps", "coverage", "misclassified" }
-local SAMPLES = 10
 
 --- The rows of a result: the map before any route, and then each route's.
 ---@param result table
@@ -30,7 +33,8 @@ local function summary(result)
     if found ~= result.before and not result.calibrated then advice = advice or scores.advice(name, found.coverage) end
   end
   local heading = ("Rehearsal in %s, with noise %s: mean scores of the maps")
-    :format(format.count(result.frames, "frame"), format.number(result.noise, 3))
+    :format(result.moving and result.frames == 1 and "moving water" or format.count(result.frames, "frame"),
+      (mission.describe_noise(result.noises)))
   return table.concat({ heading, format.columns(rows, "lrrrr", "  "), advice }, "\n")
 end
 
@@ -51,21 +55,34 @@ local Rehearsal = class.extend("Rehearsal", { summary = summary, methods = { wri
 --- What the routes of one rehearsal share.
 ---@class Setting
 ---@field belief Belief
----@field truth Field
----@field options table with the noise and the seed filled in
----@field opening table<table, Path> the first plan of each route that replans, which no data can change
+---@field truths Truths
+---@field options table with the seed filled in
 
---- The belief after flying a path in one frame. Each stage of each frame has noise of its own.
+--- A route with its vehicles' noises and departures settled. It has `paths`, or else `request` and `replan`.
+---@class Rehearsed
+---@field given Path|table
+---@field vehicles Vehicle[]
+---@field paths? Path[]
+---@field request? table plan's options
+---@field replan? number
+---@field opening? Path the first plan, which no data can change
+---@field defaulted boolean whether it takes the belief's noise
+---@field finish? number the latest time at which it ends, if it has a departure
+
+--- The belief after flying a path in one truth. Each stage of each has noise of its own.
 ---@param setting Setting
 ---@param belief Belief
 ---@param path Path
+---@param vehicle Vehicle
 ---@param frame integer
 ---@param stage integer
 ---@return Belief
-local function observe(setting, belief, path, frame, stage)
+local function observe(setting, belief, path, vehicle, frame, stage)
   local options = setting.options
   local seed = (options.seed * 1000003 + frame * 1009 + stage) & math.maxinteger
-  local track = path:fly(setting.truth, { noise = options.noise, frame = frame, seed = seed })
+  local water, still = setting.truths.water(frame)
+  local depart = vehicle.depart or belief.memory and belief.time or false
+  local track = path:fly(water, { noise = vehicle.noise, frame = still, seed = seed, depart = depart })
   return belief:condition(track, { calibrate = options.calibrate })
 end
 
@@ -79,48 +96,63 @@ local function better_plan(belief, request, old)
   local fresh, message, kind = core.try(belief.plan, belief, request)
   if not fresh then return kind == "unreachable" and old or error(message, 0) end
   local function left(path)
-    local assessment = belief:assess(path, { noise = request.noise, below = request.below, above = request.above })
-    return assessment.eibv or assessment.variance
+    local worth = belief:assess(path, { noise = request.noise, below = request.below, above = request.above })
+    return worth.eibv or worth.variance
   end
   return left(fresh) <= left(old) and fresh or old
 end
 
 --- Flies a route that plans all the time that is left, follows that plan for `replan` minutes, and starts again.
 ---@param setting Setting
----@param route table
+---@param route Rehearsed
 ---@param frame integer
----@return Belief, Path the latter as it was flown
+---@return Belief, Path, number? the path as it was flown, and when it ended
 local function fly_replanning(setting, route, frame)
-  local belief, options, flown, stage = setting.belief, setting.options, {}, 0
-  local request = { start = route.start, finish = route.finish, minutes = route.minutes, speed = route.speed,
-    pitch = route.pitch, swing = route.swing, effort = route.effort, noise = options.noise, below = options.below,
-    above = options.above }
-  setting.opening[route] = setting.opening[route] or belief:plan(request)
-  local plan = setting.opening[route]
-  local left = route.minutes or plan.minutes
+  local belief, request, flown, stage = setting.belief, vehicles.merged({}, route.request), {}, 0
+  route.opening = route.opening or belief:plan(request)
+  local plan = route.opening
+  local left = request.minutes or plan.minutes
   while true do
     local last = plan.minutes < 1.01 * route.replan
     local part = last and plan or plan:truncate(route.replan)
     local points = part.waypoints
-    belief, stage, left = observe(setting, belief, part, frame, stage), stage + 1, left - part.minutes
+    belief, stage, left = observe(setting, belief, part, request, frame, stage), stage + 1, left - part.minutes
     table.move(points, #flown == 0 and 1 or 2, #points, #flown + 1, flown)
-    if last then return belief, paths.Path(flown, { speed = plan.speed, grid = plan.grid }) end
+    request.depart = request.depart and request.depart + 60 * part.minutes
+    if last then
+      return belief, paths.new(flown, paths.vehicle(route.opening, { quiet = true }), WHO), request.depart
+    end
     local here = points[#points]
     request.start, request.minutes = { here.x, here.y, here.z }, left
     local rest = table.move(plan.waypoints, #points, #plan.waypoints, 2, { here })
-    plan = better_plan(belief, request, paths.Path(rest, { speed = plan.speed, grid = plan.grid }))
+    plan = better_plan(belief, request,
+      paths.new(rest, paths.vehicle(plan, { depart = request.depart, quiet = true }), WHO))
   end
 end
 
---- The scores in each frame of the belief that `learn(frame)` gives, with their means and standard deviations.
 ---@param setting Setting
----@param learn fun(frame: integer): Belief, Path?
+---@param route Rehearsed
+---@param frame integer
+---@return Belief, Path|Path[], number? what was flown, and when it ended
+local function fly(setting, route, frame)
+  if route.request then return fly_replanning(setting, route, frame) end
+  local belief = setting.belief
+  for n, path in ipairs(route.paths) do belief = observe(setting, belief, path, route.vehicles[n], frame, n - 1) end
+  return belief, route.given, route.finish
+end
+
+--- The scores in each truth, with their means and standard deviations. `learn(frame)` gives the belief, what was
+--- flown, and the time to score the map at.
+---@param setting Setting
+---@param learn fun(frame: integer): Belief, any, number?
 ---@return table
 local function score_frames(setting, learn)
   local found, options = { frames = {}, paths = {} }, setting.options
-  for frame = 1, setting.truth.frames do
-    local belief, path = learn(frame)
-    found.frames[frame] = belief:score(setting.truth, { frame = frame, below = options.below, above = options.above })
+  for frame = 1, setting.truths.count do
+    local belief, path, time = learn(frame)
+    local water, still = setting.truths.water(frame)
+    found.frames[frame] = (time and belief:at(time) or belief):score(still and water or water:at(time),
+      { frame = still, below = options.below, above = options.above })
     found.paths[frame] = path
   end
   for _, score in ipairs(SCORES) do
@@ -133,40 +165,105 @@ local function score_frames(setting, learn)
   return found
 end
 
---- The routes by name. They are checked before any is flown.
+--- The routes by name. A bare list of paths is so many routes, numbered; a Fleet is one.
 ---@param routes any
----@param grid Grid
 ---@return table
-local function read_routes(routes, grid)
-  if class.name(routes) == "Path" or type(routes) == "table" and type(routes.replan) == "number" then
-    routes = { route = routes }
+local function named_routes(routes)
+  local kind = class.name(routes)
+  if kind == "Path" or kind == "Fleet" or type(routes) == "table" and type(routes.replan) == "number" then
+    return { route = routes }
   end
   if type(routes) ~= "table" or not next(routes) then
     core.type_error(WHO, "the routes", "a Path, or several by name", routes)
   end
   for name, route in pairs(routes) do
-    local who = ("%s: %s"):format(WHO, name)
-    if class.name(route) == "Path" then
-      core.check_path(who, grid, paths.points(route, grid, who))
-    elseif type(route) == "table" and not class.name(route) then
-      core.options(who, route, { "replan", "start", "finish", "minutes", "speed", "pitch", "swing", "effort" })
-      paths.positive(route, "replan", who)
-    else
+    if type(route) ~= "table" or class.name(route) and not fleet.is_route(route) then
       core.type_error(WHO, tostring(name), "a Path, or a table such as {start =, minutes = 60, replan = 15}", route)
     end
   end
   return routes
 end
 
+--- The earliest departure that a route has for itself.
+---@param route table
+---@param who string
+---@return number?
+local function own_departure(route, who)
+  if fleet.is_route(route) then return fleet.first_departure(fleet.new(route, who)) end
+  return vehicles.depart(route, who)
+end
+
+---@param given table
 ---@param belief Belief
----@param truth any
----@param seed integer
----@return Field
-local function read_truth(belief, truth, seed)
-  if class.name(truth) == "Field" then return truth end
-  local count = truth == nil and SAMPLES or type(truth) == "number" and math.tointeger(truth)
-  if not count or count < 1 then core.type_error(WHO, "the truth", "a Field, or a count of samples to draw", truth) end
-  return belief:sample(count, { seed = seed })
+---@param options table
+---@param who string
+---@return Rehearsed
+local function read_replanning(given, belief, options, who)
+  core.options(who, given, { "replan", "effort", table.unpack(mission.SORTIE) })
+  local request = vehicles.merged({}, given)
+  request.replan, request.below, request.above = nil, options.below, options.above
+  request.noise, request.depart = options.noise or given.noise or belief.noise, options.depart or nil
+  if not request.depart and vehicles.field_of(vehicles.current(given.current, who), true) then
+    core.fail(who .. ": the current changes in time; say when the vehicle leaves with depart =")
+  end
+  local minutes = paths.positive(given, "minutes", who, mission.MINUTES)
+  return { given = given, request = request, replan = paths.positive(given, "replan", who), vehicles = { request },
+    finish = request.depart and request.depart + 60 * minutes, defaulted = not (options.noise or given.noise) }
+end
+
+---@param given Path|Path[]
+---@param belief Belief
+---@param options table
+---@param who string
+---@return Rehearsed
+local function read_paths(given, belief, options, who)
+  local route = { given = given, paths = fleet.new(given, who) }
+  route.vehicles, route.defaulted = fleet.routes(route.paths, belief, options, who)
+  for _, vehicle in ipairs(route.vehicles) do
+    local seconds = core.arrivals(who, vehicle)
+    route.finish = vehicle.depart and math.max(route.finish or -math.huge, vehicle.depart + seconds[#seconds])
+  end
+  return route
+end
+
+--- Checks every route before any is flown. Unless the option `depart` says otherwise, each leaves at its own time,
+--- and one that has none with the first of the others.
+---@param given table by name
+---@param belief Belief
+---@param options table
+---@return table<any, Rehearsed> routes
+---@return number[]? span from the first departure to the last arrival
+local function read_routes(given, belief, options)
+  local routes, own, span, depart, first = {}, {}, nil, vehicles.depart(options, WHO), nil
+  for name, route in pairs(options.depart == nil and given or {}) do
+    own[name] = own_departure(route, ("%s: %s"):format(WHO, name))
+    first = own[name] and math.min(first or math.huge, own[name]) or first
+  end
+  for name, route in pairs(given) do
+    local settled = vehicles.merged({}, options)
+    settled.depart = depart or own[name] or first or false
+    routes[name] = (fleet.is_route(route) and read_paths or read_replanning)(route, belief, settled,
+      ("%s: %s"):format(WHO, name))
+    span = settled.depart and { depart or first, math.max(span and span[2] or -math.huge, routes[name].finish) } or nil
+  end
+  return routes, span
+end
+
+--- The noises of all the routes' vehicles, each once.
+---@param routes table<any, Rehearsed>
+---@param belief Belief
+---@return number[]
+local function noises_of(routes, belief)
+  local noises, seen, defaulted = {}, {}, false
+  for _, route in pairs(routes) do
+    for _, vehicle in ipairs(route.vehicles) do
+      noises[#noises + 1], seen[vehicle.noise] = not seen[vehicle.noise] and vehicle.noise or nil, true
+    end
+    defaulted = defaulted or route.defaulted
+  end
+  if defaulted then mission.warn_of_noise(belief, WHO) end
+  table.sort(noises)
+  return noises
 end
 
 ---@param belief Belief
@@ -176,25 +273,25 @@ end
 ---@return table
 return function(belief, routes, truth, given)
   if given == nil and type(truth) == "table" and not class.name(truth) then truth, given = nil, truth end
-  local options = { noise = belief.noise, seed = math.random(0, 1 << 31), calibrate = belief.calibrated }
-  for name, value in pairs(core.options(WHO, given, { "noise", "below", "above", "calibrate", "seed" })) do
+  local options = { seed = math.random(0, 1 << 31), calibrate = belief.calibrated }
+  for name, value in pairs(core.options(WHO, given, { "noise", "below", "above", "calibrate", "seed", "depart" })) do
     options[name] = value
   end
   options.seed = type(options.seed) == "number" and math.tointeger(options.seed)
     or core.type_error(WHO, "seed", "a whole number", options.seed)
-  routes = read_routes(routes, belief.grid)
-  local setting = { belief = belief, truth = read_truth(belief, truth, options.seed), options = options, opening = {} }
-  local names, frames, found = scores.sorted_names(routes), setting.truth.frames, {}
-  local before = score_frames(setting, function() return belief end)
+  local rehearsed, span = read_routes(named_routes(routes), belief, options)
+  local setting = { belief = belief, truths = truths(belief, truth, span, options.seed, WHO), options = options }
+  local names, noises, frames, found = scores.sorted_names(rehearsed), noises_of(rehearsed, belief),
+    setting.truths.count, {}
   for n, name in ipairs(names) do
-    local route = routes[name]
     found[name] = score_frames(setting, function(frame)
       core.progress("rehearse", (n - 1) * frames + frame - 1, #names * frames, tostring(name))
-      if class.name(route) then return observe(setting, belief, route, frame, 0), route end
-      return fly_replanning(setting, route, frame)
+      return fly(setting, rehearsed[name], frame)
     end)
   end
+  local before = score_frames(setting, function() return belief, nil, span and span[2] end)
   core.progress("rehearse", 1, 1)
-  return setmetatable({ routes = found, before = before, names = names, frames = frames, noise = options.noise,
-    calibrated = options.calibrate }, Rehearsal)
+  return setmetatable({ routes = found, before = before, names = names, frames = frames, noises = noises,
+    noise = not noises[2] and noises[1] or nil, moving = setting.truths.moving, calibrated = options.calibrate },
+    Rehearsal)
 end

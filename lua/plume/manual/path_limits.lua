@@ -1,0 +1,66 @@
+local FLEET = [[
+north = Path{ {20, 300, 0.5}, {600, 300, 3.5}, noise = 0.1 }
+south = Path{ {20, 20, 0.5}, {600, 100, 3.5}, speed = 1 }
+fleet = Path.together{ north, south }
+]]
+
+return {
+  title = "Path",
+  {
+    name = "Path:check",
+    usage = "path:check{grid =, avoid =, clearance =, altitude =, current =}",
+    text = [[Where a route breaks its limits, along the whole of each leg: a list of sentences, which is empty for a
+sound route. Each is about one limit or one closed area, and names the worst leg first. Land, the bed and the grid's
+edge are findings too.
+
+`avoid` is a GeoJSON file of polygons, which may have holes and several parts, or a list of such files and of
+polygons. A polygon there is a list of `{x, y}` or `{lat =, lon =}`, and may have a `name`. It is closed at every depth.
+Land is the columns that have no water. The bed is the bottom of a column's last wet cell, or of the grid.]],
+    options = {
+      { "grid", "the path's own", "the water; without one there is no land and no bed" },
+      { "avoid", nil, "closed areas" },
+      { "clearance", "0", "metres to keep from land and from those" },
+      { "altitude", "0", "metres to keep above the bed" },
+      { "current", "the path's own", "as for `Path`; one that is as fast as the vehicle is a finding" },
+      { "depart", "the path's own", "when the vehicle leaves" },
+      { "pitch", "no limit", "in degrees, over the ground and through the water" },
+    },
+    example = [[
+grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5}, wet = function(x, y) return y < 280 end }
+lane = { {300, 0}, {340, 0}, {340, 200}, {300, 200}, name = "ferry" }
+print(Path{ {20, 20, 0.5}, {600, 100, 4.5}, {300, 270, 0.5} }:check{ grid = grid, avoid = {lane}, clearance = 25 })]],
+  },
+  {
+    name = "Path.together",
+    usage = "Path.together{path, path, ...}",
+    text = "The Fleet of some paths.",
+    example = FLEET .. "print(fleet)",
+  },
+  {
+    name = "Fleet",
+    usage = "belief:plan{vehicles = {...}}",
+    text = [[A list of Paths, one for each vehicle. `assess`, `rehearse` and the option `path` of a plot take it as one
+route. An option `depart` is for the first to leave; the others keep their delays, and one that has no time of its own
+leaves with the first.]],
+    example = FLEET .. "print(#fleet, fleet[2].minutes)",
+  },
+  {
+    name = "Fleet:check",
+    usage = "fleet:check(options)",
+    text = "As `path:check`, with the vehicle's number before each finding. It does not look for collisions.",
+    example = FLEET .. "print(fleet:check{ current = {-1.2, 0} })",
+  },
+  {
+    name = "Fleet:write",
+    usage = "fleet:write(path, options)",
+    text = [[As `path:write`, with all the routes in one file. CSV gets a first column `vehicle`. For a file each,
+write `fleet[1]`, `fleet[2]` and so on.]],
+    example = FLEET .. 'fleet:write("routes.csv")\nprint(Path.read("routes.csv", { route = "all" }))',
+  },
+  {
+    name = "Fleet:plot",
+    usage = "fleet:plot(options)",
+    text = "As `path:plot`, with a colour for each vehicle.",
+    example = FLEET .. "fleet:plot()",
+  },
+}

@@ -1,0 +1,198 @@
+-- The option `avoid`: closed areas, from GeoJSON or from lists of points.
+local class = require("plume.class")
+local core = require("plume.core")
+local geojson = require("plume.path.geojson")
+local vehicles = require("plume.path.vehicle")
+local waypoints = require("plume.path.waypoints")
+
+local areas = {}
+
+--- A polygon: its outline and then its holes, each as x and y in turn, and ending as it begins.
+---@class Area
+---@field [integer] number[]
+---@field name string as messages call it
+---@field degrees boolean whether x and y are longitude and latitude
+
+--- An edge that is straight on a projected map is cut into pieces of this many units, which stay straight to a
+--- centimetre in degrees, but into no more pieces than that.
+local PIECE, MOST_PIECES = 500, 200
+
+local FORMS = "a GeoJSON file, or a list of polygons, each a list of {x, y} or {lat =, lon =}"
+
+---@param who string
+---@param name string
+---@param fault string
+local function broken(who, name, fault)
+  core.fail(("%s: %s is a broken polygon: %s"):format(who, name, fault))
+end
+
+--- A ring from a list of {x, y}. It is closed here, unless it `must_close` by itself.
+---@param points any
+---@param must_close boolean
+---@param name string
+---@param who string
+---@return number[]
+local function ring_of(points, must_close, name, who)
+  local ring = {}
+  for n, point in ipairs(geojson.as_table(points)) do
+    local x, y = table.unpack(geojson.as_table(point), 1, 2)
+    if not (waypoints.finite(x) and waypoints.finite(y)) then
+      broken(who, name, ("point %d is not two finite numbers"):format(n))
+    end
+    ring[2 * n - 1], ring[2 * n] = x, y
+  end
+  local closed = ring[1] == ring[#ring - 1] and ring[2] == ring[#ring]
+  if #ring < (closed and 8 or 6) then broken(who, name, "a ring needs three corners or more") end
+  if must_close and not closed then broken(who, name, "a ring does not end where it begins") end
+  return closed and ring or table.move(ring, 1, 2, #ring + 1)
+end
+
+--- Whether all of an area could be longitudes and latitudes.
+---@param area Area
+---@return boolean
+local function fits_degrees(area)
+  for _, ring in ipairs(area) do
+    for n = 1, #ring, 2 do
+      if math.abs(ring[n]) > 360 or math.abs(ring[n + 1]) > 90 then return false end
+    end
+  end
+  return true
+end
+
+--- Marks an area as in degrees, and takes each edge the short way round, so that it may cross the date line. A ring
+--- that then does not close, as one round the globe, stays as it is written.
+---@param area Area
+local function set_in_degrees(area)
+  area.degrees = true
+  for r, ring in ipairs(area) do
+    local short, last = table.move(ring, 1, #ring, 1, {}), area[1][1]
+    for n = 1, #ring, 2 do
+      local whole_turn = n > 1 and math.abs(ring[n] - ring[n - 2]) == 360
+      last = whole_turn and last + ring[n] - ring[n - 2] or ring[n] + 360 * math.floor((last - ring[n]) / 360 + 0.5)
+      short[n] = last
+    end
+    if short[1] == short[#short - 1] then area[r] = short end
+  end
+end
+
+--- A ring on a projected map as longitudes and latitudes.
+---@param ring number[]
+---@param crs string
+---@param file string
+---@return number[]
+local function unprojected(ring, crs, file)
+  local fine = { ring[1], ring[2] }
+  for n = 3, #ring, 2 do
+    local dx, dy = ring[n] - ring[n - 2], ring[n + 1] - ring[n - 1]
+    local pieces = math.min(math.sqrt(dx ^ 2 + dy ^ 2) // PIECE + 1, MOST_PIECES)
+    for left = pieces - 1, 0, -1 do
+      table.move({ ring[n] - dx * left / pieces, ring[n + 1] - dy * left / pieces }, 1, 2, #fine + 1, fine)
+    end
+  end
+  return core.to_degrees(file, crs, fine)
+end
+
+---@param properties table
+---@param otherwise string
+---@return string
+local function name_of(properties, otherwise)
+  local name = properties.name or properties.Name or properties.NAME
+  return type(name) == "string" and name ~= "" and ('the closed area "%s"'):format(name) or otherwise
+end
+
+--- Adds the polygons of a file. A grid without positions takes those on a projected map to be in its own metres.
+---@param file string
+---@param positions boolean
+---@param found Area[]
+local function read_file(file, positions, found)
+  local geometries, crs = geojson.read(file)
+  local first, metres = #found + 1, crs ~= nil
+  for _, geometry in ipairs(geometries) do
+    local area = { name = name_of(geometry.properties, ("closed area %d"):format(geometry.feature)) }
+    if geometry.type ~= "Polygon" then
+      core.fail(("%s: feature %d is a %s, which has no inside; buffer it into a polygon")
+        :format(file, geometry.feature, geometry.type))
+    end
+    for n, points in ipairs(geometry.coordinates) do area[n] = ring_of(points, true, area.name, file) end
+    found[#found + 1], metres = area[1] and area, metres or not fits_degrees(area)
+  end
+  if not found[first] then core.fail(file .. ": it holds no polygon") end
+  if metres and positions and not crs then
+    core.fail(file .. ": its positions are not longitudes and latitudes, and it names no crs; save it in EPSG:4326")
+  end
+  for n = first, (positions or not metres) and #found or 0 do
+    for r, ring in ipairs(crs and found[n] or {}) do found[n][r] = unprojected(ring, crs, file) end
+    set_in_degrees(found[n])
+  end
+end
+
+---@param polygon any
+---@param name string
+---@param who string
+---@return Area
+local function read_list(polygon, name, who)
+  if type(polygon) ~= "table" or class.name(polygon) then core.type_error(who, "avoid", FORMS, polygon) end
+  local points, degrees = {}, geojson.as_table(polygon[1]).lat ~= nil
+  for n, point in ipairs(polygon) do
+    point = geojson.as_table(point)
+    points[n] = degrees and { point.lon, point.lat } or { point[1] or point.x, point[2] or point.y }
+  end
+  local area = { name = name_of(polygon, name), degrees = false }
+  area[1] = ring_of(points, false, area.name, who)
+  if degrees and not fits_degrees(area) then broken(who, area.name, "a latitude or a longitude is out of range") end
+  if degrees then set_in_degrees(area) end
+  return area
+end
+
+--- The areas of the option `avoid`, for a grid or a path that has degrees (`positions`) or has none.
+---@param given any
+---@param positions boolean
+---@param who string
+---@return Area[]
+function areas.read(given, positions, who)
+  local found, first = {}, geojson.as_table(geojson.as_table(given)[1])
+  if not given then return found end
+  if type(given) == "string" or type(first[1]) == "number" or first.x or first.lat then given = { given } end
+  if type(given) ~= "table" or class.name(given) then core.type_error(who, "avoid", FORMS, given) end
+  for key in pairs(given) do
+    if math.type(key) ~= "integer" or key < 1 or key > #given then
+      core.fail(("%s: avoid is a list, and cannot have the key %s; a polygon may have a name ="):format(who, key))
+    end
+  end
+  for n, item in ipairs(given) do
+    if type(item) == "string" then
+      read_file(item, positions, found)
+    else
+      found[#found + 1] = read_list(item, "closed area " .. n, who)
+    end
+  end
+  for _, area in ipairs(positions and {} or found) do
+    if area.degrees then
+      core.fail(("%s: %s is in degrees, and the grid has no latitudes and longitudes; give it as a list of {x, y}")
+        :format(who, area.name))
+    end
+  end
+  return found
+end
+
+--- What plume.core makes of some areas and the option `clearance` on a grid; nil if there is nothing to keep from.
+--- Unless the grid is a `stand_in`, areas that all miss it are a likely slip.
+---@param closed Area[]
+---@param grid Grid
+---@param options table
+---@param who string
+---@param stand_in? boolean
+---@return userdata?
+function areas.obstacles(closed, grid, options, who, stand_in)
+  local clearance = vehicles.not_negative(options, "clearance", who) or 0
+  if #closed == 0 and clearance == 0 then return nil end
+  local obstacles, near = core.obstacles(who, grid, closed, clearance), stand_in or #closed == 0
+  for _, rings in ipairs(core.outlines(obstacles)) do near = near or #rings > 0 end
+  if not near then
+    core.warn(who .. ": none of the closed areas comes near the grid; GeoJSON has the longitude first, and {x, y} is "
+      .. "in the grid's metres")
+  end
+  return obstacles
+end
+
+return areas

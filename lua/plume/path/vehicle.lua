@@ -1,0 +1,190 @@
+-- The vehicle that flies a path: its speed, the current that it meets, when it leaves, and its sensor's noise.
+local class = require("plume.class")
+local core = require("plume.core")
+local format = require("plume.format")
+local waypoints = require("plume.path.waypoints")
+
+local vehicles = {}
+
+---@class Vehicle
+---@field speed number through the water
+---@field current? (number|Field)[]
+---@field depart? number
+---@field noise? number
+---@field grid? Grid
+
+vehicles.SPEED = 1.5
+
+local KEYS = { "speed", "current", "depart", "noise", "grid" }
+
+--- How the units of a speed begin that are not metres a second.
+local OTHER_UNITS = { "cm", "centi", "mm", "milli", "km", "kilo", "kn", "kt", "ft", "feet" }
+
+--- The names of a vehicle's options, after some others.
+---@param ... string
+---@return string[]
+function vehicles.options(...)
+  return table.move(KEYS, 1, #KEYS, select("#", ...) + 1, { ... })
+end
+
+--- The vehicle's options in one table, under all of another.
+---@param options table
+---@param changes? table
+---@return table
+function vehicles.merged(options, changes)
+  local merged = {}
+  for _, key in ipairs(KEYS) do merged[key] = options[key] end
+  for key, value in pairs(changes or {}) do merged[key] = value end
+  return merged
+end
+
+--- An option that must be a finite number above 0.
+---@param options table
+---@param name string
+---@param who string
+---@param otherwise? number nil makes the option required
+---@return number
+function vehicles.positive(options, name, who, otherwise)
+  local value = options[name]
+  if value == nil then value = otherwise end
+  if not (waypoints.finite(value) and value > 0) then core.type_error(who, name, "a number above 0", value) end
+  return value
+end
+
+--- An option that, if it is given, must be a finite number and not below 0.
+---@param options table
+---@param name string
+---@param who string
+---@return number?
+function vehicles.not_negative(options, name, who)
+  local value = options[name]
+  if value ~= nil and not (waypoints.finite(value) and value >= 0) then
+    core.type_error(who, name, "0 or a positive number", value)
+  end
+  return value
+end
+
+--- The option `depart` in seconds. Both nil and false mean none.
+---@param options table
+---@param who string
+---@return number?
+function vehicles.depart(options, who)
+  local time = options.depart and core.parse_time(options.depart, who, "depart") or nil
+  if time and not waypoints.finite(time) then core.type_error(who, "depart", "a time", time) end
+  return time
+end
+
+--- A field of a current; with `changing`, one that has several frames.
+---@param current? (number|Field)[]
+---@param changing? boolean
+---@return Field?
+function vehicles.field_of(current, changing)
+  for _, part in ipairs(current or {}) do
+    if type(part) ~= "number" and (part.frames > 1 or not changing) then return part end
+  end
+end
+
+---@param field Field
+---@param who string
+local function check_units(field, who)
+  for _, start in ipairs(OTHER_UNITS) do
+    if field.units:lower():sub(1, #start) == start then
+      core.fail(('%s: the current must be in m/s, not "%s"; scale it, or read it with Field.currents')
+        :format(who, field.units))
+    end
+  end
+end
+
+--- A checked copy of the option `current`.
+---@param given any
+---@param who string
+---@return (number|Field)[]?
+function vehicles.current(given, who)
+  if not given then return nil end
+  if type(given) ~= "table" or class.name(given) or #given ~= 2 then
+    core.type_error(who, "current", "{u, v}: two numbers or fields, in m/s along x and y", given)
+  end
+  local series = {}
+  for n, part in ipairs(given) do
+    if class.name(part) == "Field" then
+      check_units(part, who)
+      series[#series + 1] = part.frames > 1 and (part.times or core.fail(
+        who .. ": the current's frames have no times; give them with :label{times =}, or take one with :slice")) or nil
+    elseif not waypoints.finite(part) then
+      core.type_error(who, ("current[%d]"):format(n), "a finite number or a Field", part)
+    end
+  end
+  if series[2] and table.concat(series[1], " ") ~= table.concat(series[2], " ") then
+    core.fail(who .. ": the two fields of the current have different times; read them together with Field.currents")
+  end
+  return { given[1], given[2] }
+end
+
+--- Raises an error unless the frames of a field have times, in order, and a vehicle leaves within them.
+---@param field Field
+---@param depart? number
+---@param who string
+---@param what string
+---@param otherwise string another way out
+function vehicles.check_start(field, depart, who, what, otherwise)
+  local times = field.times or core.fail(("%s: the %s's frames have no times to depart at; %s")
+    :format(who, what, otherwise))
+  for n = 2, #times do
+    if times[n] <= times[n - 1] then core.fail(("%s: the %s's times do not increase"):format(who, what)) end
+  end
+  if depart and (depart < times[1] or depart > times[#times]) then
+    core.fail(("%s: depart, %s, is outside the %s's times, %s to %s; choose one of those, or %s"):format(who,
+      core.format_time(depart), what, core.format_time(times[1]), core.format_time(times[#times]), otherwise))
+  end
+end
+
+--- What to say of a route that ends after the last frame of a field, if it does.
+---@param field Field
+---@param arrival number
+---@param what string
+---@return string?
+function vehicles.overrun(field, arrival, what)
+  local minutes = (arrival - field.times[field.frames]) / 60
+  return minutes > 1e-6 and ("the route ends %s minutes after the %s's last frame, which is taken to hold until then")
+    :format(format.number(minutes, 3), what) or nil
+end
+
+--- The vehicle that some options describe. A current in fields brings its grid.
+---@param options table
+---@param who string
+---@return Vehicle
+function vehicles.read(options, who)
+  local current, depart = vehicles.current(options.current, who), vehicles.depart(options, who)
+  local field, series = vehicles.field_of(current), vehicles.field_of(current, true)
+  if options.grid ~= nil then class.check(options.grid, "Grid", who, "grid") end
+  if series then vehicles.check_start(series, depart, who, "current", "give it one frame") end
+  return { speed = vehicles.positive(options, "speed", who, vehicles.SPEED), current = current, depart = depart,
+    noise = vehicles.not_negative(options, "noise", who), grid = options.grid or field and field.grid }
+end
+
+--- What had to be assumed of a changing current to time a route of so many seconds.
+---@param vehicle Vehicle
+---@param seconds number
+---@return string[]
+function vehicles.assumptions(vehicle, seconds)
+  local series, found = vehicles.field_of(vehicle.current, true), {}
+  if not series then return found end
+  found[1] = not vehicle.depart and ("the current changes in time, and the vehicle is taken to leave at its first "
+    .. "frame, %s; say when with depart ="):format(core.format_time(series.times[1])) or nil
+  found[#found + 1] = vehicles.overrun(series, (vehicle.depart or series.times[1]) + seconds, "current")
+  return found
+end
+
+--- Warns of those, and of a leg on which the current has no value.
+---@param vehicle Vehicle
+---@param seconds number
+---@param gap? integer
+---@param who string
+function vehicles.warn(vehicle, seconds, gap, who)
+  for _, text in ipairs(vehicles.assumptions(vehicle, seconds)) do core.warn(("%s: %s"):format(who, text)) end
+  if gap then
+    core.warn(("%s: the current has no value on part of leg %d, and is taken as 0 there"):format(who, gap))
+  end
+end
+
+return vehicles

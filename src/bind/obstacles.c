@@ -1,0 +1,131 @@
+#include "bind/obstacles.h"
+
+#include <math.h>
+
+#include "bind/grid.h"
+#include "bind/options.h"
+#include "core/geo/crs.h"
+#include "mission/obstacles.h"
+
+/* GEOS does not say what it holds; this is about what a coast at a mission's size takes. */
+enum { TYPICAL_BYTES = 1 << 18 };
+
+static void release(void *obstacles)
+{
+    obstacles_free(obstacles);
+}
+
+static size_t bytes(const void *obstacles)
+{
+    (void)obstacles;
+    return TYPICAL_BYTES;
+}
+
+const BindType obstacles_type = {.name = "Obstacles", .release = release, .bytes = bytes};
+
+/* Reads the area on top of the stack. Its scratch space goes into the list at `keeper`. */
+static Area read_area(lua_State *L, const char *who, int keeper)
+{
+    Options table = {L, lua_gettop(L), who};
+    Area area = {.name = option_string(&table, "name", ""),
+                 .degrees = option_boolean(&table, "degrees", false),
+                 .rings = lua_rawlen(L, table.index)};
+    area.ring = bind_scratch(L, area.rings, sizeof *area.ring);
+    luaL_ref(L, keeper);
+    for (size_t n = 0; n < area.rings; n++) {
+        lua_rawgeti(L, table.index, (lua_Integer)n + 1);
+        area.ring[n].point = (double(*)[2])bind_list(L, -1, who, "a ring", &area.ring[n].count);
+        area.ring[n].count /= 2;
+        luaL_ref(L, keeper);
+        lua_pop(L, 1);
+    }
+    return area;
+}
+
+static int new_obstacles(lua_State *L)
+{
+    const char *who = luaL_checkstring(L, 1);
+    const Grid *grid = bind_check(L, 2, &grid_type, who, "grid");
+    double clearance = luaL_checknumber(L, 4);
+    size_t count = lua_rawlen(L, 3);
+    Area *areas = bind_scratch(L, count, sizeof *areas);
+    lua_newtable(L);
+    for (size_t n = 0; n < count; n++) {
+        lua_rawgeti(L, 3, (lua_Integer)n + 1);
+        areas[n] = read_area(L, who, lua_gettop(L) - 1);
+        lua_pop(L, 1);
+    }
+    void **slot = bind_new(L, &obstacles_type);
+    *slot = obstacles_new(bind_context(L), grid, areas, count, clearance);
+    return bind_made(L, who);
+}
+
+static void append(lua_State *L)
+{
+    lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+}
+
+/* Adds to the last ring of the list on top of the stack. */
+static void add_point(void *listener, bool first, double x, double y)
+{
+    lua_State *L = listener;
+    if (first) {
+        lua_newtable(L);
+        append(L);
+    }
+    lua_rawgeti(L, -1, (lua_Integer)lua_rawlen(L, -1));
+    lua_pushnumber(L, x);
+    append(L);
+    lua_pushnumber(L, y);
+    append(L);
+    lua_pop(L, 1);
+}
+
+static int outlines(lua_State *L)
+{
+    const Obstacles *obstacles = bind_self(L, &obstacles_type);
+    lua_newtable(L);
+    for (size_t n = 1; n < obstacles_count(obstacles); n++) {
+        lua_newtable(L);
+        obstacles_outline(obstacles, n, add_point, L);
+        append(L);
+    }
+    return 1;
+}
+
+static int box_is_clear(lua_State *L)
+{
+    const double low[] = {luaL_checknumber(L, 2), luaL_checknumber(L, 3)};
+    const double high[] = {luaL_checknumber(L, 4), luaL_checknumber(L, 5)};
+    lua_pushboolean(L, obstacles_clear_box(bind_self(L, &obstacles_type), low, high));
+    return 1;
+}
+
+static int to_degrees(lua_State *L)
+{
+    const char *who = luaL_checkstring(L, 1), *definition = bind_string(L, 2, who, "the crs");
+    size_t count;
+    double *ring = bind_list(L, 3, who, "a ring", &count);
+    Crs *crs = crs_new(bind_context(L), definition);
+    bind_try(L, who, crs ? OK : BAD_FILE);
+    bool placed = true;
+    for (size_t n = 0; n + 1 < count && placed; n += 2)
+        placed =
+            crs_to_degrees(crs, ring[n] * crs_unit(crs), ring[n + 1] * crs_unit(crs), &ring[n + 1], &ring[n]);
+    crs_release(crs);
+    if (!placed)
+        bind_error(L, "%s: a position lies beyond the reach of %s", who, definition);
+    bind_push_numbers(L, ring, count);
+    return 1;
+}
+
+void bind_obstacle_functions(lua_State *L)
+{
+    static const luaL_Reg functions[] = {{"box_is_clear", box_is_clear},
+                                         {"obstacles", new_obstacles},
+                                         {"outlines", outlines},
+                                         {"to_degrees", to_degrees},
+                                         {NULL, NULL}};
+    luaL_setfuncs(L, functions, 0);
+    bind_define(L, &obstacles_type);
+}

@@ -1,0 +1,228 @@
+#include "mission/check.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "core/position.h"
+#include "core/text.h"
+
+/* Metres, and a share of the pitch, that a route may lose on its way through a file in degrees. */
+#define SLACK 1e-3
+#define PITCH_SLACK 1e-6
+
+enum { LEGS_NAMED = 6 };
+
+/* Obstacle n has the fault OBSTACLE + n. */
+enum { OUTSIDE, LAND, BED, LOW, STEEP, NO_CURRENT, SWEPT, FAST_CURRENT, OBSTACLE };
+
+/* All the legs that have one fault. */
+typedef struct {
+    size_t fault, count;
+    size_t leg[LEGS_NAMED]; /* the first of them */
+    size_t latest, worst;
+    double margin; /* of the worst: a distance, or minus a pitch or a current */
+    double at[2];  /* where that is; NaN if at no one place */
+    bool bottom;   /* the grid ends above the bed there */
+} Breach;
+
+typedef struct {
+    const Limits *limits;
+    Breach *breach; /* by fault */
+    size_t leg;     /* the present one, counted from 1 */
+} Survey;
+
+/* Notes a fault of the present leg, and gives whether it is the worst of its kind so far. */
+static bool note(Survey *survey, size_t fault, double margin, const double *at)
+{
+    Breach *breach = &survey->breach[fault];
+    bool worst = breach->count == 0 || margin < breach->margin;
+    if (breach->latest != survey->leg && breach->count < LEGS_NAMED)
+        breach->leg[breach->count] = survey->leg;
+    breach->count += breach->latest != survey->leg;
+    breach->latest = survey->leg;
+    breach->fault = fault;
+    if (worst) {
+        breach->worst = survey->leg;
+        breach->margin = margin;
+        for (int axis = X; axis <= Y; axis++)
+            breach->at[axis] = at ? at[axis] : NAN;
+    }
+    return worst;
+}
+
+/* Gives whether the leg stays in the grid's water. */
+static bool survey_water(Survey *survey, const double from[AXES], const double to[AXES], double slack)
+{
+    const Grid *grid = survey->limits->grid;
+    Walk walk;
+    bool inside = walk_begin(&walk, grid, from, to), wet = inside;
+    if (!inside)
+        note(survey, OUTSIDE, 0, NULL);
+    while (inside && walk_step(&walk)) {
+        double at[AXES], bed = water_depth(grid, walk.cell);
+        leg_point(from, to, grid->wet[walk.cell] && to[Z] > from[Z] ? walk.leave : walk.enter, at);
+        wet = wet && grid->wet[walk.cell];
+        if (!grid->wet[walk.cell])
+            note(survey, isnan(bed) ? LAND : BED, 0, at);
+        else if (bed - at[Z] < survey->limits->altitude - slack && note(survey, LOW, bed - at[Z], at))
+            survey->breach[LOW].bottom = bed == grid->edges[Z][grid->n[Z]];
+    }
+    return wet;
+}
+
+static Status survey_obstacles(Context *ctx, Survey *survey, const double *from, const double *to,
+                               double slack)
+{
+    Obstacles *obstacles = survey->limits->obstacles;
+    if (!isfinite(from[X] + from[Y] + to[X] + to[Y]) || obstacles_clear(obstacles, from, to))
+        return OK;
+    bool ashore = survey->breach[LAND].latest == survey->leg;
+    for (size_t n = ashore ? 1 : 0; n < obstacles_count(obstacles); n++) {
+        double distance, at[2];
+        TRY(obstacles_distance(ctx, obstacles, n, from, to, &distance, at));
+        if (distance == 0 || distance < obstacles_clearance(obstacles) * (1 - 1e-12) - slack)
+            note(survey, OBSTACLE + n, distance, at);
+    }
+    return check_interrupt(ctx);
+}
+
+static void survey_passage(Survey *survey, Clock *clock, const double *from, const double *to, bool wet)
+{
+    double before = clock->seconds, length = leg_length(from, to), speed = clock->vehicle->speed;
+    clock->current = clock->sine = 0;
+    clock->gap = false;
+    if (!isfinite(length))
+        return;
+    bool swept = isnan(clock_fly(clock, from, to, INFINITY));
+    if (clock->current >= speed)
+        note(survey, swept ? SWEPT : FAST_CURRENT, -clock->current, NULL);
+    if (clock->gap && wet)
+        note(survey, NO_CURRENT, 0, NULL);
+    if (swept)
+        clock->seconds = fmax(clock->seconds, before + length / speed);
+    double sine = length > 0 ? fmax(clock->sine, fabs(to[Z] - from[Z]) / length) : 0;
+    double pitch = asin(fmin(sine, 1)) * 180 / M_PI;
+    if (pitch > survey->limits->pitch * (1 + PITCH_SLACK))
+        note(survey, STEEP, -pitch, NULL);
+}
+
+static void append_place(char *text, size_t size, const Grid *grid, const double at[2])
+{
+    double lat, lon;
+    if (isnan(at[X]))
+        return;
+    text_append(text, size, " at x = %.7g, y = %.7g", at[X], at[Y]);
+    if (position_to_degrees(grid, at[X], at[Y], &lat, &lon))
+        text_append(text, size, " (lat %.5f, lon %.5f)", lat, lon);
+}
+
+/* Appends what follows "leg 3" or "the start". */
+static void append_fault(char *text, size_t size, const Limits *limits, const Breach *breach, double speed)
+{
+    size_t fault = breach->fault;
+    const char *name = fault >= OBSTACLE ? obstacles_name(limits->obstacles, fault - OBSTACLE) : NULL;
+    bool within = fault > OBSTACLE && breach->margin == 0;
+    if (within)
+        text_append(text, size, "is inside %s", name);
+    else if (name)
+        text_append(text, size, "is %.4g m from %s", breach->margin, name);
+    else if (fault == LOW)
+        text_append(text, size, "is %.4g m above %s", breach->margin,
+                    breach->bottom ? "the bottom of the grid, which stands for the bed," : "the bed");
+    else if (fault == STEEP)
+        text_append(text, size, "needs a pitch of %.3g degrees, and the limit is %g", -breach->margin,
+                    limits->pitch);
+    else if (fault == SWEPT || fault == FAST_CURRENT)
+        text_append(text, size, "meets a current of %.3g m/s, and at %g m/s the vehicle cannot %s",
+                    -breach->margin, speed, fault == SWEPT ? "fly it" : "stop or turn back there");
+    else if (fault == NO_CURRENT)
+        text_append(text, size, "goes where the current has no value");
+    else if (fault == OUTSIDE)
+        text_append(text, size, "goes outside the grid");
+    else
+        text_append(text, size, "goes %s", fault == LAND ? "over land" : "through the bed");
+    append_place(text, size, limits->grid, breach->at);
+    if (name && !within)
+        text_append(text, size, ", and the clearance is %g m", obstacles_clearance(limits->obstacles));
+    if (fault == LOW)
+        text_append(text, size, ", and the altitude must be %g m", limits->altitude);
+}
+
+static void append_other_legs(char *text, size_t size, const Breach *breach)
+{
+    size_t named = 0;
+    for (size_t n = 0; n < breach->count && n < LEGS_NAMED; n++) {
+        const char *opening =
+            breach->count > 2 ? "; the same fault is on legs " : "; the same fault is on leg ";
+        if (breach->leg[n] != breach->worst)
+            text_append(text, size, "%s%zu", named++ ? ", " : opening, breach->leg[n]);
+    }
+    if (named + 1 < breach->count)
+        text_append(text, size, " and %zu more", breach->count - named - 1);
+}
+
+/* By the first leg that has the fault, and the faults that no leg has last. */
+static int compare_breaches(const void *first, const void *second)
+{
+    const Breach *a = first, *b = second;
+    size_t a_leg = a->count ? a->leg[0] : SIZE_MAX, b_leg = b->count ? b->leg[0] : SIZE_MAX;
+    return a_leg != b_leg ? (a_leg > b_leg) - (a_leg < b_leg) : (a->fault > b->fault) - (a->fault < b->fault);
+}
+
+size_t most_findings(const Limits *limits)
+{
+    return OBSTACLE + obstacles_count(limits->obstacles);
+}
+
+Status check_route(Context *ctx, const Route *route, const Limits *limits, Findings *findings)
+{
+    size_t faults = most_findings(limits);
+    Survey survey = {limits, NEW(ctx, Breach, faults), 0};
+    if (!survey.breach)
+        return NO_MEMORY;
+    Status status = OK;
+    Clock clock = {.vehicle = &route->vehicle};
+    for (survey.leg = 1; survey.leg < route->path.count && status == OK; survey.leg++) {
+        const double *from = route->path.point[survey.leg - 1], *to = route->path.point[survey.leg];
+        survey_passage(&survey, &clock, from, to, survey_water(&survey, from, to, SLACK));
+        status = survey_obstacles(ctx, &survey, from, to, SLACK);
+    }
+    findings->count = 0;
+    findings->duration = clock.seconds;
+    qsort(survey.breach, faults, sizeof *survey.breach, compare_breaches);
+    for (const Breach *breach = survey.breach; breach < survey.breach + faults && breach->count; breach++) {
+        char *text = findings->text[findings->count++];
+        snprintf(text, sizeof *findings->text, "leg %zu ", breach->worst);
+        append_fault(text, sizeof *findings->text, limits, breach, route->vehicle.speed);
+        append_other_legs(text, sizeof *findings->text, breach);
+    }
+    free(survey.breach);
+    return status;
+}
+
+Status check_point(Context *ctx, const Limits *limits, const double point[AXES], const char *what)
+{
+    int index[AXES];
+    if (!grid_locate(limits->grid, point, index))
+        return fail(ctx, BAD_INPUT, "the %s is outside the grid", what);
+    char text[sizeof ctx->message];
+    snprintf(text, sizeof text, "the %s, {%g, %g, %g}, ", what, point[X], point[Y], point[Z]);
+    size_t faults = most_findings(limits);
+    Survey survey = {limits, NEW(ctx, Breach, faults), 1};
+    if (!survey.breach)
+        return NO_MEMORY;
+    Status status = survey_water(&survey, point, point, ALTITUDE_ROUNDING)
+                        ? survey_obstacles(ctx, &survey, point, point, 0)
+                        : fail(ctx, BAD_INPUT, "%sis on land or under the bed", text);
+    for (size_t fault = faults; status == OK && fault-- > 0;) {
+        Breach *breach = &survey.breach[fault];
+        if (breach->count == 0)
+            continue;
+        breach->at[X] = NAN;
+        append_fault(text, sizeof text, limits, breach, NAN);
+        status = fail(ctx, BAD_INPUT, "%s; move it, or ease the limit", text);
+    }
+    free(survey.breach);
+    return status;
+}
