@@ -7,6 +7,7 @@
 #include "bind/field_operations.h"
 #include "bind/grid.h"
 #include "core/geo/regrid.h"
+#include "io/currents/read.h"
 #include "io/forecast/contents.h"
 #include "io/forecast/read.h"
 #include "io/stored/field.h"
@@ -38,7 +39,8 @@ static void read_dimensions(const Options *options, Request *request)
 {
     lua_State *L = options->L;
     if (option_push(options, "axes")) {
-        Options axes = options_open(L, -1, "Field.read: axes", role_names);
+        int table = lua_gettop(L);
+        Options axes = options_open(L, table, lua_pushfstring(L, "%s: axes", options->who), role_names);
         for (int role = 0; role < FORECAST_AXES; role++)
             request->axes[role] = option_string(&axes, role_names[role], NULL);
     }
@@ -110,6 +112,24 @@ static void read_gaps(const Options *options, Request *request)
     request->valid = (Numbers){valid, 2};
 }
 
+#define READING_OPTIONS                                                                                      \
+    "x", "y", "z", "lat", "lon", "time", "depths", "grid", "crs", "grid_file", "axes", "select", "spacing",  \
+        "levels", "positive", "vtransform", "thickness", "epoch", "mask", "missing", "valid"
+
+static Request read_request(const Options *options, const char *variable)
+{
+    luaL_checkstack(options->L, 2 * LUA_MINSTACK, NULL);
+    Request request = {.variable = variable,
+                       .grid_file = option_string(options, "grid_file", NULL),
+                       .epoch = option_string(options, "epoch", NULL),
+                       .crop = option_ranges(options)};
+    read_dimensions(options, &request);
+    read_geometry(options, &request);
+    read_target(options, &request);
+    read_gaps(options, &request);
+    return request;
+}
+
 static int read_field(lua_State *L)
 {
     if (lua_istable(L, 2) && lua_isnone(L, 3)) {
@@ -117,24 +137,45 @@ static int read_field(lua_State *L)
         lua_insert(L, 2);
     }
     lua_settop(L, 3);
-    luaL_checkstack(L, 2 * LUA_MINSTACK, NULL);
-    Options options = options_open(L, 3, "Field.read",
-                                   NAMES("x", "y", "z", "lat", "lon", "time", "depths", "grid", "crs",
-                                         "grid_file", "axes", "select", "spacing", "levels", "positive",
-                                         "vtransform", "thickness", "epoch", "mask", "missing", "valid"));
+    Options options = options_open(L, 3, "Field.read", NAMES(READING_OPTIONS));
     size_t files;
     const char **paths = bind_paths(L, 1, options.who, &files);
-    Request request = {.variable = lua_isnil(L, 2) ? "" : bind_string(L, 2, options.who, "the variable"),
-                       .grid_file = option_string(&options, "grid_file", NULL),
-                       .epoch = option_string(&options, "epoch", NULL),
-                       .crop = option_ranges(&options)};
-    read_dimensions(&options, &request);
-    read_geometry(&options, &request);
-    read_target(&options, &request);
-    read_gaps(&options, &request);
+    Request request =
+        read_request(&options, lua_isnil(L, 2) ? "" : bind_string(L, 2, options.who, "the variable"));
     void **slot = bind_new(L, &field_type);
     *slot = forecast_read(bind_context(L), paths, files, &request);
     return bind_made(L, NULL);
+}
+
+static int read_currents(lua_State *L)
+{
+    lua_settop(L, 2);
+    Options options =
+        options_open(L, 2, "Field.currents", NAMES(READING_OPTIONS, "u", "v", "along", "units"));
+    size_t files;
+    const char **paths = bind_paths(L, 1, options.who, &files);
+    Request request = read_request(&options, "");
+    CurrentRequest asked = {.names = {option_string(&options, "u", NULL), option_string(&options, "v", NULL)},
+                            .units = option_string(&options, "units", NULL)};
+    if (!asked.names[X] != !asked.names[Y])
+        bind_error(L, "%s: give both u and v, or neither", options.who);
+    if (option_given(&options, "along"))
+        asked.directions =
+            option_choice(&options, "along", NAMES("east", "axes"), 0) ? ALONG_AXES : EAST_AND_NORTH;
+    lua_createtable(L, 2, 0);
+    void **slots[2];
+    for (int role = X; role <= Y; role++) {
+        slots[role] = bind_new(L, &field_type);
+        lua_rawseti(L, -2, role + 1);
+    }
+    Field *current[2];
+    bind_try(L, NULL, currents_read(bind_context(L), paths, files, &request, &asked, current));
+    for (int role = X; role <= Y; role++) {
+        *slots[role] = current[role];
+        lua_rawgeti(L, -1, role + 1);
+        lua_pop(L, bind_made(L, NULL));
+    }
+    return 1;
 }
 
 static int write_field(lua_State *L)
@@ -241,7 +282,8 @@ static int info(lua_State *L)
     return 1;
 }
 
-static const luaL_Reg functions[] = {{"info", info}, {"read", read_field}, {NULL, NULL}};
+static const luaL_Reg functions[] = {
+    {"currents", read_currents}, {"info", info}, {"read", read_field}, {NULL, NULL}};
 static const luaL_Reg methods[] = {{"regrid", regrid}, {"write", write_field}, {NULL, NULL}};
 
 const BindType field_file_extension = {.name = "Field", .functions = functions, .methods = methods};

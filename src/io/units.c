@@ -164,6 +164,8 @@ double units_in_seconds(const char *units)
 
 double units_in_metres_per_second(const char *units)
 {
+    if (strpbrk(units, "23") || strstr(units, "²") || strstr(units, "³")) /* a transport or an acceleration */
+        return NAN;
     const Unit *speed = units_find(units, MEASURE_SPEED), *length = units_find(units, MEASURE_LENGTH),
                *time = units_find(units, MEASURE_TIME);
     return speed ? speed->scale : length && time ? length->scale / time->scale : NAN;

@@ -40,6 +40,26 @@ Field(grid, function(x, y, z) return 25 + x / 200 + z end, { name = "salinity" }
 print(Field.read("salinity.nc", "salinity", { x = {0, 320}, depths = {1, 2} }))]],
   },
   {
+    name = "Field.currents",
+    usage = "Field.currents(path, options)",
+    text = [[Reads a forecast's current as `{u, v}`, two fields in m/s along the grid's x and y, which is what a
+route's `current` takes. Components on the faces of cells or of a mesh are brought to the centres, and eastward and
+northward ones are turned. It takes every option of `Field.read`, and with the same ones it has the cells of the
+salinity; `grid = field.grid` gives those of any field.]],
+    options = {
+      { "u", "found", "the name of the first component" },
+      { "v", "found", "the name of the second" },
+      { "along", "found", '`"east"` if they point east and north, `"axes"` if they follow the model\'s grid' },
+      { "units", "the file's", 'their units, such as `"cm/s"` or `"knots"`' },
+    },
+    example = [[
+grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
+Field(grid, function(x, y, z) return 40 - 4 * z end, { name = "u", units = "cm/s" }):write("u.nc")
+Field(grid, function(x) return x / 64 end, { name = "v", units = "cm/s" }):write("v.nc")
+current = Field.currents({ "u.nc", "v.nc" }, { depths = {1, 2} })
+print(current[1], current[2])]],
+  },
+  {
     name = "Field:regrid",
     usage = "field:regrid(grid)",
     text = [[The field at the centres of another grid's cells, linear between its own. Degrees place the grid where

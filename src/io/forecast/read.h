@@ -1,8 +1,8 @@
 /* Reads a field from netCDF files. docs/files.md says what is read and how.
  *
  * variables and layout find the axes from the header; horizontal, vertical and timeline choose the cells and
- * frames and give them metres and seconds; source reads values, and mask finds the land among them. For a
- * mesh, io/mesh/part.h takes the place of all but timeline. */
+ * frames and give them metres and seconds; sampler reads values, and mask finds the land among them; part
+ * does so for each file. For a mesh, io/mesh/part.h takes the place of all but timeline. */
 #ifndef PLUME_IO_FORECAST_READ_H
 #define PLUME_IO_FORECAST_READ_H
 

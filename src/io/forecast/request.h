@@ -23,11 +23,10 @@ typedef struct {
     const char *grid_file; /* the path of one with the positions, the bed or the mask; or NULL */
     Crop crop;
     Numbers depths; /* the layer centres to interpolate to */
-    Grid *grid; /* the cells to interpolate to, in place of those depths and of all ranges but time's; or NULL
-                 */
-    bool
-        own_columns; /* a gridded file's columns around that grid are kept, at its depths, for field_regrid */
-    Crs *crs;        /* of the file's x and y, or of the cells that a mesh in degrees is laid on; or NULL */
+    Grid *grid; /* the cells to interpolate to, in place of those depths and the ranges in space; or NULL */
+    bool own_columns;              /* a gridded file's columns around that grid are kept, at its depths */
+    const struct Centres *centres; /* the columns to average a velocity to, in place of its own; or NULL */
+    Crs *crs; /* of the file's x and y, or of the cells that a mesh in degrees is laid on; or NULL */
 
     const char *axes[FORECAST_AXES];   /* names of dimensions, or NULL */
     Selection select[NETCDF_MAX_RANK]; /* ends at the first without a dimension */

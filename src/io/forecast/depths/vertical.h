@@ -1,6 +1,6 @@
 /* The layers to read, the layers of the result, and the way from the ones to the others. */
-#ifndef PLUME_IO_FORECAST_VERTICAL_H
-#define PLUME_IO_FORECAST_VERTICAL_H
+#ifndef PLUME_IO_FORECAST_DEPTHS_VERTICAL_H
+#define PLUME_IO_FORECAST_DEPTHS_VERTICAL_H
 
 #include "io/forecast/depths/terrain.h"
 

@@ -1,4 +1,4 @@
-#include "io/forecast/vertical.h"
+#include "io/forecast/depths/vertical.h"
 
 #include <math.h>
 
