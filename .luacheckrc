@@ -6,5 +6,6 @@ stds.plume = {
 }
 files["scripts"] = { std = "+plume" }
 files["tests"] = { std = "+plume+busted" }
+files["tests/cases"] = { max_line_length = false }
 files["lua/plume/program.lua"] = { globals = { "arg" } }
 exclude_files = { "build*" }
