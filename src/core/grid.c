@@ -53,10 +53,10 @@ Grid *grid_copy(Context *ctx, const Grid *grid, const Grid *placed)
     for (int axis = 0; axis < AXES; axis++)
         memcpy(copy->edges[axis], grid->edges[axis], ((size_t)grid->n[axis] + 1) * sizeof(double));
     if (grid->wet)
-        memcpy(copy->wet, grid->wet, grid->cells);
+        memcpy(copy->wet, grid->wet, copy->cells);
     if (placed->lat) {
-        memcpy(copy->lat, placed->lat, grid->cells / grid->n[Z] * sizeof(double));
-        memcpy(copy->lon, placed->lon, grid->cells / grid->n[Z] * sizeof(double));
+        memcpy(copy->lat, placed->lat, copy->cells / copy->n[Z] * sizeof(double));
+        memcpy(copy->lon, placed->lon, copy->cells / copy->n[Z] * sizeof(double));
     }
     copy->crs = crs_retain(placed->crs);
     copy->follows_crs = placed->follows_crs;

@@ -131,6 +131,8 @@ describe("a mesh's positions", function()
       is_placed(Field.read(path, "salinity", { grid = utm }))
       local whole = is_placed(Field.read(path, "salinity", { spacing = 20, depths = { 2 } }))
       assert.equal(changes.x and 600000 or 0, whole.edges.x[1])
+      local layered = Field.read(path, "salinity", { spacing = 20, depths = { 2, 4, 6 } })
+      close(layered:values(), Field.read(path, "salinity", { grid = layered.grid }):values(), 1e-5)
       local part = is_placed(Field.read(path, "salinity",
         { spacing = 20, depths = { 2 }, lat = { south, south + 0.0007 }, lon = { west, west + 0.002 } }))
       assert.same({ 5, 4, 1 }, part.cells)
