@@ -142,9 +142,11 @@ local function add_overlays(chart, slices, options, more)
   end
   local first, routes = slices[1], overlay.routes(options, more.route)
   if more.layer then on_each(function(slice) return more.layer(slice, chart.scale) end) end
+  local inks = {}
+  for _, ink in ipairs(ROUTE_INKS) do inks[#inks + 1] = not limits.uses(options, ink) and ink or nil end
   for n, item in ipairs(routes) do
     local points = overlay.placed(item.route, first.grid, options)
-    local style = { ink = ROUTE_INKS[(n - 1) % #ROUTE_INKS + 1], width = 1, halo = true }
+    local style = { ink = inks[(n - 1) % #inks + 1], width = 1, halo = true }
     on_each(function(slice) return overlay.route(points, slice, style, #slices == 1) end)
     local entry = points.joined and { line = style } or { mark = overlay.station(style) }
     entry.label = item.label

@@ -111,6 +111,14 @@ local function arrow_layer(flow, scale)
   end
 end
 
+--- Whether the closed areas or the current take an ink, which a route then should not.
+---@param options PlotOptions
+---@param ink integer
+---@return boolean?
+function limits.uses(options, ink)
+  return options.given.avoid and ink == CLOSED.ink or options.given.current and ink == ARROW.ink
+end
+
 --- Adds what the options `avoid` and `current` give to the panels that are layers. A changing current is that at
 --- each frame's time, or for a field without times its first frame.
 ---@param chart Chart
