@@ -37,6 +37,9 @@ pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET openblas lapacke nlopt netc
 find_path(CHOLMOD_INCLUDE cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 find_library(CSV_LIBRARY csv REQUIRED)
+pkg_check_modules(TIFF REQUIRED IMPORTED_TARGET libtiff-4>=4.5)
+find_path(GEOTIFF_INCLUDE geotiffio.h PATH_SUFFIXES geotiff libgeotiff REQUIRED)
+find_library(GEOTIFF_LIBRARY geotiff REQUIRED)
 
 # The C files of the named layers under src/.
 function(layer_sources result)
@@ -49,9 +52,9 @@ endfunction()
 layer_sources(sources core sparse spde infer mission io draw)
 add_library(plume_library STATIC ${sources})
 target_include_directories(plume_library PUBLIC src)
-target_include_directories(plume_library SYSTEM PRIVATE ${CHOLMOD_INCLUDE})
+target_include_directories(plume_library SYSTEM PRIVATE ${CHOLMOD_INCLUDE} ${GEOTIFF_INCLUDE})
 target_link_libraries(plume_library PUBLIC ${CHOLMOD_LIBRARY} ${CSV_LIBRARY} PkgConfig::LIBRARIES
-                                           OpenMP::OpenMP_C Threads::Threads m)
+                                           ${GEOTIFF_LIBRARY} PkgConfig::TIFF OpenMP::OpenMP_C Threads::Threads m)
 
 layer_sources(sources bind)
 add_library(plume_bind OBJECT ${sources})

@@ -2,6 +2,7 @@
 
 #include <limits.h>
 #include <math.h>
+#include <string.h>
 
 #include "bind/field.h"
 #include "bind/field_operations.h"
@@ -10,7 +11,7 @@
 #include "io/currents/read.h"
 #include "io/forecast/contents.h"
 #include "io/forecast/read.h"
-#include "io/stored/field.h"
+#include "io/stored/geotiff.h"
 
 static const char *const role_names[] = {"x", "y", "z", "time", NULL};
 
@@ -185,7 +186,9 @@ static int write_field(lua_State *L)
     const char *path = bind_string(L, 2, options.who, "the path");
     Storage storage = {option_boolean(&options, "compact", false), option_positive(&options, "precision", 0),
                        option_string(&options, "title", NULL)};
-    bind_try(L, NULL, field_write(bind_context(L), path, field, storage));
+    const char *extension = strrchr(path, '.');
+    bool raster = extension && (strcasecmp(extension, ".tif") == 0 || strcasecmp(extension, ".tiff") == 0);
+    bind_try(L, NULL, (raster ? geotiff_write : field_write)(bind_context(L), path, field, storage));
     return 0;
 }
 

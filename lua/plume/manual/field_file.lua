@@ -88,12 +88,13 @@ print(Field.info("salinity.nc"))]],
     name = "Field:write",
     usage = "field:write(path, options)",
     text = [[Writes CF netCDF that `Field.read` reads back equal, with its land, positions, times, name and units.
-A path that ends in `.csv` gets a table instead, with a row for each wet cell of each frame. If the write fails,
-an old file stays as it was.]],
+A path that ends in `.csv` gets a table instead, with a row for each wet cell of each frame. One that ends in
+`.tif` gets a GeoTIFF for a GIS, with a band for each layer of each frame. If the write fails, an old file stays as
+it was.]],
     options = {
       { "compact", "false", "store single precision, compressed" },
-      { "precision", nil, "round the values to multiples of this, and store them as compressed integers" },
-      { "title", nil, "what the file is, for its `title` attribute" },
+      { "precision", nil, "round the values to multiples of this, and store them as compressed integers; netCDF only" },
+      { "title", nil, "what the file is, for its `title` attribute or its image description" },
     },
     example = [[
 grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }

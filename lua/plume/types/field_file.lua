@@ -33,12 +33,12 @@ local function write_csv(field, path)
   require("plume.csv").write(path, header, next_row)
 end
 
-local write_netcdf = core.metatables.Field.methods.write
+local write_binary = core.metatables.Field.methods.write
 
 class.extend("Field", {
   methods = {
     write = function(field, path, options)
-      if type(path) ~= "string" or not path:lower():find("%.csv$") then return write_netcdf(field, path, options) end
+      if type(path) ~= "string" or not path:lower():find("%.csv$") then return write_binary(field, path, options) end
       if next(core.options("Field:write", options, { "compact", "precision", "title" })) then
         core.fail("Field:write: compact, precision and title are for netCDF files, not for CSV")
       end
