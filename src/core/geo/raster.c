@@ -15,8 +15,10 @@
 #define UTM_WIDTH 1e6
 #define UTM_LATITUDE 80.0
 
-/* The spherical Mercator projection, in which the rows of many ocean models are even. */
-#define MERCATOR "EPSG:3857"
+/* The projections on which most ocean models are laid out: Mercator's, and the polar stereographic on a
+ * sphere and on WGS 84. Another meridian or scale only turns or stretches the pixels. */
+static const char *const MODEL_SYSTEMS[] = {"EPSG:3857", "+proj=stere +lat_0=90 +R=6371000", "EPSG:3995",
+                                            "+proj=stere +lat_0=-90 +R=6371000", "EPSG:3031"};
 
 static size_t column_count(const Grid *grid)
 {
@@ -168,16 +170,23 @@ static Status by_positions(Context *ctx, const Grid *grid, Raster *raster)
             "the positions of one row of columns do not say how wide it is; keep two rows, or give the "
             "grid a crs");
     double(*points)[2] = allocate(ctx, column_count(grid), sizeof *points);
-    Crs *local = points ? local_system(ctx, grid) : NULL, *mercator = local ? crs_new(ctx, MERCATOR) : NULL;
-    Status status = mercator ? OK : ctx->status;
-    Crs *const systems[] = {grid->crs, NULL, local, mercator};
-    for (size_t n = !grid->crs; n < COUNT_OF(systems) && mercator; n++)
+    Crs *local = points ? local_system(ctx, grid) : NULL;
+    Status status = local ? OK : ctx->status;
+    Crs *const systems[] = {grid->crs, NULL, local};
+    for (size_t n = !grid->crs; n < COUNT_OF(systems) && local; n++)
         try_system(grid, systems[n], points, raster);
-    if (mercator && !is_within(grid, raster, LARGEST_MISFIT)) {
+    for (size_t n = 0; n < COUNT_OF(MODEL_SYSTEMS) && local && status == OK && raster->misfit > EXACT_MISFIT;
+         n++) {
+        Crs *crs = crs_new(ctx, MODEL_SYSTEMS[n]);
+        if (crs)
+            try_system(grid, crs, points, raster);
+        status = crs ? OK : ctx->status;
+        crs_release(crs);
+    }
+    if (local && status == OK && !is_within(grid, raster, LARGEST_MISFIT)) {
         project(grid, local, points);
         status = fail_uneven(ctx, grid, local, points);
     }
-    crs_release(mercator);
     crs_release(local);
     free(points);
     return status;

@@ -73,7 +73,7 @@ describe("GeoTIFF", function()
     assert.equal("1350.5625\n1350.6875\n2350.5625\n2350.6875\n", at("350 500"))
   end)
 
-  it("places a grid that has only positions: in degrees, turned, or over the date line", function()
+  it("places a grid that has only positions: in degrees, turned, polar, or over the date line", function()
     local cos, sin = math.cos(0.6), math.sin(0.6)
     for code, position in pairs({
       [4326] = function(x, y) return 60 + y / 111e3, 10 + x / 55e3 end,
@@ -84,6 +84,10 @@ describe("GeoTIFF", function()
       assert.equal(code, tonumber(info.coordinateSystem.wkt:match('"EPSG",(%d+)%]%]$')))
       has_corners(info, grid, position)
     end
+    local polar = box({ crs = "+proj=stere +lat_0=90 +lat_ts=60 +lon_0=58 +R=6371000" })
+    local function arctic(x, y) return polar:latlon({ x, y, 0 }) end
+    local wide = box({ x = { -2e6, -1e6 }, y = { -2e6, -1e6 }, positions = arctic })
+    has_corners(written(Field(wide, 1), "arctic.tif"), wide, arctic)
     local seam = box({ positions = function(x, y) return y / 1e5, (359.998 + x / 1e5) % 360 - 180 end })
     support.close({ 179.998, 0.001, 0, 0.006, 0, -0.002 }, written(Field(seam, 1), "seam.tif").geoTransform, 1e-9, 1)
   end)
@@ -92,7 +96,8 @@ describe("GeoTIFF", function()
     local path = support.temporary("uneven.tif")
     for _, grid in ipairs({
       Grid({ edges = { x = { 0, 10, 30, 100 }, y = { 0, 50, 100 }, z = { 0, 1 } }, crs = 32632 }),
-      box({ positions = function(x, y) return 60 + y / 111e3 + (x / 4e3) ^ 2 / 2, 10 + x / 55e3 end, cells = { 9, 9, 1 } }),
+      box({ cells = { 9, 9, 1 },
+        positions = function(x, y) return 60 + y / 111e3 + (x / 4e3) ^ 2 / 2, 10 + x / 55e3 end }),
     }) do
       local field = Field(grid, 7)
       local _, message = pcall(field.write, field, path)
