@@ -12,11 +12,26 @@
  */
 #define NEAR_POSITION 0.25
 
-Geodesic position_geodesic(double lat, double lon, double to_lat, double to_lon)
+static struct geod_geodesic wgs84(void)
 {
     struct geod_geodesic earth;
-    double metres, first, last;
     geod_init(&earth, 6378137, 1 / 298.257223563);
+    return earth;
+}
+
+void position_move(double *lat, double *lon, double north, double east)
+{
+    if (north == 0 && east == 0)
+        return;
+    struct geod_geodesic earth = wgs84();
+    geod_gendirect(&earth, *lat, *lon, atan2(east, north) / RADIANS, GEOD_LONG_UNROLL, hypot(north, east),
+                   lat, lon, NULL, NULL, NULL, NULL, NULL, NULL);
+}
+
+Geodesic position_geodesic(double lat, double lon, double to_lat, double to_lon)
+{
+    struct geod_geodesic earth = wgs84();
+    double metres, first, last;
     geod_inverse(&earth, lat, lon, to_lat, to_lon, &metres, &first, &last);
     return (Geodesic){metres, first * M_PI / 180, (first + remainder(last - first, 360) / 2) * RADIANS};
 }

@@ -26,4 +26,7 @@ typedef struct {
 } Geodesic;
 Geodesic position_geodesic(double lat, double lon, double to_lat, double to_lon);
 
+/* Moves a place by so many metres, along the geodesic that starts in that direction. */
+void position_move(double *lat, double *lon, double north, double east);
+
 #endif

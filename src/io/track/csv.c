@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "core/position.h"
 #include "io/calendar.h"
 #include "io/track/csv_cells.h"
 #include "io/track/csv_header.h"
@@ -53,16 +54,6 @@ static bool read_segment(Reader *reader, int *segment)
     return true;
 }
 
-/* Moves lat and lon by x metres north and y metres east, with the radii of curvature of WGS 84. */
-static void apply_offsets(Sample *sample)
-{
-    const double equator = 6378137, eccentricity_squared = 6.69437999014e-3, degrees = 180 / M_PI;
-    double lat = sample->lat / degrees, w = 1 - eccentricity_squared * sin(lat) * sin(lat);
-    sample->lat += degrees * sample->point[X] / (equator * (1 - eccentricity_squared) / (w * sqrt(w)));
-    sample->lon += degrees * sample->point[Y] / (equator / sqrt(w) * cos(sample->lat / degrees));
-    sample->point[X] = sample->point[Y] = NAN;
-}
-
 static double read_not_negative(Cells *cells, Role role)
 {
     const char *unreadable = cells->unreadable;
@@ -99,8 +90,10 @@ static Sample read_sample(Reader *reader)
     sample.sd = read_not_negative(cells, ROLE_SD);
     if (isnan(reader->log->noise))
         reader->log->noise = read_not_negative(cells, ROLE_NOISE);
-    if (reader->layout.offsets_from_degrees)
-        apply_offsets(&sample);
+    if (reader->layout.offsets_from_degrees) {
+        position_move(&sample.lat, &sample.lon, sample.point[X], sample.point[Y]);
+        sample.point[X] = sample.point[Y] = NAN;
+    }
     return sample;
 }
 
