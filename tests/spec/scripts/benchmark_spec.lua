@@ -19,7 +19,8 @@ describe("plume benchmark", function()
   it("has lines that all run, and give results that their judges accept", function()
     local context = require("plume.benchmark.setting").new({ quick = true, seed = 1 })
     local missions = require("plume.benchmark.missions")
-    for _, lines in ipairs({ { table.unpack(missions, 2) }, require("plume.benchmark.growth").lines(context) }) do
+    for _, lines in ipairs({ { table.unpack(missions, 2) }, require("plume.benchmark.growth").lines(context),
+      require("plume.benchmark.meshes") }) do
       for _, line in ipairs(lines) do
         local work, judge = line.prepare(context)
         local result = work()
