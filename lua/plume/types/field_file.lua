@@ -108,7 +108,9 @@ local Contents = class.extend("Contents", {
     local parts = { ("netCDF file %s"):format(contents.path:gsub("%c", "?")) }
     local variables, axes = variable_rows(contents.variables), axis_rows(contents.axes)
     parts[2] = #variables > 0 and "  variables\n" .. variable_table(variables) or "  no variables"
-    parts[3] = #axes > 0 and "  axes\n" .. format.columns(axes, "llr", "    ") or "  no variable is on a grid"
+    local lack = parts[2]:find("nSCHISM_hgrid_") and "  its mesh is in SCHISM's out2d file, which Field.read finds"
+      or "  no variable is on a grid"
+    parts[3] = #axes > 0 and "  axes\n" .. format.columns(axes, "llr", "    ") or lack
     return table.concat(parts, "\n")
   end,
 })

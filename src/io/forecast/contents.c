@@ -73,7 +73,8 @@ static void list_mesh(Contents *contents, const MeshVariable *on_mesh, Layout *l
     }
     *layout = on_mesh->layout;
     layout->dimension[X] = -1;
-    if (layout->coordinate[TIME] == &on_mesh->time)
+    const NetcdfVariable *time = layout->coordinate[TIME];
+    if (time == &on_mesh->time || (time && strcmp(time->name, "Itime") == 0))
         layout->coordinate[TIME] = NULL;
 }
 

@@ -24,7 +24,18 @@ static const NetcdfVariable *find_for_frames(const Layout *layout, bool (*is_wan
     return NULL;
 }
 
-/* The time of each frame. A file may give the start of each run and the time since, in place of their sum. */
+static bool is_fvcom_days(const NetcdfVariable *variable)
+{
+    return variable && strcmp(variable->name, "Itime") == 0 && cf_time_has_dates(variable);
+}
+
+static bool is_fvcom_milliseconds(const NetcdfVariable *variable)
+{
+    return variable && strcmp(variable->name, "Itime2") == 0 && netcdf_is_numeric(variable);
+}
+
+/* The time of each frame. A file may give the start of each run and the time since, in place of their sum;
+ * and FVCOM gives whole days and milliseconds, since its days in single precision are minutes apart. */
 static Status read_times(Context *ctx, Arena *arena, const Layout *layout, CfTimes *times)
 {
     const NetcdfVariable *dates = layout->coordinate[TIME], *lead = NULL;
@@ -32,13 +43,19 @@ static Status read_times(Context *ctx, Arena *arena, const Layout *layout, CfTim
         const NetcdfVariable *issue = find_for_frames(layout, is_issue_time);
         lead = issue ? find_for_frames(layout, is_lead_time) : NULL;
         dates = lead ? issue : dates;
+    } else if (dates->type == NC_FLOAT || is_fvcom_days(dates)) {
+        const NetcdfVariable *days = find_for_frames(layout, is_fvcom_days);
+        lead = days ? find_for_frames(layout, is_fvcom_milliseconds) : NULL;
+        dates = lead ? days : dates;
     }
     TRY(cf_time_read_in_calendar(ctx, dates, layout->epoch, arena, times));
     if (cf_time_has_rows(dates) || !layout_can_place(layout, dates))
         return OK;
     const double *all = times->seconds,
                  *leads = lead ? netcdf_read_all(ctx, lead, AS_COORDINATE, arena) : NULL;
-    double unit = lead ? units_in_seconds(netcdf_text(lead, "units")) : 0;
+    double unit = is_fvcom_milliseconds(lead) ? 1e-3
+                  : lead                      ? units_in_seconds(netcdf_text(lead, "units"))
+                                              : 0;
     times->count = layout_length(layout, TIME);
     times->seconds = TAKE(ctx, arena, double, times->count);
     if (!times->seconds || (lead && !leads))

@@ -11,6 +11,9 @@
  * not explain it. */
 #define DRYING_DEPTH 0.5
 
+/* 1, and what rounding may add. */
+#define LARGEST_SIGMA 1.001
+
 /* How a term is known: by its key in formula_terms, by the names that models give it, or by its standard
  * name. */
 typedef struct {
@@ -174,11 +177,10 @@ static Status find_layers(Context *ctx, const Finding *finding, const Request *r
     }
     if (has(&levels->heights))
         return OK;
-    return fail(
-        ctx, BAD_FILE,
-        "the file gives no depths, heights or sigma for %s; give the depths of its %zu layers in metres "
-        "with levels = {...}",
-        layout_name(layout, Z), levels->count);
+    return fail(ctx, BAD_FILE,
+                "the file gives no depths, heights or sigma for %s; name a file that has them with grid_file "
+                "= \"...\", or, if its %zu layers are level, give their depths in metres with levels = {...}",
+                layout_name(layout, Z), levels->count);
 }
 
 enum { TERMS = 8 };
@@ -308,6 +310,21 @@ static void average_corners(Levels *levels, size_t face)
     }
 }
 
+/* Tools that cannot keep FVCOM's siglay, which has its dimension's name, may leave the layers' numbers in it.
+ */
+static Status check_sigma(Context *ctx, const Levels *levels)
+{
+    const LevelTerm *sigma = &levels->sigma;
+    for (size_t n = 0; has(sigma) && n < levels->patch->count[sigma->location] * sigma->layers; n++)
+        if (fabs(sigma->values[n]) > LARGEST_SIGMA && isnan(levels->critical))
+            return fail(
+                ctx, BAD_FILE,
+                "%s holds %g, but sigma is a share of the water's depth, from 0 to -1; read the model's own "
+                "output, or, if the layers are level, give their depths with levels = {...}",
+                sigma->source.variable->path, sigma->values[n]);
+    return OK;
+}
+
 Status levels_read(Context *ctx, Levels *levels, size_t frame)
 {
     const Patch *patch = levels->patch;
@@ -319,6 +336,7 @@ Status levels_read(Context *ctx, Levels *levels, size_t frame)
                        (*term)->values));
         (*term)->loaded = true;
     }
+    TRY(check_sigma(ctx, levels));
     for (size_t point = 0; point < patch->count[levels->location]; point++)
         find_column(levels, point, levels->own_depths + point * levels->count, &levels->water[point]);
     for (size_t face = 0; face < patch->count[AT_FACES]; face++) {

@@ -85,13 +85,15 @@ static const NetcdfVariable *find_time(const Layout *layout)
     for (size_t n = 0; n < file->count; n++) {
         const NetcdfVariable *other = &file->variables[n];
         if (other->rank == 1 && dimension_called(other, dimension) == 0 && netcdf_is_numeric(other) &&
-            role_of(other) == TIME && (!found || strcmp(other->name, dimension) == 0))
+            role_of(other) == TIME && strcmp(other->name, "Itime2") != 0 &&
+            (!found || strcmp(other->name, dimension) == 0))
             found = other;
     }
-    bool has_text = !*layout->epoch && text && cf_time_is_text(text) &&
-                    dimension_called(text, dimension) == 0 &&
-                    matches(netcdf_text(text, "time_zone"), "UTC GMT");
-    return has_text && (!found || found->type == NC_FLOAT) ? text : found;
+    bool has_text =
+        !*layout->epoch && text && cf_time_is_text(text) && dimension_called(text, dimension) == 0 &&
+        (!netcdf_attribute(text, "time_zone") || matches(netcdf_text(text, "time_zone"), "UTC GMT"));
+    return has_text && (!found || found->type == NC_FLOAT || strcmp(found->name, "Itime") == 0) ? text
+                                                                                                : found;
 }
 
 /* SCHISM's base_date is the year, month, day and hour of the start, and the hours that its clock is behind

@@ -24,6 +24,14 @@ describe("real meshes", function()
     assert.same(Field.read(bay, "salinity", { grid = grid }).grid.wet, Field.read(bay, "u", { grid = grid }).grid.wet)
   end)
 
+  real("FVCOM, from the file to a planned route", function()
+    local salinity = Field.read(bay, "salinity", { spacing = 400, depths = { 0.5, 1.5, 2.5 } })
+    local prior = Model(salinity.grid, "SI", { sd = 2, range = 1500 }):prior(salinity:mean())
+    local path = support.temporary("bay.gpx")
+    prior:plan({ start = { lat = 37.87, lon = -122.48, depth = 0.5 }, minutes = 30, below = 20 }):write(path)
+    assert.matches('<rtept lat="37%.8[67]%d*" lon="%-122%.4[78]', support.read(path))
+  end)
+
   real("SCHISM, in split files", function()
     local function range(axis) return { axis.first - axis.step / 2, axis.first + (axis.count - 0.5) * axis.step } end
     local x, y = expected.schism.x, expected.schism.y

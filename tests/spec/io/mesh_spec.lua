@@ -84,6 +84,28 @@ describe("FVCOM", function()
     fails("Name a file that has the mesh with grid_file", Field.read, bare, "salinity")
   end)
 
+  it("has exact times from its days and milliseconds, or from text that names no zone", function()
+    local days = { "int Itime(time)", 60000, units = "days since 1858-11-17 00:00:00" }
+    local rest = { "int Itime2(time)", { 0, 420000 }, units = "msec since 00:00:00" }
+    for _, changes in ipairs({
+      { days, rest, Times = false },
+      { rest, days, Times = false, time = false },
+      { Times = { "char Times(time, DateStrLen)", { "2023/02/25 00:00:00.000000", "2023/02/25 00:07:00.000000" } } },
+    }) do
+      assert.same({ 1677283200, 1677283620 }, Field.read(mesh.fvcom(changes), "zeta", { spacing = 100 }).times)
+    end
+  end)
+
+  it("does not take the layers' numbers for sigma, and takes sigma that it lacks from a grid file", function()
+    local options = { spacing = 50, depths = { 2, 4 } }
+    fails("siglay holds 2, but sigma is a share", Field.read,
+      mesh.fvcom({ siglay = { "int siglay(siglay)", { 0, 1, 2, 3, 4 } } }), "salinity", options)
+    local bare = mesh.fvcom({ siglay = false })
+    fails("name a file that has them with grid_file", Field.read, bare, "salinity", options)
+    options.grid_file = path
+    holds_salinity(Field.read(bare, "salinity", options))
+  end)
+
   it("has no times in a run without dates", function()
     local ideal = mesh.fvcom({ Times = false, time = { "time(time)", { 0, 1 }, units = "days since 0.0" } })
     assert.is_nil(Field.read(ideal, "zeta", { spacing = 100 }).times)
@@ -190,6 +212,7 @@ describe("SCHISM", function()
     local folder = support.folder()
     local salinity = split(folder, "salinity_7.nc", parts.salinity("salinity"))
     fails("SCHISM keeps the mesh in " .. folder .. "/out2d_7.nc, which is missing", Field.read, salinity)
+    assert.matches("its mesh is in SCHISM's out2d file", tostring(Field.info(salinity)), 1, true)
     local out2d = split(folder, "out2d_7.nc", parts.x, parts.y, parts.faces)
     fails(folder .. "/zCoordinates_7.nc", Field.read, salinity)
     local heights = split(folder, "zCoordinates_7.nc", parts.heights("zCoordinates"))
