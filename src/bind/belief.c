@@ -9,6 +9,7 @@
 #include "bind/model.h"
 #include "bind/time.h"
 #include "bind/track.h"
+#include "core/frames.h"
 #include "io/stored/belief.h"
 
 const char *const score_names[SCORES] = {"rmse", "crps", "coverage"};
@@ -264,13 +265,25 @@ static int sample(lua_State *L)
     return bind_made(L, options.who);
 }
 
+/* The truth's frame that is nearest to the belief's time, if that matters and both are known; else the first.
+ */
+static size_t nearest_frame(const Belief *belief, const Field *truth)
+{
+    if (!belief_moves(belief) || isnan(belief->time) || !truth->times)
+        return 0;
+    Bracket at = frames_bracket(truth->times, truth->frames, belief->time);
+    return at.share > 0.5 ? at.after : at.before;
+}
+
 static int score(lua_State *L)
 {
     const char *who = "Belief:score";
     const Belief *belief = self(L);
     const Field *truth = bind_check(L, 2, &field_type, who, "the truth");
     Options options = options_open(L, 3, who, NAMES("frame", "below", "above"));
-    size_t frame = (size_t)option_integer(&options, "frame", 1, (lua_Integer)truth->frames, 1) - 1;
+    size_t frame = (size_t)option_integer(&options, "frame", 1, (lua_Integer)truth->frames,
+                                          (lua_Integer)nearest_frame(belief, truth) + 1) -
+                   1;
     Threshold threshold = option_threshold(&options);
     MapScores scores;
     bind_try(L, who,

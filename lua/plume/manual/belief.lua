@@ -187,7 +187,8 @@ warning counts those places.]],
     text = [[Compares the belief's map with a field that is taken for the truth. The result has `rmse`, `crps` and
 `coverage` (of the 95% intervals), weighted by volume, and `:write(path)`. With a threshold it also has
 `misclassified`, the cubic metres that the mean puts on the wrong side.]],
-    options = { BELOW, ABOVE, { "frame", "1", "which frame is the truth" } },
+    options = { BELOW, ABOVE,
+      { "frame", "1, or in moving water the nearest to the belief's time", "which frame is the truth" } },
     example = PRIOR .. "print(prior:score(prior:sample(1, { seed = 1 }), { below = 27 }))",
   },
   {

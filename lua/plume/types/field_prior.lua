@@ -33,13 +33,25 @@ local function fit_anomalies(field, options)
   return fit
 end
 
+--- How many frames have a value, counted no further than is of interest.
+---@param field Field
+---@return integer
+local function frames_with_values(field)
+  local count = 0
+  for n = 1, field.frames do
+    if count < FEW_FRAMES and field:slice(n, n):summary().count > 0 then count = count + 1 end
+  end
+  return count
+end
+
 ---@param field Field
 ---@param options table
 local function check(field, options)
-  if field.frames < FEWEST_FRAMES then
-    core.fail(("%s: the field has %s, and learning how it varies takes %d or more; read more of the forecast, or "
+  local frames = frames_with_values(field)
+  if frames < FEWEST_FRAMES then
+    core.fail(("%s: the field has %s%s, and learning how it varies takes %d or more; read more of the forecast, or "
       .. "give a model its mean, as in model:prior(field:mean())")
-      :format(WHO, format.count(field.frames, "frame"), FEWEST_FRAMES))
+      :format(WHO, format.count(frames, "frame"), frames < field.frames and " with values" or "", FEWEST_FRAMES))
   end
   local spread = field:sd():summary()
   if spread.count == 0 or spread.max == 0 then
@@ -50,9 +62,9 @@ local function check(field, options)
     if options[name] ~= nil then core.fail(("%s: %s is for the fit, which `model` skips"):format(WHO, name)) end
   end
   if options.model then class.check(options.model, "Model", WHO, "model") end
-  if field.frames < FEW_FRAMES then
+  if frames < FEW_FRAMES then
     core.warn(("%s: %d frames show little of how the water varies, so the prior's intervals are a guess until a track "
-      .. "calibrates them"):format(WHO, field.frames))
+      .. "calibrates them"):format(WHO, frames))
   end
   if options.memory == nil and not field.times then
     core.warn(WHO .. ": the frames have no times, so the water is taken to stand still; give `memory` in seconds, or "
@@ -70,12 +82,15 @@ local function prior(field, options)
   if memory == nil and field.times then memory = "auto" end
   local parts = { ensemble = field, share = options.share, memory = memory, covariates = options.covariates,
     beta_variance = options.beta_variance, calibrate = options.calibrate == nil or options.calibrate }
+  -- Any model will show what is wrong with the other parts, without the wait for the fit.
+  if not options.model then core.Model(field.grid, "SI", { theta = { 0, 0, 0 } }):prior(mean, parts) end
   local fit = not options.model and fit_anomalies(field, options)
   local belief = (options.model or fit.model):prior(mean, parts)
   if fit and not options.quiet then
-    io.stderr:write(("%s chose an %s model, a share of %g for the %d frames' own patterns, and %s.\n"):format(WHO,
-      belief.model.kind, belief.share, field.frames,
-      belief.memory and "a memory of " .. format.duration(belief.memory) or "water that stands still"))
+    io.stderr:write(("%s chose an %s model, a share of %g for the %d frames' own patterns, and %s%s.\n")
+      :format(WHO, belief.model.kind, belief.share, field.frames,
+        belief.memory and "a memory of " .. format.duration(belief.memory) or "water that stands still",
+        belief.calibrated and "; a track will calibrate it" or ""))
   end
   return belief
 end

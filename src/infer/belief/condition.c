@@ -3,6 +3,9 @@
 /* After this many memories an observation's correlation is below 1e-4. */
 #define FORGOTTEN 10
 
+/* Times that are a year apart are more likely on two clocks than of one campaign. */
+#define OTHER_CLOCK (365 * 86400.0)
+
 #define FROM_ZERO "Path:fly counts from 0 unless it is given `depart`"
 
 Status placed_noise(Context *ctx, const Track *track, const Grid *grid, Placement placed, double noise,
@@ -15,11 +18,29 @@ Status placed_noise(Context *ctx, const Track *track, const Grid *grid, Placemen
     return OK;
 }
 
+static void check_clock(Context *ctx, const Belief *belief, const double *times, size_t count)
+{
+    double first = NAN, last = NAN, gap = NAN;
+    for (size_t n = 0; n < belief->history.count; n++) {
+        first = fmin(first, belief->history.time[n]);
+        last = fmax(last, belief->history.time[n]);
+    }
+    for (size_t n = 0; n < count; n++)
+        gap = fmin(gap, fmax(first - times[n], times[n] - last));
+    if (gap > fmax(OTHER_CLOCK, FORGOTTEN * belief_memory(belief)))
+        warning(
+            ctx,
+            "the belief's observations lie %.3g years away, and say nothing of this time; check the track's "
+            "clock (" FROM_ZERO ")",
+            gap / OTHER_CLOCK);
+}
+
 void belief_check_span(Context *ctx, const Belief *belief, const double *times, size_t count)
 {
     const Background *background = belief->background;
     size_t outside = 0;
     double farthest = 0;
+    check_clock(ctx, belief, times, count);
     for (size_t n = 0; background->times && n < count; n++) {
         double beyond =
             fmax(background->times[0] - times[n], times[n] - background->times[background->frames - 1]);
@@ -75,7 +96,7 @@ static void check_forgotten(Context *ctx, const Belief *after, const double *tim
     double age = INFINITY;
     for (size_t n = 0; n < count; n++)
         age = fmin(age, after->time - times[n]);
-    if (isfinite(age) && age > FORGOTTEN * belief_memory(after))
+    if (age <= OTHER_CLOCK && age > FORGOTTEN * belief_memory(after))
         warning(
             ctx,
             "the track ends %.3g hours before the belief's latest observation, and hardly changes the map of "

@@ -17,7 +17,7 @@ Status placed_noise(Context *ctx, const Track *track, const Grid *grid, Placemen
 Status belief_row_times(Context *ctx, const Belief *belief, const Track *track, const size_t *rows,
                         size_t count, double *times);
 
-/* Warns of times that lie outside the frames of a moving mean. */
+/* Warns of times that lie outside the frames of a moving mean, or years from every observation. */
 void belief_check_span(Context *ctx, const Belief *belief, const double *times, size_t count);
 
 /* As belief_observe, for the samples of a track that are in water. */

@@ -11,33 +11,46 @@
 
 enum { BISECTIONS = 60 }; /* which leave no digit of a double unknown */
 
-/* Gives Σ d[t]·d[t-1], and sets each |d[t-1]|², over the cells that have both values. */
-static double lagged_products(const Field *field, const double *mean, double *squares)
+/* Two frames, the seconds between them, and Σ d·d′ and Σ d² over the cells that have both values, d being the
+ * earlier anomaly. */
+typedef struct {
+    double lag, products, squares;
+} Pair;
+
+/* A frame with the latest one before it that shares a cell with it. The lag is 0 if there is none. */
+static Pair pair_of(const Field *field, const double *mean, size_t frame)
 {
-    double products = 0;
-    for (size_t frame = 1; frame < field->frames; frame++) {
-        const double *before = field_frame(field, frame - 1), *now = field_frame(field, frame);
+    const double *now = field_frame(field, frame);
+    Pair pair = {0};
+    for (size_t earlier = frame; pair.lag == 0 && earlier-- > 0;) {
+        const double *before = field_frame(field, earlier);
+        bool empty = true;
         for (size_t cell = 0; cell < field->grid->cells; cell++) {
+            empty = empty && isnan(now[cell]);
             if (isnan(before[cell]) || isnan(now[cell]))
                 continue;
-            products += (before[cell] - mean[cell]) * (now[cell] - mean[cell]);
-            squares[frame] += (before[cell] - mean[cell]) * (before[cell] - mean[cell]);
+            pair.lag = field->times[frame] - field->times[earlier];
+            pair.products += (before[cell] - mean[cell]) * (now[cell] - mean[cell]);
+            pair.squares += (before[cell] - mean[cell]) * (before[cell] - mean[cell]);
         }
+        if (empty)
+            break;
     }
-    return products;
+    return pair;
 }
 
-static double match_memory(const Field *field, double products, const double *squares)
+static double match_memory(const Pair *pairs, size_t count)
 {
-    const double *times = field->times;
-    size_t last = field->frames - 1;
-    double low = INFINITY, high = LONGEST * (times[last] - times[0]) / (double)last;
-    for (size_t frame = 1; frame <= last; frame++)
-        low = fmin(low, SHORTEST * (times[frame] - times[frame - 1]));
+    double low = INFINITY, high = 0, products = 0;
+    for (const Pair *pair = pairs; pair < pairs + count; pair++) {
+        low = fmin(low, SHORTEST * pair->lag);
+        high += LONGEST * pair->lag / (double)count;
+        products += pair->products;
+    }
     for (int n = 0; n < BISECTIONS; n++) {
         double middle = sqrt(low * high), expected = 0;
-        for (size_t frame = 1; frame <= last; frame++)
-            expected += squares[frame] * exp((times[frame - 1] - times[frame]) / middle);
+        for (const Pair *pair = pairs; pair < pairs + count; pair++)
+            expected += pair->squares * exp(-pair->lag / middle);
         *(expected > products ? &high : &low) = middle;
     }
     return high;
@@ -45,15 +58,22 @@ static double match_memory(const Field *field, double products, const double *sq
 
 Status field_memory(Context *ctx, const Field *field, double *memory)
 {
-    if (!field->times || field->frames < 3)
-        return fail(ctx, BAD_INPUT,
-                    "finding the memory takes three frames or more, with times; give it in seconds");
     Field *mean = field_mean(ctx, field);
-    double *squares = mean ? NEW(ctx, double, field->frames) : NULL;
-    Status status = squares ? OK : NO_MEMORY;
-    if (squares)
-        *memory = match_memory(field, lagged_products(field, mean->values, squares), squares);
-    free(squares);
+    Pair *pairs = mean ? NEW(ctx, Pair, field->frames) : NULL;
+    Status status = pairs ? OK : NO_MEMORY;
+    size_t count = 0;
+    for (size_t frame = 1; pairs && field->times && frame < field->frames; frame++) {
+        pairs[count] = pair_of(field, mean->values, frame);
+        count += pairs[count].lag > 0;
+    }
+    if (count >= 2)
+        *memory = match_memory(pairs, count);
+    else if (pairs)
+        status = fail(
+            ctx, BAD_INPUT,
+            "finding the memory takes three frames or more, with times and with cells in common; give it "
+            "in seconds");
+    free(pairs);
     field_free(mean);
     return status;
 }

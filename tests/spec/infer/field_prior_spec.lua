@@ -61,7 +61,20 @@ describe("field:prior", function()
     support.close(HOUR / 3, moving.forecast(model, 12, -0.8):prior({ model = model }).memory, 1e-9)
   end)
 
+  it("finds the memory across frames that have no values", function()
+    local list, kept, times, empty = {}, {}, {}, forecast:map(function() return 0 / 0 end):values()
+    for n = 1, 60 do
+      list[n] = n % 2 == 1 and forecast:values(n) or empty
+      if n % 2 == 1 then kept[#kept + 1], times[#kept + 1] = list[n], forecast.times[n] end
+    end
+    local gappy = Field(grid, list, { times = forecast.times })
+    support.close(Field(grid, kept, { times = times }):prior({ model = model }).memory,
+      gappy:prior({ model = model }).memory, 1e-10)
+    support.fails("has 2 frames with values", forecast.prior, gappy:slice(1, 4))
+  end)
+
   it("says what is wrong with a forecast", function()
+    support.fails("different grids", forecast.prior, forecast, { mean = forecast:coarsen({ 2, 1, 1 }), kind = "none" })
     support.fails("has 2 frames", forecast.prior, forecast:slice(1, 2))
     support.fails("no cell changes", forecast.prior, forecast * 0)
     support.fails("penalty is for the fit", forecast.prior, forecast, { model = model, penalty = 1 })
@@ -101,7 +114,11 @@ describe("a prior that changes with time", function()
     assert.matches("2 of 2 times lie outside the mean's frames.*depart",
       errors_of("forecast:prior{ model = model, mean = forecast }:condition(pair(0, 60))"))
     assert.matches("hardly changes the map",
-      errors_of("forecast:prior{ model = model }:condition(pair(1e9, 1e9)):condition(pair(0, 60))"))
+      errors_of("forecast:prior{ model = model }:condition(pair(1e6, 1e6)):condition(pair(0, 60))"))
+    for _, use in ipairs({ "at(1e9)", "predict(pair(1e9, 1e9))", "condition(pair(1e9, 1e9))" }) do
+      assert.matches("31.7 years away.*depart",
+        errors_of("forecast:prior{ model = model }:condition(pair(0, 60)):" .. use))
+    end
     assert.equal("", errors_of("forecast:prior{ model = model }:condition(pair(0, 60))"))
   end)
 
@@ -113,8 +130,10 @@ describe("a prior that changes with time", function()
 
   it("prints its parts, and dates its maps", function()
     local after = tidal:condition(pair(START, START + HOUR))
-    assert.matches("follows 60 frames.*share of 0.5.*memory.*time +2022%-05%-11T01:00:00Z.*ensemble's by", tostring(after))
+    assert.matches("follows 60 frames.*share of 0.5.*memory.*time +2022%-05%-11T01:00:00Z.*ensemble's by",
+      tostring(after))
     assert.same({ START + HOUR }, after:sd().times)
+    assert.equal(after:score(forecast:slice(2, 2)).crps, after:score(forecast).crps)
   end)
 end)
 
