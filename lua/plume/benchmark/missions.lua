@@ -149,6 +149,37 @@ local function forecast(prior)
   return plume.Field(prior.grid, frames, { times = times })
 end
 
+--- The prior of a forecast, and so many measurements with their times from its last frame on. As after a fit, the
+--- model's own variances are not yet known.
+---@param model Model
+---@param count integer
+---@return Belief, Track
+local function timed_mission(model, count)
+  local still = front(model)
+  local flown, rows = synthetic_track(still, count), { noise = NOISE }
+  for n = 1, count do
+    local sample = flown[n]
+    rows[n] = { sample.x, sample.y, sample.z, sample.value, time = DEPART + sample.time }
+  end
+  return forecast(still):prior({ model = setting.copy(model) }), plume.Track(rows)
+end
+
+--- The work and the judge of a line that maps such a mission.
+---@param count integer
+---@return fun(context: Setting): function, function
+local function timed_map(count)
+  return function(context)
+    local prior, track = timed_mission(context.model, count)
+    return function()
+      local after = prior:condition(track)
+      return { after, after:mean(), after:variance() }
+    end, function(result)
+      return result[1].observations == count and result[1].weights ~= nil and result[3]:summary().min > 0,
+        "a memory of " .. require("plume.format").duration(result[1].memory)
+    end
+  end
+end
+
 return {
   {
     work = "evaluate 2 models x 90 orders x 19 fractions",
@@ -182,6 +213,22 @@ return {
       return function()
         local after = prior:condition(track, { noise = noise() })
         return after:mean(), after:variance()
+      end
+    end,
+  },
+  { work = "750 timed observations, calibrated, with their mean and variance", target = 10, prepare = timed_map(750) },
+  { work = "5,000 timed observations, the same", megabytes = 1000, prepare = timed_map(5000) },
+  {
+    work = "refuse a million timed observations",
+    target = 1,
+    prepare = function(context)
+      local prior, rows = forecast(front(context.model)):prior({ model = context.model }), { noise = NOISE }
+      local x, y, z = table.unpack(place(prior.grid, 0.5, 0.5, 0.5))
+      for n = 1, 1000000 do rows[n] = { x, y, z, 0, time = DEPART + n } end
+      local track = plume.Track(rows)
+      return function() return select(2, pcall(prior.condition, prior, track)) end, function(message)
+        local refused = type(message) == "string" and message:find("track:bin", 1, true) ~= nil
+        return refused, refused and "with a way out" or tostring(message)
       end
     end,
   },
