@@ -1,4 +1,4 @@
--- The whole pipeline on the bundled synthetic example: from a forecast to scores on an AUV track.
+-- The whole pipeline on the bundled synthetic example: from a forecast to a map, and its scores on an AUV track.
 require("plume.script.cli").parser():parse()
 
 ---@param text string
@@ -8,26 +8,34 @@ end
 
 print("Plume's demo. The data are synthetic: a river plume from a toy transport model.")
 
-say("1. Read the forecast.")
+say("1. Read the forecast, and make a prior from it: salinity:prior()")
 local salinity = Field.read(plume.example("forecast.nc"), "salinity")
 print(salinity)
-local ar = salinity:ar1()
-ar.mean:plot{ z = 0.5, title = "Mean salinity at 0.5 m (synthetic)" }
+local prior = salinity:prior{ quiet = true }
+print(prior)
 
-say("2. Fit its AR(1) innovations: one anisotropy everywhere (SA), and one that varies in space (NA).")
+say("2. Read an AUV's track through another run of the plume, and average it over each visit to a cell.")
+local track = Track.read(plume.example("track.csv"), { value = "salinity" }):bin(salinity.grid)
+print(track)
+
+say("3. Map the water as it was when the track ended: prior:condition(track)")
+local after = prior:condition(track)
+print(after)
+plume.figure{ { after:mean(), z = 0.5, title = "Salinity at 0.5 m (synthetic)" },
+  { after:sd(), z = 0.5, track = track, title = "Its sd, and the track" } }
+
+say("4. The article's way: fit the AR(1) innovations, with one anisotropy (SA) and one that varies (NA).")
+local ar = salinity:ar1()
 local sa = Fit(ar.innovations, "SA")
 print(sa)
 local na = Fit(ar.innovations, "NA")
 print(na)
 na.model:plot{ z = 0.5, title = "NA's variance and local correlation at 0.5 m (synthetic)" }
 
-say("3. Read an AUV's track through another run of the plume, and average it over each visit to a cell.")
-local track = Track.read(plume.example("track.csv"), { value = "salinity" }):bin(salinity.grid)
-print(track)
-
-say("4. Condition each prior on a part of the track, and predict the rest. Lower RMSE and CRPS are better.")
-local scores = evaluate({ SA = sa.model:prior(ar.mean), NA = na.model:prior(ar.mean) }, track, { seed = 1 })
+say("5. Condition each prior on a part of the track, and predict the rest. Lower RMSE and CRPS are better.")
+local scores = evaluate({ SA = sa.model:prior(ar.mean), NA = na.model:prior(ar.mean), prior = prior }, track,
+  { orders = 20, seed = 1 })
 print(scores)
 scores:plot{ score = { "rmse", "crps" }, bars = false, title = "Scores on the synthetic track" }
 
-say("Next: `plume` opens a prompt, and `plume emulator --help` shows how to do this with your own files.")
+say("Next: `plume` opens a prompt, and `plume skill --help` shows how to try this on your own forecast.")

@@ -5,6 +5,9 @@
 --
 -- DIR gets SA.nc and NA.nc (for Model.load), mean.nc, SA.csv and NA.csv (estimates and standard errors),
 -- scores.csv, report.txt and, with a track, scores.png. The results of an earlier run move to DIR/previous.
+--
+-- `--prior ensemble` adds field:prior(), which usually maps better. It is saved as ensemble_prior.nc (for
+-- Belief.load), and scored on the track beside the others, always calibrated. `plume skill` tries it without a track.
 local cli = require("plume.script.cli")
 local format = require("plume.format")
 local inputs = require("plume.script.inputs")
@@ -18,6 +21,8 @@ parser:option("--out", "The folder for the results."):argname("DIR"):count(1)
 inputs.field_options(parser)
 inputs.track_options(parser)
 parser:group("Fitting and scoring",
+  parser:option("--prior", "article, for SA and NA; or ensemble, for field:prior() too.", "article"):argname("NAME")
+    :convert(cli.choice({ "article", "ensemble" })),
   parser:flag("--centre", "Subtract each cell's mean before the AR(1) step."),
   parser:option("--basis", "NA's splines along each axis.", "3,3,3"):argname("NX,NY,NZ")
     :convert(cli.list(cli.whole(1), 3)),
@@ -86,9 +91,14 @@ if not track and ar.innovations.frames < 2 then
 end
 
 local out <close> = require("plume.script.results").open(options.out,
-  { "SA.nc", "NA.nc", "mean.nc", "SA.csv", "NA.csv", "scores.csv", "scores.png", "report.txt" })
-local fits = fit_both(ar.innovations, not track and score_held_out(ar.innovations, out:path("scores.csv")) or nil)
+  { "SA.nc", "NA.nc", "mean.nc", "SA.csv", "NA.csv", "scores.csv", "scores.png", "report.txt", "ensemble_prior.nc" })
 local priors = {}
+if options.prior == "ensemble" then
+  priors.ensemble = forecast:prior{ basis = options.basis, max_seconds = options.max_seconds, quiet = true }
+  show(priors.ensemble)
+  priors.ensemble:save(out:path("ensemble_prior.nc"))
+end
+local fits = fit_both(ar.innovations, not track and score_held_out(ar.innovations, out:path("scores.csv")) or nil)
 for _, kind in ipairs(KINDS) do
   show(fits[kind])
   fits[kind].model:save(out:path(kind .. ".nc"))

@@ -103,12 +103,14 @@ function page.entry(entry)
 end
 
 local FIRST_STEPS = [[
-From a forecast to a picture, here of the bundled synthetic example:
+From a forecast and a track to a map, here of the bundled synthetic example:
 
   path = plume.example("forecast.nc")    -- or your own file
   Field.info(path)
   salinity = Field.read(path, "salinity")
-  salinity:mean():plot()]]
+  prior = salinity:prior()
+  track = Track.read(plume.example("track.csv"), { value = "salinity" })
+  prior:condition(track:bin(salinity.grid)):mean():plot()]]
 
 --- A topic's own words, and its entries.
 ---@param topic Topic

@@ -17,7 +17,7 @@ describe("help", function()
   end)
 
   it("starts with an overview", function()
-    assert.matches("Field.read.*\n  Field .*:ar1", page("help()"))
+    assert.matches("Field.read.*salinity:prior%(%).*\n  Field .*:ar1", page("help()"))
     assert.equal(page("help()"):rep(2), page("help\n?"))
   end)
 

@@ -29,6 +29,18 @@ describe("plume emulator", function()
     support.close(scores.models.NA.rmse[1], tonumber(saved), 1e-9)
   end)
 
+  it("offers field:prior() beside them, and leaves their scores as they were", function()
+    local folder, command = support.folder(), SMALL .. "--track " .. support.quote(TRACK) .. " --segments 3 --out out"
+    run(folder, command)
+    assert.matches("calibrated: ensemble\n", run(folder, command .. " --prior ensemble"))
+    local before, after = support.read(folder .. "/out/previous/scores.csv"), support.read(folder .. "/out/scores.csv")
+    assert.equal(before, after:sub(1, #before))
+    local prior = Belief.load(folder .. "/out/ensemble_prior.nc")
+    local scores = evaluate({ it = prior }, Track.read(TRACK):bin(prior.grid):split{ count = 3 },
+      { seed = 1, fractions = { 0.5 } })
+    support.close(scores.models.it.rmse[1], tonumber(after:match("\nensemble,0.5,%d+,([^,]+)")), 1e-6)
+  end)
+
   it("scores frames that the fit has not seen", function()
     local folder = support.folder()
     assert.matches("So few innovations", run(folder, SMALL .. "--time 2024-06-01T00:00Z,2024-06-01T01:00Z --out out"))
