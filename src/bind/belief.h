@@ -33,4 +33,9 @@ extern const char *const score_names[SCORES];
 /* core.evaluate(names, beliefs, track, fractions, options): lists in step, with increasing fractions. */
 int core_evaluate(lua_State *L);
 
+/* core.interpolate_ensemble(prior, track, wanted, horizontal, vertical) gives a mean and a variance, and
+ * core.score_cells(truth, mean, variance) their scores; infer/score/baseline.h says how. */
+int core_interpolate_ensemble(lua_State *L);
+int core_score_cells(lua_State *L);
+
 #endif

@@ -1,0 +1,112 @@
+local core = require("plume.core")
+local methods = require("plume.skill.methods")
+local mission = require("mission_support")
+local moving = require("moving_support")
+local support = require("support")
+local trials = require("plume.skill.trials")
+
+local DESIGN = { observations = 20, noise = 0.1, seed = 20210527 }
+
+local grid = mission.coast()
+local model = mission.model(grid)
+local forecast = moving.forecast(model, 20, 0.7)
+local past, later = trials.split(forecast)
+
+local function run(field, arguments)
+  local folder = support.folder()
+  field:write(folder .. "/forecast.nc")
+  local status, output, errors = support.shell_in(folder,
+    "plume skill --quiet --threads 1 --forecast forecast.nc --observations 20 " .. arguments)
+  return status, output, errors, folder
+end
+
+describe("the trials", function()
+  it("measure frames that the prior has not seen, each at its time, and end in their truth", function()
+    assert.same({ 14, 6 }, { past.frames, later.frames })
+    local list = trials.make(later, 4, { observations = 20, noise = 1e-9, seed = 5 })
+    assert.equal(9, #list)
+    for _, trial in ipairs(list) do
+      assert.equal(20, #trial.track)
+      for n = 1, 20 do
+        local sample = trial.track[n]
+        assert.is_true(sample.time > past.times[14])
+        support.close(forecast:at(sample.time):get({ sample.x, sample.y, sample.z }), sample.value, 1e-8)
+      end
+      assert.equal(3 * moving.HOUR, trial.track[20].time - trial.track[1].time)
+      support.close(forecast:at(trial.track[20].time):values(), trial.truth:values(), 0)
+    end
+  end)
+end)
+
+describe("ensemble interpolation", function()
+  local prior, list = past:prior({ model = model }), trials.make(later, 1, DESIGN)
+
+  it("equals dense algebra with Gaspari and Cohn's taper", function()
+    -- Equation 4.10 of Gaspari and Cohn (1999), with c half the reach.
+    local function taper(distance, reach)
+      local z = distance / (reach / 2)
+      if z <= 1 then return -z ^ 5 / 4 + z ^ 4 / 2 + 5 * z ^ 3 / 8 - 5 * z ^ 2 / 3 + 1 end
+      return z <= 2 and z ^ 5 / 12 - z ^ 4 / 2 + 5 * z ^ 3 / 8 + 5 * z ^ 2 / 3 - 5 * z + 4 - 2 / (3 * z) or 0
+    end
+    math.randomseed(1)
+    local rows, mean = moving.rows(grid, 15), past:mean():values()
+    for _, row in ipairs(rows) do row.sd = 0.2 end
+    local whole = moving.covariance({ ensemble = past, share = 1, sigma = function() return 0 end })
+    for _, reach in ipairs({ { 60, 2.5 }, { math.huge, math.huge } }) do
+      local means, variances = moving.maps(moving.posterior(function(a, b)
+        return whole(a, b) * taper(math.sqrt((a[1] - b[1]) ^ 2 + (a[2] - b[2]) ^ 2), reach[1])
+          * taper(math.abs(a[3] - b[3]), reach[2])
+      end, function(place) return mean[place.cell] end, rows), grid, 0)
+      local found, variance = methods.interpolation(prior, reach)({ track = moving.track(rows), truth = later })
+      support.close(means, found:values(), 1e-10)
+      support.close(variances, variance:values(), 1e-8)
+    end
+  end)
+
+  it("is given a taper that beats none, and a short one", function()
+    local function crps(taper) return methods.score(methods.interpolation(prior, taper), list).crps end
+    assert.is_true(crps(methods.best_taper(prior, list)) < math.min(crps({ math.huge, math.huge }), crps({ 5, 0.5 })))
+  end)
+
+  it("is scored with every cell counted once", function()
+    local scores = core.score_cells(Field(grid, 31), Field(grid, function(x) return x < 50 and 31 or 34 end),
+      Field(grid, 1))
+    local wrong = Field(grid, function(x) return x < 50 and 0 or 1 end):summary().mean
+    support.close({ 3 * math.sqrt(wrong), 1 - wrong }, { scores.rmse, scores.coverage }, 1e-12)
+  end)
+end)
+
+describe("plume skill", function()
+  it("gives a table and a picture, with the scores that conditioning gives", function()
+    local status, output, errors, folder = run(forecast, "--noise 0.1 --out out")
+    assert.same({ 0, "" }, { status, errors })
+    assert.matches("Still water.*ensemble interpolation.*Moving water, missions of 4.*expect errors of about", output)
+    assert.same({ "report.txt", "skill.csv", "skill.png" }, core.list_folder(folder .. "/out"))
+    local prior, list, rmse = past:prior({ quiet = true }), trials.make(later, 4, DESIGN), 0
+    for _, trial in ipairs(list) do
+      rmse = rmse + ((prior:condition(trial.track):mean() - trial.truth) ^ 2):summary().mean ^ 0.5 / #list
+    end
+    support.close(rmse, tonumber(support.read(folder .. "/out/skill.csv"):match("\nmoving,4,prior,9,([^,]+)")), 1e-6)
+  end)
+
+  it("copes with a short forecast that has gaps and no times", function()
+    local frames = {}
+    for n = 1, 9 do frames[n] = (n == 8 and forecast:map(function() return 0 / 0 end) or forecast):values(n) end
+    local last = #frames[1]
+    frames[2][last], frames[7][last - 1] = 0 / 0, 0 / 0
+    local status, output, errors = run(Field(grid, frames, { name = "salinity" }), "--max-seconds 1")
+    assert.equal(0, status, errors)
+    assert.matches("evenly spaced.*1 of 9 frames have no values", errors)
+    assert.matches("missions of 3 frames.*RMSE at", output)
+    assert.not_matches("nan", output:lower())
+  end)
+
+  it("says what is wrong before it fits", function()
+    local status, _, errors = run(forecast:slice(1, 4), "")
+    assert.equal(1, status)
+    assert.matches("4 frames with values, and trials take 5", errors)
+    status, _, errors = run(forecast, "--span 7")
+    assert.equal(2, status)
+    assert.matches("only 6 frames are held out", errors)
+  end)
+end)
