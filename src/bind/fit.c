@@ -8,6 +8,7 @@
 #include "bind/grid.h"
 #include "bind/model.h"
 #include "infer/fit/fit.h"
+#include "infer/fit/precision_penalty.h"
 
 enum { DEFAULT_MAX_EVALUATIONS = 1000 };
 
@@ -59,8 +60,8 @@ static int construct(lua_State *L)
     };
     if (wanted.max_seconds < 0)
         bind_error(L, "Fit: max_seconds must not be negative");
-    const Field *field = bind_test(L, 1, &field_type);
-    Grid *grid = check_grid(&options, field, wanted.start);
+    wanted.field = bind_test(L, 1, &field_type);
+    Grid *grid = check_grid(&options, wanted.field, wanted.start);
     Family family = check_family(L, 2, grid, &options, wanted.start ? &wanted.start->family : NULL);
     Data *data = push_data(1, grid, &options);
     int made = lua_gettop(L);
@@ -69,10 +70,8 @@ static int construct(lua_State *L)
 
     bind_try(L, "Fit", report(bind_context(L), (Progress){.task = "Fit", .detail = "starting"}));
     void **slot = bind_new(L, &fit_type);
-    Fit *fit = *slot = fit_new(bind_context(L), &family, data, &wanted);
-    if (fit)
-        fit->diagnostics = diagnostics_of(field, data, fit->beta);
-    else
+    *slot = fit_new(bind_context(L), &family, data, &wanted);
+    if (!*slot)
         close_data(L, made);
     bind_made(L, "Fit");
     push_inputs(1, made, &options);
@@ -131,7 +130,38 @@ static int get_se(lua_State *L)
 static int get_penalty(lua_State *L)
 {
     const Family *family = &self(L)->model->family;
-    bind_push_numbers(L, self(L)->penalty.strength, family->kind == NA ? family->form->functions : 0);
+    double strengths[MAX_FUNCTIONS];
+    for (int f = 0; f < MAX_FUNCTIONS; f++)
+        strengths[f] = self(L)->penalty.strength;
+    bind_push_numbers(L, strengths, family->kind == NA ? family->form->functions : 0);
+    return 1;
+}
+
+static void set_text(lua_State *L, const char *key, const char *text)
+{
+    lua_pushstring(L, text);
+    lua_setfield(L, -2, key);
+}
+
+static void set_flag(lua_State *L, const char *key, bool flag)
+{
+    lua_pushboolean(L, flag);
+    lua_setfield(L, -2, key);
+}
+
+static int get_held_out(lua_State *L)
+{
+    const HeldOut *held_out = &self(L)->held_out;
+    if (held_out->folds == 0) {
+        lua_pushnil(L);
+        return 1;
+    }
+    lua_newtable(L);
+    set_text(L, "by", held_out->by);
+    bind_set_integer(L, "folds", (lua_Integer)held_out->folds);
+    bind_set_number(L, "score", held_out->score);
+    bind_set_number(L, "sa", held_out->stationary_score);
+    set_flag(L, "stationary", held_out->stationary);
     return 1;
 }
 
@@ -160,8 +190,7 @@ static int get_history(lua_State *L)
     for (size_t n = 0; n < history->evaluations; n++) {
         lua_createtable(L, 0, 5);
         bind_set_integer(L, "evaluation", (lua_Integer)n + 1);
-        lua_pushstring(L, history->entries[n].stage);
-        lua_setfield(L, -2, "stage");
+        set_text(L, "stage", history->entries[n].stage);
         bind_set_number(L, "loglik", history->entries[n].unpenalised);
         bind_set_number(L, "objective", history->entries[n].value);
         bind_set_number(L, "seconds", history->entries[n].seconds);
@@ -170,8 +199,16 @@ static int get_history(lua_State *L)
     return 1;
 }
 
+static const char *describe_noise(const Fit *fit)
+{
+    if (fit->fixed_noise || !fit->noise_at_zero)
+        return fit->fixed_noise ? "fixed" : "estimated";
+    return model_noise(fit->model) < 2 * fit->diagnostics.rounding ? "rounding" : "zero";
+}
+
 static int get_diagnostics(lua_State *L)
 {
+    static const char *const fallbacks[] = {[EARLIER_STAGE] = "earlier stage", [TENSOR_FORM] = "tensor form"};
     const Fit *fit = self(L);
     lua_newtable(L);
     bind_set_integer(L, "values", (lua_Integer)fit->values);
@@ -182,8 +219,14 @@ static int get_diagnostics(lua_State *L)
     bind_set_number(L, "kurtosis", fit->diagnostics.kurtosis);
     bind_set_integer(L, "differences", (lua_Integer)fit->diagnostics.count);
     bind_set_numbers(L, "units", fit->penalty.unit, fit->model->family.form->functions);
-    lua_pushstring(L, fit->fixed_noise ? "fixed" : fit->noise_at_zero ? "zero" : "estimated");
-    lua_setfield(L, -2, "noise");
+    bind_set_number(L, "rounding", fit->diagnostics.rounding);
+    bind_set_number(L, "ties", fit->diagnostics.ties);
+    bind_set_number(L, "stationary_loglik", fit->stationary_loglik);
+    bind_set_number(L, "optimism", fit->optimism);
+    set_flag(L, "correlated", fit->diagnostics.correlated);
+    set_flag(L, "heavy_tailed", fit->diagnostics.heavy_tailed);
+    set_text(L, "noise", describe_noise(fit));
+    set_text(L, "fallback", fallbacks[fit->fallback]);
     return 1;
 }
 
@@ -192,11 +235,15 @@ static int penalty_at(lua_State *L)
     const Fit *fit = self(L);
     const Model *model = bind_check(L, 2, &model_type, "Fit:penalty_at", "the argument");
     const Family *own = &fit->model->family;
-    if (model->family.kind != NA)
-        return push_number(L, 0);
+    if (model->family.kind != NA) {
+        Penalty stationary = fit->penalty;
+        stationary.family = model->family;
+        return push_number(L, precision_penalty(&stationary, model->theta, NULL, NULL));
+    }
     if (model->family.form != own->form || memcmp(model->family.basis, own->basis, sizeof own->basis) != 0)
         bind_error(L, "Fit:penalty_at: the model must have the fit's form and basis");
-    return push_number(L, penalty_value(&fit->penalty, model->theta, NULL));
+    return push_number(L, penalty_value(&fit->penalty, model->theta, NULL) +
+                              precision_penalty(&fit->penalty, model->theta, NULL, NULL));
 }
 
 static void release(void *fit)
@@ -215,6 +262,7 @@ static const luaL_Reg properties[] = {
     {"converged", get_converged},
     {"diagnostics", get_diagnostics},
     {"evaluations", get_evaluations},
+    {"held_out", get_held_out},
     {"history", get_history},
     {"loglik", get_loglik},
     {"model", get_model},

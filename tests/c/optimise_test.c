@@ -90,7 +90,7 @@ static Outcome solve(Objective objective, double x, double y, size_t max_evaluat
                        history.evaluations,
                        0};
     for (size_t n = 0; n < history.evaluations; n++) {
-        assert_false(history.entries[n].value > optimiser.best.value + 1e-5);
+        assert_false(objective.least_variance == 0 && history.entries[n].value > optimiser.best.value + 1e-5);
         outcome.undefined += isnan(history.entries[n].value) != 0;
     }
     optimiser_end(&optimiser);
@@ -131,28 +131,41 @@ static void names_its_reason_to_stop(void **state)
     assert_int_equal(solve(misled, -1.2, 1, 1000).stop, STOP_STALLED);
 }
 
-static Outcome fit_normal(VarianceRole role, double variance)
+static Outcome fit_normal(VarianceRole role, double variance, double least)
 {
     Sample sample = {1000, 7, variance};
-    return solve((Objective){2, ones, role, true, &sample, normal, normal_information, NULL}, 0, -1, 100);
+    return solve((Objective){2, ones, role, least, true, &sample, normal, normal_information, NULL}, 0, -1,
+                 100);
 }
 
 static void estimates_a_variance(void **state)
 {
     (void)state;
-    Outcome outcome = fit_normal(FREE_VARIANCE, 1.25);
+    Outcome outcome = fit_normal(FREE_VARIANCE, 1.25, 0);
     assert_true(outcome.stop == STOP_GRADIENT && !outcome.at_floor);
     assert_close(7, outcome.x[0], 1e-6);
     assert_close(0.25, exp(-outcome.x[1]), 1e-6);
 
-    outcome = fit_normal(FREE_VARIANCE, 0.8);
+    outcome = fit_normal(FREE_VARIANCE, 0.8, 0);
     assert_true(outcome.stop == STOP_GRADIENT && outcome.at_floor);
     assert_close(7, outcome.x[0], 1e-6);
     assert_close(0, exp(-outcome.x[1]), 1e-6);
 
-    outcome = fit_normal(FIXED_VARIANCE, 1.25);
+    outcome = fit_normal(FIXED_VARIANCE, 1.25, 0);
     assert_close(7, outcome.x[0], 1e-6);
     assert_true(outcome.x[1] == -1);
+}
+
+static void keeps_a_variance_above_its_bound(void **state)
+{
+    (void)state;
+    const double cases[][3] = {{1.25, 0.5, 0.5}, {1.25, 0.1, 0.25}, {0.8, 0.1, 0.1}, {0.8, 1e-5, 1e-5}};
+    for (size_t n = 0; n < COUNT_OF(cases); n++) {
+        double least = cases[n][1], best = cases[n][2];
+        Outcome outcome = fit_normal(FREE_VARIANCE, cases[n][0], least);
+        assert_true(outcome.stop == STOP_GRADIENT && outcome.at_floor == (best == least));
+        assert_close(1, exp(-outcome.x[1]) / best, 1e-5);
+    }
 }
 
 int main(void)
@@ -162,6 +175,7 @@ int main(void)
         cmocka_unit_test(steps_back_from_where_it_cannot_compute),
         cmocka_unit_test(names_its_reason_to_stop),
         cmocka_unit_test(estimates_a_variance),
+        cmocka_unit_test(keeps_a_variance_above_its_bound),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -13,9 +13,11 @@ return {
 replicates (such as `field:ar1().innovations`) or to a track. It needs no starting values. A fit that is stopped by
 Ctrl-C or by a limit gives its best model so far, and `start` goes on from there.]],
     options = {
-      { "noise", "estimated", "fixes the noise's standard deviation; 0 is much faster if no cell is missing, "
+      { "noise", "estimated", "fixes the noise's standard deviation, whose estimate stays above the data's rounding; "
+        .. "0 is much faster if no cell is missing, "
         .. 'and `"sd"` gives each row of a track its own `sd`' },
-      { "penalty", "1", 'how smooth NA must be: 0 is the article\'s, and `"auto"` chooses from the data' },
+      { "penalty", "1", 'how smooth NA must be: 0 is the article\'s, and `"auto"` chooses by data that it '
+        .. "holds out, and may end at SA" },
       { "basis", "{3, 3, 3}", "NA's splines along x, y and z" },
       { "form", '"vectors"', 'or `"tensor"`, which has no sign ambiguity and takes fewer evaluations' },
       { "scheme", '"conservative"', 'or `"published"`' },
@@ -38,6 +40,8 @@ Ctrl-C or by a limit gives its best model so far, and `start` goes on from there
       { "se", "standard errors, as a list like `model.theta`; NaN if the fit stopped before it had them" },
       { "beta", "the covariates' coefficients" },
       { "penalty", "its strength for each of NA's seven functions" },
+      { "held_out", 'with `penalty = "auto"`: the `score` of its choice and `sa`, per observation held out; `by`, '
+        .. "`folds`, and whether it chose the `stationary` model" },
       { "converged", "whether a Newton step would gain under 0.0005, by the gradient and the information" },
       { "reason", '`"gradient"`, `"stalled"`, `"max_evaluations"`, `"max_seconds"` or `"interrupted"`' },
       { "evaluations, seconds", "what it took" },
@@ -50,7 +54,8 @@ Ctrl-C or by a limit gives its best model so far, and `start` goes on from there
     name = "Fit:check",
     usage = "fit:check()",
     text = [[A list of findings in plain words, each with what to try; empty for a sound fit. It looks for a fit that
-has not converged, a mean that the model lacks, noise at 0, ranges far beyond the domain or below a cell, parameters
+has not converged or has fallen back on an earlier stage, an NA that is likely to be overfitted, ties with
+`noise = 0`, a mean that the model lacks, noise at 0, ranges far beyond the domain or below a cell, parameters
 that the data do not determine, frames that are correlated in time, heavy tails, covariates that are collinear or
 change much within a cell, and a track's outliers, which it names by row.]],
     example = DATA .. 'print(Fit(data, "SA", { max_evaluations = 2 }):check()[1])',

@@ -2,6 +2,7 @@
 local checks = require("plume.types.fit_checks")
 local format = require("plume.format")
 local model_text = require("plume.types.model")
+local overfitting = require("plume.types.overfitting")
 
 local AXES = { "x", "y", "z" }
 
@@ -13,6 +14,9 @@ local RIGID = 300
 
 --- A parameter counts as undetermined at this standard error, in unit-free terms.
 local VAGUE = 1.5
+
+--- Gaussian data have no ties, but rounding alone makes this share of them where neighbours differ by a few steps.
+local FEW_TIES = 0.15
 
 local STOPS = {
   max_evaluations = "it used up max_evaluations. Go on with start = fit.model",
@@ -36,9 +40,30 @@ end
 
 ---@type Check
 local function noise(fit)
-  if fit.diagnostics.noise ~= "zero" then return end
+  if fit.diagnostics.noise ~= "zero" or fit.diagnostics.ties > FEW_TIES then return end
   return "The noise is at 0, as is usual for a forecast: from cell to cell the data are at least as smooth as the "
     .. "model. With noise = 0 the fit is the same, and faster if no cell is missing."
+end
+
+---@type Check
+local function ties(fit)
+  local share = fit.diagnostics.ties
+  if fit.model.noise > 0 or share <= FEW_TIES then return end
+  return ("Along one axis %.0f%% of the neighbouring values are equal, so with noise = 0 the likelihood has no bound "
+    .. "and the ranges run off. Leave the noise to be estimated: it will not go below the data's rounding.")
+    :format(100 * share)
+end
+
+local FALLBACKS = {
+  ["tensor form"] = 'The vector form could not follow the tensors that were fitted, so the model has form = "tensor". '
+    .. "Ask for that form to save the time.",
+  ["earlier stage"] = "The last stage could not improve on the stationary model, so the fit gives that. "
+    .. 'Try form = "tensor", a larger penalty or a smaller basis.',
+}
+
+---@type Check
+local function fallback(fit)
+  return FALLBACKS[fit.diagnostics.fallback]
 end
 
 --- The axes along which the median range passes a test.
@@ -110,7 +135,7 @@ end
 ---@type Check
 local function time_correlation(fit)
   local facts = fit.diagnostics
-  if math.abs(facts.autocorrelation) > 0.15 + 4 / math.sqrt(facts.differences) then
+  if facts.correlated then
     return ("The frames are still correlated in time (%.2f from one to the next), so the standard errors are too "
       .. "small. Try :ar1{centre = true}, or frames further apart."):format(facts.autocorrelation)
   end
@@ -119,15 +144,15 @@ end
 ---@type Check
 local function tails(fit)
   local facts = fit.diagnostics
-  if facts.kurtosis > 3.6 + 25 / math.sqrt(facts.differences) then
+  if facts.heavy_tailed then
     return ("The data have heavy tails (kurtosis %.1f, against 3 for a Gaussian), so intervals will miss the "
       .. "largest events. Look for outliers or a stormy frame, transform with :map, or predict with "
       .. "calibrate = true."):format(facts.kurtosis)
   end
 end
 
-local CHECKS = { convergence, offset, noise, long_range, short_range, determination, time_correlation, tails,
-  checks.collinear, checks.within_cells, checks.outliers }
+local CHECKS = { convergence, fallback, ties, offset, noise, overfitting, long_range, short_range, determination,
+  time_correlation, tails, checks.collinear, checks.within_cells, checks.outliers }
 
 ---@param fit userdata
 ---@return string[]

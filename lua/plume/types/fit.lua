@@ -16,15 +16,16 @@ end
 local function summary(fit)
   local rows, facts = model_text.rows(fit.model), fit.diagnostics
   if facts.noise == "zero" then rows[#rows][2] = "0 (its lower limit)" end
+  if facts.noise == "rounding" then rows[#rows][2] = rows[#rows][2] .. " (the data's rounding)" end
   if facts.noise == "fixed" then rows[#rows][2] = rows[#rows][2] .. " (fixed)" end
-  local function add(label, numbers, digits)
-    for n, value in ipairs(numbers) do numbers[n] = format.number(value, digits) end
-    if #numbers > 0 then rows[#rows + 1] = { label, table.concat(numbers, ", ") } end
-  end
-  add("beta", fit.beta, 4)
-  local strengths = fit.penalty
-  if #strengths > 0 and math.min(table.unpack(strengths)) < math.max(table.unpack(strengths)) then
-    add("penalty", strengths, 2)
+  local beta, held_out = fit.beta, fit.held_out
+  for n, value in ipairs(beta) do beta[n] = format.number(value, 4) end
+  if #beta > 0 then rows[#rows + 1] = { "beta", table.concat(beta, ", ") } end
+  if held_out then
+    rows[#rows + 1] = { "penalty", ("%s, by %s of %s"):format(
+      held_out.stationary and "as strong as SA" or ("%g"):format(fit.penalty[1]), format.count(held_out.folds, "fold"),
+      held_out.by) }
+    rows[#rows + 1] = { "held out", ("%.3f per observation, against SA's %.3f"):format(held_out.score, held_out.sa) }
   end
   rows[#rows + 1] = { "loglik", ("%.2f, or %.3f for each of %s in %s"):format(fit.loglik, fit.loglik / facts.values,
     format.count(facts.values, "value"), format.count(facts.replicates, "replicate")) }

@@ -8,10 +8,13 @@
 #include "infer/likelihood/data.h"
 
 typedef struct {
-    double autocorrelation; /* from one frame to the next */
-    double kurtosis;        /* 3 for a Gaussian */
-    double count;           /* of the differences; 0, and those two NaN, with fewer than four frames */
-    double mean, sd;        /* of all the values, less their trend */
+    double autocorrelation;        /* from one frame to the next */
+    double kurtosis;               /* 3 for a Gaussian */
+    double count;                  /* of the differences; 0, and those two NaN, with fewer than four frames */
+    double mean, sd;               /* of all the values, less their trend */
+    double rounding;               /* its sd, or 0 */
+    double ties;                   /* the share of the differences that are 0, or far below the rounding */
+    bool correlated, heavy_tailed; /* beyond chance, and enough to matter */
 } Diagnostics;
 
 /* `data` was made from `field`, which is NULL for a track, and β is for its covariates. */

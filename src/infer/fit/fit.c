@@ -4,14 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "infer/fit/guess.h"
-#include "infer/fit/objective.h"
+#include "infer/fit/refine_guess.h"
 #include "infer/fit/standard_errors.h"
 #include "spde/convert/convert.h"
 
 #define INFORMATION_PER_VALUE 0.2 /* on the relative error in H */
 #define SAME_OBJECTIVE 1e-2       /* a later stage may end this far below an earlier one that it confirms */
 #define RIGID_CELLS 10            /* a decay length of more cells than this moves them all as one */
+#define FAR_SHORT 0.1             /* per observation: a third of what NA gains over SA on a real forecast */
 #define FLOPS_PER_CORE 2.5e10     /* for a rough forecast of the wait */
 
 /* A fit under way. */
@@ -21,10 +21,13 @@ typedef struct {
     const Data *data;
     const FitOptions *options;
     Guess guess;
-    Penalty penalty;   /* of the last stage, and so its family */
-    double *theta;     /* of that family: where the next stage starts */
-    double objective;  /* that the last stage reached */
+    double strength;                 /* of the penalty */
+    Penalty penalty;                 /* of the last stage, and so its family */
+    double *theta;                   /* of that family: where the next stage starts */
+    double objective;                /* that the last stage reached */
+    double *tensors, tensors_loglik; /* what the tensor form reached on the way to another */
     double *estimate;  /* of the target family: the best so far, if fit->objective is a number */
+    bool is_final;     /* whether that comes from a stage in the target family */
     double *converted; /* scratch */
 } Fitting;
 
@@ -40,7 +43,7 @@ static Family in_tensor_form(const Family *target, Kind kind)
 
 static bool has_no_start(const Fitting *f)
 {
-    return !f->options->start;
+    return !f->options->start && isnan(f->objective);
 }
 
 /* In a mixed sea there is a false maximum, where the layers move as one and all that differs between them
@@ -62,33 +65,59 @@ static bool is_stationary_in_vectors(const Fitting *f)
     return f->target.kind == SA && f->target.form == &vector_form;
 }
 
+static bool needs_strength(const Fitting *f)
+{
+    return isnan(f->options->penalty) && family_basis_size(&f->target) > 1;
+}
+
 static bool needs_tensors(const Fitting *f)
 {
     const Model *start = f->options->start;
-    bool varies = start && family_is_varying(&start->family, start->theta);
-    return f->target.kind == NA && f->target.form != &tensor_form && !varies;
+    bool varies = start && family_is_varying(&start->family, start->theta) && !needs_strength(f);
+    /* They take an evaluation to start, one to gain, and one to carry the gain over. */
+    return f->target.kind == NA && f->target.form != &tensor_form && !varies &&
+           !f->fit->held_out.stationary && history_limit(&f->fit->history, 2) == GOING_ON;
+}
+
+/* Chance alone can put one form ahead by about the number of parameters. */
+static bool fell_short_of_tensors(const Fitting *f)
+{
+    double margin = FAR_SHORT * (double)f->data->values + (double)family_parameters(&f->target);
+    return !isnan(f->tensors_loglik) && !(f->fit->loglik > f->tensors_loglik - margin);
 }
 
 typedef struct {
     bool (*applies)(const Fitting *f); /* NULL for always */
     double tolerance, per_value;       /* the tolerance grows by the second for each observation */
-    enum { STATIONARY, VARYING_TENSORS, TARGET } family;
-    bool afresh; /* from the guess without noise; the better of this and the last stage goes on */
-} FitStage;
+    enum {
+        WITHOUT_NOISE, /* stationary, from the guess; the better of this and the last stage goes on */
+        STATIONARY,
+        HELD_OUT,
+        VARYING_TENSORS,
+        TARGET,
+        BACK_TO_TENSORS,
+    } job;
+} StagePlan;
 
 /* A stage that only prepares the next stops when a step would gain a thousandth per observation. The two
  * forms hold the same stationary models, so for SA the last stage only confirms the one before. */
-static const FitStage stages[] = {
-    {has_no_start, 1, 2e-3, STATIONARY, false},
-    {may_be_false_maximum, 1, 2e-3, STATIONARY, true},
-    {is_stationary_in_vectors, FIT_TOLERANCE / 2, 0, STATIONARY, false},
-    {needs_tensors, 2, 2e-3, VARYING_TENSORS, false},
-    {NULL, FIT_TOLERANCE, 0, TARGET, false},
+static const StagePlan stages[] = {
+    {has_no_start, 1, 2e-3, STATIONARY},
+    {may_be_false_maximum, 1, 2e-3, WITHOUT_NOISE},
+    {is_stationary_in_vectors, FIT_TOLERANCE / 2, 0, STATIONARY},
+    {needs_strength, 0, 0, HELD_OUT},
+    {needs_tensors, 2, 2e-3, VARYING_TENSORS},
+    {NULL, FIT_TOLERANCE, 0, TARGET},
+    {fell_short_of_tensors, FIT_TOLERANCE, 0, BACK_TO_TENSORS},
 };
 
 static Penalty penalty_for(const Fitting *f, const Family *family)
 {
-    return penalty_make(family, isnan(f->options->penalty) ? 1 : f->options->penalty, f->guess.coefficients);
+    Penalty penalty = penalty_make(family, f->strength, f->guess.coefficients);
+    penalty.observations = (double)f->data->values;
+    if (f->strength > 0 && f->options->noise != 0)
+        penalty.rounding = f->data->rounding;
+    return penalty;
 }
 
 static bool is_target(const Fitting *f, const Family *family)
@@ -101,8 +130,8 @@ static Status convert(Context *ctx, const Fitting *f, const Penalty *penalty, do
 {
     double roughness[MAX_FUNCTIONS];
     for (int n = 0; n < MAX_FUNCTIONS; n++)
-        roughness[n] = penalty->strength[n] / (penalty->unit[n] * penalty->unit[n] * INFORMATION_PER_VALUE *
-                                               (double)f->data->values);
+        roughness[n] = penalty->strength / (penalty->unit[n] * penalty->unit[n] * INFORMATION_PER_VALUE *
+                                            (double)f->data->values);
     return family_convert(ctx, &f->penalty.family, f->theta, &penalty->family, roughness, theta);
 }
 
@@ -114,6 +143,8 @@ static Status set_start(Context *ctx, Fitting *f)
     size_t noise = family_noise_index(&family), most = family_parameters(&f->target);
     most = most > noise + MAX_FUNCTIONS ? most : noise + MAX_FUNCTIONS;
     f->penalty = penalty_for(f, &family);
+    f->objective = f->tensors_loglik = NAN;
+    f->tensors = TAKE(ctx, &f->fit->arena, double, most);
     f->theta = TAKE(ctx, &f->fit->arena, double, most);
     f->estimate = TAKE(ctx, &f->fit->arena, double, most);
     f->converted = TAKE(ctx, &f->fit->arena, double, most);
@@ -126,31 +157,54 @@ static Status set_start(Context *ctx, Fitting *f)
         f->theta[noise] = -2 * log(f->options->noise);
     else if (!start || (isinf(start->theta[noise]) && f->data->repeats))
         f->theta[noise] = -log(f->guess.noise_variance);
+    if (!f->fit->fixed_noise)
+        f->theta[noise] = fmin(f->theta[noise], -2 * log(f->data->rounding));
     return OK;
 }
 
-/* Makes the stage's best point the fit's, if it is better and the target family holds it exactly. */
-static Status keep(Context *ctx, Fitting *f, const PenalisedLikelihood *likelihood,
-                   const Optimiser *optimiser)
+/* The standard errors, and for NA how far the log-likelihood flatters it. */
+static Status assess(Context *ctx, Fitting *f, Stage *stage)
 {
     Fit *fit = f->fit;
-    const Family *family = &likelihood->penalty.family;
-    bool own = is_target(f, family);
-    if (optimiser->best.value < fit->objective - (own ? SAME_OBJECTIVE : 0) || (!own && family->kind == NA))
-        return OK;
-    TRY(family_convert(ctx, family, optimiser->best.x, &f->target, NULL, f->estimate));
-    memcpy(fit->beta, likelihood->beta, fit->covariates * sizeof *fit->beta);
-    fit->loglik = optimiser->best.unpenalised;
-    fit->objective = optimiser->best.value;
-    fit->noise_at_zero = optimiser->at_floor;
-    if (!own)
-        return OK;
-    fit->penalty = likelihood->penalty;
-    size_t noise = family_noise_index(family), estimated = noise + !(fit->fixed_noise || fit->noise_at_zero);
+    size_t noise = family_noise_index(&f->target),
+           estimated = noise + !(fit->fixed_noise || fit->noise_at_zero);
     fit->errors[noise] = fit->fixed_noise ? 0 : fit->noise_at_zero ? INFINITY : NAN;
-    return likelihood->informed
-               ? standard_errors(ctx, &fit->penalty, likelihood->information, estimated, fit->errors)
-               : OK;
+    if (stage->mixes == 0)
+        return OK;
+    TRY(standard_errors(ctx, &fit->penalty, stage->information, estimated, fit->errors));
+    if (f->target.kind != NA || fit->held_out.folds > 0 || fit->stop > STOP_MAX_EVALUATIONS)
+        return OK;
+    bool misspecified = fit->diagnostics.heavy_tailed || fit->diagnostics.correlated;
+    Status status = stage_optimism(ctx, stage, misspecified, &fit->optimism);
+    return status == NOT_DEFINITE ? OK : status;
+}
+
+/* Makes the stage's best point the fit's, if it is better and the target family holds it exactly. */
+static Status keep(Context *ctx, Fitting *f, Stage *stage)
+{
+    Fit *fit = f->fit;
+    const Iterate *best = &stage->optimiser.best;
+    const Family *family = &stage->penalty.family;
+    bool own = is_target(f, family);
+    if (!own && family->kind == NA) {
+        memcpy(f->tensors, best->x, family_parameters(family) * sizeof(double));
+        f->tensors_loglik = best->unpenalised;
+        return OK;
+    }
+    if (best->value < fit->objective - (own ? SAME_OBJECTIVE : 0))
+        return OK;
+    TRY(family_convert(ctx, family, best->x, &f->target, NULL, f->estimate));
+    memcpy(fit->beta, stage->beta, fit->covariates * sizeof *fit->beta);
+    fit->loglik = best->unpenalised;
+    fit->objective = best->value;
+    fit->noise_at_zero = stage->optimiser.at_floor;
+    f->is_final = own;
+    if (!own) {
+        fit->stationary_loglik = fit->loglik;
+        return OK;
+    }
+    fit->diagnostics = diagnostics_of(f->options->field, f->data, fit->beta);
+    return assess(ctx, f, stage);
 }
 
 static void warn_of_cost(Context *ctx, const Fitting *f, const Likelihood *likelihood)
@@ -166,122 +220,132 @@ static void warn_of_cost(Context *ctx, const Fitting *f, const Likelihood *likel
 }
 
 /* Evaluates where the stage starts, with the gradient unless the fit has stopped. */
-static Status start_stage(Context *ctx, Fitting *f, const FitStage *stage, const Penalty *penalty,
-                          Optimiser *optimiser)
+static Status start_stage(Context *ctx, Fitting *f, const StagePlan *plan, Stage *stage)
 {
     const Fit *fit = f->fit;
-    if (stage->afresh) {
-        family_invert(&penalty->family, f->guess.coefficients, f->converted);
-        f->converted[family_noise_index(&penalty->family)] = INFINITY;
+    const Family *family = &stage->penalty.family;
+    Optimiser *optimiser = &stage->optimiser;
+    bool from_guess = plan->job == WITHOUT_NOISE || has_no_start(f);
+    if (plan->job == WITHOUT_NOISE) {
+        family_invert(family, f->guess.coefficients, f->converted);
+        f->converted[family_noise_index(family)] = INFINITY;
     } else {
-        TRY(convert(ctx, f, penalty, f->converted));
+        TRY(convert(ctx, f, &stage->penalty, f->converted));
     }
     TRY(optimiser_try(ctx, optimiser, f->converted, fit->stop == GOING_ON));
+    if (fit->stop != GOING_ON || history_limit(&fit->history, plan->job == WITHOUT_NOISE) != GOING_ON)
+        return OK;
+    if (from_guess && !isnan(optimiser->best.value))
+        return stage_rescale(ctx, stage);
     /* A match in the vector form can lose over 1 per observation, and the stationary model is then the better
      * start. */
     bool poor = !isnan(fit->objective) && !(optimiser->best.value > fit->objective - (double)f->data->values);
-    if (stage->family == TARGET && poor && fit->stop == GOING_ON &&
-        history_limit(&fit->history, 0) == GOING_ON)
-        TRY(optimiser_try(ctx, optimiser, f->estimate, true));
-    if (isnan(optimiser->best.value) && !stage->afresh)
-        return fail(ctx, NOT_DEFINITE, "the likelihood cannot be computed at the start (%s)", ctx->message);
-    return OK;
+    return plan->job == TARGET && poor ? optimiser_try(ctx, optimiser, f->estimate, true) : OK;
 }
 
-/* Moves the strengths to the best for the marginal likelihood, and maximises again, until they stay. */
-static Status tune_penalty(Context *ctx, Fitting *f, PenalisedLikelihood *likelihood, Optimiser *optimiser)
+/* An interrupt ends the fit, and is no failure. */
+static Status absorb_interrupt(Context *ctx, Fit *fit, Status status)
 {
-    Penalty *penalty = &likelihood->penalty;
-    Iterate *best = &optimiser->best;
-    size_t size = optimiser->objective.size;
-    if ((penalty->dispersion = f->penalty.dispersion) == 0) {
-        double *variance = TAKE(ctx, &likelihood->arena, double, (size * size));
-        TRY(variance ? likelihood_score_variance(ctx, likelihood->likelihood, best->x, variance) : NO_MEMORY);
-        TRY(penalty_measure_dispersion(ctx, penalty, likelihood->information, variance));
-    }
-    for (int n = 0; n < 4 && optimiser->stop == STOP_GRADIENT; n++) {
-        Penalty before = *penalty;
-        double *gradient = memset(f->converted, 0, size * sizeof(double));
-        penalty_value(penalty, best->x, gradient);
-        for (size_t i = 0; i < size; i++)
-            gradient[i] = best->gradient[i] - gradient[i];
-        TRY(penalty_tune(ctx, penalty, best->x, gradient, likelihood->information, n ? 30 : 1e3));
-        bool moved = false;
-        for (int k = 0; k < MAX_FUNCTIONS; k++)
-            moved = moved || fabs(log(penalty->strength[k] / before.strength[k])) > 0.25;
-        if (!moved) {
-            *penalty = before;
-            break;
-        }
-        best->value = best->unpenalised - penalty_value(penalty, best->x, gradient);
-        memcpy(best->gradient, gradient, size * sizeof *gradient);
-        TRY(maximise(ctx, optimiser));
-    }
+    if (status != INTERRUPTED)
+        return status;
+    ctx->interrupt = 0;
+    fit->stop = STOP_INTERRUPTED;
     return OK;
 }
 
-/* Maximises from the last stage's point, or only evaluates there if the fit has stopped. */
-static Status run_stage(Context *ctx, Fitting *f, const FitStage *stage)
+/* Maximises from the last stage's point, or only evaluates there if the fit has stopped. A stage that cannot
+ * start changes nothing. */
+static Status run_stage(Context *ctx, Fitting *f, const StagePlan *plan)
 {
     Fit *fit = f->fit;
-    Kind kind = stage->family == STATIONARY && f->target.kind == NA ? SA : f->target.kind;
-    Family family = stage->family == TARGET ? f->target : in_tensor_form(&f->target, kind);
+    Kind kind = plan->job <= STATIONARY && f->target.kind == NA ? SA : f->target.kind;
+    Family family = plan->job >= TARGET ? f->target : in_tensor_form(&f->target, kind);
     Penalty penalty = penalty_for(f, &family);
     Convergence convergence = {
-        .stage = stage->family == VARYING_TENSORS ? "NA tensor" : kind_names[kind],
-        .tolerance = stage->tolerance + stage->per_value * (double)f->data->values,
-        .precise = stage->family == TARGET,
+        .stage = plan->job == VARYING_TENSORS ? "NA tensor" : kind_names[kind],
+        .tolerance = plan->tolerance + plan->per_value * (double)f->data->values,
+        .rough = plan->job == VARYING_TENSORS,
+        .precise = plan->job >= TARGET,
         .confirm_zero = kind == NA,
-        .reserved = stage->family == VARYING_TENSORS, /* to carry its gains over to the target */
+        .reserved = plan->job == VARYING_TENSORS, /* to carry its gains over to the target */
     };
-    PenalisedLikelihood likelihood;
-    Objective objective;
-    Optimiser optimiser = {.best.value = NAN};
+    Stage stage;
+    Optimiser *optimiser = &stage.optimiser;
     Status status =
-        objective_begin(ctx, &likelihood, &penalty, f->data, f->options->noise, &fit->history, &objective);
-    if (status == OK && fit->history.evaluations == 0)
-        warn_of_cost(ctx, f, likelihood.likelihood);
-    if (status == OK)
-        status = optimiser_begin(ctx, &optimiser, objective, convergence, &fit->history);
-    if (status == OK)
-        status = start_stage(ctx, f, stage, &penalty, &optimiser);
-    if (status == OK && fit->stop == GOING_ON && !isnan(optimiser.best.value)) {
-        status = maximise(ctx, &optimiser);
-        if (status == OK && isnan(f->options->penalty) && family_basis_size(&family) > 1)
-            status = tune_penalty(ctx, f, &likelihood, &optimiser);
-        fit->stop = optimiser.stop;
+        stage_begin(ctx, &stage, &penalty, f->data, f->options->noise, convergence, &fit->history);
+    if (status != OK)
+        goto done;
+    if (fit->history.evaluations == 0)
+        warn_of_cost(ctx, f, stage.likelihood);
+    status = start_stage(ctx, f, plan, &stage);
+    if (status == OK && fit->stop == GOING_ON) {
+        status = maximise(ctx, optimiser);
+        fit->stop = optimiser->stop;
     }
-    if (status == INTERRUPTED) {
-        ctx->interrupt = 0;
-        fit->stop = STOP_INTERRUPTED;
-        status = OK;
-    }
-    if (status == OK && optimiser.next && !isnan(optimiser.best.value) &&
-        !(stage->afresh && optimiser.best.value <= f->objective)) {
-        f->penalty = likelihood.penalty;
-        f->objective = optimiser.best.value;
-        memcpy(f->theta, optimiser.next, objective.size * sizeof(double));
-        status = keep(ctx, f, &likelihood, &optimiser);
-    }
-    optimiser_end(&optimiser);
-    objective_end(&likelihood);
+    if ((status = absorb_interrupt(ctx, fit, status)) != OK ||
+        (status = absorb_interrupt(ctx, fit, optimiser_restore_variance(ctx, optimiser))) != OK)
+        goto done;
+    if (isnan(optimiser->best.value) || (plan->job == WITHOUT_NOISE && optimiser->best.value <= f->objective))
+        goto done;
+    f->penalty = penalty;
+    f->objective = optimiser->best.value;
+    memcpy(f->theta, optimiser->next, family_parameters(&family) * sizeof(double));
+    status = keep(ctx, f, &stage);
+done:
+    stage_end(&stage);
     return status;
+}
+
+/* Sets the strength, and leaves θ at the mean of the folds' estimates. Without a fold, the strongest stays.
+ */
+static Status cross_validate_strength(Context *ctx, Fitting *f)
+{
+    const Family stationary = in_tensor_form(&f->target, SA), varying = in_tensor_form(&f->target, NA);
+    TRY(family_convert(ctx, &f->penalty.family, f->theta, &stationary, NULL, f->converted));
+    TRY(family_convert(ctx, &stationary, f->converted, &varying, NULL, f->theta));
+    f->penalty = penalty_for(f, &varying);
+    TRY(choose_strength(ctx, &f->penalty, f->data, f->options->noise, &f->fit->history, f->theta,
+                        &f->fit->held_out));
+    f->strength = f->fit->penalty.strength = f->fit->held_out.strength;
+    return OK;
+}
+
+/* Makes the tensor form the target, and forgets what the other reached. */
+static void go_back_to_tensors(Fitting *f)
+{
+    f->target = in_tensor_form(&f->target, NA);
+    f->fit->penalty = f->penalty = penalty_for(f, &f->target);
+    f->fit->objective = NAN;
+    f->fit->fallback = TENSOR_FORM;
+    memcpy(f->theta, f->tensors, family_parameters(&f->target) * sizeof(double));
 }
 
 static Status run_stages(Context *ctx, Fitting *f)
 {
     Fit *fit = f->fit;
-    bool in_tensors = false;
-    for (const FitStage *stage = stages; stage < stages + COUNT_OF(stages); stage++) {
-        if (fit->stop <= STOP_STALLED) /* a stage that stalled may still have found a good start */
-            fit->stop = history_limit(&fit->history, 0);
-        /* The tensors need an evaluation to start, one to gain, and one to carry the gain over. */
-        bool affordable = stage->family != VARYING_TENSORS || history_limit(&fit->history, 2) == GOING_ON;
-        if ((fit->stop != GOING_ON && !in_tensors) || !affordable || (stage->applies && !stage->applies(f)))
+    for (const StagePlan *plan = stages; plan < stages + COUNT_OF(stages); plan++) {
+        if (plan->applies && !plan->applies(f))
             continue;
-        TRY(run_stage(ctx, f, stage));
-        in_tensors = stage->family == VARYING_TENSORS;
+        if (fit->stop <= STOP_STALLED) { /* a stage that stalled may still have found a good start */
+            Stop limit = history_limit(&fit->history, 0);
+            if (limit != GOING_ON && plan->job == BACK_TO_TENSORS)
+                break;
+            fit->stop = limit;
+        }
+        /* What the tensors have gained is lost unless the target is evaluated there. */
+        if (fit->stop != GOING_ON && (plan->job != TARGET || isnan(f->tensors_loglik)))
+            continue;
+        if (plan->job == BACK_TO_TENSORS)
+            go_back_to_tensors(f);
+        Status status = plan->job == HELD_OUT ? cross_validate_strength(ctx, f) : run_stage(ctx, f, plan);
+        TRY(absorb_interrupt(ctx, fit, status));
     }
+    if (fit->stop > STOP_STALLED || f->is_final)
+        return OK;
+    if (isnan(fit->objective))
+        return fail(ctx, NOT_DEFINITE, "the likelihood cannot be computed at the start (%s)", ctx->message);
+    fit->fallback = EARLIER_STAGE;
+    fit->stop = STOP_STALLED;
     return OK;
 }
 
@@ -289,11 +353,15 @@ static Status run(Context *ctx, Fitting *f)
 {
     Fit *fit = f->fit;
     size_t parameters = family_parameters(&f->target);
+    const Family stationary = in_tensor_form(&f->target, f->target.kind == SI ? SI : SA);
     if (f->options->start)
         TRY(grid_require_same(ctx, f->options->start->family.grid, f->target.grid, "the start and the data"));
     /* The last stage needs the most memory, and its refusal should not come after the others' work. */
     TRY(likelihood_check_memory(ctx, &f->target, f->data, FOR_INFORMATION, f->options->noise != 0));
     TRY(guess_from_data(ctx, f->data, &f->guess));
+    TRY(absorb_interrupt(ctx, fit,
+                         guess_refine(ctx, &stationary, f->data, f->options->max_seconds, &f->guess)));
+    f->strength = isnan(f->options->penalty) ? 1 : f->options->penalty;
     fit->penalty = penalty_for(f, &f->target);
     fit->errors = TAKE(ctx, &fit->arena, double, parameters);
     fit->beta = TAKE(ctx, &fit->arena, double, fit->covariates);
@@ -304,6 +372,8 @@ static Status run(Context *ctx, Fitting *f)
     TRY(run_stages(ctx, f));
     if (isnan(fit->objective))
         TRY(convert(ctx, f, &fit->penalty, f->estimate));
+    if (!f->is_final)
+        fit->diagnostics = diagnostics_of(f->options->field, f->data, fit->beta);
     fit->model = model_new(ctx, &f->target, f->estimate, parameters);
     if (!fit->model)
         return ctx->status;
@@ -320,6 +390,8 @@ Fit *fit_new(Context *ctx, const Family *family, const Data *data, const FitOpti
     *fit = (Fit){
         .loglik = NAN,
         .objective = NAN,
+        .stationary_loglik = NAN,
+        .optimism = NAN,
         .covariates = data->covariates,
         .values = data->values,
         .replicates = data->replicates,

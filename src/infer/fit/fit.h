@@ -4,9 +4,7 @@
 #define PLUME_INFER_FIT_FIT_H
 
 #include "infer/fit/diagnostics.h"
-#include "infer/fit/penalty.h"
-#include "infer/likelihood/data.h"
-#include "infer/optimise/history.h"
+#include "infer/fit/held_out.h"
 #include "spde/model.h"
 
 /* A fit has converged when the test of optimise/maximise.h is below this. */
@@ -14,11 +12,19 @@
 
 typedef struct {
     double noise;       /* its standard deviation, or NaN to estimate it */
-    double penalty;     /* its strength, or NaN to choose one for each function */
+    double penalty;     /* its strength, or NaN to choose it by held-out data */
     const Model *start; /* or NULL */
+    const Field *field; /* that the data were made from, for the diagnostics; NULL for a track */
     size_t max_evaluations;
     double max_seconds;
 } FitOptions;
+
+/* Why the model is not that of the last stage. */
+typedef enum {
+    NO_FALLBACK,
+    EARLIER_STAGE, /* the last one could not start, or ended lower */
+    TENSOR_FORM,   /* the vector form could not follow the tensors */
+} Fallback;
 
 typedef struct {
     Model *model;
@@ -27,8 +33,15 @@ typedef struct {
     double *errors; /* like θ; NaN where the fit stopped too early to have them */
     size_t covariates, values, replicates;
     double *beta;
-    bool fixed_noise, noise_at_zero;
-    Diagnostics diagnostics; /* for whoever has the field to fill in */
+    bool fixed_noise, noise_at_zero; /* which is the rounding, or else next to 0 */
+    Diagnostics diagnostics;
+    HeldOut held_out; /* if the penalty was chosen */
+    Fallback fallback;
+
+    /* For NA, and NaN where they are not known: the best stationary model's log-likelihood, and
+     * stage_optimism. */
+    double stationary_loglik, optimism;
+
     Stop stop;
     History history;
     double seconds;

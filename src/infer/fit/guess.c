@@ -65,9 +65,19 @@ static Status check_variation(Context *ctx, const Data *data, const double *beta
     }
     if (data->values == data->replicates)
         return fail(ctx, BAD_INPUT, "the data have one value a frame, which says nothing of a spatial model");
+    if (size == 0)
+        return fail(ctx, BAD_INPUT,
+                    "the data are constant at 0, so there is nothing to fit. The innovations of ar1 need "
+                    "three frames or more, which must differ");
     if (!(spread > 1e-11 * size))
         return fail(ctx, BAD_INPUT, "the data are constant in space%s, so there is nothing to fit",
                     data->covariates ? " once the covariates are taken out" : "");
+    if (*mean_square < data->rounding * data->rounding)
+        return fail(ctx, BAD_INPUT,
+                    "the data vary by %.2g, less than their rounding error of %.2g, so there is nothing to "
+                    "fit. If they "
+                    "are not rounded, say so with :label{resolution = 0}",
+                    sqrt(*mean_square), data->rounding);
     if (!(*mean_square > 1e-100 && *mean_square < 1e100))
         return fail(ctx, BAD_INPUT, "the data are of the order of %.0e; rescale them", size);
     return OK;

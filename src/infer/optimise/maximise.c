@@ -20,7 +20,10 @@ enum {
 #define STALE_LENGTH 0.5         /* the curvature is renewed once a coordinate has moved this far */
 #define UNDAMPED (10 * FLATNESS) /* with more damping than this, L-BFGS cannot judge convergence */
 #define IDLE_GAIN 1e-3           /* of the tolerance: a restart that gains less has done nothing */
-#define NEAR_FLOOR 100           /* the floor moves a little with x, so this multiple counts as on it */
+#define ROUGH_SHARE 0.3     /* a rough search ends when a trusted step would gain under twice the tolerance */
+#define ON_BOUND (1 + 1e-6) /* allows for the rounding in the change of coordinates */
+#define DROPPABLE 1e-2      /* of the offset: leaving out such a variance moves the maximum little */
+#define NEAR_FLOOR 100      /* the floor moves a little with x, so this multiple counts as on it */
 
 Status optimiser_begin(Context *ctx, Optimiser *optimiser, Objective objective, Convergence convergence,
                        History *history)
@@ -77,27 +80,44 @@ Status optimiser_try(Context *ctx, Optimiser *optimiser, const double *x, bool w
     return evaluate_trial(ctx, optimiser, with_gradient, false);
 }
 
-static bool within_budget(Optimiser *optimiser)
-{
-    optimiser->stop = history_limit(optimiser->history, optimiser->convergence.reserved);
-    return optimiser->stop == GOING_ON;
-}
-
 static double variance_at(const Optimiser *optimiser, const double *x)
 {
     return exp(-x[optimiser->objective.size - 1]);
 }
 
+static bool is_dropped(const Optimiser *optimiser)
+{
+    return optimiser->objective.variance == FREE_VARIANCE && variance_at(optimiser, optimiser->best.x) == 0;
+}
+
+/* Whether there is room for one more evaluation, and then for one that restores a dropped variance to its
+ * bound. */
+static bool within_budget(Optimiser *optimiser, bool dropped)
+{
+    bool to_restore = dropped && optimiser->objective.least_variance > 0;
+    optimiser->stop = history_limit(optimiser->history, optimiser->convergence.reserved + to_restore);
+    return optimiser->stop == GOING_ON;
+}
+
 /* Gives the best point another variance, whether or not that is better. */
 static Status set_variance(Context *ctx, Optimiser *optimiser, double variance)
 {
-    if (!within_budget(optimiser))
-        return OK;
     memcpy(optimiser->trial.x, optimiser->best.x, optimiser->objective.size * sizeof(double));
     optimiser->trial.x[optimiser->objective.size - 1] = -log(variance);
     TRY(evaluate_trial(ctx, optimiser, true, true));
-    if (isnan(optimiser->trial.value))
+    if (isnan(optimiser->trial.value) && optimiser->stop == GOING_ON)
         optimiser->stop = STOP_STALLED;
+    return OK;
+}
+
+Status optimiser_restore_variance(Context *ctx, Optimiser *optimiser)
+{
+    double least = optimiser->objective.least_variance;
+    if (isnan(optimiser->best.value) || !is_dropped(optimiser) || least == 0)
+        return OK;
+    TRY(set_variance(ctx, optimiser, least));
+    if (is_dropped(optimiser))
+        optimiser->best.value = NAN;
     return OK;
 }
 
@@ -124,7 +144,8 @@ static void adjust_radius(Optimiser *optimiser, const double *step, double gain)
 
 static bool is_on_floor(const Optimiser *optimiser, const double *x)
 {
-    return optimiser->model.with_variance && variance_at(optimiser, x) < 2 * optimiser->model.variance.floor;
+    return optimiser->model.with_variance &&
+           variance_at(optimiser, x) < ON_BOUND * optimiser->model.variance.floor;
 }
 
 static bool visit(void *self, const double *step, double *gain, double *gradient)
@@ -135,7 +156,7 @@ static bool visit(void *self, const double *step, double *gain, double *gradient
     const Iterate *trial = &optimiser->trial;
     double before = optimiser->best.value, length = quadratic_length(model, step);
     bool too_far = !(length <= 2 * optimiser->radius + STALE_LENGTH) && restart->evaluations > 0;
-    if (too_far || !within_budget(optimiser))
+    if (too_far || !within_budget(optimiser, is_dropped(optimiser)))
         return false;
     quadratic_point(model, step, trial->x);
     if ((restart->status = evaluate_trial(restart->ctx, optimiser, true, false)) != OK)
@@ -173,7 +194,9 @@ static Status expand(Context *ctx, Optimiser *optimiser, bool precise)
     Quadratic *model = &optimiser->model;
     TRY(objective->curvature(ctx, objective->self, best->x, precise, optimiser->curvature, &model->variance));
     optimiser->at_floor = objective->variance == FREE_VARIANCE && best->gradient[objective->size - 1] >= 0 &&
-                          variance_at(optimiser, best->x) < NEAR_FLOOR * model->variance.floor;
+                          variance_at(optimiser, best->x) <
+                              fmax(NEAR_FLOOR * model->variance.floor, ON_BOUND * objective->least_variance);
+    model->variance.floor = fmax(model->variance.floor, objective->least_variance);
     model->with_variance = objective->variance == FREE_VARIANCE && !optimiser->at_floor;
     model->size = objective->size - (objective->variance != NO_VARIANCE && !model->with_variance);
     if (!quadratic_expand(model, best->x, best->gradient, optimiser->curvature, optimiser->radius))
@@ -193,26 +216,38 @@ static Status run_lbfgs(Context *ctx, Optimiser *optimiser, OptimiserState *stat
     return restart.status;
 }
 
+static Status move_variance(Context *ctx, Optimiser *optimiser, OptimiserState *state, double variance)
+{
+    state->may_drop_variance = false;
+    return within_budget(optimiser, variance == 0) ? set_variance(ctx, optimiser, variance) : OK;
+}
+
 /* Stops, moves the variance to or from 0, or takes steps, as the model at the best point says. */
 static Status advance(Context *ctx, Optimiser *optimiser, OptimiserState *state)
 {
     const Convergence *convergence = &optimiser->convergence;
     const Quadratic *model = &optimiser->model;
-    bool dropped = optimiser->objective.variance == FREE_VARIANCE && variance_at(optimiser, model->x) == 0;
-    if (model->decrement < convergence->tolerance) {
-        bool verified = state->near || !convergence->precise;
-        state->near = true;
-        if (dropped && (convergence->precise || convergence->confirm_zero)) {
-            state->may_drop_variance = false;
-            return set_variance(ctx, optimiser, model->variance.floor);
-        }
+    bool dropped = is_dropped(optimiser);
+    double floor_share = model->variance.floor / model->variance.offset;
+    double within_reach = convergence->rough
+                              ? ROUGH_SHARE * cblas_ddot((int)model->size, model->gradient, 1, model->step, 1)
+                              : INFINITY;
+    bool level = fmin(model->decrement, within_reach) < convergence->tolerance,
+         verified = state->near || !convergence->precise;
+    bool confirm =
+        convergence->precise || convergence->confirm_zero || optimiser->objective.least_variance > 0;
+    state->near = state->near || level;
+    if (dropped && ((level && confirm) || (floor_share > DROPPABLE && convergence->confirm_zero)))
+        return move_variance(ctx, optimiser, state, model->variance.floor);
+    if (level) {
         optimiser->stop = verified ? STOP_GRADIENT : GOING_ON;
         quadratic_point(model, model->step, optimiser->next);
         return OK;
     }
     /* Within about a standard error of the maximum, too few steps are left for the saving to pay. */
-    if (optimiser->at_floor && !dropped && state->may_drop_variance && model->decrement > 1)
-        return set_variance(ctx, optimiser, 0);
+    if (optimiser->at_floor && floor_share < DROPPABLE && !dropped && state->may_drop_variance &&
+        model->decrement > 1)
+        return move_variance(ctx, optimiser, state, 0);
 
     TRY(run_lbfgs(ctx, optimiser, state));
     if (optimiser->stop == GOING_ON && state->near && !convergence->precise && !dropped)
@@ -223,7 +258,8 @@ static Status advance(Context *ctx, Optimiser *optimiser, OptimiserState *state)
 Status maximise(Context *ctx, Optimiser *optimiser)
 {
     OptimiserState state = {.may_drop_variance = optimiser->objective.cheap_without_variance};
-    for (optimiser->stop = GOING_ON; optimiser->stop == GOING_ON;) {
+    optimiser->stop = isnan(optimiser->best.value) ? STOP_STALLED : GOING_ON;
+    while (optimiser->stop == GOING_ON) {
         if (history_limit(optimiser->history, 0) == STOP_MAX_SECONDS) {
             optimiser->stop = STOP_MAX_SECONDS;
             break;

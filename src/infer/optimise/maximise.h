@@ -20,6 +20,7 @@ typedef struct {
     size_t size;
     const double *unit; /* a change of each variable that counts as 1 */
     VarianceRole variance;
+    double least_variance;       /* a bound on a free one, which may be 0 */
     bool cheap_without_variance; /* so that it pays to leave out a variance that has reached its floor */
     void *self;
 
@@ -38,6 +39,7 @@ typedef struct {
 typedef struct {
     const char *stage; /* for the history */
     double tolerance;
+    bool rough;        /* it is enough that the steps which are trusted gain little */
     bool precise;      /* the test must hold with the precise curvature, at the very point */
     bool confirm_zero; /* that a variance left out is still best at its floor; `precise` implies it */
     size_t reserved;   /* evaluations of the budget to leave unused */
@@ -73,8 +75,12 @@ void optimiser_end(Optimiser *optimiser);
  * does not look at the budget. */
 Status optimiser_try(Context *ctx, Optimiser *optimiser, const double *x, bool with_gradient);
 
-/* Goes on from the best point, which needs its gradient, until `stop` is set. After a failure, an interrupt
- * included, the best point still holds. */
+/* Goes on from the best point, which needs its gradient, until `stop` is set; without one it has stalled.
+ * After a failure, an interrupt included, the best point still holds. */
 Status maximise(Context *ctx, Optimiser *optimiser);
+
+/* If `maximise` was cut short while it left out a variance that has a bound, this evaluates the best point at
+ * that bound. The budget has room for it. Should that fail, there is no best point. */
+Status optimiser_restore_variance(Context *ctx, Optimiser *optimiser);
 
 #endif

@@ -76,21 +76,6 @@ describe('penalty = "auto"', function()
     end
     assert.is_true(none.model:loglik(later) < sa.model:loglik(later))
   end)
-
-  it("finds which functions vary, and is not misled by frames that repeat", function()
-    local grid = Grid({ cells = { 10, 9, 4 }, x = { 0, 10 }, y = { 0, 9 }, z = { 0, 4 } })
-    local truth = Model(grid, "NA", { kappa2 = function(x) return math.exp(x / 4 - 2) end, gamma = 1 })
-    local data, repeated = truth:sample(12, { seed = 1 }), {}
-    for n = 1, 120 do repeated[n] = data:values((n + 9) // 10) end
-    for _, frames in ipairs({ data, Field(grid, repeated) }) do
-      local fit = Fit(frames, "NA", { penalty = "auto", form = "tensor", noise = 0 })
-      local strengths = fit.penalty
-      assert.is_true(fit.converged)
-      assert.is_true(10 * strengths[1] < math.min(table.unpack(strengths, 2)))
-      local at = fit.model:at({ 9.5, 0.5, 0.5 })
-      support.close({ 1, 1, 1 }, { at.H[1][1], at.H[2][2], at.H[3][3] }, 0.15)
-    end
-  end)
 end)
 
 describe("on the NorFjords forecast", function()

@@ -1,0 +1,182 @@
+#include "infer/fit/stage.h"
+
+#include <cblas.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "infer/fit/precision_penalty.h"
+#include "infer/fit/standard_errors.h"
+
+/* Noise variances, as shares of a cell's variance given its neighbours, which is 1 / Q's diagonal. */
+#define SLIGHT_NOISE 0.1      /* below this the likelihood is nearly linear in the variance */
+#define NEGLIGIBLE_NOISE 1e-8 /* as good as none, while Qc can still be factored accurately */
+
+/* The curvature that a step across the whole distance to a singular point meets: enough to outweigh what one
+ * cell can gain there. */
+#define SINGULAR_CURVATURE 10
+
+#define FAR_TOO_SMALL 10 /* times the model's variance: Newton's method would need three steps */
+#define SMALL_STEP 1e-6  /* for a difference quotient */
+
+static Status evaluate(Context *ctx, void *shared, const double *theta, Evaluation *result, double *gradient)
+{
+    Stage *stage = shared;
+    TRY(likelihood_evaluate(ctx, stage->likelihood, theta, &result->unpenalised, gradient));
+    result->value = result->unpenalised - penalty_value(&stage->penalty, theta, gradient) -
+                    precision_penalty(&stage->penalty, theta, gradient, NULL);
+    return OK;
+}
+
+static Status observe(Context *ctx, void *shared, bool best)
+{
+    Stage *stage = shared;
+    if (best)
+        memcpy(stage->beta, likelihood_beta(stage->likelihood), stage->data->covariates * sizeof(double));
+    size_t count = stage->optimiser.history->evaluations;
+    char detail[128];
+    snprintf(detail, sizeof detail, "stage %s, %zu evaluation%s, log-likelihood %.2f",
+             stage->optimiser.convergence.stage, count, count == 1 ? "" : "s",
+             stage->optimiser.best.unpenalised);
+    return report(ctx, (Progress){.task = "Fit", .detail = detail, .done = (double)count});
+}
+
+/* In a cell next to a singular point of the form, the objective may rise right up to that point and drop
+ * beyond it. This adds curvature that keeps a step within the distance. */
+static void add_singular_curvature(const Penalty *penalty, const double *theta, double *curvature)
+{
+    const Family *family = &penalty->family;
+    size_t p = family_basis_size(family), size = family_parameters(family);
+    for (size_t cell = 0; family->form->stiffness && p > 1 && cell < family->grid->cells; cell++) {
+        double point[AXES], values[MAX_FUNCTIONS], stiffness[MAX_FUNCTIONS] = {0};
+        grid_cell_centre(family->grid, cell, point);
+        family_values(family, theta, point, values);
+        if (!family->grid->wet[cell] || !family->form->stiffness(values, stiffness))
+            continue;
+        Basis basis;
+        basis_at(family->grid, family->basis, OVER_BOX, point, &basis);
+        for (int f = 0; f < family->form->functions; f++) {
+            double *block = curvature + f * p * (size + 1);
+            double weight = SINGULAR_CURVATURE * stiffness[f] * penalty->unit[f] * penalty->unit[f];
+            for (int a = 0; weight > 0 && a < basis.count; a++)
+                for (int b = 0; b < basis.count; b++)
+                    block[basis.index[a] * size + basis.index[b]] +=
+                        weight * basis.weight[a] * basis.weight[b];
+        }
+    }
+}
+
+static Status inform(Context *ctx, Stage *stage, const double *theta, bool precise)
+{
+    const Family *family = &stage->penalty.family;
+    size_t mixes = (precise ? mixes_for_errors : mixes_to_steer)(family, stage->data);
+    size_t bytes = family_parameters(family) * sizeof *theta;
+    if (stage->mixes >= mixes && memcmp(theta, stage->informed_at, bytes) == 0)
+        return OK;
+    stage->mixes = 0;
+    TRY(likelihood_information(ctx, stage->likelihood, theta, mixes, stage->information));
+    stage->mixes = mixes;
+    stage->precision = likelihood_mean_precision(stage->likelihood);
+    memcpy(stage->informed_at, theta, bytes);
+    return OK;
+}
+
+static Status find_curvature(Context *ctx, void *shared, const double *theta, bool precise, double *curvature,
+                             VarianceScale *scale)
+{
+    Stage *stage = shared;
+    TRY(inform(ctx, stage, theta, precise));
+    penalty_curvature(&stage->penalty, stage->information, stage->optimiser.objective.size, curvature);
+    precision_penalty(&stage->penalty, theta, NULL, curvature);
+    add_singular_curvature(&stage->penalty, theta, curvature);
+    *scale = (VarianceScale){SLIGHT_NOISE / stage->precision, NEGLIGIBLE_NOISE / stage->precision};
+    return OK;
+}
+
+Status stage_begin(Context *ctx, Stage *stage, const Penalty *penalty, const Data *data, double noise,
+                   Convergence convergence, History *history)
+{
+    const Family *family = &penalty->family;
+    size_t size = family_parameters(family);
+    *stage = (Stage){.optimiser.best.value = NAN, .penalty = *penalty, .data = data};
+    stage->beta = TAKE(ctx, &stage->arena, double, data->covariates);
+    stage->information = TAKE(ctx, &stage->arena, double, (size * size));
+    stage->informed_at = TAKE(ctx, &stage->arena, double, size);
+    stage->unit = TAKE(ctx, &stage->arena, double, size);
+    stage->scratch = TAKE(ctx, &stage->arena, double, size);
+    TRY(stage->arena.status);
+    for (size_t i = 0; i < size; i++)
+        stage->unit[i] = penalty_unit(penalty, i);
+    if (!(stage->likelihood = likelihood_new(ctx, family, data, FOR_INFORMATION, noise != 0)))
+        return NO_MEMORY;
+    Objective objective = {
+        .size = size,
+        .unit = stage->unit,
+        .variance = isnan(noise) ? FREE_VARIANCE : FIXED_VARIANCE,
+        .least_variance = data->rounding * data->rounding,
+        /* Without noise, data in every cell need no Qc. */
+        .cheap_without_variance = !data->repeats && data->values == data->replicates * family_nodes(family),
+        .self = stage,
+        .evaluate = evaluate,
+        .curvature = find_curvature,
+        .observe = observe,
+    };
+    return optimiser_begin(ctx, &stage->optimiser, objective, convergence, history);
+}
+
+void stage_end(Stage *stage)
+{
+    optimiser_end(&stage->optimiser);
+    likelihood_free(stage->likelihood);
+    arena_free(&stage->arena);
+}
+
+void stage_set_strength(Stage *stage, double strength)
+{
+    Iterate *best = &stage->optimiser.best;
+    stage->penalty.strength = strength - stage->penalty.strength; /* the roughness is linear in it */
+    best->value -= penalty_value(&stage->penalty, best->x, best->gradient);
+    stage->penalty.strength = strength;
+}
+
+static void scale_stationary(const Family *family, double factor, const double *theta, bool with_noise,
+                             double *result)
+{
+    memcpy(result, theta, family_parameters(family) * sizeof *theta);
+    family->form->scale(factor, result);
+    result[family_noise_index(family)] += with_noise ? 2 * log(factor) : 0;
+}
+
+/* With A and √τ times c, n observations have ℓ = n log c - ½ c² E + constant, and so the slope n - E at c
+ * = 1. */
+Status stage_rescale(Context *ctx, Stage *stage)
+{
+    const Family *family = &stage->penalty.family;
+    const Iterate *best = &stage->optimiser.best;
+    bool with_noise = stage->optimiser.objective.variance == FREE_VARIANCE;
+    double n = (double)stage->data->values, slope = 0;
+    scale_stationary(family, 1 + SMALL_STEP, best->x, with_noise, stage->scratch);
+    for (size_t i = 0; i < family_parameters(family); i++)
+        slope += isfinite(best->x[i]) ? best->gradient[i] * (stage->scratch[i] - best->x[i]) / SMALL_STEP : 0;
+    if (!(n - slope > FAR_TOO_SMALL * n))
+        return OK;
+    scale_stationary(family, sqrt(n / (n - slope)), best->x, with_noise, stage->scratch);
+    return optimiser_try(ctx, &stage->optimiser, stage->scratch, true);
+}
+
+Status stage_optimism(Context *ctx, Stage *stage, bool measured, double *optimism)
+{
+    size_t size = stage->optimiser.objective.size;
+    *optimism = NAN;
+    if (stage->mixes == 0)
+        return OK;
+    double *covariance = TAKE(ctx, &stage->arena, double, (size * size));
+    double *variance = measured ? TAKE(ctx, &stage->arena, double, (size * size)) : stage->information;
+    TRY(stage->arena.status);
+    if (measured)
+        TRY(likelihood_score_variance(ctx, stage->likelihood, stage->optimiser.best.x, variance));
+    TRY(parameter_covariance(ctx, &stage->penalty, stage->information,
+                             family_noise_index(&stage->penalty.family), covariance));
+    *optimism = cblas_ddot((int)(size * size), covariance, 1, variance, 1);
+    return OK;
+}
