@@ -141,6 +141,20 @@ static double dot_coefficients(const double *a, const double *b)
     return sum;
 }
 
+/* The chain rule at one site: from derivatives by coefficient to those by θ, which are added to `result`. */
+static void spread(const Operator *op, Jacobian jacobian, const Basis *basis,
+                   const double by_coefficient[COEFFICIENTS], double *restrict result)
+{
+    size_t p = family_basis_size(&op->family);
+    int functions = op->family.form->functions;
+    double by_function[MAX_FUNCTIONS] = {0};
+    for (int f = 0; f < functions; f++)
+        by_function[f] = dot_coefficients(jacobian[f], by_coefficient);
+    for (int b = 0; b < basis->count; b++)
+        for (int f = 0; f < MAX_FUNCTIONS && f < functions; f++) /* the constant lets the loop unroll */
+            result[f * p + basis->index[b]] += basis->weight[b] * by_function[f];
+}
+
 enum { PARTS = 8 };
 
 typedef struct {
@@ -154,7 +168,7 @@ static Status pull_back_part(Context *ctx, void *shared, size_t part)
     (void)ctx;
     const PullBack *pull = shared;
     const Operator *op = pull->op;
-    size_t p = family_basis_size(&op->family), places = place_count(op);
+    size_t places = place_count(op);
     double *gradient = pull->parts + part * family_noise_index(&op->family);
     for (size_t number = places * part / PARTS; number < places * (part + 1) / PARTS; number++) {
         Place place = place_at(op, number);
@@ -165,11 +179,7 @@ static Status pull_back_part(Context *ctx, void *shared, size_t part)
             by_coefficient[term->coefficient] +=
                 term->weight * pull->adjoint[(size_t)term->row * SLOTS + term->slot];
         basis_of(op, &place, &basis);
-        for (int f = 0; f < op->family.form->functions; f++) {
-            double by_function = dot_coefficients(op->jacobians[place.stored][f], by_coefficient);
-            for (int b = 0; b < basis.count; b++)
-                gradient[f * p + basis.index[b]] += basis.weight[b] * by_function;
-        }
+        spread(op, op->jacobians[place.stored], &basis, by_coefficient, gradient);
     }
     return OK;
 }
@@ -224,7 +234,7 @@ static void collect_rows(const Derivatives *job, const Term *terms, int count, s
 static void add_place(const Derivatives *job, size_t number)
 {
     const Operator *op = job->op;
-    size_t p = family_basis_size(&op->family), width = family_noise_index(&op->family);
+    size_t width = family_noise_index(&op->family);
     Place place = place_at(op, number);
     Term terms[MAX_TERMS];
     Basis basis;
@@ -233,14 +243,9 @@ static void add_place(const Derivatives *job, size_t number)
     basis_of(op, &place, &basis);
     for (size_t column = 0; column < job->k; column++) {
         collect_rows(job, terms, count, column, &rows);
-        for (int at = 0; at < rows.count; at++) {
-            double *result = job->result + (rows.row[at] * job->k + column) * width;
-            for (int f = 0; f < op->family.form->functions; f++) {
-                double value = dot_coefficients(op->jacobians[place.stored][f], rows.sum[at]);
-                for (int b = 0; value != 0 && b < basis.count; b++)
-                    result[f * p + basis.index[b]] += basis.weight[b] * value;
-            }
-        }
+        for (int at = 0; at < rows.count; at++)
+            spread(op, op->jacobians[place.stored], &basis, rows.sum[at],
+                   job->result + (rows.row[at] * job->k + column) * width);
     }
 }
 
