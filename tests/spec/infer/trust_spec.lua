@@ -19,10 +19,11 @@ describe("the default fit", function()
 end)
 
 describe("layers that part only in a few storms are not taken for one layer with noise:", function()
+  --- The top is where the noise is the rounding alone, which an innovation has from two frames.
   local function assert_top(data)
     local fit = Fit(data, "SA")
     assert.is_true(fit.converged)
-    assert.is_true(fit.loglik > Fit(data, "SA", { noise = 0 }).loglik - 0.01)
+    assert.is_true(fit.loglik > Fit(data, "SA", { noise = (data.resolution or 0) / math.sqrt(6) }).loglik - 0.01)
   end
 
   it("in synthetic data", function()
