@@ -23,6 +23,8 @@ static const char *const usual_pairs[][2] = {
     {"u_velocity", "v_velocity"},
     {"uu", "vv"},
     {"vxo", "vyo"},
+    {"velocity_x", "velocity_y"},
+    {"u-vel", "v-vel"},
     {"mesh2d_ucx", "mesh2d_ucy"},
     {"eastward_sea_water_velocity", "northward_sea_water_velocity"},
     {"sea_water_x_velocity", "sea_water_y_velocity"},

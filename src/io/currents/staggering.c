@@ -11,8 +11,8 @@ static size_t middle_of(size_t length)
     return (length - 1) / 2;
 }
 
-/* ROMS, NEMO, MOM and MARS3D number a face after the cell before it, and MITgcm after the cell behind it.
- * NEMO's files tell only by the name of their layers, which stays when they are interpolated to plain
+/* ROMS, NEMO, MOM and MARS3D number a face after the cell before it, and MITgcm and POM after the cell behind
+ * it. NEMO's files tell only by the name of their layers, which stays when they are interpolated to plain
  * degrees. */
 static double offset_by_name(const Layout *layout, const Positions *positions, int role)
 {
@@ -21,7 +21,8 @@ static double offset_by_name(const Layout *layout, const Positions *positions, i
     static const char *const before[2] = {"xp1 xg i_g", "yp1 yg j_g"};
     const char *name = layout_name(layout, role);
     bool nemo = matches(layout_name(layout, Z), role == X ? "depthu" : "depthv") && !positions->separable;
-    return nemo || matches(name, after[role]) ? 0.5 : matches(name, before[role]) ? -0.5 : 0;
+    bool pom = matches(netcdf_text(layout->variable, "coordinates"), role == X ? "*east_u*" : "*north_v*");
+    return nemo || matches(name, after[role]) ? 0.5 : pom || matches(name, before[role]) ? -0.5 : 0;
 }
 
 static Status read_metres(Context *ctx, const Layout *layout, int role, double metres[2])

@@ -68,6 +68,7 @@ static Status read_from_planes(Context *ctx, Arena *arena, const Layout *layout,
     double *centres = lines[0];
     double tolerance = 0.01 * fabs(lengths ? (centres[count - 1] - centres[0]) / (double)count : centres[0]);
     double edge = 0;
+    *found = tolerance > 0 || count == 1; /* Delft3D's outer lines are all 0 */
     for (size_t n = 0; n < count; n++) {
         *found &= fabs(lines[1][n] - centres[n]) <= tolerance && !isnan(unit);
         double width = 1 / centres[n];
@@ -148,6 +149,12 @@ static Status find_from_degrees(Context *ctx, Arena *arena, const Layout *layout
                                 Positions *positions, Axis axes[2])
 {
     bool spaced = request->spacing[X] > 0;
+    if (!positions->known && !spaced && layout->projected[X] && layout->projected[Y])
+        return fail(
+            ctx, BAD_FILE,
+            "%s and %s place each column in metres, and the file does not name their projection; give "
+            "it with crs = \"EPSG:...\", or give the size of a cell with spacing = {dx, dy}",
+            layout->projected[X]->path, layout->projected[Y]->path);
     if (!positions->known && !spaced)
         return fail(
             ctx, BAD_FILE,

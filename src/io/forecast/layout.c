@@ -276,12 +276,13 @@ static const NetcdfVariable *projected_plane(const Layout *layout, int role)
     return found;
 }
 
-/* Dimensions that only the positions reveal: CF has x vary fastest. */
+/* Dimensions that only the positions reveal: CF has x vary fastest, and Delft3D y. */
 static void follow_positions(Layout *layout, bool *settled)
 {
     const NetcdfVariable *plane = layout->degrees[Y] ? layout->degrees[Y] : layout->projected[Y];
+    int fastest = plane && strcmp(plane->name, "YZ") == 0 ? Y : X;
     for (int d = layout->variable->rank - 1; plane && d >= 0; d--) {
-        int role = layout->dimension[X] < 0 ? X : Y;
+        int role = layout->dimension[fastest] < 0 ? fastest : !fastest;
         if (!settled[d] && layout->dimension[role] < 0 &&
             netcdf_dimension_index(plane, layout->variable->dimensions[d].id) >= 0) {
             layout->dimension[role] = d;
@@ -326,6 +327,10 @@ static void find_coordinates(Layout *layout)
         const NetcdfVariable *found = d < 0 ? best_scalar(layout, role) : best_along(variable, d, role);
         layout->coordinate[role] = found || d < 0 || role == TIME ? found : coordinate_variable(variable, d);
     }
+    /* Delft3D numbers the layers that it wrote, and names the coordinate of them all. */
+    const NetcdfVariable *all = find_named(variable, netcdf_text(layout->coordinate[Z], "compress"));
+    if (all && all->rank == 1 && netcdf_size(all) == layout_length(layout, Z))
+        layout->coordinate[Z] = all;
     if (!layout->degrees[X] || !layout->degrees[Y])
         for (int role = X; role <= Y; role++)
             layout->degrees[role] = degrees_along(layout, role);
@@ -409,6 +414,7 @@ Status layout_of(Context *ctx, const NetcdfVariable *variable, const Request *re
     *layout = (Layout){.variable = variable,
                        .dimension = {-1, -1, -1, -1},
                        .mapping = layout_mapping(variable),
+                       .crs = request->crs,
                        .epoch = request->epoch ? request->epoch : "",
                        .own = netcdf_attribute(&variable->file->global, FIELD_FORMAT_KEY) != NULL};
     if (!netcdf_is_numeric(variable))

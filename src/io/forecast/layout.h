@@ -19,6 +19,7 @@ typedef struct {
     const NetcdfVariable *projected[2]; /* x and y as two-dimensional arrays */
     const NetcdfVariable *mapping;      /* CF's grid mapping */
 
+    Crs *crs;          /* the request's, or NULL */
     const char *epoch; /* the request's, or "" */
     bool own;          /* Plume wrote the file */
 } Layout;

@@ -5,7 +5,8 @@
 #include "io/forecast/roles.h"
 
 /* Models' own masks, in all of which 0 is land. The first that fits is taken. */
-#define MODEL_MASKS "wetdry_mask_* mask_rho mask_[uv] mask_psi tmask hfac[cws] mask[cws] fsm wet wet_[uvc]"
+#define MODEL_MASKS                                                                                          \
+    "wetdry_mask_* mask_rho mask_[uv] mask_psi tmask hfac[cws] mask[cws] fsm kcs wet wet_[uvc]"
 #define WATER_MASKS "sea_mask seamask ocean_mask oceanmask water_mask wet_mask"
 #define LAND_MASKS "land land_mask landmask lsm land_sea_mask land_binary_mask"
 

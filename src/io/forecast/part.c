@@ -49,12 +49,14 @@ static Status find_crs(Context *ctx, const Layout *layout, Crs *given, Grid *gri
 {
     if (given && !grid->lat)
         return position_from_crs(ctx, grid, given);
+    bool placed_by_given = !layout->degrees[X] && !layout->mapping; /* as a curvilinear grid in metres is */
     if (given)
-        return position_adopt_crs(grid, given) ? OK
-                                               : fail(ctx, BAD_INPUT,
-                                                      "crs does not fit the file's own latitudes and "
-                                                      "longitudes; to lay the forecast on cells "
-                                                      "in that system, give grid = Grid{..., crs = ...}");
+        return position_adopt_crs(grid, given) || placed_by_given
+                   ? OK
+                   : fail(ctx, BAD_INPUT,
+                          "crs does not fit the file's own latitudes and "
+                          "longitudes; to lay the forecast on cells "
+                          "in that system, give grid = Grid{..., crs = ...}");
     if (layout->own)
         return mapping_read(ctx, layout->variable->file, grid);
     Crs *crs = layout->mapping && grid->lat

@@ -72,7 +72,9 @@ static Status open_projected(Context *ctx, const Layout *layout, Positions *posi
     const char *y_units = netcdf_text(pair[Y], "units");
     if (!rotated && *y_units)
         source_multiply(&positions->source[Y], units_in_metres(y_units) / unit);
-    positions->projection = projection_new(ctx, layout->mapping, unit);
+    positions->projection = layout->mapping ? projection_new(ctx, layout->mapping, unit)
+                                            : projection_of_crs(ctx, layout->crs, unit);
+    positions->zero_is_hole = planes && matches(pair[X]->name, "xz");
     positions->known = positions->trusted = positions->projection != NULL;
     positions->along_axes = positions->known && !planes;
     positions->source[X].is_longitude = false;
@@ -118,7 +120,8 @@ Status positions_open(Context *ctx, const Layout *layout, Positions *positions)
     bool rotated = separable && projection_is_rotated(layout->mapping) &&
                    !matches(netcdf_text(layout->degrees[X], "standard_name"), "longitude");
     *positions = (Positions){0};
-    if (layout->mapping && (!layout->degrees[X] || rotated))
+    bool planes = layout->projected[X] && layout->projected[Y];
+    if ((layout->mapping || (layout->crs && planes)) && (!layout->degrees[X] || rotated))
         TRY(open_projected(ctx, layout, positions));
     if (positions->known)
         return OK;
@@ -144,6 +147,9 @@ Status positions_read(Context *ctx, Positions *positions, Axis x, Axis y, Arena 
     TRY(arena->status);
     TRY(source_read(ctx, &positions->source[X], &box, lon));
     TRY(source_read(ctx, &positions->source[Y], &box, lat));
+    for (size_t n = 0; positions->zero_is_hole && n < count; n++)
+        if (lon[n] == lat[n] && lon[n] <= 0)
+            lon[n] = lat[n] = NAN;
     if (positions->projection)
         projection_to_degrees(positions->projection, count, lon, lat);
     for (size_t n = 0; n < count; n++) {

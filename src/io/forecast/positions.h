@@ -8,9 +8,10 @@
 
 typedef struct {
     bool known;
-    bool separable;  /* the x and y axes are themselves longitude and latitude */
-    bool along_axes; /* or else they are what the projection takes */
-    bool trusted;    /* they have no holes */
+    bool separable;    /* the x and y axes are themselves longitude and latitude */
+    bool along_axes;   /* or else they are what the projection takes */
+    bool trusted;      /* they have no holes */
+    bool zero_is_hole; /* Delft3D puts the cells that it does not compute at 0, 0 or -999, -999 */
     Source source[2];
     Projection *projection; /* to be applied to the sources, or NULL */
     Projection *shift;      /* from the degrees of the sources to WGS 84's, or NULL where they are the same */

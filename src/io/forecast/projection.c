@@ -16,6 +16,7 @@ enum { DEFINITION_SIZE = 8192 };
 struct Projection {
     PJ_CONTEXT *context;
     PJ *to_degrees;
+    const Crs *crs;     /* in place of those two, or NULL */
     double scale;       /* from the file's x and y to those of the definition */
     bool unknown_datum; /* its degrees are taken for WGS 84's, which they may miss by far */
 };
@@ -278,6 +279,14 @@ Projection *projection_new(Context *ctx, const NetcdfVariable *mapping, double u
     return NULL;
 }
 
+Projection *projection_of_crs(Context *ctx, const Crs *crs, double unit)
+{
+    Projection *projection = NEW(ctx, Projection, 1);
+    if (projection)
+        *projection = (Projection){.crs = crs, .scale = unit};
+    return projection;
+}
+
 Status projection_of_datum(Context *ctx, const NetcdfVariable *mapping, Projection **shift)
 {
     *shift = projection_start(ctx);
@@ -308,7 +317,8 @@ void projection_free(Projection *projection)
     if (!projection)
         return;
     proj_destroy(projection->to_degrees);
-    proj_context_destroy(projection->context);
+    if (projection->context)
+        proj_context_destroy(projection->context);
     free(projection);
 }
 
@@ -316,8 +326,10 @@ void projection_to_degrees(const Projection *projection, size_t count, double *x
 {
     for (size_t n = 0; n < count; n++) {
         PJ_COORD from = proj_coord(x[n] * projection->scale, y[n] * projection->scale, 0, 0);
-        PJ_COORD to = proj_trans(projection->to_degrees, PJ_FWD, from);
-        bool found = isfinite(to.xy.x) && isfinite(to.xy.y);
+        PJ_COORD to = projection->crs ? from : proj_trans(projection->to_degrees, PJ_FWD, from);
+        bool found =
+            isfinite(to.xy.x) && isfinite(to.xy.y) &&
+            (!projection->crs || crs_to_degrees(projection->crs, from.xy.x, from.xy.y, &to.xy.y, &to.xy.x));
         x[n] = found ? to.xy.x : NAN;
         y[n] = found ? to.xy.y : NAN;
     }

@@ -10,6 +10,9 @@ typedef struct Projection Projection;
 /* `unit` is the metres in a unit of x and y, or 1 for the degrees of a rotated pole. NULL on failure. */
 Projection *projection_new(Context *ctx, const NetcdfVariable *mapping, double unit);
 
+/* The same for a system that the user gave, which must outlive it. */
+Projection *projection_of_crs(Context *ctx, const Crs *crs, double unit);
+
 /* The way from longitudes and latitudes on the mapping's own datum and prime meridian; NULL if the mapping is
  * unknown. */
 Status projection_of_datum(Context *ctx, const NetcdfVariable *mapping, Projection **shift);

@@ -22,14 +22,15 @@ static const struct {
     const char *axis, *standard_names, *names;
 } clues[FORECAST_AXES] = {
     [X] = {"x geox lon", "longitude grid_longitude projection_x_* x_grid_index*",
-           "x x[0-9cghqtuvi] x[tu]_* x_* xi_* xp1 i i_g im n[ix] [nr]lon east easting west_east* grid_x*"},
+           "x x[0-9cfghqtuvi] x[tu]_* x_* xi_* xp1 i i_g im n[ix] [nr]lon east easting west_east* grid_x*"},
     [Y] = {"y geoy lat", "latitude grid_latitude projection_y_* y_grid_index*",
-           "y y[0-9cghqtuv] y[tu]_* y_* eta eta_* yp1 j j_g jm n[jy] [nr]lat north northing south_north* "
+           "y y[0-9cfghqtuv] y[tu]_* y_* eta eta_* yp1 j j_g jm n[jy] [nr]lat north northing south_north* "
            "grid_y*"},
     [Z] = {"z geoz height pressure",
            "depth depth_below_* height height_above_* altitude ocean_*_coordinate* sea_water_pressure* "
            "model_level_number",
-           "z z[0-9clituwz] z_* z[tw]_* zp1 zlev* zmd[0-9]* k k_[lu] kb n[kz] dep depth* *_depth lev level* "
+           "z z[0-9cflituwz] z_* z[tw]_* zp1 zlev* zmd[0-9]* k k_[lu] kb kmaxout* n[kz] dep depth* *_depth "
+           "lev level* "
            "olevel "
            "nav_lev "
            "lay layer* nlev* nlay* s_rho s_w sc_[rw] sigma* siglay siglev s[tw]_ocean height altitude "
@@ -113,7 +114,9 @@ int geographic_role(const NetcdfVariable *variable)
     for (int role = X; role <= Y; role++) {
         if (matches(variable->name, geographic_names[role]) && (!*units || matches(units, "deg* rad*")))
             return role;
-        if (matches(units, "deg degree degrees") && variable->rank == 1 && role_of(variable) == role)
+        bool pom = variable->rank == 2 && matches(variable->name, role == X ? "east_[euvc]" : "north_[euvc]");
+        if (matches(units, "deg degree degrees") &&
+            (pom || (variable->rank == 1 && role_of(variable) == role)))
             return role;
     }
     return NO_ROLE;

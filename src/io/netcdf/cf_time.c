@@ -38,7 +38,16 @@ static Status read_calendar(Context *ctx, const NetcdfVariable *variable, Calend
         {"366_day", YEARS_OF_366, false},
         {"360_day", YEARS_OF_360, false},
         {"thirty_day_months", YEARS_OF_360, false},
+        {"no_calendar", REAL_TIME, false}, /* as MOM has it */
+        {"360d", YEARS_OF_360, false},     /* as NEMO has them */
+        {"365d", YEARS_OF_365, false},
+        {"366d", YEARS_OF_366, false},
+        {"360_days", YEARS_OF_360, false},
+        {"365_days", YEARS_OF_365, false},
+        {"366_days", YEARS_OF_366, false},
         {"360.0 days in every year", YEARS_OF_360, false}, /* as ROMS has them */
+        {"365.0 days in every year", YEARS_OF_365, false},
+        {"365.2425 days in every year", REAL_TIME, false},
         {"365.25 days in every year", JULIAN_YEARS, false},
     };
     const char *name = netcdf_text(variable, "calendar");

@@ -96,8 +96,8 @@ static Status choose_kind(const Search *search, const Request *request, FormulaK
         return fail(search->ctx, BAD_FILE,
                     "%s is an %s, which is not read; interpolate the file to depths first", name,
                     standard_name);
-    if (coordinate &&
-        (matches(name, "sigma* siglay siglev") || matches(netcdf_text(coordinate, "units"), "sigma*")))
+    if (coordinate && (matches(name, "sigma* siglay siglev sig_lyr sig_intf") ||
+                       matches(netcdf_text(coordinate, "units"), "sigma*")))
         *kind = SIGMA;
     return OK;
 }
@@ -110,6 +110,20 @@ static Status read_parameter(const Search *search, const char *term, const char 
                  ? netcdf_read_all(search->ctx, search->coordinate, AS_COORDINATE, search->arena)
                  : TAKE(search->ctx, search->arena, double, search->count);
     return *s ? OK : search->ctx->status;
+}
+
+/* GETM gives each layer the sigma of its upper face, and starts with a layer under the bed. */
+static void centre_getm_layers(const Search *search, double *s)
+{
+    const NetcdfVariable *variable = search->layout->variable;
+    size_t last = search->count - 1;
+    if (!matches(netcdf_text(search->coordinate, "long_name"), "sigma?layers") ||
+        !find_named(variable, "bathymetry") || matches(variable->name, "w ww nu[hm] tke diss NN SS") ||
+        last == 0 || s[0] != -1 || s[last] != 0)
+        return;
+    for (size_t k = last; k > 0; k--)
+        s[k] = (s[k] + s[k - 1]) / 2;
+    s[0] = -2 - s[1];
 }
 
 /* s runs from 0 at the surface to -1 at the bed. Files also count from 0 to 1, either way, or number the
@@ -142,6 +156,7 @@ static Status read_s(const Search *search, Formula *formula)
         else if (least >= 0 && most > 0)
             s[k] = from_bed ? s[k] - 1 : -s[k];
     }
+    centre_getm_layers(search, s);
     return OK;
 }
 

@@ -11,9 +11,9 @@
 
 static void open_bed_and_surface(const Search *search, Terrain *terrain)
 {
-    term_open_plane(search, "depth", "h H H0 depth Depth bathymetry bathy deptho botz",
+    term_open_plane(search, "depth", "h H H0 depth Depth bathymetry bathy deptho botz DPS0",
                     "sea_floor_depth* depth", &terrain->bed);
-    term_open_plane(search, "eta", "zeta eta elb el elev elevation ssh zos XE",
+    term_open_plane(search, "eta", "zeta eta elb el elev elevation ssh zos XE S1",
                     "sea_surface_height* sea_surface_elevation", &terrain->surface);
     const char *positive = netcdf_text(terrain->bed.variable, "positive");
     if (*positive
@@ -71,11 +71,17 @@ static Status order_layers(const Search *search, Terrain *terrain)
     return OK;
 }
 
-/* The layout's coordinate, unless the formula stands on another variable along the same dimension. */
+/* The layout's coordinate, unless the formula stands on another variable along the same dimension. POM has
+ * two there: z for the faces of the layers, and zz for their centres. */
 static const NetcdfVariable *formula_owner(const Layout *layout)
 {
     const NetcdfFile *file = layout->variable->file;
-    const NetcdfVariable *coordinate = layout->coordinate[Z];
+    const NetcdfVariable *variable = layout->variable, *coordinate = layout->coordinate[Z];
+    const NetcdfVariable *centres = find_named(variable, "zz");
+    if (centres && centres->rank == 1 && layout_role(layout, centres->dimensions[0].id) == Z &&
+        (lists_coordinate(variable, centres) || !((coordinate && lists_coordinate(variable, coordinate)) ||
+                                                  matches(variable->name, "w k[mhq] q2*"))))
+        coordinate = centres;
     for (size_t n = 0; n < file->count && !netcdf_attribute(coordinate, "formula_terms"); n++) {
         const NetcdfVariable *other = &file->variables[n];
         if (other->rank == 1 && layout_role(layout, other->dimensions[0].id) == Z &&

@@ -89,11 +89,14 @@ static Status order_by_nominal_depth(const Search *search, const Request *reques
     return OK;
 }
 
-/* Numbered layers and densities run from the top down, except that GETM's run from the bed up. */
+/* Numbered layers run from the top down, except that GETM's run from the bed up. Densities rise downward,
+ * though MOM6 calls them positive up. */
 static Status order_by_number(const Search *search, const Request *request, Thickness *thickness)
 {
     const char *positive = netcdf_text(search->coordinate, "positive"), *z = layout_name(search->layout, Z);
     bool getm = matches(thickness->source.variable->name, "h hn hnt hmean") && matches(z, "level z");
+    if (matches(netcdf_text(search->coordinate, "units"), "kg*"))
+        positive = "down";
     bool stated = request->downward || matches(positive, "up down");
     bool upward = request->downward ? request->downward < 0 : stated ? matches(positive, "up") : getm;
     if (!stated && !getm && !matches(z, "layer zl depth*"))
