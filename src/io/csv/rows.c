@@ -15,6 +15,7 @@ struct Rows {
     struct csv_parser parser;
     char delimiter;
     size_t skipped_lines;
+    size_t named_count; /* of cells in a row that starts with its name, or 0 */
     Row last;
     bool unread;
 
@@ -173,6 +174,15 @@ static Status parse_row(Context *ctx, Rows *rows, Line line, const Row *row)
                 row->line);
 }
 
+static void drop_name(const Rows *rows, Row *row)
+{
+    if (!row->quoted || row->count != rows->named_count || row->filled < 2)
+        return;
+    row->cells++;
+    row->count--;
+    row->filled--;
+}
+
 static Status read_row(Context *ctx, Rows *rows, Row *row)
 {
     do {
@@ -182,6 +192,7 @@ static Status read_row(Context *ctx, Rows *rows, Row *row)
         if (!line.text)
             return OK;
         row->remark = take_remark_sign(&line);
+        row->quoted = *line.text == '"';
         rows->count = rows->filled = rows->used = 0;
         rows->ended = false;
         TRY(parse_row(ctx, rows, line, row));
@@ -191,6 +202,7 @@ static Status read_row(Context *ctx, Rows *rows, Row *row)
     row->cells = rows->cells;
     row->count = rows->count;
     row->filled = rows->filled;
+    drop_name(rows, row);
     return OK;
 }
 
@@ -201,6 +213,13 @@ Status rows_next(Context *ctx, Rows *rows, Row *row)
     rows->unread = false;
     *row = rows->last;
     return OK;
+}
+
+void rows_drop_names(Rows *rows, Row *row)
+{
+    rows->named_count = row->count;
+    drop_name(rows, &rows->last);
+    *row = rows->last;
 }
 
 void rows_unread(Rows *rows)

@@ -15,6 +15,7 @@ typedef struct {
     size_t filled; /* the same without the empty ones at the end; at least 1 */
     size_t line;   /* where it starts */
     bool remark;   /* it began with #, % or //, which has been taken off */
+    bool quoted;   /* its first cell was in quotes */
 } Row;
 
 /* The stream stays the caller's. */
@@ -33,6 +34,10 @@ Status rows_start(Context *ctx, Rows *rows, char delimiter);
 
 /* The next row that has any text. */
 Status rows_next(Context *ctx, Rows *rows, Row *row);
+
+/* R's write.table starts each row with a name in quotes, which has no heading. Takes it off the last row, and
+ * from now on off every row of that length. */
+void rows_drop_names(Rows *rows, Row *row);
 
 /* Makes rows_next give its last row once more. */
 void rows_unread(Rows *rows);

@@ -47,9 +47,10 @@ Status header_assign(Context *ctx, Header *header, Role role, const char *wanted
     if (rival != NO_COLUMN)
         return fail(
             ctx, BAD_FILE,
-            "columns %d (\"%s\") and %d (\"%s\") could both be the %s; choose with columns = {%s = %d}",
+            "columns %d (\"%s\") and %d (\"%s\") could both be the %s; choose with columns = {%s = %d} "
+            "or {%s = %d}",
             best + 1, header->headings[best].text, rival + 1, header->headings[rival].text, role_names[role],
-            role_names[role], best + 1);
+            role_names[role], best + 1, role_names[role], rival + 1);
     header->columns[role] = best;
     return OK;
 }

@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "io/calendar.h"
+#include "io/track/zone.h"
 
 static bool has_column(const Cells *cells, Role role)
 {
@@ -21,30 +22,8 @@ static void read_order(const char *units, Cells *cells)
         cells->order = YEAR_FIRST;
 }
 
-/* From a text that has "UTC+2" or starts as "-04:00" does. False if it has neither, and NaN for "UTC+25". */
-static bool read_offset(const char *text, double *ahead)
-{
-    const char *zone = name_find_zone(text), *sign = zone ? zone + 3 + strspn(zone + 3, " ") : text;
-    if ((!zone && *sign != '+' && *sign != '-') || strcasestr(text, "since"))
-        return false;
-    const char *digits = sign + strcspn(sign, "0123456789");
-    size_t length = strspn(digits, "0123456789:.");
-    char clock[32];
-    double seconds;
-    snprintf(clock, sizeof clock, "00:00%c%.*s", *sign == '+' ? '+' : '-', (int)length, digits);
-    *ahead = time_of_day_from_text(clock, &seconds) ? -seconds : NAN;
-    return true;
-}
-
-static bool names_zone(const char *text)
-{
-    return strcasestr(text, "local") ||
-           units_mention(text,
-                         "lt lst ldt cet cest mez mesz eet eest west bst est edt cst cdt mst mdt pst pdt "
-                         "akst akdt hst ast adt ist jst kst sgt awst acst aest aedt nzst nzdt");
-}
-
-/* The user's units are asked first, then those of the file, and then its headings. */
+/* The user's units are asked first, then those of the file, its headings, its column of zones and its
+ * remarks. */
 static void read_zone(Cells *cells)
 {
     const CsvLayout *layout = cells->layout;
@@ -53,22 +32,26 @@ static void read_zone(Cells *cells)
                            layout->units[ROLE_TIME],   layout->headings[ROLE_TIME],
                            layout->units[ROLE_DATE],   layout->headings[ROLE_DATE],
                            layout->headings[ROLE_HOUR]};
+    bool in_utc = false;
     cells->ahead = 0;
     cells->zone_name = NULL;
+    cells->zone_unsaid = false;
     for (size_t n = 0; n < COUNT_OF(texts); n++) {
         bool users = n < 2;
         if (!texts[n])
             continue;
-        if (read_offset(texts[n], &cells->ahead)) {
+        if (zone_offset(texts[n], &cells->ahead)) {
             cells->zone_name = texts[n];
             return;
         }
-        if (!cells->zone_name && (users || !given[ROLE_TIME]) && names_zone(texts[n]))
+        in_utc |= units_mention(texts[n], "utc gmt since");
+        if (!cells->zone_name && (users || !given[ROLE_TIME]) && zone_is_named(texts[n]))
             cells->zone_name = texts[n];
         else if (users && units_mention(texts[n], "utc gmt") && !strcasestr(texts[n], "since"))
             return;
     }
     cells->ahead = cells->zone_name ? NAN : 0;
+    cells->zone_unsaid = !in_utc;
 }
 
 Status cells_prepare(Context *ctx, const CsvLayout *layout, Cells *cells)
@@ -107,6 +90,11 @@ void cells_restart(Cells *cells)
 const char *cells_text(const Cells *cells, Role role)
 {
     return has_column(cells, role) ? cells->row->cells[cells->layout->columns[role]] : "";
+}
+
+static const char *cell_in(const Cells *cells, int column)
+{
+    return column != NO_COLUMN && (size_t)column < cells->row->count ? cells->row->cells[column] : "";
 }
 
 static double ask(Cells *cells, const char *text, const char *question)
@@ -161,7 +149,10 @@ double cells_number(Cells *cells, Role role)
         return NAN;
     const char *text = cells_text(cells, role);
     const Conversion *conversion = &cells->conversions[role];
+    const char *units = cell_in(cells, cells->layout->units_columns[role]);
     double number;
+    if (!text_means_missing(units) && strcasecmp(units, cells->layout->units[role]) != 0)
+        return ask(cells, units, "is not the unit of the first row; bring the column to one unit");
     if (read_number(cells, role, text, &number))
         return conversion_apply(conversion, number);
     if ((role == ROLE_LAT || role == ROLE_LON) &&
@@ -175,8 +166,14 @@ double cells_degrees(Cells *cells, Role role)
     bool lat = role == ROLE_LAT;
     Role minutes = lat ? ROLE_LAT_MINUTES : ROLE_LON_MINUTES;
     double degrees = cells_number(cells, role);
-    if (has_column(cells, minutes) && degrees == floor(degrees))
-        degrees = copysign(fabs(degrees) + fabs(cells_number(cells, minutes)) / 60, degrees);
+    if (has_column(cells, minutes) && degrees == floor(degrees)) {
+        const char *text = cell_in(cells, cells->layout->arc_seconds_columns[!lat]);
+        double seconds = 0;
+        if (*text && !read_number(cells, minutes, text, &seconds))
+            seconds = give_up(cells, text);
+        degrees =
+            copysign(fabs(degrees) + (fabs(cells_number(cells, minutes)) + fabs(seconds) / 60) / 60, degrees);
+    }
     const char *side = cells_text(cells, lat ? ROLE_LAT_SIDE : ROLE_LON_SIDE);
     return *side && units_mention(side, lat ? "s south" : "w west") ? -fabs(degrees) : degrees;
 }
@@ -285,14 +282,17 @@ static double read_time(Cells *cells, double ahead)
 
 double cells_time(Cells *cells)
 {
+    const char *zone = cell_in(cells, cells->layout->zone_column);
+    zone = text_means_missing(zone) ? cells->log->zone : zone;
+    bool declared = cells->zone_unsaid && *zone;
+    double ahead = declared ? zone_of_cell(zone) : cells->ahead;
     cells->counted = false;
-    double time = read_time(cells, cells->ahead);
-    if (isnan(time) && isnan(cells->ahead) && !isnan(read_time(cells, 0)))
-        return ask(cells, cells->zone_name,
+    double time = read_time(cells, ahead);
+    if (isnan(time) && isnan(ahead) && !isnan(time = read_time(cells, 0)) && !(declared && cells->counted))
+        return ask(cells, declared ? zone : cells->zone_name,
                    "does not say how far its times are from UTC; say so, as in units = {time = \"UTC+2\"}");
     Number fraction;
-    int column = cells->layout->fraction_column;
-    if (column != NO_COLUMN && number_from_text(cells->row->cells[column], &fraction) && fraction.value > 0 &&
+    if (number_from_text(cell_in(cells, cells->layout->fraction_column), &fraction) && fraction.value > 0 &&
         fraction.value < 1)
         time += fraction.value;
     return time;

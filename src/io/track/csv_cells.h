@@ -18,6 +18,7 @@ typedef struct {
     char delimiter;
     double ahead;          /* seconds ahead of UTC, of times that name no zone; NaN if it has only a name */
     const char *zone_name; /* the text with that name */
+    bool zone_unsaid;      /* no offset is given, so a column of zones or a remark may give one */
 
     /* What the cells have proved. Marks are sets of bits. */
     unsigned decimal[ROLES], thousands[ROLES], decimal_anywhere;

@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "core/text.h"
+#include "io/track/zone.h"
 
 /* Headings whose meaning or units their format fixes, and so leaves unsaid. */
 static const struct {
@@ -16,6 +17,7 @@ static const struct {
     {PLAIN_TABLE, "hhmmss", "hhmmss", "hhmmss"},
     {PLAIN_TABLE, "hhmm", "hhmm", "hhmm"},
     {ODV, "Chronological Julian Date", "timestamp", "cjd"},
+    {ODV, "time_ISO8601", "timestamp", "iso8601"},
     {EXCHANGE, "DEPTH", "bottomdepth", ""},
     {EXCHANGE, "TIME", "time", "hhmm"},
 };
@@ -60,6 +62,44 @@ static int find_fraction(const Header *header)
     return NO_COLUMN;
 }
 
+/* The columns that say more about another: its zone, its seconds of arc or its units. */
+static void find_companions(const Header *header, CsvLayout *layout)
+{
+    static const Role measured[] = {ROLE_DEPTH, ROLE_PRESSURE, ROLE_X, ROLE_Y};
+    layout->zone_column = layout->arc_seconds_columns[0] = layout->arc_seconds_columns[1] = NO_COLUMN;
+    for (Role role = 0; role < ROLES; role++)
+        layout->units_columns[role] = NO_COLUMN;
+    for (int column = 0; column < header->count; column++) {
+        const Heading *heading = &header->headings[column];
+        if (header_is_taken(header, column))
+            continue;
+        if (zone_is_heading(heading))
+            layout->zone_column = column;
+        for (Role role = ROLE_LAT; role <= ROLE_LON; role++)
+            if (heading_is_arc_seconds(heading, role))
+                layout->arc_seconds_columns[role - ROLE_LAT] = column;
+        for (size_t n = 0; n < COUNT_OF(measured); n++) {
+            int own = header->columns[measured[n]];
+            if (own != NO_COLUMN && heading_is_units_of(heading, &header->headings[own]))
+                layout->units_columns[measured[n]] = column;
+        }
+    }
+}
+
+/* The column that says what each row's value is of: a sensor, or in a long table the variable. */
+static int find_sensor(const Header *header)
+{
+    int value = header->columns[ROLE_VALUE], found = header_find_key(header, "entity");
+    if (value == NO_COLUMN)
+        return NO_COLUMN;
+    bool generic = name_is_listed("value result resultvalue", header->headings[value].key);
+    for (int column = 0; generic && found == NO_COLUMN && column < header->count; column++)
+        if (name_is_listed("variable parameter variablename parametername analyte",
+                           header->headings[column].key))
+            found = column;
+    return found;
+}
+
 static void describe(const Header *header, TableFormat format, Log *log, CsvLayout *layout)
 {
     header_describe(header, log);
@@ -70,7 +110,8 @@ static void describe(const Header *header, TableFormat format, Log *log, CsvLayo
         find_station_columns(header, layout);
     layout->event_column = format == PANGAEA ? header_find_key(header, "event") : NO_COLUMN;
     layout->fraction_column = find_fraction(header);
-    layout->sensor_column = log->has[ROLE_VALUE] ? header_find_key(header, "entity") : NO_COLUMN;
+    layout->sensor_column = find_sensor(header);
+    find_companions(header, layout);
     layout->offsets_from_degrees = log->has[ROLE_X] && log->has[ROLE_Y] && log->has[ROLE_LAT] &&
                                    log->has[ROLE_LON] && units_mention(layout->units[ROLE_LAT], "rad") &&
                                    header_find_key(header, "height") != NO_COLUMN &&
@@ -108,17 +149,25 @@ static bool is_row_of_units(const Row *row, const CsvLayout *layout)
     return has_words && row->count >= layout->least_cells && row->filled <= layout->most_cells;
 }
 
-/* Where no heading names a time, as in a data frame's index, it is the only column of dates with hours. */
+/* Where no heading names a time, as in a data frame's index, it is the only column of dates with hours.
+ * Beside a date, it is the only column of times of day that has the word in its heading, as "Start time" has.
+ */
 static void find_unnamed_time(const Header *header, const Row *row, Log *log)
 {
-    int found = NO_COLUMN;
-    if (log->has[ROLE_TIME] || log->has[ROLE_DATE] || log->has[ROLE_DAY] || log->request->columns[ROLE_TIME])
+    int found = NO_COLUMN, date = header->columns[ROLE_DATE];
+    bool dated = log->has[ROLE_DATE] || log->has[ROLE_DAY];
+    if (log->has[ROLE_TIME] || log->has[ROLE_HOUR] || log->request->columns[ROLE_TIME] ||
+        (date != NO_COLUMN && (size_t)date < row->count && strchr(row->cells[date], ':')))
         return;
     for (int column = 0; column < header->count && (size_t)column < row->count; column++) {
+        const Heading *heading = &header->headings[column];
         const char *text = row->cells[column];
         double seconds;
-        if (header_is_taken(header, column) || !strchr(text, ':') ||
-            time_from_text(text, &(DateOrder){ORDER_UNKNOWN}, &seconds) == TIME_UNREADABLE)
+        if (header_is_taken(header, column) || !strchr(text, ':'))
+            continue;
+        if (dated ? !strstr(heading->key, "time") || !time_of_day_from_text(text, &seconds) ||
+                        units_mention(heading->text, "elapsed duration soak tow run tide")
+                  : time_from_text(text, &(DateOrder){ORDER_UNKNOWN}, &seconds) == TIME_UNREADABLE)
             continue;
         if (found != NO_COLUMN)
             return;
@@ -153,6 +202,9 @@ static Status read_units(Context *ctx, Rows *rows, const Header *header, Log *lo
     const TrackRequest *request = log->request;
     Row row;
     TRY(rows_next(ctx, rows, &row));
+    if (row.cells && row.quoted && row.count == layout->most_cells + 1 &&
+        number_from_text(row.cells[0], &(Number){0}))
+        rows_drop_names(rows, &row);
     if (row.cells)
         find_unnamed_time(header, &row, log);
     bool given = row.cells && is_row_of_units(&row, layout);
@@ -172,6 +224,11 @@ static Status read_units(Context *ctx, Rows *rows, const Header *header, Log *lo
                 text_append(units, LABEL_SIZE, "%s%.*s", *units ? " " : "", (int)(length - 2 * bracketed),
                             text + bracketed);
         }
+        size_t column = (size_t)layout->units_columns[role];
+        if (!*units && row.cells && column < row.count && !text_means_missing(row.cells[column]))
+            snprintf(units, LABEL_SIZE, "%s", row.cells[column]);
+        else
+            layout->units_columns[role] = NO_COLUMN;
         text_make_printable(units);
     }
     return given && strcmp(layout->units[ROLE_TIME], "timestamp") == 0 ? follow_slocum(ctx, rows, layout)

@@ -14,6 +14,9 @@ typedef struct {
     char headings[ROLES][2 * LABEL_SIZE], units[ROLES][LABEL_SIZE];
     bool has_row_of_units;
     int fraction_column; /* of a second, to add to the time */
+    int zone_column;
+    int arc_seconds_columns[2]; /* of the latitude and the longitude */
+    int units_columns[ROLES];   /* as "depth_units", where nothing else gives them */
     CsvFlags flags;
     CsvRivals rivals;
 

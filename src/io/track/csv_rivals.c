@@ -10,9 +10,9 @@ static bool is_other_depth(const Heading *heading)
     static const char *const words[] = {"bottom", "seabed",   "water",   "floor",   "sound",
                                         "echo",   "bathy",    "total",   "station", "target",
                                         "goal",   "setpoint", "desired", "command", "secchi",
-                                        "mixed",  "error",    "nominal", "limit"};
-    if (units_mention(heading->text,
-                      "bot bed max min maximum minimum cmd ref reference rate site sd std qc flag quality"))
+                                        "mixed",  "error",    "nominal", "limit",   "scaled"};
+    if (units_mention(heading->text, "bot bed max min maximum minimum cmd ref reference rate site sd std qc "
+                                     "qf qv flag quality mean log units unit"))
         return true;
     for (size_t n = 0; n < COUNT_OF(words); n++)
         if (strstr(heading->whole_key, words[n]))

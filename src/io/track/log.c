@@ -122,6 +122,8 @@ void log_note_units(Log *log, const Conversion conversions[ROLES])
     log->in_decibars = vertical->measure == MEASURE_PRESSURE;
     log->may_be_absolute = vertical->may_be_absolute;
     log->xy_in_degrees = conversions[ROLE_X].measure == MEASURE_ANGLE;
+    log->counts_south = conversions[ROLE_LAT].scale < 0;
+    log->counts_west = conversions[ROLE_LON].scale < 0;
     log->xy_in_metres = conversions[ROLE_X].measure == MEASURE_LENGTH;
 }
 

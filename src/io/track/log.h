@@ -22,8 +22,10 @@ typedef struct {
     bool in_decibars;                 /* the samples' z is a pressure */
     bool may_be_absolute;             /* and may include the air's */
     bool xy_in_degrees, xy_in_metres; /* as their units say */
+    bool counts_south, counts_west;   /* as the units of its degrees say */
     char name[LABEL_SIZE], units[LABEL_SIZE];
-    char offered[400]; /* the file's columns, for messages */
+    char zone[LABEL_SIZE]; /* of its times, as a remark above the table gives it */
+    char offered[400];     /* the file's columns, for messages */
     double noise;
     double marks[MOST_MARKS]; /* the numbers that the file declares to mean missing */
     size_t mark_count;

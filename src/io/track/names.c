@@ -22,12 +22,12 @@ static const char *const usual_keys[ROLES] = {
     [ROLE_DEPTH] =
         "sampledepth samplingdepth measurementdepth observationdepth depth vehicledepth "
         "depthofvehicle dfsdepth ctddepth sensordepth gliderdepth mdepth depsm deph depthbelowsurface "
-        "dybde dyp tiefe profondeur profundidad z down instrumentdepth adepzz01 dephpr01 depbelow",
+        "dybde dyp tiefe profondeur profundidad z down instrumentdepth adepzz01 dephpr01 depbelow depthm",
     [ROLE_PRESSURE] =
         "seapressure gaugepressure pressure pres press seawaterpressure waterpressure ctdpressure "
         "ctdprs prdm prsm sciwaterpressure prespr01 presps01 presz",
-    [ROLE_X] = "x easting east xeast posx xpos utmx utmeasting",
-    [ROLE_Y] = "y northing north ynorth posy ypos utmy utmnorthing",
+    [ROLE_X] = "x easting east xeast posx xpos utmx utmeasting utme xutm",
+    [ROLE_Y] = "y northing north ynorth posy ypos utmy utmnorthing utmn yutm",
     [ROLE_LAT_MINUTES] = "latmin latminutes latitudemin latitudeminutes",
     [ROLE_LON_MINUTES] = "lonmin longmin lonminutes longitudemin longitudeminutes",
     [ROLE_LAT_SIDE] =
@@ -36,8 +36,9 @@ static const char *const usual_keys[ROLES] = {
     [ROLE_LON_SIDE] =
         "ew ewindicator eastwest lonew longitudeew lonhem lonhemisphere longitudehemisphere londir "
         "londirection longitudedirection lonref longituderef lonside",
-    [ROLE_LAT] = "latitude lat preciselat decimallatitude navlat gpslatitude gpslat",
-    [ROLE_LON] = "longitude lon long lng preciselon decimallongitude navlon gpslongitude gpslon",
+    [ROLE_LAT] = "latitude lat preciselat decimallatitude navlat gpslatitude gpslat declat latdec breddegrad",
+    [ROLE_LON] = "longitude lon long lng preciselon decimallongitude navlon gpslongitude gpslon declon "
+                 "declong londec longdec lengdegrad",
     [ROLE_SD] = "sd std stdev stddev standarddeviation",
     [ROLE_NOISE] = "noisesd",
     [ROLE_SEGMENT] = "segment segmentid segmentno segmentnumber seg leg transect",
@@ -58,7 +59,7 @@ static const char *const usual_keys[ROLES] = {
 
 static const char *const short_forms[] = {
     ("salinity psal sal salt practicalsalinity seawaterpracticalsalinity seawatersalinity sal00 "
-     "waterbodysalinity psalst01 psalpr01 psalcc01 psltzz01"),
+     "waterbodysalinity psalst01 psalpr01 psalcc01 psltzz01 salinitypractical"),
     ("temperature temp watertemperature seawatertemperature t090c ctdtmp its90watertemperature temppr01 "
      "tempst01 tempcc01"),
     "speed spd",
@@ -129,6 +130,8 @@ static const char *find_unit_words(const char *text)
         char word[LABEL_SIZE], key[LABEL_SIZE];
         copy_trimmed(word, start, units);
         name_key(word, key);
+        if (*units && strcmp(key, "in") == 0) /* "Depth in feet" */
+            return start;
         if (*key && !name_is_listed(unit_keys, key) && !name_is_listed(rare_unit_keys, key))
             break;
         units = start;
@@ -164,6 +167,20 @@ static void parse_brackets(const char *open, Heading *heading)
     }
 }
 
+/* R's read.csv turns "Depth (m)" into "Depth..m.". */
+static void parse_dots(Heading *heading)
+{
+    char text[sizeof heading->text];
+    memcpy(text, heading->text, sizeof text);
+    for (char *dot = text; (dot = strchr(dot, '.'));)
+        *dot = ' ';
+    const char *units = find_unit_words(text);
+    if (!units[strspn(units, " _,/")])
+        return;
+    copy_trimmed(heading->name, text, units);
+    copy_trimmed(heading->units, units, units + strlen(units));
+}
+
 void heading_parse(const char *text, Heading *heading)
 {
     snprintf(heading->text, sizeof heading->text, "%s", text);
@@ -177,6 +194,8 @@ void heading_parse(const char *text, Heading *heading)
         const char *zone = name_find_zone(text), *units = zone && zone > text ? zone : find_unit_words(text);
         copy_trimmed(heading->name, text, units);
         copy_trimmed(heading->units, units, end);
+        if (units == end)
+            parse_dots(heading);
     }
     name_key(heading->name, heading->key);
     name_key(text, heading->whole_key);
@@ -187,8 +206,8 @@ enum { SOURCED_RANK = 250, SHORTEST_SOURCED = 3 };
 
 static int rank_in(const char *list, const Heading *heading)
 {
-    int whole = name_position(list, heading->whole_key);
-    int rank = whole != NO_MATCH ? whole : name_position(list, heading->key);
+    int whole = name_position(list, heading->whole_key), rank = name_position(list, heading->key);
+    rank = whole < rank ? whole : rank;
     for (const char *source = source_keys; rank == NO_MATCH && *source;) {
         size_t length = strcspn(source, " ");
         if (strncmp(heading->key, source, length) == 0 && strlen(heading->key) >= length + SHORTEST_SOURCED &&
@@ -199,8 +218,16 @@ static int rank_in(const char *list, const Heading *heading)
     return rank;
 }
 
+bool heading_is_arc_seconds(const Heading *heading, Role role)
+{
+    return (role == ROLE_LAT || role == ROLE_LON) && units_mention(heading->units, "sec secs seconds") &&
+           rank_in(usual_keys[role], heading) != NO_MATCH;
+}
+
 int heading_rank_usual(const Heading *heading, Role role)
 {
+    if (heading_is_arc_seconds(heading, role))
+        return NO_MATCH;
     if (role == ROLE_TIME && strcmp(heading->key, "t") == 0) { /* T is a temperature */
         char units[LABEL_SIZE];
         name_key(heading->units, units);
@@ -234,7 +261,8 @@ int heading_rank_named(const Heading *heading, const char *wanted)
     for (size_t n = 0; n < COUNT_OF(short_forms); n++)
         if (name_position(short_forms[n], key) == 0 && rank_in(short_forms[n], heading) != NO_MATCH)
             return rank_in(short_forms[n], heading) < SOURCED_RANK ? 3 : 4;
-    return NO_MATCH;
+    bool of_bottles = strcmp(key, "salinity") == 0 && strcmp(heading->key, "salnty") == 0; /* after CTDSAL */
+    return of_bottles ? 5 : NO_MATCH;
 }
 
 int heading_handicap(const Heading *heading, Role role)
@@ -243,7 +271,8 @@ int heading_handicap(const Heading *heading, Role role)
     name_key(heading->units, units);
     bool companion = units_mention(heading->text, "qc qf flag quality") ||
                      units_mention(heading->units, "sd std stdev error uncertainty");
-    bool rare = name_is_listed(rare_unit_keys, units) && !strpbrk(heading->text, "([{");
+    bool loose = *units && (strchr(heading->text, '.') || strncasecmp(heading->units, "in ", 3) == 0);
+    bool rare = (loose || name_is_listed(rare_unit_keys, units)) && !strpbrk(heading->text, "([{");
     bool local = (role == ROLE_TIME || role == ROLE_DATE) && !units_mention(heading->text, "utc gmt");
     return 4 * companion + 2 * rare + local;
 }
@@ -259,6 +288,13 @@ bool heading_is_sd_of(const Heading *heading, const Heading *value)
     char prefix[LABEL_SIZE];
     snprintf(prefix, sizeof prefix, "%.*s", (int)(own - length), key);
     return strcmp(key + own - length, value->key) == 0 && name_is_listed(usual_keys[ROLE_SD], prefix);
+}
+
+bool heading_is_units_of(const Heading *heading, const Heading *other)
+{
+    size_t length = strlen(other->key);
+    return strncmp(heading->key, other->key, length) == 0 &&
+           name_is_listed("unit units uom unitcode", heading->key + length);
 }
 
 const char *heading_synonyms(const Heading *heading, Role role)

@@ -43,6 +43,12 @@ int heading_handicap(const Heading *heading, Role role);
 /* Whether it names the sd that goes with a value, as "salinity_sd" does. */
 bool heading_is_sd_of(const Heading *heading, const Heading *value);
 
+/* Whether it holds the units of another, as "depth_units" does. */
+bool heading_is_units_of(const Heading *heading, const Heading *other);
+
+/* Whether it holds the seconds of arc of ROLE_LAT or ROLE_LON, as "Lat_Sec" does. */
+bool heading_is_arc_seconds(const Heading *heading, Role role);
+
 /* The keys that mean the same as the heading of a role, as a list with spaces between. */
 const char *heading_synonyms(const Heading *heading, Role role);
 

@@ -1,11 +1,12 @@
 #include "io/track/preamble.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/text.h"
-#include "io/track/names.h"
+#include "io/track/zone.h"
 
 Status preamble_refuse_binary(Context *ctx, FILE *stream)
 {
@@ -129,18 +130,35 @@ static const char *const note_keys[NOTES] = {
 typedef struct {
     double numbers[NOTES];
     int ranks[NOTES];
-    char unread[LABEL_SIZE]; /* a time that could not be read */
+    char unread[LABEL_SIZE];   /* a time that could not be read */
+    char zone[LABEL_SIZE];     /* that a line of its own gives */
+    char own_zone[LABEL_SIZE]; /* of the time that was read: "" if unsaid, "UTC" once converted */
 } Notes;
 
 static Notes no_notes(void)
 {
-    return (Notes){{NAN, NAN, NAN, NAN, NAN}, {NO_MATCH, NO_MATCH, NO_MATCH, NO_MATCH, NO_MATCH}, ""};
+    return (Notes){
+        {NAN, NAN, NAN, NAN, NAN}, {NO_MATCH, NO_MATCH, NO_MATCH, NO_MATCH, NO_MATCH}, "", "", "UTC"};
+}
+
+/* People also type 63-27.0N, and 6327.00N as a receiver shows it. */
+static bool read_typed_degrees(const char *text, bool lat, double *degrees)
+{
+    char typed[LABEL_SIZE];
+    int digits = (int)strspn(text, "0123456789");
+    if (digits >= 4 && digits <= 5 && strpbrk(text, "NSEW"))
+        snprintf(typed, sizeof typed, "%.*s %.40s", digits - 2, text, text + digits - 2);
+    else
+        snprintf(typed, sizeof typed, "%s", text);
+    for (char *at = typed + digits; digits > 0 && (at = strchr(at, '-'));)
+        *at = ' ';
+    return degrees_from_text(typed, lat ? "NS" : "EW", degrees);
 }
 
 static double read_degrees(const Heading *heading, const char *text, bool lat)
 {
     double degrees;
-    if (!degrees_from_text(text, lat ? "NS" : "EW", &degrees) || fabs(degrees) > (lat ? 90 : 360))
+    if (!read_typed_degrees(text, lat, &degrees) || fabs(degrees) > (lat ? 90 : 360))
         return NAN;
     char side[LABEL_SIZE];
     name_key(heading->units, side);
@@ -174,12 +192,46 @@ static double read_note(Note note, const Heading *heading, const char *text, Dat
     return seconds < 0 && strcmp(heading->whole_key, "starttime") == 0 ? NAN : seconds;
 }
 
+static bool has_zone_in_units(const Heading *heading)
+{
+    return zone_offset(heading->units, &(double){0}) || zone_is_named(heading->units);
+}
+
+/* "Time (local)" and "Time (UTC+2)" come after every name in the list. */
+static int rank_of_note(Note note, const Heading *heading)
+{
+    enum { ZONED_RANK = 100 };
+    int rank = name_position(note_keys[note], note <= NOTE_LON ? heading->key : heading->whole_key);
+    if (rank == NO_MATCH && has_zone_in_units(heading) && name_is_listed(note_keys[note], heading->key))
+        return ZONED_RANK + name_position(note_keys[note], heading->key);
+    return rank;
+}
+
+static const char *own_zone(const Heading *heading, const char *text, DateOrder order)
+{
+    double seconds;
+    bool read =
+        time_of_day_in_zone(text, NAN, &seconds) || time_in_zone(text, &order, NAN, &seconds) == TIME_READ;
+    if (read && !isnan(seconds))
+        return "UTC";
+    return has_zone_in_units(heading) ? heading->units : strstr(heading->whole_key, "utc") ? "UTC" : "";
+}
+
+/* Where a name ends: at a sign outside brackets, or at the space in "Latitude 63 27.0 N". */
+static char *find_separator(char *text)
+{
+    char *sign = text + strcspn(text, "=:,;\t("), *close = strchr(sign, ')'), *space = strchr(text, ' ');
+    if (*sign == '(')
+        sign = (close ? close : sign) + strcspn(close ? close : sign, "=:,;\t");
+    return space && space < sign && isdigit((unsigned char)space[strspn(space, " ")]) ? space : sign;
+}
+
 /* Takes a line, or a part of one, that may be a name, a separator and a value. It changes the text. */
 static void take_note(char *text, DateOrder order, Notes *notes)
 {
     text_narrow(text);
     text += strspn(text, "*#%/ \t\"");
-    char *value = text + strcspn(text, "=:,;\t");
+    char *value = find_separator(text);
     if (!*value)
         return;
     *value++ = '\0';
@@ -190,15 +242,19 @@ static void take_note(char *text, DateOrder order, Notes *notes)
     *end = '\0';
     Heading heading;
     heading_parse(text, &heading);
+    if (zone_is_heading(&heading))
+        snprintf(notes->zone, sizeof notes->zone, "%s", value);
     bool is_time = false, read = false;
     for (Note note = 0; note < NOTES; note++) {
-        int rank = name_position(note_keys[note], note <= NOTE_LON ? heading.key : heading.whole_key);
+        int rank = rank_of_note(note, &heading);
         double number = rank != NO_MATCH ? read_note(note, &heading, value, order) : NAN;
         is_time |= note > NOTE_LON && rank != NO_MATCH;
         read |= !isnan(number);
         if (!isnan(number) && rank < notes->ranks[note]) {
             notes->numbers[note] = number;
             notes->ranks[note] = rank;
+            if (note == NOTE_INSTANT || (note == NOTE_CLOCK && isnan(notes->numbers[NOTE_INSTANT])))
+                snprintf(notes->own_zone, LABEL_SIZE, "%s", own_zone(&heading, value, order));
         }
     }
     if (is_time && !read && !text_means_missing(value))
@@ -301,9 +357,22 @@ Status preamble_read(Context *ctx, Lines *lines, size_t end, bool by_event, Prea
         else if (line.text && !(preamble->format == EXCHANGE && *line.text == '#'))
             take_note(line.text, log->request->dates, &notes);
     }
+    text_make_printable(notes.zone);
+    if (preamble->format == PLAIN_TABLE)
+        memcpy(log->zone, notes.zone, sizeof log->zone);
     if (preamble->format == PLAIN_TABLE && log_has_positions(log))
         return OK;
     log->station = station_of(&notes);
+    const char *zone = *notes.own_zone ? notes.own_zone : log->zone;
+    double ahead = zone_of_cell(zone);
+    if (!isnan(ahead))
+        log->station.time -= ahead;
+    else if (!log->request->time && !log->has[ROLE_TIME])
+        warning(
+            ctx,
+            "%s: the time in its header is taken as UTC, since \"%s\" does not say how far it is from that; "
+            "give the time itself, as in time = \"2022-05-11T09:25+02:00\"",
+            log->path, zone);
     text_make_printable(notes.unread);
     if (*notes.unread && isnan(log_start(log)) && !log->has[ROLE_TIME])
         warning(

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -32,7 +33,8 @@ const FlagScheme *flag_scheme_named(const char *text)
 }
 
 /* A flag's name has one of the first words, and may have any of the second. */
-static const char *const flag_words = "qc qf qv flag flags flagw flagi quality qartod";
+static const char *const flag_words =
+    "qc qf qv flag flags flagw flagi quality qartod qartodresults qartodresult";
 static const char *const other_words =
     "qa data control code indicator status agg aggregate primary rollup overall sample test spike grossrange "
     "flatline rateofchange climatology climatological argo oceansites igoss gtspp iode seadatanet sdn woce "
@@ -85,9 +87,30 @@ bool flag_is_named_for(const Heading *flag, const char *key)
     return key_is_flag_of(flag->key, key) || key_is_flag_of(flag->whole_key, key);
 }
 
+/* Words that make a flag only where they stand apart, as in "Q_SALT" and "salinity_valid". */
+static bool has_flag_affix(const Heading *flag, const Heading *subject)
+{
+    const char *text = flag->text, *last = text + strlen(text);
+    size_t first = strcspn(text, "_ ");
+    char word[LABEL_SIZE], key[LABEL_SIZE];
+    name_key(text + first, key);
+    if (first == 1 && strchr("QqFf", *text) &&
+        (strcmp(key, subject->key) == 0 || strcmp(key, subject->whole_key) == 0))
+        return true;
+    while (last > text && !strchr("_ ", last[-1]))
+        last--;
+    snprintf(word, sizeof word, "%.*s", (int)(last - text), text);
+    name_key(word, key);
+    name_key(last, word);
+    return name_is_listed("q qual valid", word) &&
+           (strcmp(key, subject->key) == 0 || strcmp(key, subject->whole_key) == 0);
+}
+
 bool flag_belongs_to(const Heading *flag, const Heading *subject, Role role,
                      bool (*is_other)(const void *table, const char *key), const void *table)
 {
+    if (*subject->key && has_flag_affix(flag, subject))
+        return true;
     if (!says_flag(flag->whole_key) || !*subject->key)
         return false;
     if (flag_is_named_for(flag, subject->key) || flag_is_named_for(flag, subject->whole_key))
@@ -183,11 +206,33 @@ bool flags_reject_number(Flags *flags, const TrackRequest *request, double numbe
     return note_unknown(flags, text);
 }
 
+/* "<-3> [SSM]" */
+static bool read_bracketed(const char *text, long *number)
+{
+    if (*text != '<')
+        return false;
+    char *end;
+    *number = strtol(text + 1, &end, 10);
+    return end > text + 1 && *end == '>';
+}
+
 bool flags_reject_text(Flags *flags, const TrackRequest *request, const char *text)
 {
+    char digit[2] = "";
+    if (strlen(text) == 4 && strncmp(text, "b'", 2) == 0) { /* a byte, as Python prints it */
+        digit[0] = text[2] == ' ' ? '\0' : text[2];
+        text = digit;
+    }
     Number number;
-    if (number_from_text(text, &number))
-        return flags_reject_number(flags, request, number.value);
+    if (number_from_text(text, &number)) {
+        bool code = number.value >= '0' && number.value <= '9' && !request->flags &&
+                    flags->scheme == flag_scheme_named("sdn");
+        return flags_reject_number(flags, request, code ? number.value - '0' : number.value);
+    }
+    long nerrs; /* negative is rejected or missing, and 1 is suspect */
+    if (read_bracketed(text, &nerrs))
+        return request->flags && !flags->secondary ? flags_reject_number(flags, request, (double)nerrs)
+                                                   : nerrs < 0 || nerrs == 1;
     for (const char *const *word = request->flag_words; word && *word; word++)
         if (strcasecmp(text, *word) == 0)
             return false;
@@ -197,6 +242,8 @@ bool flags_reject_text(Flags *flags, const TrackRequest *request, const char *te
         return false;
     if (request->flag_words && *request->flag_words && !flags->secondary)
         return true;
+    if (units_mention(flags->name, "valid") && units_mention(text, "false true no yes"))
+        return units_mention(text, "false no");
     if (!text[1])
         return rejects_character(flags, *text);
     bool harmless =

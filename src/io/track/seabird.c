@@ -93,7 +93,8 @@ static void parse_column(const char *text, Heading *heading)
     name_key(whole, heading->whole_key);
     /* Old versions describe the two sensors alike. */
     bool second = name_is_listed("sal11 sal01 sal10 t190 t168 c1sm c1mscm", heading->whole_key);
-    name_key(*heading->name && !second ? heading->name : whole, heading->key);
+    bool of_bed = strcmp(heading->whole_key, "dnmea") == 0; /* "Depth, NMEA" is the echo sounder's */
+    name_key(*heading->name && !second && !of_bed ? heading->name : whole, heading->key);
     bool described = *heading->name && strcmp(heading->whole_key, "flag") != 0;
     snprintf(heading->text, sizeof heading->text, described ? "%.100s (%.100s)" : "%.100s", whole,
              heading->name);

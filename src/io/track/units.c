@@ -27,6 +27,12 @@ static void for_length(Context *ctx, const char *path, Role role, const char *un
                     path, role_names[role], units, role_names[role],
                     units_missing_database(advice) ? ", and " : "", advice);
     }
+    if (role == ROLE_DEPTH && conversion->measure && units_mention(units, "above"))
+        warning(
+            ctx,
+            "%s: the depth is in \"%s\", and is taken as below the surface; name another column with "
+            "columns = {depth = \"...\"}, or give units = {depth = \"m up\"} for heights above the surface",
+            path, units);
     if (role == ROLE_DEPTH && units_mention(units, "up upward upwards"))
         conversion->scale = -conversion->scale;
 }

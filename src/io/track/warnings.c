@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/position.h"
 #include "io/extremes.h"
 
 static void warn_of_sign_of_depth(Context *ctx, const Log *log)
@@ -97,6 +98,51 @@ static void warn_of_degrees_as_metres(Context *ctx, const Log *log)
                 log->path);
 }
 
+/* sdmTMB and its like keep UTM in kilometres, under X and Y. */
+static void warn_of_kilometres(Context *ctx, const Log *log)
+{
+    const Sample *first = NULL, *far = NULL;
+    double most = 0;
+    for (const Sample *sample = log->samples; sample < log->samples + log->count; sample++) {
+        if (isnan(sample->point[X] + sample->point[Y] + sample->lat + sample->lon))
+            continue;
+        first = first ? first : sample;
+        double apart = fabs(sample->point[X] - first->point[X]) + fabs(sample->point[Y] - first->point[Y]);
+        far = apart > most ? sample : far;
+        most = fmax(most, apart);
+    }
+    if (!far || log->xy_in_metres || log->xy_in_degrees)
+        return;
+    double ground = position_geodesic(first->lat, first->lon, far->lat, far->lon).metres;
+    double ratio = ground / hypot(far->point[X] - first->point[X], far->point[Y] - first->point[Y]);
+    if (ratio > 800 && ratio < 1250)
+        warning(ctx,
+                "%s: x and y are taken as metres, but by lat and lon they are kilometres; give units = {x = "
+                "\"km\", y = \"km\"}",
+                log->path);
+}
+
+/* Under the heading "Longitude (W)", -70 is seldom meant to be 70 east. */
+static void warn_of_two_signs(Context *ctx, const Log *log)
+{
+    for (Role role = ROLE_LAT; role <= ROLE_LON; role++) {
+        bool lat = role == ROLE_LAT, negative = false, positive = false;
+        if (!(lat ? log->counts_south : log->counts_west) || log->request->units[role])
+            continue;
+        for (const Sample *sample = log->samples; sample < log->samples + log->count; sample++) {
+            negative |= (lat ? sample->lat : sample->lon) < 0;
+            positive |= (lat ? sample->lat : sample->lon) > 0;
+        }
+        if (positive && !negative)
+            warning(
+                ctx,
+                "%s: its heading counts the %s to the %s, so negative numbers lie %s; if they lie %s, give "
+                "units = {%s = \"degrees\"}",
+                log->path, role_names[role], lat ? "south" : "west", lat ? "north" : "east",
+                lat ? "south" : "west", role_names[role]);
+    }
+}
+
 static void warn_of_extreme_value(Context *ctx, const Log *log)
 {
     Extremes extremes = {0};
@@ -127,6 +173,8 @@ void log_check(Context *ctx, Log *log)
     forget_null_fixes(log);
     forget_origin(ctx, log);
     warn_of_degrees_as_metres(ctx, log);
+    warn_of_kilometres(ctx, log);
+    warn_of_two_signs(ctx, log);
     warn_of_unused_speed(ctx, log);
     if (log->alone && log->request->time && log->has[ROLE_TIME] && !log->took_start)
         warning(ctx, "%s: its own times are used, not the option time; columns = {time = false} ignores them",

@@ -53,6 +53,10 @@ describe("a Sea-Bird cast", function()
     end
   end)
 
+  it("does not take the echo sounder's depth for its own", function()
+    assert.equal(1, read(cnv({ "dNMEA: Depth, NMEA [salt water, m]", DEPTH, SALINITY }, { "40 1 30" }))[1].z)
+  end)
+
   it("gives a quantity's name to the primary sensor, and asks where it has several units", function()
     local path = cnv({ DEPTH, "sal11: Salinity, Practical [PSU]", SALINITY, "tv290C: Temperature [ITS-90, deg C]",
       "sbeox0ML/L: Oxygen, SBE 43 [ml/l]", "sbeox0Mg/L: Oxygen, SBE 43 [mg/l]",

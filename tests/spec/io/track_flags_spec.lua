@@ -25,7 +25,8 @@ describe("a column of flags", function()
       "QF sal",
       "salinity_quality", "salinity_quality_control", "salinity_qc_agg", "Salinity (QC)", "Flag (salinity)",
       "salinity_qartod_spike_test", "qartod_salinity_rollup_flag", "QV:SEADATANET:Salinity", "position_qc",
-      "POSITION_FLAG", "latitude_qc", "lon_flag", "location_qc", "depth_qc", "DEPH_QC", "time_qc" }) do
+      "POSITION_FLAG", "latitude_qc", "lon_flag", "location_qc", "depth_qc", "DEPH_QC", "time_qc", "Q_salinity",
+      "F_Depth", "salinity_qual", "salinity_qartod_results" }) do
       assert.same({ 1, 3 }, kept(name .. ",time,lat,lon,depth,temp,salinity"), name)
     end
     assert.same({ 1, 3 }, kept("lat,lon,depth,Salinity (PSU),temp,Salinity (PSU) QC"))
@@ -59,6 +60,15 @@ describe("a column of flags", function()
         assert.same({ 1, 3 }, kept("lat,lon,depth,salinity," .. name, good, bad), name .. good .. bad)
       end
     end
+  end)
+
+  it("may be bytes as Python prints them, codes of characters, or NERRS's numbers in brackets", function()
+    assert.same({ 1, 3 }, kept("lat,lon,depth,salinity,PSAL_QC", "b'1'", "b'4'"))
+    assert.same({ 1, 3 }, kept("lat,lon,depth,salinity,QV:SEADATANET", "49", "52"))
+    assert.same({ 1, 3 }, kept("lat,lon,depth,salinity,F_salinity", "<0>", "<-3> [SSM]"))
+    assert.same({ 1, 3 }, kept("lat,lon,depth,salinity,F_salinity", "<4>", "<1> (CSM)"))
+    assert.same({ 1, 3 }, kept("lat,lon,depth,salinity,salinity_valid", "TRUE", "FALSE"))
+    assert.matches("0 and 1", track_support.warnings(table_of("lat,lon,depth,salinity,salinity_valid", "1", "0")))
   end)
 
   it("may hold words, or Sea-Bird's mark", function()
