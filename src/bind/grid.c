@@ -60,14 +60,17 @@ void check_place(lua_State *L, int index, const Grid *grid, const char *who, dou
         bind_type_error(L, index, who, "the place", forms);
     Options place = {L, lua_absindex(L, index), who};
     const char *depth = option_given(&place, "z") ? "z" : "depth";
-    if (lua_rawlen(L, index) >= AXES) {
-        for (int axis = 0; axis < AXES; axis++) {
+    bool flat = grid->n[Z] == 1 && !option_given(&place, depth) && lua_rawlen(L, index) < AXES;
+    int axes = flat ? Z : AXES; /* a single layer needs no depth */
+    point[Z] = grid_centre(grid, Z, 0);
+    if (lua_rawlen(L, index) >= (size_t)axes) {
+        for (int axis = 0; axis < axes; axis++) {
             lua_rawgeti(L, place.index, axis + 1);
             point[axis] = bind_number(L, -1, who, axis_names[axis]);
             lua_pop(L, 1);
         }
     } else if (option_given(&place, "x")) {
-        for (int axis = 0; axis < AXES; axis++)
+        for (int axis = 0; axis < axes; axis++)
             point[axis] = coordinate(&place, axis == Z ? depth : axis_names[axis]);
     } else if (option_given(&place, "lat")) {
         if (!grid->lat)
@@ -75,7 +78,7 @@ void check_place(lua_State *L, int index, const Grid *grid, const char *who, dou
         if (!position_to_metres(grid, coordinate(&place, "lat"), coordinate(&place, "lon"), &point[X],
                                 &point[Y]))
             point[X] = point[Y] = NAN;
-        point[Z] = coordinate(&place, depth);
+        point[Z] = flat ? point[Z] : coordinate(&place, depth);
     } else if (option_given(&place, "i")) {
         for (int axis = 0; axis < AXES; axis++) {
             const char *name = NAMES("i", "j", "k")[axis];

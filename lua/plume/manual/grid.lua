@@ -4,7 +4,8 @@ return {
     name = "Grid",
     usage = "Grid{cells =, x =, y =, z =} or Grid{edges =}",
     text = [[A box of cells, some of which may be land. x, y and z are metres; z is depth, positive down.
-A *place* on it is `{x, y, z}`, `{lat =, lon =, depth =}` or `{i =, j =, k =}`.]],
+A *place* on it is `{x, y, z}`, `{lat =, lon =, depth =}` or `{i =, j =, k =}`. On a grid of one layer, the
+first two may leave out the depth.]],
     options = {
       { "cells", nil, "`{nx, ny, nz}`, for even cells" },
       { "x", nil, "`{low, high}`, the outer edges" },

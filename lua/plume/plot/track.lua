@@ -53,16 +53,20 @@ end
 ---@return Chart
 local function alone(track, by_segment, options)
   local rows, values = overlay.rows(track), {}
-  for n, row in ipairs(rows) do values[n] = row.value end
+  local deepest_first = {} -- so that the map shows what is seen from above
+  for n, row in ipairs(rows) do values[n], deepest_first[n] = row.value, n end
+  table.sort(deepest_first, function(a, b) return rows[a].z > rows[b].z or rows[a].z == rows[b].z and a < b end)
   local scale = not by_segment and Scale.new({ values }, Scale.label(track.name, track.units), options) or nil
   local chart = route.chart(rows, options, function(x, y)
     return function(view)
-      for n, row in ipairs(rows) do
-        local ink = scale and scale:ink(row.value) or segment_ink(row.segment)
+      for _, n in ipairs(deepest_first) do
+        local ink = scale and scale:ink(rows[n].value) or segment_ink(rows[n].segment)
         view:mark(x[n], y[n], { ink = ink, shape = "dot", radius = #rows > 500 and 1.2 or 2 })
       end
     end
   end)
+  local depths = track.ranges.z
+  if depths[1] == depths[2] and not track[1].time then chart.panels[2] = nil end -- it would show nothing
   chart.scale = scale
   chart.titles = { ("%s in %s"):format(format.count(#track, "sample"), format.count(track.segments, "segment")) }
   return chart

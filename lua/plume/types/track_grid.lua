@@ -16,6 +16,9 @@ local LEAST_SPAN, ONE_LAYER = 0.5, 1
 --- Metres and degrees describe the same places if they agree to this share of the track's size.
 local AGREEMENT = 0.01
 
+--- Beyond this scale against the ground, x and y are no metres: they may be kilometres, feet or Mercator's.
+local MOST_SCALE = 1.2
+
 --- More cells along an axis are a mistake of units, and their edges alone would fill the memory.
 local MOST_CELLS = 1e6
 
@@ -46,9 +49,10 @@ local function bounds(list)
 end
 
 --- The turn, scaling and shift that best take the points (x, y) to (u, v), after a mirroring if `sense` is -1: as a
---- function, and the most by which it misses, in the units of x and y.
+--- function, the most by which it misses, in the units of x and y, and its scale.
 ---@param sense 1|-1
 ---@return fun(x: number, y: number): number, number
+---@return number
 ---@return number
 local function similarity(x, y, u, v, sense)
   local x0, y0, u0, v0 = select(2, bounds(x)), select(2, bounds(y)), select(2, bounds(u)), select(2, bounds(v))
@@ -66,7 +70,7 @@ local function similarity(x, y, u, v, sense)
     local pu, pv = apply(x[n], y[n])
     miss = math.max(miss, (pu - u[n]) ^ 2 + (pv - v[n]) ^ 2)
   end
-  return apply, a == 0 and b == 0 and math.huge or math.sqrt(miss / (a * a + b * b))
+  return apply, a == 0 and b == 0 and math.huge or math.sqrt(miss / (a * a + b * b)), math.sqrt(a * a + b * b)
 end
 
 --- The plane that the grid lies in: the samples' `x` and `y` there, its `crs` or its `positions`, and the `slack` that
@@ -81,12 +85,12 @@ local function choose_plane(track, own, crs)
   local projected = { x = bounds(u), y = bounds(v), crs = crs or text, slack = 1e-6 }
   if crs or not own.x then return projected end
 
-  local apply, miss = similarity(own.x, own.y, u, v, 1)
-  local mirrored, mirrored_miss = similarity(own.x, own.y, u, v, -1)
-  if mirrored_miss < miss / 2 - 1e-6 then apply, miss = mirrored, mirrored_miss end
+  local apply, miss, scale = similarity(own.x, own.y, u, v, 1)
+  local mirrored, mirrored_miss, mirrored_scale = similarity(own.x, own.y, u, v, -1)
+  if mirrored_miss < miss / 2 - 1e-6 then apply, miss, scale = mirrored, mirrored_miss, mirrored_scale end
   local x, y = bounds(own.x), bounds(own.y)
   local size = math.max(x[2] - x[1], y[2] - y[1], 1)
-  if miss > AGREEMENT * size then
+  if miss > AGREEMENT * size or math.max(scale, 1 / scale) > MOST_SCALE then
     core.warn(WHO .. ": the samples' x and y disagree with their degrees, so the grid has metres of its own")
     return projected
   end

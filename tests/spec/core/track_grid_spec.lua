@@ -82,6 +82,25 @@ describe("track:grid", function()
     assert.matches("disagree with their degrees", errors)
   end)
 
+  it("does the same where x and y are no metres", function()
+    local _, output, errors = support.plume("-e", [[
+      t = Track{ {0, 0, 1, 1, lat = 60, lon = 5}, {0, 11.14, 1, 1, lat = 60.1, lon = 5} }
+      edges = t:grid{ margin = 0, cells = {1, 2, 1} }.edges.y
+      print(math.floor((edges[3] - edges[1]) / 100))]])
+    assert.equal("111\n", output)
+    assert.matches("disagree with their degrees", errors)
+  end)
+
+  it("of one layer takes places without a depth", function()
+    local field = Field(casts({ 3 }, function(x, y) return { lat = 60 + y / 111e3, lon = x / 56e3 } end):grid(),
+      function(x, y) return x + 1e4 * y end)
+    assert.equal(field:get({ 20, 30, 3 }), field:get({ 20, 30 }))
+    assert.equal(field:get({ 20, 30, 3 }), field:get({ x = 20, y = 30 }))
+    assert.equal(field:get({ lat = 60, lon = 0, depth = 3 }), field:get({ lat = 60, lon = 0 }))
+    local deep = Field(track:grid(), 1)
+    fails("place", deep.get, deep, { 1000, 0 })
+  end)
+
   it("names the cause of bad input", function()
     for message, options in pairs({
       ["not both"] = { cells = 3, spacing = 3 },

@@ -46,6 +46,13 @@ describe("samples over a field", function()
   end
 end)
 
+describe("samples alone", function()
+  it("have no panel of depths if they lie at one depth and have no times", function()
+    assert.matches("depth", (drawn(Track({ { 0, 0, 1, 1 }, { 9, 9, 2, 2 } }), "plot", {})))
+    assert.is_nil(drawn(Track({ { 0, 0, 1, 1 }, { 9, 9, 1, 2 } }), "plot", {}):find("depth"))
+  end)
+end)
+
 describe("an axis of UTM metres", function()
   it("has two numbers or more, which count from an origin if they must", function()
     math.randomseed(1)
