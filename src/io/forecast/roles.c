@@ -144,6 +144,12 @@ bool is_lead_time(const NetcdfVariable *variable)
            !isnan(units_in_seconds(netcdf_text(variable, "units")));
 }
 
+bool holds_layer_bottoms(const NetcdfVariable *coordinate)
+{
+    return matches(netcdf_text(coordinate, "description"), "bottom?of?vertical?layers") &&
+           !netcdf_attribute(coordinate, "bounds");
+}
+
 bool is_salinity(const NetcdfVariable *variable)
 {
     return matches(variable->name,

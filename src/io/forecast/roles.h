@@ -22,6 +22,9 @@ double degrees_in_unit(const NetcdfVariable *variable);
 bool is_issue_time(const NetcdfVariable *variable);
 bool is_lead_time(const NetcdfVariable *variable);
 
+/* Whether a vertical coordinate holds the bottom of each layer, from the top down, as SHYFEM's does. */
+bool holds_layer_bottoms(const NetcdfVariable *coordinate);
+
 /* Whether it is a salinity; and whether it is that or a temperature, which is seldom exactly 0 in the sea. */
 bool is_salinity(const NetcdfVariable *variable);
 bool is_seldom_zero(const NetcdfVariable *variable);

@@ -5,6 +5,7 @@
 
 #include "io/forecast/depths/terms.h"
 #include "io/forecast/roles.h"
+#include "io/units.h"
 
 /* Metres. Models flag a node as dry with less water than this, and a face as soon as one of its corners is,
  * however deep the others are. So there the interpolated bed decides, and a flag counts where the bed does
@@ -55,6 +56,12 @@ static bool try_term(const Finding *finding, const NetcdfVariable *variable, boo
     return fits;
 }
 
+static bool is_vertical_in_metres(const NetcdfVariable *variable)
+{
+    return variable->rank == 1 && variable == coordinate_variable(variable, 0) &&
+           !isnan(units_in_metres(netcdf_text(variable, "units"))) && role_by_attributes(variable) == Z;
+}
+
 /* One that varies from place to place is preferred, since it is what the model used. */
 static bool find_term(const Finding *finding, const Clues *clues, Location location, LevelTerm *term)
 {
@@ -64,7 +71,8 @@ static bool find_term(const Finding *finding, const Clues *clues, Location locat
     int most = 0;
     for (const NetcdfVariable *other = file->variables; other < file->variables + file->count; other++) {
         int score = 4 * (listed && other == listed) + 2 * matches(other->name, clues->names) +
-                    matches(netcdf_text(other, "standard_name"), clues->standard_names);
+                    (matches(netcdf_text(other, "standard_name"), clues->standard_names) ||
+                     (clues == &HEIGHTS && is_vertical_in_metres(other)));
         if (score == 0 || !try_term(finding, other, clues->layered, location, term))
             continue;
         score += 8 * (term->source.length[X] > 0);
@@ -233,6 +241,8 @@ Status levels_open(Context *ctx, Arena *arena, const MeshVariable *variable, con
                     request->mask);
     if (levels->count > 1 && !levels->given)
         TRY(find_layers(ctx, &finding, request));
+    levels->bottoms = holds_layer_bottoms(levels->sigma.source.variable) ||
+                      holds_layer_bottoms(levels->heights.source.variable);
     return take_arrays(ctx, arena, levels);
 }
 
@@ -247,13 +257,16 @@ static bool is_flagged(const Levels *levels, Location location, size_t point)
     return levels->one_is_dry[location] ? flag > 0 : flag == 0;
 }
 
-/* Sigma should run from 0 at the surface to -1 at the bed, but some files count it from 0 to 1. */
+/* Sigma should run from 0 at the surface to -1 at the bed, but some files count it from 0 to 1, and ADCIRC
+ * from -1 at the bed to 1. */
 static double sigma_fraction(const Levels *levels, size_t point, size_t k)
 {
     double sigma = term_at(&levels->sigma, point, k, NAN);
-    bool positive =
-        term_at(&levels->sigma, point, 0, NAN) + term_at(&levels->sigma, point, levels->count - 1, NAN) > 0;
-    return !positive ? -sigma : levels->sigma_from_bed ? 1 - sigma : sigma;
+    double first = term_at(&levels->sigma, point, 0, NAN),
+           last = term_at(&levels->sigma, point, levels->count - 1, NAN);
+    if (first * last < -0.5)
+        return (1 - sigma) / 2;
+    return !(first + last > 0) ? -sigma : levels->sigma_from_bed ? 1 - sigma : sigma;
 }
 
 /* Heights that follow the terrain stand in for a surface or a bed that the file lacks. Fixed ones count from
@@ -344,7 +357,10 @@ Status levels_read(Context *ctx, Levels *levels, size_t frame)
         if (levels->depths != levels->own_depths)
             average_corners(levels, face);
     }
-    for (size_t n = patch->count[levels->variable_location] * levels->count; levels->halfway && n-- > 0;)
-        levels->depths[n] = n % levels->count ? (levels->depths[n] + levels->depths[n - 1]) / 2 : NAN;
+    for (size_t n = patch->count[levels->variable_location] * levels->count;
+         (levels->halfway || levels->bottoms) && n-- > 0;) {
+        double before = n % levels->count ? levels->depths[n - 1] : levels->bottoms ? 0 : NAN;
+        levels->depths[n] = (levels->depths[n] + before) / 2;
+    }
     return OK;
 }

@@ -25,6 +25,7 @@ typedef struct {
     const Patch *patch;
     Location variable_location;
     bool halfway;        /* a value is that of the layer between its level and the one before */
+    bool bottoms;        /* the same, with the surface before the first */
     const double *given; /* the user's depths, or NULL */
     double critical;     /* the depth down to which sigma reaches */
     bool sigma_from_bed;

@@ -10,7 +10,7 @@
 #include "io/forecast/variables.h"
 #include "io/netcdf/cf_time.h"
 
-#define LAYER_DIMENSIONS "*lay* *lev* *interface* *sigma* nvrt nz*"
+#define LAYER_DIMENSIONS "*lay* *lev* *interface* *sigma* nvrt nz* num_v_nodes"
 
 static int dimension_role(const MeshVariable *opened, const Request *request, int d)
 {

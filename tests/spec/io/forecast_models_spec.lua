@@ -1,5 +1,6 @@
 -- Synthetic files with the names and attributes that particular models write. Each variable holds its own depth.
 local forecast = require("forecast_support")
+local mesh = require("mesh_support")
 local support = require("support")
 
 local close, fails, file, holds = support.close, support.fails, forecast.file, forecast.holds
@@ -107,6 +108,68 @@ describe("Delft3D", function()
     local lat, lon = utm:latlon({ 5e5 + 80 * 3 - 60 * 2, 6e6 + 60 * 3 + 80 * 2, 0 })
     close(5e5 + 80 * 3 - 60 * 2, field:get({ lat = lat, lon = lon, depth = 3 }), 0)
     close(100, field.grid.edges.x[2] - field.grid.edges.x[1], 1e-3)
+  end)
+end)
+
+--- The nine nodes in degrees, with the given variables.
+local function on_nodes(content)
+  content.lengths = { node = 9, nele = 8, nvertex = 3, time = 1 }
+  for _, variable in ipairs({
+    { "int topology", 0, cf_role = "mesh_topology", face_node_connectivity = "element",
+      node_coordinates = "x y" },
+    { "x(node)", function(at) return 12 + mesh.u[at.node] / 100 end, units = "degrees_east" },
+    { "y(node)", function(at) return 45 + mesh.v[at.node] / 100 end, units = "degrees_north" },
+    { "int element(nele, nvertex)", function(at) return mesh.triangles[at.nele][at.nvertex] end, start_index = 1 },
+  }) do
+    table.insert(content, variable)
+  end
+  return file(content)
+end
+
+local function holds_depths(path, name)
+  holds(Field.read(path, name, { spacing = 500, depths = { 3, 10, 17 } }), depth)
+end
+
+describe("ADCIRC", function()
+  it("counts sigma from -1 at the bed to 1, and has a current of its own name", function()
+    local path = on_nodes({ { "num_v_nodes", { 1, 2, 3 } }, { "sigma(num_v_nodes)", { -1, 0, 1 } },
+      { "depth(node)", 19, standard_name = "depth below geoid" }, { "zeta(time, node)", 1 },
+      { "tracer(time, node, num_v_nodes)", function(at) return 30 - 10 * at.num_v_nodes end },
+      { "u-vel(time, node)", 0.25, units = "m s-1" }, { "v-vel(time, node)", -0.5, units = "m s-1" } })
+    holds_depths(path, "tracer")
+    local u, v = table.unpack(Field.currents(path, { spacing = 500 }))
+    close({ 0.25, -0.5 }, { u:summary().mean, v:summary().mean }, 1e-3)
+  end)
+end)
+
+describe("SHYFEM", function()
+  local function level(bottoms, standard_name)
+    return { "level", bottoms, units = "m", standard_name = standard_name, axis = "Z", positive = "down",
+      description = "bottom of vertical layers" }
+  end
+  local function centre(at) return ({ 1, 5, 12, 18 })[at.level] end
+
+  it("gives the bottom of each layer, in metres or in sigma, on its mesh or on a grid", function()
+    for _, levels in ipairs({ level({ 2, 8, 16, 20 }, "depth"),
+      level({ -0.1, -0.4, -0.8, -1 }, "ocean_sigma_coordinate") }) do
+      holds_depths(on_nodes({ levels, { "total_depth(node)", 20 }, { "salinity(time, node, level)", centre } }),
+        "salinity")
+      local path = forecast.plain({ levels, { "salinity(level, y, x)", centre },
+        { "total_depth(y, x)", 20, standard_name = "sea_floor_depth_below_sea_surface" } })
+      holds(Field.read(path, "salinity", { depths = { 3, 10, 17 } }), depth)
+      if levels.standard_name == "depth" then
+        assert.same({ 0, 2, 8, 16, 20 }, Field.read(path, "salinity").grid.edges.z)
+      end
+    end
+  end)
+end)
+
+describe("a mesh's vertical coordinate", function()
+  it("is known by its units and its direction, whatever its name", function()
+    for positive, sign in pairs({ up = -1, down = 1 }) do
+      holds_depths(on_nodes({ { "nz1", { sign, 9 * sign, 19 * sign }, units = "m", positive = positive },
+        { "salt(time, nz1, node)", function(at) return ({ 1, 9, 19 })[at.nz1] end } }), "salt")
+    end
   end)
 end)
 

@@ -112,18 +112,21 @@ static Status read_parameter(const Search *search, const char *term, const char 
     return *s ? OK : search->ctx->status;
 }
 
-/* GETM gives each layer the sigma of its upper face, and starts with a layer under the bed. */
-static void centre_getm_layers(const Search *search, double *s)
+/* SHYFEM gives each layer the sigma of its lower face. GETM gives that of the upper one, and starts with a
+ * layer under the bed. */
+static void centre_layers(const Search *search, double *s)
 {
     const NetcdfVariable *variable = search->layout->variable;
     size_t last = search->count - 1;
-    if (!matches(netcdf_text(search->coordinate, "long_name"), "sigma?layers") ||
-        !find_named(variable, "bathymetry") || matches(variable->name, "w ww nu[hm] tke diss NN SS") ||
-        last == 0 || s[0] != -1 || s[last] != 0)
+    bool getm = matches(netcdf_text(search->coordinate, "long_name"), "sigma?layers") &&
+                find_named(variable, "bathymetry") &&
+                !matches(variable->name, "w ww nu[hm] tke diss NN SS") && last > 0 && s[0] == -1 &&
+                s[last] == 0;
+    if (!getm && !holds_layer_bottoms(search->coordinate))
         return;
     for (size_t k = last; k > 0; k--)
         s[k] = (s[k] + s[k - 1]) / 2;
-    s[0] = -2 - s[1];
+    s[0] = getm ? -2 - s[1] : s[0] / 2;
 }
 
 /* s runs from 0 at the surface to -1 at the bed. Files also count from 0 to 1, either way, or number the
@@ -156,7 +159,7 @@ static Status read_s(const Search *search, Formula *formula)
         else if (least >= 0 && most > 0)
             s[k] = from_bed ? s[k] - 1 : -s[k];
     }
-    centre_getm_layers(search, s);
+    centre_layers(search, s);
     return OK;
 }
 

@@ -83,6 +83,17 @@ static Status find_direction(Context *ctx, const NetcdfVariable *coordinate, con
                 coordinate->path, least, most);
 }
 
+/* Makes the centres the lower edges. */
+static void centre_between_bottoms(Axis *levels)
+{
+    levels->edges[0] = 0;
+    levels->lone = false;
+    for (size_t k = 0; k < levels->count; k++) {
+        levels->edges[k + 1] = levels->centres[k];
+        levels->centres[k] = (levels->edges[k] + levels->edges[k + 1]) / 2;
+    }
+}
+
 static Status read_levels(Context *ctx, Arena *arena, const Layout *layout, const Request *request,
                           Axis *levels)
 {
@@ -110,6 +121,8 @@ static Status read_levels(Context *ctx, Arena *arena, const Layout *layout, cons
     if (!downward)
         TRY(find_direction(ctx, coordinate, values, &downward));
     TRY(axis_of_coordinate(ctx, arena, coordinate, unit * downward, levels));
+    if (holds_layer_bottoms(coordinate) && levels->centres[0] > 0)
+        centre_between_bottoms(levels);
     for (size_t k = 0; is_pressure(coordinate) && k <= count; k++) {
         levels->edges[k] = depth_from_pressure(levels->edges[k], NAN);
         if (k < count)
