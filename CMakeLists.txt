@@ -30,10 +30,25 @@ endif()
 find_package(OpenMP REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-pkg_check_modules(LUA REQUIRED IMPORTED_TARGET lua5.4)
-pkg_check_modules(READLINE REQUIRED IMPORTED_TARGET readline)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET openblas lapacke nlopt netcdf udunits proj cairo
-                  geos libxml-2.0)
+find_package(Lua 5.4 EXACT REQUIRED)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET nlopt netcdf proj cairo geos libxml-2.0)
+
+# The target PkgConfig::<module>, for a library that has a .pc file only on some systems. Without one, its header is
+# sought, also in a folder of the library's name, and then the first of the libraries that follow.
+function(find_c_library module header)
+  pkg_check_modules(${module} QUIET IMPORTED_TARGET ${module})
+  if(NOT ${module}_FOUND)
+    find_path(${module}_INCLUDE ${header} PATH_SUFFIXES ${ARGN} REQUIRED)
+    find_library(${module}_LIBRARY NAMES ${ARGN} REQUIRED)
+    add_library(PkgConfig::${module} INTERFACE IMPORTED)
+    target_include_directories(PkgConfig::${module} INTERFACE ${${module}_INCLUDE})
+    target_link_libraries(PkgConfig::${module} INTERFACE ${${module}_LIBRARY})
+  endif()
+endfunction()
+find_c_library(openblas cblas.h openblas)
+find_c_library(lapacke lapacke.h lapacke openblas)
+find_c_library(udunits udunits2.h udunits2)
+find_c_library(readline readline/readline.h readline)
 find_path(CHOLMOD_INCLUDE cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 find_library(CSV_LIBRARY csv REQUIRED)
@@ -53,17 +68,18 @@ layer_sources(sources core sparse spde infer mission io draw)
 add_library(plume_library STATIC ${sources})
 target_include_directories(plume_library PUBLIC src)
 target_include_directories(plume_library SYSTEM PRIVATE ${CHOLMOD_INCLUDE} ${GEOTIFF_INCLUDE})
-target_link_libraries(plume_library PUBLIC ${CHOLMOD_LIBRARY} ${CSV_LIBRARY} PkgConfig::LIBRARIES
+target_link_libraries(plume_library PUBLIC ${CHOLMOD_LIBRARY} ${CSV_LIBRARY} PkgConfig::openblas
+                                           PkgConfig::lapacke PkgConfig::LIBRARIES PkgConfig::udunits
                                            ${GEOTIFF_LIBRARY} PkgConfig::TIFF OpenMP::OpenMP_C Threads::Threads m)
 
 layer_sources(sources bind)
 add_library(plume_bind OBJECT ${sources})
-target_include_directories(plume_bind SYSTEM PUBLIC ${LUA_INCLUDE_DIRS})
+target_include_directories(plume_bind SYSTEM PUBLIC ${LUA_INCLUDE_DIR})
 target_link_libraries(plume_bind PUBLIC plume_library)
 
 layer_sources(sources repl)
 add_executable(plume src/main.c ${sources})
-target_link_libraries(plume PRIVATE plume_bind PkgConfig::LUA PkgConfig::READLINE)
+target_link_libraries(plume PRIVATE plume_bind ${LUA_LIBRARIES} PkgConfig::readline)
 
 # All headers in one translation unit, so that no name can mean two things.
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/src src/*.h)

@@ -3,6 +3,18 @@ local quote = support.quote
 
 local STOCK_LUA = "LUA_PATH='share/lua/5.4/?.lua;share/lua/5.4/?/init.lua' LUA_CPATH='lib/lua/5.4/?.so' lua5.4 -e "
 
+describe("the build", function()
+  it("finds the libraries whose .pc files only some systems have", function()
+    local folder = support.folder()
+    local status, _, errors = support.shell((([[mkdir DIR/pc &&
+      for place in $(pkg-config --variable pc_path pkg-config | tr : ' '); do cp -L "$place"/*.pc DIR/pc 2>&1; done;
+      rm -f DIR/pc/lua* DIR/pc/udunits.pc DIR/pc/lapacke.pc DIR/pc/openblas.pc DIR/pc/readline.pc &&
+      PKG_CONFIG_LIBDIR=DIR/pc cmake -S . -B DIR/build -DBUILD_TESTING=OFF]]):gsub("DIR", quote(folder))))
+    assert.equal(0, status, errors)
+    assert.matches("udunits_LIBRARY:FILEPATH=/", support.read(folder .. "/build/CMakeCache.txt"), 1, true)
+  end)
+end)
+
 describe("an installed copy", function()
   local prefix = support.temporary("moved here")
 
