@@ -1,5 +1,6 @@
 -- The one CSV writer, for every result that is a table of numbers.
 local core = require("plume.core")
+local extension = require("plume.extension")
 
 local csv = {}
 
@@ -47,6 +48,7 @@ end
 ---@param header string[]
 ---@param rows any[][]|fun(n: integer): any[]?
 function csv.write(path, header, rows)
+  extension.check(path, { "CSV", "plain text" }, "this table is written as CSV, so use .csv")
   local row_at = type(rows) == "function" and rows or function(n) return rows[n] end
   local blocks, lines = {}, { line(header, #header) }
   for n = 1, math.maxinteger do

@@ -178,7 +178,7 @@ static int at(lua_State *L)
 static int save(lua_State *L)
 {
     const Belief *belief = self(L);
-    bind_try(L, NULL, belief_save(bind_context(L), belief, bind_string(L, 2, "Belief:save", "the path")));
+    bind_try(L, NULL, belief_save(bind_context(L), belief, bind_path(L, 2, "Belief:save", "the path")));
     return 0;
 }
 

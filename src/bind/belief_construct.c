@@ -77,7 +77,7 @@ static int prior_of_model(lua_State *L)
 
 int belief_function_load(lua_State *L)
 {
-    const char *path = bind_string(L, 1, "Belief.load", "the path");
+    const char *path = bind_path(L, 1, "Belief.load", "the path");
     void **slot = bind_new(L, &belief_type);
     const Belief *belief = *slot = belief_load(bind_context(L), path);
     bind_made(L, NULL);

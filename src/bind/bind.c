@@ -2,9 +2,12 @@
 
 #include <limits.h>
 #include <math.h>
+#include <pwd.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "core/memory.h"
 #include "core/text.h"
@@ -189,6 +192,31 @@ void bind_set_numbers(lua_State *L, const char *key, const double *values, size_
     lua_setfield(L, -2, key);
 }
 
+/* The home folder of the user whose name has this length, or of our own for 0; NULL if there is none. */
+static const char *home_folder(const char *name, size_t length)
+{
+    char user[LOGIN_NAME_MAX];
+    const char *home = length == 0 ? getenv("HOME") : NULL;
+    if (home && *home)
+        return home;
+    snprintf(user, sizeof user, "%.*s", (int)length, name);
+    const struct passwd *entry = length == 0 ? getpwuid(getuid()) : getpwnam(user);
+    return entry ? entry->pw_dir : NULL;
+}
+
+const char *bind_path(lua_State *L, int index, const char *who, const char *what)
+{
+    const char *path = bind_string(L, index, who, what), *rest = path + strcspn(path, "/");
+    bool has_tilde = *path == '~' && (*rest || rest == path + 1);
+    const char *home = has_tilde ? home_folder(path + 1, (size_t)(rest - path) - 1) : NULL;
+    if (!home)
+        return path;
+    index = lua_absindex(L, index);
+    lua_pushfstring(L, "%s%s", home, rest);
+    lua_replace(L, index);
+    return lua_tostring(L, index);
+}
+
 const char **bind_paths(lua_State *L, int index, const char *who, size_t *count)
 {
     bool listed = lua_istable(L, index);
@@ -198,13 +226,14 @@ const char **bind_paths(lua_State *L, int index, const char *who, size_t *count)
     if (*count == 0)
         bind_error(L, "%s: the list of paths is empty", who);
     const char **paths = bind_scratch(L, *count, sizeof *paths);
+    lua_newtable(L); /* keeps the expanded ones alive */
     for (size_t n = 0; n < *count; n++) {
         if (listed)
             lua_rawgeti(L, index, (lua_Integer)n + 1);
         else
             lua_pushvalue(L, index);
-        paths[n] = bind_string(L, -1, who, listed ? "each path" : "the path");
-        lua_pop(L, 1);
+        paths[n] = bind_path(L, -1, who, listed ? "each path" : "the path");
+        lua_rawseti(L, -2, (lua_Integer)n + 1);
     }
     return paths;
 }

@@ -79,7 +79,10 @@ double *bind_list(lua_State *L, int index, const char *who, const char *what, si
 /* Pushes zeroed space that the collector frees. */
 void *bind_scratch(lua_State *L, size_t count, size_t size);
 
-/* A path or a list of them. What it gives lives on the stack. */
+/* A string in which a leading "~/" or "~user/" is replaced, on the stack too, by the home folder. */
+const char *bind_path(lua_State *L, int index, const char *who, const char *what);
+
+/* Such a path or a list of them. What it gives lives on the stack. */
 const char **bind_paths(lua_State *L, int index, const char *who, size_t *count);
 
 void bind_push_numbers(lua_State *L, const double *values, size_t count);

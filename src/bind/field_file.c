@@ -121,7 +121,9 @@ static Request read_request(const Options *options, const char *variable)
 {
     luaL_checkstack(options->L, 2 * LUA_MINSTACK, NULL);
     Request request = {.variable = variable,
-                       .grid_file = option_string(options, "grid_file", NULL),
+                       .grid_file = option_push(options, "grid_file")
+                                        ? bind_path(options->L, -1, options->who, "grid_file")
+                                        : NULL,
                        .epoch = option_string(options, "epoch", NULL),
                        .crop = option_ranges(options)};
     read_dimensions(options, &request);
@@ -183,7 +185,7 @@ static int write_field(lua_State *L)
 {
     const Field *field = bind_self(L, &field_type);
     Options options = options_open(L, 3, "Field:write", NAMES("compact", "precision", "title"));
-    const char *path = bind_string(L, 2, options.who, "the path");
+    const char *path = bind_path(L, 2, options.who, "the path");
     Storage storage = {option_boolean(&options, "compact", false), option_positive(&options, "precision", 0),
                        option_string(&options, "title", NULL)};
     const char *extension = strrchr(path, '.');
@@ -279,7 +281,7 @@ static Status list_contents(Context *ctx, const NetcdfFile *file, void *L)
 
 static int info(lua_State *L)
 {
-    const char *path = bind_string(L, 1, "Field.info", "the path");
+    const char *path = bind_path(L, 1, "Field.info", "the path");
     bind_try(L, NULL, netcdf_read_file(bind_context(L), path, list_contents, L));
     set_text(L, "path", path);
     return 1;

@@ -13,7 +13,7 @@
 static int file_kind(lua_State *L)
 {
     struct stat status;
-    if (stat(bind_string(L, 1, "file_kind", "the path"), &status) != 0)
+    if (stat(bind_path(L, 1, "file_kind", "the path"), &status) != 0)
         lua_pushnil(L);
     else
         lua_pushstring(L, S_ISREG(status.st_mode) ? "file" : S_ISDIR(status.st_mode) ? "folder" : "other");
@@ -53,7 +53,7 @@ static void sort_list(lua_State *L)
 
 static int list_folder(lua_State *L)
 {
-    const char *path = bind_string(L, 1, "list_folder", "the path");
+    const char *path = bind_path(L, 1, "list_folder", "the path");
     DIR **folder = push_folder(L);
     *folder = opendir(path);
     if (!*folder)
@@ -82,7 +82,7 @@ static void make_one_folder(lua_State *L, const char *path)
 
 static int make_folder(lua_State *L)
 {
-    const char *path = bind_string(L, 1, "make_folder", "the path");
+    const char *path = bind_path(L, 1, "make_folder", "the path");
     if (!*path)
         bind_error(L, "the name of the folder is empty");
     for (const char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
@@ -106,7 +106,13 @@ static int push_real_path(lua_State *L, const char *path)
 
 static int real_path(lua_State *L)
 {
-    return push_real_path(L, bind_string(L, 1, "real_path", "the path"));
+    return push_real_path(L, bind_path(L, 1, "real_path", "the path"));
+}
+
+static int expand_path(lua_State *L)
+{
+    lua_pushstring(L, bind_path(L, 1, "expand_path", "the path"));
+    return 1;
 }
 
 static int program(lua_State *L)
@@ -115,8 +121,13 @@ static int program(lua_State *L)
 }
 
 static const luaL_Reg functions[] = {
-    {"file_kind", file_kind}, {"list_folder", list_folder}, {"make_folder", make_folder},
-    {"program", program},     {"real_path", real_path},     {NULL, NULL},
+    {"expand_path", expand_path},
+    {"file_kind", file_kind},
+    {"list_folder", list_folder},
+    {"make_folder", make_folder},
+    {"program", program},
+    {"real_path", real_path},
+    {NULL, NULL},
 };
 
 void bind_folder_functions(lua_State *L)

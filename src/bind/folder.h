@@ -5,6 +5,7 @@
 #include <lua.h>
 
 /* Adds these to the module on top of the stack:
+ *   expand_path(path)  with the home folder for a leading ~, which Lua's own functions do not know
  *   file_kind(path)    "file", "folder", "other", or nil where nothing is there
  *   list_folder(path)  the names in it, in byte order; or nil and a message
  *   make_folder(path)  with its parents; raises an error unless it can then be written to

@@ -222,13 +222,13 @@ static int se(lua_State *L)
 static int save(lua_State *L)
 {
     const Model *model = self(L);
-    bind_try(L, NULL, model_save(bind_context(L), model, bind_string(L, 2, "Model:save", "the path")));
+    bind_try(L, NULL, model_save(bind_context(L), model, bind_path(L, 2, "Model:save", "the path")));
     return 0;
 }
 
 static int load(lua_State *L)
 {
-    const char *path = bind_string(L, 1, "Model.load", "the path");
+    const char *path = bind_path(L, 1, "Model.load", "the path");
     void **slot = bind_new(L, &model_type);
     *slot = model_load(bind_context(L), path);
     return bind_made(L, NULL);

@@ -133,7 +133,7 @@ static int core_offset(lua_State *L)
 static int core_write_file(lua_State *L)
 {
     size_t size;
-    const char *path = bind_string(L, 1, "write", "the path"), *bytes = luaL_checklstring(L, 2, &size);
+    const char *path = bind_path(L, 1, "write", "the path"), *bytes = luaL_checklstring(L, 2, &size);
     bind_try(L, NULL, replace_file_with_bytes(bind_context(L), path, bytes, size));
     return 0;
 }

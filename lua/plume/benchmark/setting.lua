@@ -1,5 +1,6 @@
 -- The synthetic problems that the benchmark times: a vortex on grids of any size, and replicates of it.
 local plume = require("plume")
+local core = require("plume.core")
 
 local setting = {}
 
@@ -65,7 +66,7 @@ end
 ---@return string?
 function setting.real_file(context, name)
   local path = context.data and context.data .. "/" .. name
-  local file <close> = path and io.open(path)
+  local file <close> = path and io.open(core.expand_path(path))
   return file and path
 end
 

@@ -89,8 +89,8 @@ print(Field.info("salinity.nc"))]],
     usage = "field:write(path, options)",
     text = [[Writes CF netCDF that `Field.read` reads back equal, with its land, positions, times, name and units.
 A path that ends in `.csv` gets a table instead, with a row for each wet cell of each frame. One that ends in
-`.tif` gets a GeoTIFF for a GIS, with a band for each layer of each frame. If the write fails, an old file stays as
-it was.]],
+`.tif` gets a GeoTIFF for a GIS, with a band for each layer of each frame. The extension of another format, such
+as `.vtk`, is refused. If the write fails, an old file stays as it was.]],
     options = {
       { "compact", "false", "store single precision, compressed" },
       { "precision", nil, "round the values to multiples of this, and store them as compressed integers; netCDF only" },

@@ -14,7 +14,7 @@ local IN_DEGREES = { CRS84 = true, ["4326"] = true, ["4979"] = true, ["4258"] = 
 ---@param file string
 ---@return string
 function geojson.contents(file)
-  local stream <close>, message = io.open(file, "rb")
+  local stream <close>, message = io.open(core.expand_path(file), "rb")
   if not stream then core.fail(message) end
   local text, problem = stream:read(MOST_BYTES + 1)
   if not text then core.fail(("%s: %s"):format(file, problem or "the file is empty")) end

@@ -94,7 +94,9 @@ end
 ---@param frame table? the function that raised it, from debug.getinfo
 ---@return string?
 function hints.for_error(text, frame)
-  if text:find("^~/") then return "~ is not expanded, so write the path in full" end
+  if text:find("^~/") or text:find("^cannot open ~/") then
+    return "Lua's own functions do not expand ~, so write the path in full"
+  end
   if text:find("^attempt to compare") and text:find("%f[%w]Field%f[%W]") then
     return "compare cell by cell, as in x:map(function(v) return v > 30 and 1 or 0 end)"
   end

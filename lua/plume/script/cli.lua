@@ -102,7 +102,7 @@ end
 ---@return string
 function cli.folder(path)
   core.make_folder(path)
-  return (path:gsub("(.)/+$", "%1"))
+  return (core.expand_path(path):gsub("(.)/+$", "%1"))
 end
 
 --- Shows how far a task has come; `done == total` ends it.

@@ -30,7 +30,7 @@ end
 ---@return any
 local function contents(path)
   if core.file_kind(path) ~= "file" then core.fail(path .. ": no such file") end
-  local file <close>, reason = io.open(path, "rb")
+  local file <close>, reason = io.open(core.expand_path(path), "rb")
   if not file then core.fail(reason) end
   local text = without_comments((file:read(MOST_BYTES) or ""):gsub("^\239\187\191", ""))
   if text:find("[\"':]") or text:find("%[[%[=]") or text:find("..", 1, true) or file:read(0) then

@@ -1,6 +1,7 @@
 -- How a belief and its small results print, and how they are written.
 local class = require("plume.class")
 local core = require("plume.core")
+local extension = require("plume.extension")
 local format = require("plume.format")
 
 require("plume.types.field_prior")
@@ -61,7 +62,16 @@ local function summary(belief)
     :format(mean.name ~= "mean" and " about " .. mean.name or "", belief.model.kind, nx, ny, nz, data), rows)
 end
 
-class.extend("Belief", { summary = summary })
+local write_netcdf = core.metatables.Belief.methods.save
+
+---@param belief Belief
+---@param path string
+local function save(belief, path)
+  extension.check(path, { "netCDF" }, "a belief is saved as netCDF, so use .nc")
+  write_netcdf(belief, path)
+end
+
+class.extend("Belief", { summary = summary, methods = { save = save } })
 
 class.extend("Predictions", {
   summary = function(predictions)

@@ -1,6 +1,7 @@
 -- Fields as CSV, and how the contents of a netCDF file print.
 local class = require("plume.class")
 local core = require("plume.core")
+local extension = require("plume.extension")
 local format = require("plume.format")
 
 local MOST_LISTED = 40
@@ -33,12 +34,23 @@ local function write_csv(field, path)
   require("plume.csv").write(path, header, next_row)
 end
 
+local ADVICE = {
+  ["a picture"] = 'draw one with field:plot{ file = "x.png" }',
+  ["VTK"] = "use .nc, which ParaView and VisIt open",
+  ["an Esri ASCII grid"] = "use .tif, which a GIS opens",
+  ["HDF5"] = "use .nc, or give compact = true, whose netCDF-4 is HDF5",
+}
+
 local write_binary = core.metatables.Field.methods.write
 
 class.extend("Field", {
   methods = {
     write = function(field, path, options)
-      if type(path) ~= "string" or not path:lower():find("%.csv$") then return write_binary(field, path, options) end
+      local promised = extension.format(path)
+      local compressed = type(options) == "table" and (options.compact or options.precision)
+      extension.check(path, { "netCDF", "GeoTIFF", "CSV", compressed and "HDF5" or nil },
+        ADVICE[promised] or "use .nc for netCDF, .tif for GeoTIFF or .csv for a table")
+      if promised ~= "CSV" then return write_binary(field, path, options) end
       if next(core.options("Field:write", options, { "compact", "precision", "title" })) then
         core.fail("Field:write: compact, precision and title are for netCDF files, not for CSV")
       end

@@ -1,6 +1,7 @@
 -- How a model prints: in the data's terms, not as its parameters.
 local class = require("plume.class")
 local core = require("plume.core")
+local extension = require("plume.extension")
 local format = require("plume.format")
 local grid_text = require("plume.types.grid")
 
@@ -217,7 +218,19 @@ function model_text.rows(model)
   return rows
 end
 
+local write_netcdf = core.metatables.Model.methods.save
+
+--- Scripts for release 0.1.0 save and load a model under any name, so another format's is not refused.
+---@param model Model
+---@param path string
+local function save(model, path)
+  write_netcdf(model, path)
+  local mismatch = extension.mismatch(path, { "netCDF" })
+  if mismatch then core.warn(("%s: %s, but a model is saved as netCDF; use .nc"):format(path, mismatch)) end
+end
+
 class.extend("Model", {
+  methods = { save = save },
   heading = function(model) return model_text.heading(model, "model") end,
   summary = function(model) return format.summary(model_text.heading(model, "model"), model_text.rows(model)) end,
 })

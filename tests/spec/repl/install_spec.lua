@@ -6,10 +6,10 @@ local STOCK_LUA = "LUA_PATH='share/lua/5.4/?.lua;share/lua/5.4/?/init.lua' LUA_C
 describe("the build", function()
   it("finds the libraries whose .pc files only some systems have", function()
     local folder = support.folder()
-    local status, _, errors = support.shell((([[mkdir DIR/pc &&
-      for place in $(pkg-config --variable pc_path pkg-config | tr : ' '); do cp -L "$place"/*.pc DIR/pc 2>&1; done;
-      rm -f DIR/pc/lua* DIR/pc/udunits.pc DIR/pc/lapacke.pc DIR/pc/openblas.pc DIR/pc/readline.pc &&
-      PKG_CONFIG_LIBDIR=DIR/pc cmake -S . -B DIR/build -DBUILD_TESTING=OFF]]):gsub("DIR", quote(folder))))
+    local status, _, errors = support.shell((([[mkdir FOLDER/pc &&
+      for place in $(pkg-config --variable pc_path pkg-config | tr : ' '); do cp -L "$place"/*.pc FOLDER/pc 2>&1; done;
+      rm -f FOLDER/pc/lua* FOLDER/pc/udunits.pc FOLDER/pc/lapacke.pc FOLDER/pc/openblas.pc FOLDER/pc/readline.pc &&
+      PKG_CONFIG_LIBDIR=FOLDER/pc cmake -S . -B FOLDER/build -DBUILD_TESTING=OFF]]):gsub("FOLDER", quote(folder))))
     assert.equal(0, status, errors)
     assert.matches("udunits_LIBRARY:FILEPATH=/", support.read(folder .. "/build/CMakeCache.txt"), 1, true)
   end)

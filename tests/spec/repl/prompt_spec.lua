@@ -49,7 +49,7 @@ describe("the prompt", function()
     for line, advice in pairs({ ["field:plot(z = 1)"] = "options go in braces", ["x = [1, 2]"] = "{1, 2, 3}",
       ['Fit(field, "SA", noise = 0)'] = "options go last", ["x != 1"] = "~=", ["ls()"] = "who()",
       ["plot(field)"] = "write x:plot()", ['Track:read("a.csv")'] = "write Track.read, with a dot",
-      ["field > 3"] = "x:map(", ["#field"] = "x.frames", ['Field.read("~/none.nc", "s")'] = "~ is not expanded" }) do
+      ["field > 3"] = "x:map(", ["#field"] = "x.frames", ['dofile("~/none.lua")'] = "do not expand ~" }) do
       assert.matches(advice, select(2, support.prompt(FIELD .. line)), 1, true)
     end
   end)
@@ -136,7 +136,7 @@ describe("completion", function()
   end)
 
   it("offers a call's options that are not yet given", function()
-    assert.matches("^edges = |.*wet = |y = |z = $", offers("Grid{ cells = {1, 2, 3}, x = f(1, 2),\n"))
+    assert.matches("^crs = |edges = |.*wet = |y = |z = $", offers("Grid{ cells = {1, 2, 3}, x = f(1, 2),\n"))
     assert.equal("seed = ", offers("things[1]:thin(3, { s"))
     assert.equal("centre = ", offers("things[1]:slice(1, 2):ar1({"))
     assert.equal("things", offers("Grid{ cells = thin"))
