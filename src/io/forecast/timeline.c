@@ -152,8 +152,11 @@ static void drop_repeats(Context *ctx, Timeline *timeline)
 {
     Frame *frames = timeline->frames;
     size_t kept = 1;
+    const char *twin = NULL; /* a file that starts when another does */
     for (size_t n = 1; n < timeline->count; n++) {
         Frame *last = &frames[kept - 1];
+        if (frames[n].start == last->start && strcmp(frames[n].path, last->path) != 0)
+            twin = frames[n].path;
         if (frames[n].time - last->time > (frames[n].file == last->file ? 0 : SAME_TIME))
             frames[kept++] = frames[n];
         else if (by_age(&frames[n], last) > 0)
@@ -162,6 +165,11 @@ static void drop_repeats(Context *ctx, Timeline *timeline)
     if (kept < timeline->count)
         warning(ctx, "frames overlap in time, and the newest of each is kept: %zu of %zu", kept,
                 timeline->count);
+    if (twin)
+        warning(ctx,
+                "%s starts when another file does; files are joined only in time, so merge the parts of a "
+                "region first",
+                twin);
     timeline->count = kept;
 }
 

@@ -164,6 +164,25 @@ describe("SHYFEM", function()
   end)
 end)
 
+describe("D-Flow FM", function()
+  local function with_crs(code, name)
+    return mesh.dflow({ { "int projected_coordinate_system", 0, name = name, epsg = code,
+      grid_mapping_name = "Unknown projected", EPSG_code = "EPSG:" .. code, longitude_of_prime_meridian = 0.0,
+      semi_major_axis = 6378137.0, inverse_flattening = 298.257223563, projection_name = "", wkt = "" } })
+  end
+  local options = { spacing = 50, depths = { 3 } }
+
+  it("names its projection by a code, which is 0 for none", function()
+    assert.equal("EPSG:28992", Field.read(with_crs(28992, "Amersfoort / RD New"), "sa1", options).grid.crs)
+    assert.is_false(Field.read(with_crs(0, "Unknown projected"), "sa1", options).grid.has_positions)
+  end)
+
+  it("is not joined from its partitions, and a warning says so", function()
+    local _, _, errors = forecast.run(("Field.read({ %q, %q }, 'sa1')"):format(mesh.dflow(), mesh.dflow()))
+    assert.matches("starts when another file does; files are joined only in time", errors, 1, true)
+  end)
+end)
+
 describe("a mesh's vertical coordinate", function()
   it("is known by its units and its direction, whatever its name", function()
     for positive, sign in pairs({ up = -1, down = 1 }) do
