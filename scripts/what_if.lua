@@ -1,14 +1,14 @@
 -- Compares a lawnmower, a yo-yo and planned routes, for several durations, sensors, departures and fleets.
 --
--- The lawnmower keeps one depth, and the yo-yo goes up and down along such lines. Both are laid over the open water
--- that is most uncertain, wherever --start is, and are flown by one vehicle.
+-- The lawnmower keeps one depth, and the yo-yo goes up and down along such lines. Both are laid over the open
+-- water that is most uncertain, wherever --start is, and are flown by one vehicle.
 --
 -- With a threshold the goal is to know which water is in the plume (the EIBV), and without one to lower the
--- variance. --forecast takes the prior of field:prior(), in which the water moves on, and --model with --mean the
--- article's. Without either it fits the bundled synthetic example, whose plume is the water below 27.
+-- variance. --forecast takes the prior of field:prior(), in which the water moves on, and --model with --mean
+-- the article's. Without either it fits the bundled synthetic example, whose plume is the water below 27.
 --
--- DIR gets what_if.csv, what_if.png, and the route planned for the first of --minutes, --depart and --vehicles as
--- route.csv and, where the grid has positions, route.geojson.
+-- DIR gets what_if.csv, what_if.png, and the route planned for the first of --minutes, --depart and
+-- --vehicles as route.csv and, where the grid has positions, route.geojson.
 local cli = require("plume.script.cli")
 local comparison = require("plume.script.comparison")
 local core = require("plume.core")
@@ -26,11 +26,25 @@ local function time(text)
   return seconds, not seconds and ('"%s" is not a time such as 2022-05-11T07:25Z'):format(text) or nil
 end
 
+--- A place from "X,Y,Z" in metres, or from degrees with their sides and a depth, as in "63.44N,10.39E,0.5".
+---@type Converter
+local function place(text)
+  local lat, north, lon, east, depth = text:upper():match("^([%d.]+)([NS]),([%d.]+)([EW]),(.*)$")
+  if not lat then
+    local metres = cli.list(cli.number, 3)(text)
+    return metres, not metres and ('"%s" is not a place such as 425,225,0.5 or 63.44N,10.39E,0.5'):format(text) or nil
+  end
+  local numbers, trouble = cli.list(cli.number, 3)(table.concat({ lat, lon, depth }, ","))
+  return numbers and { lat = north == "N" and numbers[1] or -numbers[1],
+    lon = east == "E" and numbers[2] or -numbers[2], depth = numbers[3] }, trouble
+end
+
 local parser = cli.parser()
 parser:option("--forecast", "A netCDF forecast, whose frames give the prior."):argname("FILE")
 parser:option("--belief", "Or a belief that belief:save has written."):argname("FILE")
 parser:option("--model", "Or a saved model, such as the NA.nc that plume emulator writes."):argname("FILE")
-parser:option("--mean", "With that, a netCDF file with the prior's mean; several frames are averaged."):argname("FILE")
+parser:option("--mean", "A netCDF file with the prior's mean. With --model its frames are averaged; with "
+  .. "--forecast the mean follows them in time."):argname("FILE")
 parser:option("--prior", "For a forecast or the example: ensemble, which is field:prior(), or article. (default: "
   .. "ensemble for a forecast, article for the example)"):argname("NAME"):convert(cli.choice({ "ensemble", "article" }))
 parser:mutex(
@@ -42,9 +56,9 @@ parser:option("--noise", "The sensors' standard deviations; routes are planned f
   :argname("SD,..."):convert(cli.list(cli.not_negative))
 parser:option("--speed", "Metres a second.", tostring(paths.SPEED)):argname("V"):convert(cli.positive)
 parser:option("--pitch", "The steepest, in degrees.", tostring(paths.PITCH)):argname("DEG"):convert(cli.positive)
-parser:option("--start", "Where planned routes begin; else where is best."):argname("X,Y,Z")
-  :convert(cli.list(cli.number, 3))
-parser:option("--finish", "Where they must end."):argname("X,Y,Z"):convert(cli.list(cli.number, 3))
+parser:option("--start", "Where planned routes begin, in metres or as 63.44N,10.39E,0.5; else where is best.")
+  :argname("X,Y,Z"):convert(place)
+parser:option("--finish", "Where they must end."):argname("X,Y,Z"):convert(place)
 parser:option("--vehicles", "How many vehicles to plan together; several counts are compared."):argname("N,...")
   :convert(cli.list(cli.whole(1, 64)))
 parser:option("--depart", "When they leave, as ISO 8601; several times are compared."):argname("TIME,...")
@@ -64,7 +78,10 @@ for _, word in ipairs(arg) do
   words[#words + 1] = word
 end
 local options = parser:parse(words)
-if (options.model == nil) ~= (options.mean == nil) then parser:error("--model and --mean go together") end
+if options.model and not options.mean then parser:error("--model and --mean go together") end
+if options.mean and not (options.model or options.forecast and options.prior ~= "article") then
+  parser:error("--mean goes with --model, or with --forecast and its ensemble prior")
+end
 if options.finish and not options.start then parser:error("--finish needs --start") end
 if options.pitch > 90 then parser:error("--pitch is at most 90") end
 if (options.forecast and 1 or 0) + (options.belief and 1 or 0) + (options.model and 1 or 0) > 1 then
@@ -85,7 +102,9 @@ local function read_prior()
     options.variable, options.prior = "salinity", options.prior or "article"
   end
   local forecast = inputs.field(options.forecast or plume.example("forecast.nc"), options)
-  if options.prior ~= "article" then return forecast:prior() end
+  if options.prior ~= "article" then
+    return forecast:prior({ mean = options.mean and inputs.field(options.mean, options) })
+  end
   local ar = forecast:ar1()
   return cli.exit_if_interrupted(Fit(ar.innovations, "NA")).model:prior(ar.mean)
 end
@@ -105,6 +124,9 @@ end
 
 -- What can be refused is looked at before the fit.
 local flow = options.current and cli.list(cli.number, 2)(options.current)
+if not flow and options.current and options.current:find("^[-+%d.,%s]+$") then
+  parser:error("--current: give two numbers, as in 0.3,-0.1, or a file")
+end
 for name, file in pairs({ avoid = options.avoid, current = not flow and options.current or nil }) do
   if not core.file_kind(file) then parser:error(("--%s: there is no file %s"):format(name, file)) end
 end
@@ -148,9 +170,8 @@ end
 local function plan(vehicle, count)
   local request = { start = options.start, finish = options.finish, noise = options.noise[1], below = options.below,
     above = options.above, effort = options.effort, seed = options.seed, avoid = options.avoid,
-    clearance = options.clearance, altitude = options.altitude, vehicles = count and count > 1 and {} or nil }
+    clearance = options.clearance, altitude = options.altitude, vehicles = count and count > 1 and count or nil }
   for key, value in pairs(vehicle) do request[key] = value end
-  for n = 1, request.vehicles and count or 0 do request.vehicles[n] = {} end
   return prior:plan(request)
 end
 
@@ -192,6 +213,10 @@ end
 cli.progress("what_if", 1, 1)
 
 print(comparison.text(study))
+if comparison.timeless(study) then
+  core.warn("what_if: the departures come out alike, as nothing here depends on the hour; give --current a forecast, "
+    .. "or a threshold and --forecast with a --mean that has frames")
+end
 local saved
 if out then
   comparison.write(study, out:path("what_if.csv"))

@@ -17,6 +17,7 @@ enum {
     FEWEST_MODES = 48,
     MOST_MODES = 160,
     MOST_MODES_IN_EPOCHS = 96, /* each further epoch costs the inverse of a matrix of that size */
+    CURRENT_SAMPLES = 64,      /* in the time that a route leaves unused; more than a tide has frames there */
 };
 
 /* The temperature falls between these shares of a chain's best gain for each vehicle. */
@@ -29,6 +30,9 @@ enum {
 
 /* The share of the gain that a full count of stations costs, to keep out those that gain nothing. */
 #define TOLL 0.01
+
+/* A route that takes less than this share of its time is owed a reason. */
+#define MOSTLY_SPENT 0.9
 
 /* One vehicle in one chain. */
 typedef struct {
@@ -176,13 +180,31 @@ static Status start_chains(Context *ctx, Annealing *search, const Modes *modes, 
     return OK;
 }
 
+/* Says so if a route ends early where the current then outruns the vehicle. */
+static void warn_of_current(Context *ctx, const Sortie *sortie, const double end[AXES], double seconds)
+{
+    double strongest = 0, left = 60 * sortie->minutes - seconds;
+    for (int n = 0; n <= CURRENT_SAMPLES; n++) {
+        double current = current_speed(&sortie->vehicle, end, seconds + left * n / CURRENT_SAMPLES);
+        strongest = isfinite(current) ? fmax(strongest, current) : strongest;
+    }
+    if (strongest >= sortie->vehicle.speed)
+        warning(
+            ctx,
+            "a route takes only %.3g of its %g minutes, and the current where it ends then reaches %.3g m/s, "
+            "as fast as the vehicle or faster; raise the speed, or depart at another time",
+            seconds / 60, sortie->minutes, strongest);
+}
+
 static Status count_waypoints(Context *ctx, const Member *member, const Sortie *sortie, size_t *total)
 {
     Path counted = {0};
     Trace whole = {.path = &counted};
     bool sound = itinerary_follow(&member->rules.waters, &member->best, &whole);
     double spent = whole.clock.seconds / (60 * sortie->minutes);
-    if (member->best.count == MOST_STATIONS && spent < 0.9)
+    if (sound && spent < MOSTLY_SPENT)
+        warn_of_current(ctx, sortie, member->best.station[member->best.count - 1].point, whole.clock.seconds);
+    if (member->best.count == MOST_STATIONS && spent < MOSTLY_SPENT)
         warning(ctx,
                 "a plan has at most %d legs on the map, and these take %.2g%% of the time; plan it in parts",
                 MOST_STATIONS - 1, 100 * spent);

@@ -256,7 +256,7 @@ and those outside the list hold for all. Where the belief has a memory, the goal
       { "depart", "the belief's time", "when the vehicle leaves" },
       { "noise", "the belief's", SENSOR[3] },
       BELOW, ABOVE,
-      { "vehicles", nil, "a list with a table of options for each" },
+      { "vehicles", nil, "a list with a table of options for each, or how many there are of one kind" },
       { "effort", "1", "multiplies the number of routes tried" },
       { "seed", "1", "another seed finds another route" },
     },

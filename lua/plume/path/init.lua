@@ -99,6 +99,27 @@ function paths.vehicle(path, changes)
   return vehicles.merged(held[path], changes)
 end
 
+--- Degrees by which a current may turn without a word: its speed along a leg changes by 3% of itself at most.
+local SLIGHT_TURN = 2
+
+--- A path in degrees without a grid was timed with x east and y north. Warns if a grid's axes are others.
+---@param own Held
+---@param list Waypoint[] its waypoints on the grid
+---@param who string
+local function warn_of_turn(own, list, who)
+  if own.grid or not (own.current and own.waypoints) or own.current[1] == 0 and own.current[2] == 0 then return end
+  local cosine, sine = 0, 0
+  for n = 2, #list do
+    local x, y = own.waypoints[n].x - own.waypoints[n - 1].x, own.waypoints[n].y - own.waypoints[n - 1].y
+    local grid_x, grid_y = list[n].x - list[n - 1].x, list[n].y - list[n - 1].y
+    cosine, sine = cosine + x * grid_x + y * grid_y, sine + x * grid_y - y * grid_x
+  end
+  local turn = math.abs(math.deg(math.atan(sine, cosine)))
+  if turn <= SLIGHT_TURN then return end
+  core.warn(("%s: the path was timed with its current east and north, and here that runs along the grid's x and y, "
+    .. "which are turned by %.0f degrees; give the path grid =, and the current along its axes"):format(who, turn))
+end
+
 --- The path on a grid, with some of its vehicle's options changed, as the functions of plume.core take it.
 ---@param path Path
 ---@param grid Grid
@@ -106,7 +127,9 @@ end
 ---@param changes? table
 ---@return table
 function paths.route(path, grid, who, changes)
-  return as_route(vehicles.read(paths.vehicle(path, changes), who), waypoints.on(held[path].places, grid, who))
+  local list = waypoints.on(held[path].places, grid, who)
+  warn_of_turn(held[path], list, who)
+  return as_route(vehicles.read(paths.vehicle(path, changes), who), list)
 end
 
 ---@param path Path

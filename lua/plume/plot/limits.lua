@@ -9,11 +9,11 @@ local limits = {}
 
 local CLOSED = { ink = (palette.series(2)), width = 0.9 }
 local HATCH = { ink = CLOSED.ink, width = 0.4 }
-local ARROW = { ink = (palette.series(6)), width = 0.6, halo = true }
+local ARROW = { ink = (palette.series(6)), width = 0.5 }
 
 --- Between hatches and between arrows, in points on paper. The terminal has no hatches, and an arrow for so many
 --- columns.
-local HATCH_GAP, ARROW_GAP, ARROW_COLUMNS = 5, 17, 9
+local HATCH_GAP, ARROW_GAP, ARROW_COLUMNS = 5, 20, 9
 
 local BREAK = 0 / 0
 
@@ -96,7 +96,7 @@ end
 local function arrow_layer(flow, scale)
   return function(view)
     local gap = (view.page.cells and ARROW_COLUMNS or ARROW_GAP) * (view.x.high - view.x.low) / view.width
-    local line, stretch = {}, 0.4 * gap / scale.fastest
+    local line, stretch = {}, 0.3 * gap / scale.fastest
     for x = view.x.low + gap / 2, view.x.high, gap do
       for y = view.y.low + gap / 2, view.y.high, gap do
         local u, v = flow(x, y)

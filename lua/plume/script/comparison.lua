@@ -64,6 +64,19 @@ function comparison.shown(study)
   return shown
 end
 
+--- Whether there are several departures, and each route does just as well at all of them.
+---@param study Study
+---@return boolean
+function comparison.timeless(study)
+  local firsts = {}
+  for _, trial in ipairs(study.trials) do
+    local key, left = label(trial) .. trial.minutes, trial[1].eibv or trial[1].variance
+    firsts[key] = firsts[key] or left
+    if math.abs(left - firsts[key]) > 1e-6 * left then return false end
+  end
+  return #study.departures > 1
+end
+
 ---@param study Study
 ---@return string
 local function describe_prior(study)
@@ -206,7 +219,7 @@ function comparison.draw(study, file)
   if not file then parts = { parts[#parts] } end
   parts[#parts + 1] = (#study.durations > 1 or not departures) and curves(study, "minutes") or nil
   parts[#parts + 1] = departures and curves(study, "depart") or nil
-  plots.figure(parts, { file = file, dpi = file and 150, title = study.title })
+  plots.figure(parts, { file = file, dpi = file and 150, title = study.title, columns = #parts > 4 and 2 or nil })
 end
 
 return comparison

@@ -14,6 +14,8 @@ function inputs.field_options(parser)
     parser:option("--variable", "Its name, if the file has several."):argname("NAME"),
     parser:option("--depths", "Layer centres to interpolate to, in metres, as 0.5,1.5,2.5."):argname("LIST")
       :convert(cli.list(cli.number)),
+    parser:option("--spacing", "The width of the cells that a mesh is laid on, in metres."):argname("M")
+      :convert(cli.positive),
     parser:option("--x", "Read only this range, in metres."):argname("LO,HI"):convert(range),
     parser:option("--y", "The same along y."):argname("LO,HI"):convert(range),
     parser:option("--z", "The same in depth."):argname("LO,HI"):convert(range),
@@ -31,7 +33,7 @@ end
 ---@return userdata
 function inputs.field(paths, options)
   local field = core.Field.read(paths, options.variable, { depths = options.depths, x = options.x, y = options.y,
-    z = options.z, lat = options.lat, lon = options.lon, time = options.time })
+    z = options.z, lat = options.lat, lon = options.lon, time = options.time, spacing = options.spacing })
   return options.coarsen and field:coarsen(options.coarsen) or field
 end
 

@@ -95,14 +95,15 @@ end
 ---@return table[]
 local function each_vehicle(options, who)
   local given, list = options.vehicles, {}
-  if given == nil then given = { {} } end
-  if type(given) ~= "table" or class.name(given) or #given == 0 or #given > MOST_VEHICLES then
-    core.type_error(who, "vehicles", ("a list of 1 to %d tables such as {start =, minutes =}"):format(MOST_VEHICLES),
-      given)
+  local listed = type(given) == "table" and not class.name(given)
+  local count = given == nil and 1 or listed and #given or type(given) == "number" and math.tointeger(given)
+  if not count or count < 1 or count > MOST_VEHICLES then
+    core.type_error(who, "vehicles",
+      ("a count from 1 to %d, or a list of so many tables such as {start =, minutes =}"):format(MOST_VEHICLES), given)
   end
-  for n, own in ipairs(given) do
-    list[n] = { who = fleet.who(who, n, #given) }
-    own = core.options(list[n].who, own, mission.SORTIE)
+  for n = 1, count do
+    list[n] = { who = fleet.who(who, n, count) }
+    local own = core.options(list[n].who, listed and given[n] or nil, mission.SORTIE)
     for _, key in ipairs(mission.SORTIE) do
       if own[key] == nil then list[n][key] = options[key] else list[n][key] = own[key] end
     end

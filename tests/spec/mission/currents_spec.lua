@@ -86,6 +86,21 @@ describe("a current", function()
     fails("different grids", { current = { Field(grid, 0):coarsen({ 2, 2, 1 }), Field(grid, 0) } })
   end)
 
+  it("says why a plan ends early in a tide that rises beyond the vehicle's speed", function()
+    local code = [[tide = Field(grid, {Field(grid, 0):values(), Field(grid, %g):values()}, {times = {0, 600}})
+      Model(grid, "SI", {sd = 1, range = 100, noise = 1}):prior(0)
+        :plan{start = a, finish = a, minutes = 10, current = {tide, 0}, depart = 0, effort = 0.05}]]
+    assert.matches("takes only [%d.]+ of its 10 minutes.* reaches 4 m/s", warnings(code:format(4)))
+    assert.equal("", warnings(code:format(0.4)))
+  end)
+
+  it("says so where a path in degrees meets a grid whose axes are not east and north", function()
+    local code = [[water = Field.read(plume.example("forecast.nc"), "salinity")
+      Path{ {lat = 60.005, lon = 3.005, depth = 1}, {lat = 60.007, lon = 3.01, depth = 1}, %s }:fly(water)]]
+    assert.matches("turned by 20 degrees", warnings(code:format("current = {0.5, 0}")))
+    assert.equal("", warnings(code:format("current = {0.5, 0}, grid = water.grid") .. code:format("")))
+  end)
+
   it("says what it has to assume", function()
     local tide = "u = Field(grid, {Field(grid, 0):values(), Field(grid, 0):values()}, {times = {0, 60}}) "
     assert.matches("leave at its first frame.*3.22 minutes after the current's last frame",
@@ -166,7 +181,7 @@ describe("several vehicles", function()
         return prior:plan({ start = from, finish = from, minutes = 15, effort = 0.1, seed = more.seed or seed,
           vehicles = more.vehicles })
       end
-      local ways = { together = plan({ vehicles = { {}, {} } }), apart = { plan({}), plan({ seed = 9 + seed }) } }
+      local ways = { together = plan({ vehicles = 2 }), apart = { plan({}), plan({ seed = 9 + seed }) } }
       for way, list in pairs(ways) do
         local found = prior:assess(list)
         gains[way] = gains[way] + found.variance_before - found.variance
@@ -197,6 +212,9 @@ describe("several vehicles", function()
     assert.matches("^vehicle 2: leg 1 is inside",
       fleet:check({ avoid = { { { 990, 240 }, { 1020, 240 }, { 990, 270 } } } })[1])
     support.fails("vehicle 2: the start is outside", prior.plan, prior, { vehicles = { {}, { start = { -5, 0, 0 } } } })
+    for _, count in ipairs({ 0, 1.5, 65, {}, "2" }) do
+      support.fails("vehicles must be a count from 1 to 64", prior.plan, prior, { vehicles = count })
+    end
     support.fails('vehicle 1: unknown option "seed"', prior.plan, prior, { vehicles = { { seed = 1 }, {} } })
   end)
 end)
