@@ -1,4 +1,5 @@
 local mission = require("mission_support")
+local oracle = require("route_oracle")
 local support = require("support")
 
 local mean = require("plume.types.scores").mean
@@ -202,14 +203,21 @@ describe("plume what_if", function()
 end)
 
 describe("docs/missions.md", function()
-  it("runs from the forecast to a waypoint file that can be flown", function()
+  it("runs from the forecast to two vehicles' waypoint files that can be flown", function()
     local folder = support.folder()
     support.write(folder .. "/missions.lua", support.code_of("docs/missions.md"))
     local status, output, errors = support.shell_in(folder, "plume -q missions.lua")
     assert(status == 0, errors)
-    assert.matches("Assessment of.*Rehearsal in.*calibrated", output)
+    assert.matches('Assessment of.*inside the closed area "fish farm".*Rehearsal in.*no findings.*calibrated', output)
     local grid = Field.read(plume.example("forecast.nc"), "salinity").grid
-    local route = Path.read(folder .. "/route.geojson", { grid = grid, pitch = 10 })
-    assert.is_true(route.minutes > 18 and route.minutes < 20.001)
+    local limits = { current = { 0.4, -0.1 }, minutes = 20, pitch = 10, altitude = 1, clearance = 29.999,
+      avoid = { { { 560, 380 }, { 700, 380 }, { 700, 500 }, { 560, 500 } } } }
+    for file, speed in pairs({ ["first.gpx"] = 1.5, ["second.gpx"] = 1.2 }) do
+      limits.speed = speed
+      local fault, minutes = oracle.fault(Path.read(folder .. "/" .. file, { grid = grid, current = limits.current }),
+        grid, limits)
+      assert.is_nil(fault)
+      assert.is_true(minutes > 18)
+    end
   end)
 end)
