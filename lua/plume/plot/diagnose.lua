@@ -20,7 +20,7 @@ local MOST_POINTS = 5000
 local GOLDEN = (math.sqrt(5) - 1) / 2
 
 --- The outliers that get their row's number.
-local MOST_NAMED = 3
+local MOST_NAMED = 5
 
 --- The 95% interval of a standardised residual.
 local INTERVAL = 1.96
@@ -98,13 +98,14 @@ local function outlier_points(result, grid)
   return points
 end
 
---- The standard normal quantile, to 5e-4 (Abramowitz and Stegun, 26.2.23).
----@param p number
----@return number
-local function normal_quantile(p)
-  local t = math.sqrt(-2 * math.log(math.min(p, 1 - p)))
-  local size = t - (2.515517 + t * (0.802853 + t * 0.010328)) / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308)))
-  return p < 0.5 and -size or size
+--- Whether the points lie at more than one depth.
+---@param points Point[]
+---@return boolean
+local function has_depths(points)
+  for _, point in ipairs(points) do
+    if point.z ~= points[1].z then return true end
+  end
+  return false
 end
 
 --- The style of so many points.
@@ -118,7 +119,9 @@ end
 ---@return Panel
 local function quantile_panel(points)
   local normal, sorted = {}, {}
-  for n, point in ipairs(points) do normal[n], sorted[n] = normal_quantile((n - 0.5) / #points), point.residual end
+  for n, point in ipairs(points) do
+    normal[n], sorted[n] = core.normal_quantile((n - 0.5) / #points), point.residual
+  end
   table.sort(sorted)
   local ends = { normal[1], normal[#normal] }
   return lines.panel({ { x = ends, y = ends, line = GUIDE }, { x = normal, y = sorted, mark = dots(#points) } },
@@ -146,17 +149,37 @@ local function scatter_panel(points, outliers, key, axis)
   return lines.panel(list, axes.x, axes.y)
 end
 
---- A layer that writes the rows of the largest outliers beside them.
+--- A layer that writes the rows of the largest outliers beside them, where that hides no other outlier or number.
 ---@param outliers Point[]
 ---@return fun(view: View)
 local function row_numbers(outliers)
   return function(view)
-    for n = math.min(#outliers, MOST_NAMED), 1, -1 do
-      local point = outliers[n]
-      local side = view.x:fraction(point.order) > 0.6 and -1 or 1
-      view:tag(view:across(point.order) + side * (view.page.cells and 1.5 or 5), view:down(point.residual),
-        tostring(point.order), (1 - side) / 2)
+    local page, taken = view.page, {}
+    local gap = page.cells and 1.5 or 5
+    for n, point in ipairs(outliers) do
+      local x = view:across(point.order)
+      taken[n] = { left = x - gap / 2, right = x + gap / 2, y = view:down(point.residual), reach = page.line / 2 }
     end
+    local function is_free(box)
+      for _, other in ipairs(taken) do
+        if box.left < other.right and other.left < box.right and math.abs(box.y - other.y) < other.reach then
+          return false
+        end
+      end
+      return box.left >= view.left and box.right <= view.left + view.width
+    end
+    for n = 1, math.min(#outliers, MOST_NAMED) do
+      local text, x = tostring(outliers[n].order), view:across(outliers[n].order)
+      for _, left in ipairs({ x + gap, x - gap - page:measure(text) }) do
+        local box = { left = left, right = left + page:measure(text), y = taken[n].y, reach = page.line }
+        if is_free(box) then
+          view:tag(left, box.y, text, 0)
+          taken[#taken + 1] = box
+          break
+        end
+      end
+    end
+    for _, point in ipairs(outliers) do view:mark(point.order, point.residual, OUTLIER) end -- over the tags' patches
   end
 end
 
@@ -230,14 +253,14 @@ function plot.chart(fit, options)
   local points = rows and track_points(result, rows) or field_points(result)
   local outliers = outlier_points(result, fit.model.grid)
   local scale = Scale.new({ { 0, 2.5 } }, "rms residual", options)
-  local panels = {
-    quantile_panel(points),
-    scatter_panel(points, outliers, "predicted", { label = "predicted" }),
-    scatter_panel(points, outliers, "z", { label = "depth (m)", reversed = true }),
-    (rows or fit.data.frames > 1) and scatter_panel(points, outliers, "order", { label = rows and "row" or "frame",
-      whole = true }) or nil,
-  }
-  if rows then table.insert(panels[4].layers, row_numbers(outliers)) end
+  local panels = { quantile_panel(points), scatter_panel(points, outliers, "predicted", { label = "predicted" }) }
+  if has_depths(points) then
+    panels[3] = scatter_panel(points, outliers, "z", { label = "depth (m)", reversed = true })
+  end
+  if rows or fit.data.frames > 1 then
+    panels[#panels + 1] = scatter_panel(points, outliers, "order", { label = rows and "row" or "frame", whole = true })
+  end
+  if rows then table.insert(panels[#panels].layers, row_numbers(outliers)) end
   local legend = { { label = "normal, and its 95% interval", line = GUIDE } }
   local variogram = variogram_chart(fit, rows, options)
   legend[2] = outliers[1] and { label = format.count(result.outlier_count, "outlier"), mark = OUTLIER }

@@ -101,5 +101,18 @@ describe("fit:diagnose", function()
     local data = Model(grid, "SI", { sd = 1, range = 5, noise = 0.2 }):sample(90, { seed = 1, noise = true })
     assert.matches("5940 leave.*\nframe\n.*x %(m%)", (drawn(Fit(data, "SI"), "diagnose", {})))
     assert.is_nil(drawn(Fit(data:slice(1, 1), "SI"), "diagnose", {}):find("frame"))
+    assert.is_nil(drawn(Fit(data:slice(1, 1), "SI"), "diagnose", {}):find("depth"))
+  end)
+
+  it("writes no row's number over another", function()
+    local rows = {}
+    for n = 1, #casts do rows[n] = casts[n] end
+    for _, n in ipairs({ 111, 118, 123 }) do rows[n].value = rows[n].value + 3 end
+    local fit = Fit(Track(rows), "SA", { grid = casts:grid({ cells = 8 }), form = "tensor", noise = 0.12,
+      start = Model(casts:grid({ cells = 8 }), "SA", { sd = 0.2, range = { 1500, 1500, 9 }, form = "tensor" }),
+      max_evaluations = 1, covariates = { 1, function(_, _, z) return z end } })
+    local texts = drawn(fit, "diagnose", {})
+    assert.matches("\n111\n.*3 outliers", texts)
+    assert.is_nil(texts:find("\n118\n")) -- it lies between the other two
   end)
 end)
