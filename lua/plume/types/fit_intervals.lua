@@ -17,6 +17,9 @@ local STEP = 1e-5
 --- ranges look much alike on the grid.
 local RANGE_OFFSET = 2.25
 
+--- A range of so many times the grid's extent is as good as infinite.
+local LONGEST_RANGE = 1000
+
 --- The offset of the other quantities, in standard errors. It keeps the coverage at the limit near its level.
 local ERRORS_OFFSET = 3
 
@@ -170,7 +173,9 @@ local function intervals(fit, options)
   for n, axis in ipairs(AXES) do
     local edges = grid.edges[axis]
     local se = #edges > 2 and 2 * estimates[n] ^ 2 * standard_error(fit, gradients[n]) or math.huge
-    range[axis] = interval(estimates[n], 2, se, RANGE_OFFSET * ((edges[#edges] - edges[1]) / (#edges - 1)) ^ 2, z)
+    local extent = edges[#edges] - edges[1]
+    range[axis] = interval(estimates[n], 2, se, RANGE_OFFSET * (extent / (#edges - 1)) ^ 2, z)
+    if range[axis].high > LONGEST_RANGE * extent then range[axis].high = math.huge end
   end
   local noise_se = uncertainty(fit).noise_se
   return setmetatable({
@@ -201,16 +206,17 @@ end
 
 class.extend("Intervals", {
   summary = function(result)
-    local rows, place = rows_of(result), {}
+    local rows, place, unbounded = rows_of(result), {}, false
     for _, row in ipairs(rows) do
+      unbounded = unbounded or row[4] == math.huge
       local digits = checks.digits_to_show(row[2], row[4] - row[3])
       for n = 2, 4 do row[n] = format.number(row[n], digits) end
     end
     table.insert(rows, 1, { "", "estimate", "low", "high" })
     for n, metres in ipairs(result.place) do place[n] = format.number(metres) end
-    return ("%g%% intervals, %sat {%s}\n%s"):format(100 * result.level,
+    return ("%g%% intervals, %sat {%s}\n%s%s"):format(100 * result.level,
       result.model.kind == "NA" and "" or "with the exact sd ", table.concat(place, ", "),
-      format.columns(rows, "lrrr", "  "))
+      format.columns(rows, "lrrr", "  "), unbounded and "\n  Where an end is inf, the data set no limit." or "")
   end,
   methods = {
     write = function(result, path)

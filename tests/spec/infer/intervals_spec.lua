@@ -17,20 +17,57 @@ local function listed(found)
     table.unpack(found.beta) }
 end
 
+local function count_covered(covered, fit, expected)
+  for n, interval in ipairs(listed(fit:intervals({ place = PLACE }))) do
+    covered[n] = (covered[n] or 0) + (interval.low <= expected[n] and expected[n] <= interval.high and 1 or 0)
+  end
+end
+
+local function assert_coverage(covered, runs)
+  assert.equal(8, #covered)
+  for n, count in ipairs(covered) do
+    assert.is_true(count >= 0.9 * runs and count <= 0.99 * runs, ("%d: %d runs"):format(n, count))
+  end
+end
+
 describe("fit:intervals()", function()
   it("covers the truth in 0.90 to 0.99 of simulations", function()
     local RUNS = 400 -- for a Monte Carlo error of 0.011, which tells 0.94 from 0.90
     local expected = { 200, 150, 3, 0.5, math.sqrt(truth:variance():get(PLACE)), 0.15, 30, 1 }
     local covered = {}
     for seed = 1, RUNS do
-      local fit = Fit(frames(8, seed), "SA", { covariates = TREND, form = "tensor" })
-      for n, interval in ipairs(listed(fit:intervals({ place = PLACE }))) do
-        covered[n] = (covered[n] or 0) + (interval.low <= expected[n] and expected[n] <= interval.high and 1 or 0)
+      count_covered(covered, Fit(frames(8, seed), "SA", { covariates = TREND, form = "tensor" }), expected)
+    end
+    assert_coverage(covered, RUNS)
+  end)
+
+  it("does so for one survey of 50 casts", function()
+    local RUNS, covered = 300, {}
+    local area = Grid({ cells = { 12, 10, 5 }, x = { 0, 1000 }, y = { 0, 800 }, z = { 0, 5 } })
+    local model = Model(area, "SA", { sd = 0.5, range = { 500, 350, 4 } })
+    local expected = { 500, 350, 4, 0.5, math.sqrt(model:variance():get(PLACE)), 0.15, 30, 1 }
+    for seed = 1, RUNS do
+      local water, rows = model:sample(1, { seed = seed }), {}
+      math.randomseed(seed)
+      for _ = 1, 50 do
+        local x, y = 1000 * math.random(), 800 * math.random()
+        for z = 0.5, 4.5 do
+          local noise = 0.15 * math.sqrt(-2 * math.log(1 - math.random())) * math.cos(2 * math.pi * math.random())
+          rows[#rows + 1] = { x, y, z, 30 + z + water:get({ x, y, z }) + noise }
+        end
       end
+      local fit = Fit(Track(rows), "SA", { grid = area, covariates = TREND, form = "tensor" })
+      count_covered(covered, fit, expected)
     end
-    for n in ipairs(expected) do
-      assert.is_true(covered[n] >= 0.9 * RUNS and covered[n] <= 0.99 * RUNS, ("%d: %d runs"):format(n, covered[n]))
-    end
+    assert_coverage(covered, RUNS)
+  end)
+
+  it("has no upper end for a range that the data leave open", function()
+    local layers = Field(grid, function(x, y) return math.sin(x / 60) + math.cos(y / 50) end)
+    local noise = Model(grid, "SI", { sd = 1e-6, range = 1, noise = 0.1 }):sample(1, { seed = 1, noise = true })
+    local found = Fit(layers + noise, "SA", { form = "tensor" }):intervals()
+    assert.equal(math.huge, found.range.z.high)
+    assert.matches("the data set no limit", tostring(found))
   end)
 
   it("is the same in either form, and narrower at a lower level", function()
