@@ -13,9 +13,10 @@ local function fit_track(context)
   local options = { grid = plume.Field.read(folder .. "/mean.nc", "salinity").grid,
     covariates = { 1, function(_, _, z) return z end } }
   return function() return setting.fit(track, "SA", options) end, function(fit)
-    local share = fit:cross_validate({ by = "segment" }).crps / GSTAT_CRPS
+    local scores = fit:cross_validate({ by = "segment" })
+    local share = scores.crps / GSTAT_CRPS
     return fit.converged and share <= MOST_SHARE,
-      ("%d evaluations, CRPS %.3f of gstat's"):format(fit.evaluations, share)
+      ("%d evaluations, CRPS %.3f of gstat's, coverage %.3f"):format(fit.evaluations, share, scores.coverage)
   end
 end
 

@@ -173,6 +173,21 @@ describe("a field's variogram", function()
     close({ sums[1] / counts[1], sums[2] / counts[2] }, found.gamma, 0.03)
   end)
 
+  support.with_real_data(it, pending)("shows that SA follows NorFjords at short lags only, and its own samples at all",
+    function()
+      local function ratios(data)
+        local fit, found, list = Fit(data, "SA"), data:variogram({ along = "horizontal" }), {}
+        for bin, gamma in ipairs(found:expected(fit).gamma) do list[bin] = gamma / found.gamma[bin] end
+        return list, fit.model
+      end
+      local depths = { 0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5, 8.5, 9.5 }
+      local real, fitted = ratios(
+        Field.read(support.real("ocean/norfjords_roms.nc"), "salt", { depths = depths }):ar1().innovations)
+      close(1, real[1], 0.02)
+      close(2, real[#real], 0.1)
+      for _, ratio in ipairs((ratios(fitted:sample(23, { seed = 2, noise = true })))) do close(1, ratio, 0.2) end
+    end)
+
   it("has a model's curve from which the same covariates are regressed out", function()
     local long = Model(model.grid, "SA", { sd = 1, range = { 400, 1e4, 400 } })
     local options = { along = "horizontal", edges = { 40, 80 }, covariates = { function(x) return x end } }
