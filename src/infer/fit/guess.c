@@ -220,7 +220,10 @@ static void interpret(const Grid *grid, double mean_square, const double x[UNKNO
     offset = offset > 0 ? offset : 1;
 
     double values[MAX_FUNCTIONS], width[AXES], spread = 8 * M_PI, volume = 1;
-    memcpy(values + 1, x, SYMMETRIC_ENTRIES * sizeof *x);
+    /* No tilt towards an axis of one cell. The gradient in it is then 0 for good, whereas from any other
+     * start NA would evade its penalty through that axis, and never converge. */
+    for (int entry = AXES; entry < SYMMETRIC_ENTRIES; entry++)
+        values[1 + entry] = grid->n[entry_row(entry)] > 1 && grid->n[entry_column(entry)] > 1 ? x[entry] : 0;
     for (int axis = 0; axis < AXES; axis++) {
         double length = grid->n[axis] > 1 ? exp(x[axis] / 2) : 1 / offset;
         values[1 + axis] = 2 * log(length);
