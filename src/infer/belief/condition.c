@@ -47,14 +47,16 @@ void belief_check_span(Context *ctx, const Belief *belief, const double *times, 
         outside += beyond > 0;
         farthest = fmax(farthest, beyond);
     }
+    const char *unit = farthest > OTHER_CLOCK ? "years" : "hours";
+    farthest /= farthest > OTHER_CLOCK ? OTHER_CLOCK : 3600;
     if (outside > 0 && count == 1)
-        warning(ctx, "the time lies %.3g hours outside the mean's frames, so the nearest one is held",
-                farthest / 3600);
+        warning(ctx, "the time lies %.3g %s outside the mean's frames, so the nearest one is held", farthest,
+                unit);
     else if (outside > 0)
         warning(ctx,
-                "%zu of %zu times lie outside the mean's frames, by up to %.3g hours, so the nearest one is "
+                "%zu of %zu times lie outside the mean's frames, by up to %.3g %s, so the nearest one is "
                 "held; give a mean that covers them, or check the track's clock (" FROM_ZERO ")",
-                outside, count, farthest / 3600);
+                outside, count, farthest, unit);
 }
 
 static Status check_untimed(Context *ctx, const Belief *belief, size_t untimed, size_t count)

@@ -39,19 +39,27 @@ static Pair pair_of(const Field *field, const double *mean, size_t frame)
     return pair;
 }
 
+/* Positive where the pairs are more alike than that memory explains. */
+static double excess_correlation(const Pair *pairs, size_t count, double memory)
+{
+    double sum = 0;
+    for (const Pair *pair = pairs; pair < pairs + count; pair++) {
+        double lag = pair->lag / memory;
+        sum += lag / sinh(lag) * (pair->products - exp(-lag) * pair->squares);
+    }
+    return sum;
+}
+
 static double match_memory(const Pair *pairs, size_t count)
 {
-    double low = INFINITY, high = 0, products = 0;
+    double low = INFINITY, high = 0;
     for (const Pair *pair = pairs; pair < pairs + count; pair++) {
         low = fmin(low, SHORTEST * pair->lag);
         high += LONGEST * pair->lag / (double)count;
-        products += pair->products;
     }
     for (int n = 0; n < BISECTIONS; n++) {
-        double middle = sqrt(low * high), expected = 0;
-        for (const Pair *pair = pairs; pair < pairs + count; pair++)
-            expected += pair->squares * exp(-pair->lag / middle);
-        *(expected > products ? &high : &low) = middle;
+        double middle = sqrt(low * high);
+        *(excess_correlation(pairs, count, middle) > 0 ? &low : &high) = middle;
     }
     return high;
 }

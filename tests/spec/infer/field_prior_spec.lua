@@ -61,6 +61,25 @@ describe("field:prior", function()
     support.close(HOUR / 3, moving.forecast(model, 12, -0.8):prior({ model = model }).memory, 1e-9)
   end)
 
+  it("takes the memory from short steps, whatever the tide does across long gaps", function()
+    local list, times = {}, {}
+    for n = 0, 39 do -- in pairs an hour apart, each pair the mirror image of the last
+      local sign = n // 2 % 2 == 0 and 1 or -1
+      list[n + 1] = Field(grid, 30 + sign * (n % 2 == 0 and 1 or 0.5)):values()
+      times[n + 1] = START + (n // 2 * 30 + n % 2) * HOUR
+    end
+    support.close(HOUR / math.log(2), Field(grid, list, { times = times }):prior({ model = model }).memory, 1e-6)
+  end)
+
+  it("converges on one layer and on one section", function()
+    local salinity = Field.read(plume.example("forecast.nc"), "salinity"):slice(1, 30)
+    for _, part in ipairs({ { z = { 0, 1 } }, { y = { 500, 550 } } }) do
+      local field = salinity:crop(part)
+      local fit = Fit(field - field:mean(), "NA", { form = "tensor", max_evaluations = 100 })
+      assert.equal("gradient", fit.reason)
+    end
+  end)
+
   it("finds the memory across frames that have no values", function()
     local list, kept, times, empty = {}, {}, {}, forecast:map(function() return 0 / 0 end):values()
     for n = 1, 60 do
@@ -111,7 +130,7 @@ describe("a prior that changes with time", function()
   end)
 
   it("warns of times outside its mean's, and of a track that it has forgotten", function()
-    assert.matches("2 of 2 times lie outside the mean's frames.*depart",
+    assert.matches("2 of 2 times lie outside the mean's frames, by up to 52.4 years.*depart",
       errors_of("forecast:prior{ model = model, mean = forecast }:condition(pair(0, 60))"))
     assert.matches("hardly changes the map",
       errors_of("forecast:prior{ model = model }:condition(pair(1e6, 1e6)):condition(pair(0, 60))"))
