@@ -17,6 +17,10 @@ enum {
     MOST_EVALUATIONS = 60, /* a weight that is wrong by a factor of 1e10 takes about 20 */
 };
 
+/* Of the normal prior on each logarithm. A track seldom returns to a place, so it says little of the memory,
+ * and with a looser prior it chooses too long a one: the intervals then hold too little. */
+static const double PRIOR_SD[WEIGHTS] = {[ENSEMBLE] = 1, [MODEL] = 1, [MEMORY] = 0.2};
+
 /* Twice the gain that is left. The weights are then within a hundredth of a standard error. */
 #define TOLERANCE 1e-4
 
@@ -96,9 +100,10 @@ static Status evaluate(Context *ctx, void *self, const double *x, Evaluation *re
     double value = 0;
     memset(learning->latest, 0, sizeof learning->latest);
     for (int w = 0; w < WEIGHTS; w++) {
-        value -= x[w] * x[w] / 2;
-        gradient[w] = -x[w];
-        learning->latest[w * WEIGHTS + w] = 1;
+        double precision = 1 / (PRIOR_SD[w] * PRIOR_SD[w]);
+        value -= precision * x[w] * x[w] / 2;
+        gradient[w] = -precision * x[w];
+        learning->latest[w * WEIGHTS + w] = precision;
     }
     for (Kriging *run = learning->run; run < learning->run + learning->runs; run++) {
         size_t n = run->sites.at.count;

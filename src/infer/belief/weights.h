@@ -5,7 +5,7 @@
 #include "infer/belief/kriging.h"
 
 /* The a and b, and if the background learns it the memory, that maximise the observations' marginal
- * likelihood times a standard normal prior on the logarithm of each, about the background's own.
+ * likelihood times a normal prior on the logarithm of each, about the background's own.
  *
  * More than a thousand observations are cut into runs in time, which count as independent, so that the cost
  * grows in proportion. The order of the observations plays no part. */

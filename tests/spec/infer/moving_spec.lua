@@ -108,7 +108,8 @@ describe("a belief", function()
         a = math.exp(x[1]), b = math.exp(x[2]), memory = prior.memory * math.exp(x[3]) })
     end
     local function density(x)
-      return dense.log_density(moving.observed(covariance(x), constant, rows)) - (x[1] ^ 2 + x[2] ^ 2 + x[3] ^ 2) / 2
+      return dense.log_density(moving.observed(covariance(x), constant, rows))
+        - (x[1] ^ 2 + x[2] ^ 2 + (x[3] / 0.2) ^ 2) / 2
     end
     local best = { math.log(after.weights.ensemble), math.log(after.weights.model),
       math.log(after.memory / prior.memory) }
