@@ -22,6 +22,12 @@ local POOR_COVERAGE = 0.85
 ---@field interpolation Skill
 ---@field prior Skill
 
+---@class Comparison
+---@field name string the forecast's
+---@field units string
+---@field waters Water[]
+---@field fit Fit that of the article's prior
+
 ---@param metres number
 ---@return string
 local function reach(metres)
@@ -43,32 +49,70 @@ local function score_table(water)
     #water.prior.trials, format.columns(rows, "lrrrr", "  "), reach(water.taper[1]), reach(water.taper[2]))
 end
 
---- A table for each kind of water, and what the last says of field:prior().
----@param waters Water[]
----@param units? string
+--- A line about the article's fit if it did not converge, or else nothing.
+---@param comparison Comparison
 ---@return string
-function report.text(waters, units)
+local function caveat(comparison)
+  return comparison.fit.converged and "" or ("\nThe fit of the article's prior to %s ended before it converged (%s).")
+    :format(comparison.name, comparison.fit.reason)
+end
+
+--- A table for each kind of water, and what the last says of field:prior().
+---@param comparison Comparison
+---@return string
+function report.text(comparison)
+  local waters, units = comparison.waters, comparison.units
   local parts, last = {}, waters[#waters].prior
   for n, water in ipairs(waters) do parts[n] = score_table(water) end
   parts[#parts + 1] = ("With field:prior(), expect errors of about %s%s, and 95%% intervals that hold %.0f%% of the "
     .. "cells.\n%sThe truth here is the forecast itself, so expect larger errors at sea.")
     :format(format.number(last.rmse, 2), format.units(units), 100 * last.coverage, last.coverage < POOR_COVERAGE
     and "That is too few: the later frames do what the earlier ones did not. A longer forecast may help.\n" or "")
-  return table.concat(parts, "\n\n")
+  return table.concat(parts, "\n\n") .. caveat(comparison)
 end
 
---- Writes a row for each kind of water and each method.
----@param waters Water[]
+--- A table for each kind of water, with a row for each forecast.
+---@param comparisons Comparison[]
+---@return string
+function report.overview(comparisons)
+  local parts, caveats = {}, ""
+  for w, kind in ipairs(comparisons[1].waters) do
+    local rows, means = { { "" } }, { 1, 1, 1 }
+    for m, method in ipairs(METHODS) do table.move({ method.short, "coverage" }, 1, 2, 2 * m, rows[1]) end
+    for n, comparison in ipairs(comparisons) do
+      local water, row = comparison.waters[w], { comparison.name }
+      for m, method in ipairs(METHODS) do
+        local skill = water[method.key]
+        local share = skill.crps / water.article.crps
+        row[2 * m] = m == 1 and ("%#.3g"):format(skill.crps) or ("%.2f"):format(share)
+        row[2 * m + 1], means[m] = ("%.2f"):format(skill.coverage), means[m] * share ^ (1 / #comparisons)
+      end
+      rows[n + 1] = row
+    end
+    rows[#rows + 1] = { "geometric mean", "", "", ("%.2f"):format(means[2]), "", ("%.2f"):format(means[3]) }
+    parts[w] = ("In %s water: the article's CRPS, and the others' as shares of it\n%s")
+      :format(kind.name, format.columns(rows, "lrrrrrr", "  "))
+  end
+  for _, comparison in ipairs(comparisons) do caveats = caveats .. caveat(comparison) end
+  return table.concat(parts, "\n\n") .. caveats
+end
+
+--- Writes a row for each forecast, kind of water and method.
+---@param comparisons Comparison[]
 ---@param path string
-function report.write(waters, path)
+function report.write(comparisons, path)
   local rows = {}
-  for _, water in ipairs(waters) do
-    for _, method in ipairs(METHODS) do
-      local skill = water[method.key]
-      rows[#rows + 1] = { water.name, water.span, method.key, #skill.trials, skill.rmse, skill.crps, skill.coverage }
+  for _, comparison in ipairs(comparisons) do
+    for _, water in ipairs(comparison.waters) do
+      for _, method in ipairs(METHODS) do
+        local skill = water[method.key]
+        rows[#rows + 1] = { comparison.name, water.name, water.span, method.key, #skill.trials, skill.rmse, skill.crps,
+          skill.coverage }
+      end
     end
   end
-  require("plume.csv").write(path, { "water", "frames", "method", "trials", "rmse", "crps", "coverage" }, rows)
+  require("plume.csv").write(path, { "forecast", "water", "frames", "method", "trials", "rmse", "crps", "coverage" },
+    rows)
 end
 
 --- One score of each method, trial by trial.

@@ -2,6 +2,7 @@ local core = require("plume.core")
 local methods = require("plume.skill.methods")
 local mission = require("mission_support")
 local moving = require("moving_support")
+local report = require("plume.skill.report")
 local support = require("support")
 local trials = require("plume.skill.trials")
 
@@ -76,6 +77,18 @@ describe("ensemble interpolation", function()
   end)
 end)
 
+describe("the table of several forecasts", function()
+  it("gives each CRPS as a share of the article's, and their geometric mean", function()
+    local function comparison(name, article, interpolation, prior, reason)
+      return { name = name, fit = { converged = not reason, reason = reason }, waters = { { name = "still",
+        article = { crps = article, coverage = 0.5 }, interpolation = { crps = interpolation, coverage = 0.6 },
+        prior = { crps = prior, coverage = 0.95 } } } }
+    end
+    assert.matches("bay +2.00 +0.50 +2.00 +0.60 +0.25 +0.95.*geometric mean +1.00 +0.50\n.*to sea ended.*stalled",
+      report.overview({ comparison("bay", 2, 4, 0.5), comparison("sea", 10, 5, 10, "stalled") }))
+  end)
+end)
+
 describe("plume skill", function()
   it("gives a table and a picture, with the scores that conditioning gives", function()
     local status, output, errors, folder = run(forecast, "--noise 0.1 --out out")
@@ -86,7 +99,7 @@ describe("plume skill", function()
     for _, trial in ipairs(list) do
       rmse = rmse + ((prior:condition(trial.track):mean() - trial.truth) ^ 2):summary().mean ^ 0.5 / #list
     end
-    support.close(rmse, tonumber(support.read(folder .. "/out/skill.csv"):match("\nmoving,4,prior,9,([^,]+)")), 1e-6)
+    support.close(rmse, tonumber(support.read(folder .. "/out/skill.csv"):match(",moving,4,prior,9,([^,]+)")), 1e-6)
   end)
 
   it("copes with a short forecast that has gaps and no times", function()
