@@ -72,7 +72,7 @@ static Place place_at(const Operator *op, size_t number)
     return place;
 }
 
-static size_t place_count(const Operator *op)
+size_t operator_sites(const Operator *op)
 {
     return op->lattice->nodes * op->family.scheme->sites;
 }
@@ -84,6 +84,12 @@ static void basis_of(const Operator *op, const Place *place, Basis *basis)
     for (int axis = 0; axis < AXES; axis++)
         along[axis] = &op->splines[site->span][axis][2 * place->index[axis] + 1 + site->half_step[axis]];
     basis_product(op->family.basis, along[X], along[Y], along[Z], basis);
+}
+
+void operator_site_basis(const Operator *op, size_t site, Basis *basis)
+{
+    Place place = place_at(op, site);
+    basis_of(op, &place, basis);
 }
 
 static int terms_of(const Operator *op, const Place *place, Term terms[MAX_TERMS])
@@ -117,10 +123,10 @@ static Status evaluate_places(Context *ctx, void *shared, Span places)
 Status operator_set(Context *ctx, Operator *op, const double *theta)
 {
     size_t entries = op->lattice->nodes * SLOTS;
-    TRY(parallel_spans(ctx, stationary(op) ? 1 : place_count(op), NODES_PER_JOB, evaluate_places,
+    TRY(parallel_spans(ctx, stationary(op) ? 1 : operator_sites(op), NODES_PER_JOB, evaluate_places,
                        &(Evaluation){op, theta}));
     memset(op->a, 0, entries * sizeof *op->a);
-    for (size_t number = 0; number < place_count(op); number++) {
+    for (size_t number = 0; number < operator_sites(op); number++) {
         Place place = place_at(op, number);
         Term terms[MAX_TERMS];
         const double *coefficients = op->coefficients[place.stored];
@@ -155,6 +161,16 @@ static void spread(const Operator *op, Jacobian jacobian, const Basis *basis,
             result[f * p + basis->index[b]] += basis->weight[b] * by_function[f];
 }
 
+void operator_site_gradient(const Operator *op, size_t site, const double *adjoint,
+                            double by_coefficient[COEFFICIENTS])
+{
+    Place place = place_at(op, site);
+    Term terms[MAX_TERMS];
+    memset(by_coefficient, 0, COEFFICIENTS * sizeof *by_coefficient);
+    for (const Term *term = terms, *end = terms + terms_of(op, &place, terms); term < end; term++)
+        by_coefficient[term->coefficient] += term->weight * adjoint[(size_t)term->row * SLOTS + term->slot];
+}
+
 enum { PARTS = 8 };
 
 typedef struct {
@@ -168,16 +184,13 @@ static Status pull_back_part(Context *ctx, void *shared, size_t part)
     (void)ctx;
     const PullBack *pull = shared;
     const Operator *op = pull->op;
-    size_t places = place_count(op);
+    size_t places = operator_sites(op);
     double *gradient = pull->parts + part * family_noise_index(&op->family);
     for (size_t number = places * part / PARTS; number < places * (part + 1) / PARTS; number++) {
         Place place = place_at(op, number);
-        Term terms[MAX_TERMS];
         Basis basis;
-        double by_coefficient[COEFFICIENTS] = {0};
-        for (const Term *term = terms, *end = terms + terms_of(op, &place, terms); term < end; term++)
-            by_coefficient[term->coefficient] +=
-                term->weight * pull->adjoint[(size_t)term->row * SLOTS + term->slot];
+        double by_coefficient[COEFFICIENTS];
+        operator_site_gradient(op, number, pull->adjoint, by_coefficient);
         basis_of(op, &place, &basis);
         spread(op, op->jacobians[place.stored], &basis, by_coefficient, gradient);
     }
@@ -263,8 +276,9 @@ static Status add_band(Context *ctx, void *shared, size_t index)
     const Derivatives *job = shared;
     size_t size = band_nodes(job->op) * job->op->family.scheme->sites,
            first = (2 * index + job->parity) * size;
-    for (size_t number = first; number < first + size && number < place_count(job->op); number++)
-        add_place(job, number);
+    for (size_t number = first; number < first + size && number < operator_sites(job->op); number++)
+        if (!job->op->left_out || !job->op->left_out[number])
+            add_place(job, number);
     return OK;
 }
 

@@ -12,7 +12,8 @@ typedef struct {
 
     /* By site of each node, or one for all where the family is stationary. */
     double (*coefficients)[COEFFICIENTS];
-    Jacobian *jacobians; /* NULL unless made with derivatives */
+    Jacobian *jacobians;  /* NULL unless made with derivatives */
+    const bool *left_out; /* of operator_add_derivatives, or NULL for none */
 
     Splines *splines[2][AXES]; /* over the outer box and over the centres, at every edge and centre */
     Arena arena;
@@ -26,6 +27,12 @@ Status operator_set(Context *ctx, Operator *op, const double *theta);
 
 /* The chain rule: from ∂ℓ/∂A, laid out as A, to ∂ℓ/∂θ for all of θ but log τ. */
 Status operator_pull_back(Context *ctx, const Operator *op, const double *adjoint, double *gradient);
+
+/* The sites of all nodes are numbered together. These give the basis at one, and ∂ℓ/∂ its coefficients. */
+size_t operator_sites(const Operator *op);
+void operator_site_basis(const Operator *op, size_t site, Basis *basis);
+void operator_site_gradient(const Operator *op, size_t site, const double *adjoint,
+                            double by_coefficient[COEFFICIENTS]);
 
 /* For a nodes x k block u, the blocks (∂A/∂θ_i) u, or with the transpose, of every θ_i but log τ. They
  * are added to `result`, which is nodes x k x family_noise_index. */

@@ -3,7 +3,7 @@
 
 #include "testing.h"
 
-#include "infer/optimise/maximise.h"
+#include "infer/optimise/composite.h"
 
 static const double ones[] = {1, 1};
 
@@ -134,8 +134,8 @@ static void names_its_reason_to_stop(void **state)
 static Outcome fit_normal(VarianceRole role, double variance, double least)
 {
     Sample sample = {1000, 7, variance};
-    return solve((Objective){2, ones, role, least, true, &sample, normal, normal_information, NULL}, 0, -1,
-                 100);
+    return solve((Objective){2, ones, role, least, true, &sample, normal, .curvature = normal_information}, 0,
+                 -1, 100);
 }
 
 static void estimates_a_variance(void **state)
@@ -168,12 +168,97 @@ static void keeps_a_variance_above_its_bound(void **state)
     }
 }
 
+/* -½ STIFF |x - (NEAR, 0)|² - ½ |c - target|², where c = 3 x/|x| spins as x passes the origin. For x at the
+ * angle φ the best length is NEAR cos φ, and this target makes the best angle ANGLE. */
+#define STIFF 1e4
+#define NEAR 0.01
+#define ANGLE 1.5
+
+static void spin(void *self, const double *x, double *terms, double *jacobian)
+{
+    (void)self;
+    double length = hypot(x[0], x[1]);
+    for (int i = 0; i < 2; i++) {
+        terms[i] = 3 * x[i] / length;
+        for (int j = 0; j < 2; j++)
+            jacobian[2 * i + j] = 3 * ((i == j) - x[i] * x[j] / (length * length)) / length;
+    }
+}
+
+static void pull(const double *x, double by_term[2], double jacobian[4])
+{
+    double across = STIFF * NEAR * NEAR * sin(ANGLE) * cos(ANGLE) / 3;
+    spin(NULL, x, by_term, jacobian);
+    by_term[0] = cos(ANGLE) - across * sin(ANGLE) - by_term[0];
+    by_term[1] = sin(ANGLE) + across * cos(ANGLE) - by_term[1];
+}
+
+static Status spinning(Context *ctx, void *self, const double *x, Evaluation *result, double *gradient)
+{
+    (void)ctx, (void)self;
+    double by_term[2], jacobian[4], away[] = {x[0] - NEAR, x[1]};
+    pull(x, by_term, jacobian);
+    result->value = 0;
+    for (int j = 0; j < 2; j++) {
+        result->value -= (STIFF * away[j] * away[j] + by_term[j] * by_term[j]) / 2;
+        gradient[j] = -STIFF * away[j] + by_term[0] * jacobian[j] + by_term[1] * jacobian[2 + j];
+    }
+    return OK;
+}
+
+static Status spinning_curvature(Context *ctx, void *self, const double *x, bool precise, double *curvature,
+                                 VarianceScale *scale)
+{
+    (void)ctx, (void)self, (void)precise, (void)scale;
+    double terms[2], jacobian[4];
+    spin(NULL, x, terms, jacobian);
+    for (int n = 0; n < 4; n++)
+        curvature[n] = STIFF * (n % 3 == 0) + jacobian[n / 2] * jacobian[n % 2] +
+                       jacobian[2 + n / 2] * jacobian[2 + n % 2];
+    return OK;
+}
+
+static void spin_gradient(void *optimiser, bool at_best, double *by_term)
+{
+    double jacobian[4];
+    pull(at_best ? ((Optimiser *)optimiser)->best.x : ((Optimiser *)optimiser)->trial.x, by_term, jacobian);
+}
+
+static void spin_stiffness(void *self, const double *x, double *curvature)
+{
+    (void)self;
+    for (int i = 0; i < 2; i++)
+        curvature[3 * i] += 1 / (x[0] * x[0] + x[1] * x[1]);
+}
+
+static Status spinning_steps(Context *ctx, void *self, Restart *restart)
+{
+    (void)self;
+    return composite_steps(ctx, restart,
+                           (CheapTerms){2, restart->optimiser, spin, spin_gradient, spin_stiffness},
+                           (double[]){STIFF, 0, 0, STIFF});
+}
+
+static void goes_round_a_singular_point_with_few_evaluations(void **state)
+{
+    (void)state;
+    Objective objective = {2, ones, .evaluate = spinning, .curvature = spinning_curvature};
+    Outcome plain = solve(objective, 0.01, -0.005, 500);
+    objective.take_steps = spinning_steps;
+    Outcome outcome = solve(objective, 0.01, -0.005, 500);
+    assert_int_equal(outcome.stop, STOP_GRADIENT);
+    assert_close(ANGLE, atan2(outcome.x[1], outcome.x[0]), 1e-5);
+    assert_close(1, hypot(outcome.x[0], outcome.x[1]) / (NEAR * cos(ANGLE)), 1e-4);
+    assert_true(3 * outcome.evaluations < plain.evaluations);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(follows_a_curved_valley),
         cmocka_unit_test(steps_back_from_where_it_cannot_compute),
         cmocka_unit_test(names_its_reason_to_stop),
+        cmocka_unit_test(goes_round_a_singular_point_with_few_evaluations),
         cmocka_unit_test(estimates_a_variance),
         cmocka_unit_test(keeps_a_variance_above_its_bound),
     };

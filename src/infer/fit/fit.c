@@ -7,12 +7,12 @@
 #include "infer/fit/refine_guess.h"
 #include "infer/fit/standard_errors.h"
 #include "spde/convert/convert.h"
+#include "spde/metric.h"
 
-#define INFORMATION_PER_VALUE 0.2 /* on the relative error in H */
-#define SAME_OBJECTIVE 1e-2       /* a later stage may end this far below an earlier one that it confirms */
-#define RIGID_CELLS 10            /* a decay length of more cells than this moves them all as one */
-#define FAR_SHORT 0.1             /* per observation: a third of what NA gains over SA on a real forecast */
-#define FLOPS_PER_CORE 2.5e10     /* for a rough forecast of the wait */
+#define SAME_OBJECTIVE 1e-2   /* a later stage may end this far below an earlier one that it confirms */
+#define RIGID_CELLS 10        /* a decay length of more cells than this moves them all as one */
+#define FAR_SHORT 0.1         /* per observation: a third of what NA gains over SA on a real forecast */
+#define FLOPS_PER_CORE 2.5e10 /* for a rough forecast of the wait */
 
 /* A fit under way. */
 typedef struct {

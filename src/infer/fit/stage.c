@@ -12,12 +12,9 @@
 #define SLIGHT_NOISE 0.1      /* below this the likelihood is nearly linear in the variance */
 #define NEGLIGIBLE_NOISE 1e-8 /* as good as none, while Qc can still be factored accurately */
 
-/* The curvature that a step across the whole distance to a singular point meets: enough to outweigh what one
- * cell can gain there. */
-#define SINGULAR_CURVATURE 10
-
-#define FAR_TOO_SMALL 10 /* times the model's variance: Newton's method would need three steps */
-#define SMALL_STEP 1e-6  /* for a difference quotient */
+#define DENSE_OPERATIONS 3 /* times the cube of the parameters: about what a composite step costs */
+#define FAR_TOO_SMALL 10   /* times the model's variance: Newton's method would need three steps */
+#define SMALL_STEP 1e-6    /* for a difference quotient */
 
 static Status evaluate(Context *ctx, void *shared, const double *theta, Evaluation *result, double *gradient)
 {
@@ -31,8 +28,10 @@ static Status evaluate(Context *ctx, void *shared, const double *theta, Evaluati
 static Status observe(Context *ctx, void *shared, bool best)
 {
     Stage *stage = shared;
-    if (best)
+    if (best) {
         memcpy(stage->beta, likelihood_beta(stage->likelihood), stage->data->covariates * sizeof(double));
+        singular_sites_keep_gradient(&stage->singular);
+    }
     size_t count = stage->optimiser.history->evaluations;
     char detail[128];
     snprintf(detail, sizeof detail, "stage %s, %zu evaluation%s, log-likelihood %.2f",
@@ -41,44 +40,36 @@ static Status observe(Context *ctx, void *shared, bool best)
     return report(ctx, (Progress){.task = "Fit", .detail = detail, .done = (double)count});
 }
 
-/* In a cell next to a singular point of the form, the objective may rise right up to that point and drop
- * beyond it. This adds curvature that keeps a step within the distance. */
-static void add_singular_curvature(const Penalty *penalty, const double *theta, double *curvature)
-{
-    const Family *family = &penalty->family;
-    size_t p = family_basis_size(family), size = family_parameters(family);
-    for (size_t cell = 0; family->form->stiffness && p > 1 && cell < family->grid->cells; cell++) {
-        double point[AXES], values[MAX_FUNCTIONS], stiffness[MAX_FUNCTIONS] = {0};
-        grid_cell_centre(family->grid, cell, point);
-        family_values(family, theta, point, values);
-        if (!family->grid->wet[cell] || !family->form->stiffness(values, stiffness))
-            continue;
-        Basis basis;
-        basis_at(family->grid, family->basis, OVER_BOX, point, &basis);
-        for (int f = 0; f < family->form->functions; f++) {
-            double *block = curvature + f * p * (size + 1);
-            double weight = SINGULAR_CURVATURE * stiffness[f] * penalty->unit[f] * penalty->unit[f];
-            for (int a = 0; weight > 0 && a < basis.count; a++)
-                for (int b = 0; b < basis.count; b++)
-                    block[basis.index[a] * size + basis.index[b]] +=
-                        weight * basis.weight[a] * basis.weight[b];
-        }
-    }
-}
-
+/* Finds the information and the singular sites at θ. A rough information leaves out those that have terms of
+ * their own. */
 static Status inform(Context *ctx, Stage *stage, const double *theta, bool precise)
 {
     const Family *family = &stage->penalty.family;
+    SingularSites *singular = &stage->singular;
     size_t mixes = (precise ? mixes_for_errors : mixes_to_steer)(family, stage->data);
     size_t bytes = family_parameters(family) * sizeof *theta;
-    if (stage->mixes >= mixes && memcmp(theta, stage->informed_at, bytes) == 0)
+    bool moved = stage->mixes == 0 || memcmp(theta, stage->informed_at, bytes) != 0;
+    if (moved)
+        singular_sites_find(singular, theta);
+    bool apart = !precise && singular->terms > 0;
+    if (!moved && stage->mixes >= mixes && apart == stage->sites_apart)
         return OK;
     stage->mixes = 0;
-    TRY(likelihood_information(ctx, stage->likelihood, theta, mixes, stage->information));
+    singular->op->left_out = apart ? singular->is_listed : NULL;
+    Status status = likelihood_information(ctx, stage->likelihood, theta, mixes, stage->information);
+    singular->op->left_out = NULL;
+    TRY(status);
     stage->mixes = mixes;
+    stage->sites_apart = apart;
     stage->precision = likelihood_mean_precision(stage->likelihood);
     memcpy(stage->informed_at, theta, bytes);
     return OK;
+}
+
+static void add_penalties(const Stage *stage, const double *theta, double *curvature)
+{
+    penalty_curvature(&stage->penalty, stage->information, stage->optimiser.objective.size, curvature);
+    precision_penalty(&stage->penalty, theta, NULL, curvature);
 }
 
 static Status find_curvature(Context *ctx, void *shared, const double *theta, bool precise, double *curvature,
@@ -86,11 +77,21 @@ static Status find_curvature(Context *ctx, void *shared, const double *theta, bo
 {
     Stage *stage = shared;
     TRY(inform(ctx, stage, theta, precise));
-    penalty_curvature(&stage->penalty, stage->information, stage->optimiser.objective.size, curvature);
-    precision_penalty(&stage->penalty, theta, NULL, curvature);
-    add_singular_curvature(&stage->penalty, theta, curvature);
+    add_penalties(stage, theta, curvature);
+    singular_sites_add_curvature(&stage->singular, theta, stage->sites_apart, curvature);
     *scale = (VarianceScale){SLIGHT_NOISE / stage->precision, NEGLIGIBLE_NOISE / stage->precision};
     return OK;
+}
+
+static Status take_steps(Context *ctx, void *shared, Restart *restart)
+{
+    Stage *stage = shared;
+    Optimiser *optimiser = &stage->optimiser;
+    if (stage->singular.count > 0 && stage->singular.terms == 0)
+        return OK;
+    TRY(inform(ctx, stage, optimiser->best.x, false));
+    add_penalties(stage, optimiser->best.x, optimiser->curvature);
+    return composite_steps(ctx, restart, singular_sites_terms(&stage->singular), optimiser->curvature);
 }
 
 Status stage_begin(Context *ctx, Stage *stage, const Penalty *penalty, const Data *data, double noise,
@@ -109,6 +110,11 @@ Status stage_begin(Context *ctx, Stage *stage, const Penalty *penalty, const Dat
         stage->unit[i] = penalty_unit(penalty, i);
     if (!(stage->likelihood = likelihood_new(ctx, family, data, FOR_INFORMATION, noise != 0)))
         return NO_MEMORY;
+    /* With a few parameters L-BFGS does as well, and with very many its cheaper steps count. */
+    bool dense = family_basis_size(family) > 1 &&
+                 likelihood_operations(stage->likelihood) > DENSE_OPERATIONS * pow((double)size, 3);
+    TRY(singular_sites_init(ctx, &stage->arena, stage->likelihood, data, stage->unit, dense,
+                            &stage->singular));
     Objective objective = {
         .size = size,
         .unit = stage->unit,
@@ -120,6 +126,7 @@ Status stage_begin(Context *ctx, Stage *stage, const Penalty *penalty, const Dat
         .evaluate = evaluate,
         .curvature = find_curvature,
         .observe = observe,
+        .take_steps = dense ? take_steps : NULL,
     };
     return optimiser_begin(ctx, &stage->optimiser, objective, convergence, history);
 }

@@ -4,6 +4,7 @@
 #define PLUME_INFER_FIT_STAGE_H
 
 #include "infer/fit/penalty.h"
+#include "infer/fit/singular_sites.h"
 #include "infer/likelihood/likelihood.h"
 #include "infer/optimise/maximise.h"
 
@@ -18,6 +19,8 @@ typedef struct {
     double *informed_at;    /* and the θ */
     double precision;       /* the mean of Q's diagonal there */
     double *unit, *scratch; /* like θ */
+    SingularSites singular; /* there */
+    bool sites_apart;       /* whether the information leaves them out */
     Arena arena;
 } Stage;
 

@@ -341,6 +341,16 @@ double likelihood_mean_precision(const Likelihood *likelihood)
     return mean_precision(likelihood->prior->op);
 }
 
+Operator *likelihood_operator(const Likelihood *likelihood)
+{
+    return likelihood->prior->op;
+}
+
+const double *likelihood_adjoint(const Likelihood *likelihood)
+{
+    return likelihood->adjoint;
+}
+
 double likelihood_operations(const Likelihood *likelihood)
 {
     return likelihood->operations;

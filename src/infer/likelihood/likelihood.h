@@ -4,7 +4,7 @@
 #define PLUME_INFER_LIKELIHOOD_LIKELIHOOD_H
 
 #include "infer/likelihood/design.h"
-#include "spde/family.h"
+#include "spde/operator.h"
 
 typedef struct Likelihood Likelihood;
 
@@ -43,6 +43,10 @@ BetaSummary likelihood_beta_summary(const Likelihood *likelihood, double *covari
 /* At the θ last used, the gradient in θ of the variance of coefficient c. `covariance` is β's. */
 Status likelihood_beta_variance_gradient(Context *ctx, Likelihood *likelihood, const double *covariance,
                                          size_t c, double *gradient);
+
+/* Its operator, and ∂ℓ/∂A at the θ last evaluated with the gradient. */
+Operator *likelihood_operator(const Likelihood *likelihood);
+const double *likelihood_adjoint(const Likelihood *likelihood);
 
 /* Floating-point operations for one value and gradient, roughly. */
 double likelihood_operations(const Likelihood *likelihood);

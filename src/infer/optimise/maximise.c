@@ -12,11 +12,9 @@ enum {
         6, /* each cuts the radius to a third, so that six have tried steps of every length */
 };
 
-#define FIRST_RADIUS 2      /* a factor of 7 in a variable that is a logarithm */
-#define SMALLEST_RADIUS 0.3 /* below this, shortening a step is left to the line search */
-#define LARGEST_RADIUS 4    /* no quadratic model of an exponential holds further */
-#define POOR_RATIO 0.25     /* of the gain to the model's gain: the usual thresholds of a trust region */
-#define GOOD_RATIO 0.7
+#define FIRST_RADIUS 2           /* a factor of 7 in a variable that is a logarithm */
+#define SMALLEST_RADIUS 0.3      /* below this, shortening a step is left to the line search */
+#define LARGEST_RADIUS 4         /* no quadratic model of an exponential holds further */
 #define STALE_LENGTH 0.5         /* the curvature is renewed once a coordinate has moved this far */
 #define UNDAMPED (10 * FLATNESS) /* with more damping than this, L-BFGS cannot judge convergence */
 #define IDLE_GAIN 1e-3           /* of the tolerance: a restart that gains less has done nothing */
@@ -121,16 +119,6 @@ Status optimiser_restore_variance(Context *ctx, Optimiser *optimiser)
     return OK;
 }
 
-/* One run of L-BFGS on one quadratic model. */
-typedef struct {
-    Context *ctx;
-    Optimiser *optimiser;
-    double origin_value;
-    int evaluations;
-    bool arrived; /* where the test holds, by this model's curvature */
-    Status status;
-} Restart;
-
 static void adjust_radius(Optimiser *optimiser, const double *step, double gain)
 {
     const Quadratic *model = &optimiser->model;
@@ -148,36 +136,49 @@ static bool is_on_floor(const Optimiser *optimiser, const double *x)
            variance_at(optimiser, x) < ON_BOUND * optimiser->model.variance.floor;
 }
 
-static bool visit(void *self, const double *step, double *gain, double *gradient)
+bool restart_try(Restart *restart, const double *step)
 {
-    Restart *restart = self;
     Optimiser *optimiser = restart->optimiser;
-    const Quadratic *model = &optimiser->model;
-    const Iterate *trial = &optimiser->trial;
-    double before = optimiser->best.value, length = quadratic_length(model, step);
+    double before = optimiser->best.value, length = quadratic_length(&optimiser->model, step);
     bool too_far = !(length <= 2 * optimiser->radius + STALE_LENGTH) && restart->evaluations > 0;
     if (too_far || !within_budget(optimiser, is_dropped(optimiser)))
         return false;
-    quadratic_point(model, step, trial->x);
+    quadratic_point(&optimiser->model, step, optimiser->trial.x);
     if ((restart->status = evaluate_trial(restart->ctx, optimiser, true, false)) != OK)
         return false;
     if (restart->evaluations++ == 0)
-        adjust_radius(optimiser, step, trial->value - before);
-    if (isnan(trial->value))
+        adjust_radius(optimiser, step, optimiser->trial.value - before);
+    return !isnan(optimiser->trial.value);
+}
+
+bool restart_may_go_on(const Restart *restart, const double *step, bool gained)
+{
+    const Optimiser *optimiser = restart->optimiser;
+    bool reached_floor =
+        is_on_floor(optimiser, optimiser->trial.x) && !is_on_floor(optimiser, optimiser->model.x);
+    bool stale = reached_floor || quadratic_length(&optimiser->model, step) >= STALE_LENGTH;
+    return restart->evaluations < EVALUATIONS_PER_RESTART && !(gained && stale);
+}
+
+static bool visit(void *self, const double *step, double *gain, double *gradient)
+{
+    Restart *restart = self;
+    const Optimiser *optimiser = restart->optimiser;
+    const Quadratic *model = &optimiser->model;
+    const Iterate *trial = &optimiser->trial;
+    double before = optimiser->best.value;
+    if (!restart_try(restart, step))
         return false;
 
     *gain = trial->value - restart->origin_value;
     quadratic_gradient(model, trial->x, trial->gradient, gradient);
     lbfgs_whiten(model, gradient);
-    bool may_go_on = restart->evaluations < EVALUATIONS_PER_RESTART;
-    if (trial->value <= before)
-        return may_go_on;
     /* Half the tolerance leaves room for the next curvature to differ. */
-    bool level =
-        cblas_ddot((int)model->size, gradient, 1, gradient, 1) < optimiser->convergence.tolerance / 2;
-    bool reached_floor = is_on_floor(optimiser, trial->x) && !is_on_floor(optimiser, model->x);
-    restart->arrived = level && model->damping < UNDAMPED;
-    return may_go_on && !level && !reached_floor && length < STALE_LENGTH;
+    bool gained = trial->value > before,
+         level = gained && cblas_ddot((int)model->size, gradient, 1, gradient, 1) <
+                               optimiser->convergence.tolerance / 2;
+    restart->arrived = level;
+    return !level && restart_may_go_on(restart, step, gained);
 }
 
 /* What is carried from one restart to the next. */
@@ -204,12 +205,16 @@ static Status expand(Context *ctx, Optimiser *optimiser, bool precise)
     return OK;
 }
 
-static Status run_lbfgs(Context *ctx, Optimiser *optimiser, OptimiserState *state)
+static Status run_restart(Context *ctx, Optimiser *optimiser, OptimiserState *state)
 {
     Restart restart = {ctx, optimiser, optimiser->best.value, .status = OK};
-    TRY(lbfgs_run(ctx, &optimiser->model, EVALUATIONS_PER_RESTART, visit, &restart));
+    const Objective *objective = &optimiser->objective;
+    if (objective->take_steps && state->idle_restarts == 0)
+        TRY(objective->take_steps(ctx, objective->self, &restart));
+    if (restart.evaluations == 0 && restart.status == OK)
+        TRY(lbfgs_run(ctx, &optimiser->model, EVALUATIONS_PER_RESTART, visit, &restart));
     bool idle = optimiser->best.value - restart.origin_value < IDLE_GAIN * optimiser->convergence.tolerance;
-    state->near = restart.arrived;
+    state->near = restart.arrived && optimiser->model.damping < UNDAMPED;
     state->idle_restarts = idle ? state->idle_restarts + 1 : 0;
     if (state->idle_restarts >= MOST_IDLE_RESTARTS && optimiser->stop == GOING_ON)
         optimiser->stop = STOP_STALLED;
@@ -249,7 +254,7 @@ static Status advance(Context *ctx, Optimiser *optimiser, OptimiserState *state)
         model->decrement > 1)
         return move_variance(ctx, optimiser, state, 0);
 
-    TRY(run_lbfgs(ctx, optimiser, state));
+    TRY(run_restart(ctx, optimiser, state));
     if (optimiser->stop == GOING_ON && state->near && !convergence->precise && !dropped)
         optimiser->stop = STOP_GRADIENT;
     return OK;

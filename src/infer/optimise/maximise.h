@@ -16,6 +16,8 @@
 /* The last variable may be -log of a variance, and then +infinity for none. */
 typedef enum { NO_VARIANCE, FIXED_VARIANCE, FREE_VARIANCE } VarianceRole;
 
+typedef struct Restart Restart;
+
 typedef struct {
     size_t size;
     const double *unit; /* a change of each variable that counts as 1 */
@@ -34,6 +36,10 @@ typedef struct {
 
     /* Told of each evaluation once it is in the history, and whether it is now the best. May be NULL. */
     Status (*observe)(Context *ctx, void *self, bool best);
+
+    /* Takes a restart's steps by a better model than the quadratic, if it has one. Where it takes none,
+     * L-BFGS does. May be NULL. */
+    Status (*take_steps)(Context *ctx, void *self, Restart *restart);
 } Objective;
 
 typedef struct {
@@ -65,6 +71,23 @@ typedef struct {
     double radius; /* how far a step is trusted, in any coordinate */
     Arena arena;
 } Optimiser;
+
+/* The steps that one curvature serves. */
+struct Restart {
+    Context *ctx;
+    Optimiser *optimiser;
+    double origin_value;
+    int evaluations;
+    bool arrived; /* where the test is expected to hold */
+    Status status;
+};
+
+/* Evaluates at this step from the origin of the optimiser's model, which makes that its `trial`. False if
+ * there is no value to be had, and the restart must end. */
+bool restart_try(Restart *restart, const double *step);
+
+/* Whether the curvature still serves after that step, which `gained` or did not. */
+bool restart_may_go_on(const Restart *restart, const double *step, bool gained);
 
 /* Borrows the history, and what the objective points to. Call optimiser_end even if it fails. */
 Status optimiser_begin(Context *ctx, Optimiser *optimiser, Objective objective, Convergence convergence,

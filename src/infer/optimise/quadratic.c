@@ -35,6 +35,15 @@ void quadratic_gradient(const Quadratic *model, const double *x, const double *g
         result[model->size - 1] *= variance_slope(model, x);
 }
 
+void quadratic_curvature(const Quadratic *model, double *curvature)
+{
+    size_t size = model->size, last = size - 1;
+    if (!model->with_variance)
+        return;
+    cblas_dscal((int)size, variance_slope(model, model->x), curvature + last * size, 1);
+    cblas_dscal((int)size, variance_slope(model, model->x), curvature + last, (int)size);
+}
+
 void quadratic_point(const Quadratic *model, const double *step, double *x)
 {
     size_t last = model->size - 1;
@@ -76,9 +85,8 @@ bool quadratic_expand(Quadratic *model, const double *x, const double *gradient,
     if (model->with_variance) {
         model->variance.floor = fmin(model->variance.floor, exp(-x[last]));
         model->origin[last] = log(exp(-x[last]) + model->variance.offset);
-        cblas_dscal((int)size, variance_slope(model, x), curvature + last * size, 1);
-        cblas_dscal((int)size, variance_slope(model, x), curvature + last, (int)size);
     }
+    quadratic_curvature(model, curvature);
 
     bool definite = damp(model, curvature, FLATNESS);
     model->decrement = definite ? cblas_ddot((int)size, model->gradient, 1, model->step, 1) : INFINITY;

@@ -12,6 +12,10 @@
  * curvature of a normal prior with an sd of 4.5 units. */
 #define FLATNESS 0.05
 
+/* Of a step's gain to the model's gain: the usual thresholds of a trust region. */
+#define POOR_RATIO 0.25
+#define GOOD_RATIO 0.7
+
 typedef struct {
     double offset; /* a σ² much below this hardly matters */
     double floor;  /* the least σ² */
@@ -42,6 +46,9 @@ bool quadratic_expand(Quadratic *model, const double *x, const double *gradient,
 /* The x at origin + step, and a gradient at some x in the model's coordinates. */
 void quadratic_point(const Quadratic *model, const double *step, double *x);
 void quadratic_gradient(const Quadratic *model, const double *x, const double *gradient, double *result);
+
+/* Takes a curvature at the model's x to the model's coordinates. */
+void quadratic_curvature(const Quadratic *model, double *curvature);
 
 /* The largest coordinate of a step, in absolute value. */
 double quadratic_length(const Quadratic *model, const double *step);

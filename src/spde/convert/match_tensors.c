@@ -5,13 +5,9 @@
 
 #include "core/dense.h"
 #include "spde/convert/sampling.h"
-
-/* An eigenvalue of H below this share of their sum, in cell units, hardly shows in the field. */
-#define FAINT 0.003
+#include "spde/metric.h"
 
 enum { ENTRIES = SYMMETRIC_ENTRIES, MOST_STEPS = 40 };
-
-typedef double Metric[ENTRIES][ENTRIES]; /* from the entries of H to residuals */
 
 typedef struct {
     const Family *family;
@@ -20,25 +16,6 @@ typedef struct {
     Metric *metric;
     double *roughness; /* size x size */
 } Problem;
-
-static void find_metric(const Grid *grid, const double *target, double weight, Metric metric)
-{
-    double in_cells[ENTRIES], w[AXES][AXES];
-    for (int e = 0; e < ENTRIES; e++)
-        in_cells[e] =
-            target[e] / (grid_mean_width(grid, entry_row(e)) * grid_mean_width(grid, entry_column(e)));
-    Eigen eigen = symmetric_eigen(in_cells);
-    double faint = FAINT * (in_cells[X] + in_cells[Y] + in_cells[Z]);
-    for (int n = 0; n < AXES; n++)
-        for (int d = 0; d < AXES; d++)
-            w[n][d] = eigen.vector[n][d] / (sqrt(eigen.value[n] + faint) * grid_mean_width(grid, d));
-    for (int r = 0; r < ENTRIES; r++) {
-        const double *a = w[entry_row(r)], *b = w[entry_column(r)];
-        for (int e = 0; e < ENTRIES; e++)
-            metric[r][e] = sqrt(weight * (r < AXES ? 1 : 2)) * (e < AXES ? 0.5 : 1) *
-                           (a[entry_row(e)] * b[entry_column(e)] + b[entry_row(e)] * a[entry_column(e)]);
-    }
-}
 
 static double dot_entries(const double *a, const double *b)
 {
@@ -148,8 +125,8 @@ Status match_tensors(Context *ctx, const Family *family, const Sampling *samplin
     Status status = arena.status;
     if (status == OK) {
         for (size_t n = 0; n < sampling->count; n++)
-            find_metric(family->grid, sampling->coefficients[n] + TENSOR, 1 / (double)sampling->count,
-                        problem.metric[n]);
+            relative_metric(family->grid, sampling->coefficients[n] + TENSOR, 1 / (double)sampling->count,
+                            problem.metric[n]);
         for (int f = 1; roughness && f < family->form->functions; f++)
             basis_add_roughness(family->basis, roughness[f], problem.roughness + (f - 1) * p * (size + 1),
                                 size);
