@@ -32,8 +32,8 @@ end
 ---@return table
 local function trial(job)
   local data = simulate(job, job.replicates)
-  local fit, message, kind = require("plume.core").try(Fit, data, job.kind,
-    { scheme = options.scheme, penalty = options.penalty, max_evaluations = options.max_evaluations })
+  local fit, message, kind = require("plume.core").try(Fit, data, job.kind, { scheme = options.scheme,
+    penalty = options.penalty, max_evaluations = options.max_evaluations, start = options.start and models[job.kind] })
   if kind == "no memory" then error(message, 0) end
   if not fit then return { converged = false, error = message } end
   cli.exit_if_interrupted(fit)
@@ -56,7 +56,7 @@ local function bound(job)
 end
 
 local settings = { seed = options.seed, cells = options.cells, scheme = options.scheme, penalty = options.penalty,
-  max_evaluations = options.max_evaluations }
+  max_evaluations = options.max_evaluations, start = options.start }
 for kind, model in pairs(models) do settings["truth_" .. kind] = model.theta end
 options.out = cli.folder(options.out)
 local folder = Folder.join(options.out, settings)

@@ -60,10 +60,11 @@ end
 ---@return string[]
 local function differences(stored, wanted)
   local found = {}
+  if stored.start ~= wanted.start then found[1] = stored.start and "--start " .. stored.start or "no --start" end
   for name, value in pairs(wanted) do
     if name:find("^truth") and stored[name] ~= record.text(value) then
       found[#found + 1] = "another truth for " .. name:sub(-2)
-    elseif stored[name] ~= record.text(value) then
+    elseif name ~= "start" and stored[name] ~= record.text(value) then
       found[#found + 1] = ("--%s %s, not %s"):format(name:gsub("_", "-"), stored[name], record.text(value))
     end
   end

@@ -35,6 +35,8 @@ local function make_parser()
   parser:option("--max-evaluations", "After so many, a fit counts as not converged. (default: 1000)"):argname("N")
     :convert(count)
   parser:option("--truth", "A Lua file that returns the true theta of each model, by name."):argname("FILE")
+  parser:option("--start", "With truth, each fit starts there, and not at a guess from the data."):argname("truth")
+    :convert(cli.choice({ "truth" }))
   parser:flag("--quick", "Small defaults: 10 cells a side, 100 replicates, 2 trials, 60 evaluations.")
   parser:mutex(
     parser:option("--shard", "Run only share K of N."):argname("K/N"):convert(shard),

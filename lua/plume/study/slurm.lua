@@ -6,6 +6,8 @@ local record = require("plume.study.record")
 --- Slurm's default MaxArraySize is 1001, which allows indices up to this.
 local LARGEST_ARRAY = 1000
 
+local PASSED_ON = "model locations replicates trials seed cells scheme penalty max_evaluations start truth out"
+
 local TRIALS = [[
 #!/bin/sh
 #SBATCH --job-name=plume-trials
@@ -49,7 +51,7 @@ sbatch --dependency="afterany$arrays" "$@" gather.sbatch
 return function(script, options)
   local given = { truth = options.truth and core.real_path(options.truth), out = core.real_path(options.out) }
   local words = {}
-  for name in ("model locations replicates trials seed cells scheme penalty max_evaluations truth out"):gmatch("%S+") do
+  for name in PASSED_ON:gmatch("%S+") do
     local value = given[name] or options[name]
     if type(value) == "table" then value = table.concat(value, ",") end
     if value then

@@ -124,7 +124,8 @@ return function(folder)
 
   local settings = folder.settings
   local parts = { ("Simulation study on %s x %s x %s cells: seed %s, %s scheme, penalty %s"):format(settings.cells,
-    settings.cells, settings.cells, settings.seed, settings.scheme, settings.penalty) }
+    settings.cells, settings.cells, settings.seed, settings.scheme, settings.penalty)
+    .. (settings.start and ", started at the truth" or "") }
   for _, cell in ipairs(cells) do parts[#parts + 1] = cell_text(cell) end
   parts[#parts + 1] = #cells > 0 and LEGEND or "No trial has ended yet."
   return table.concat(parts, "\n\n")
