@@ -114,6 +114,26 @@ describe("NA", function()
 end)
 
 describe("on real forecasts", function()
+  with_real_data("the vector form ends near the tensor form, whichever way the axes run", function()
+    local data = forecasts.read(support.real(""), forecasts.list[2]):ar1().innovations
+    local grid, count, frames, wet = data.grid, data:summary().count, {}, {}
+    local nx, ny, nz = table.unpack(grid.cells)
+    for frame = 1, data.frames do -- x and y are exchanged, and the new y runs backwards
+      frames[frame] = {}
+      for cell, value in ipairs(data:values(frame)) do
+        local k, i, j = (cell - 1) % nz, (cell - 1) // nz % nx, (cell - 1) // (nz * nx)
+        local turned = ((nx - 1 - i) * ny + j) * nz + k + 1
+        frames[frame][turned], wet[turned] = value, value == value
+      end
+    end
+    local backwards = {}
+    for n = 1, nx + 1 do backwards[n] = -grid.edges.x[nx + 2 - n] end
+    local turned = Field(Grid({ edges = { x = grid.edges.y, y = backwards, z = grid.edges.z }, wet = wet }), frames)
+    local loglik = Fit(data, "NA").loglik
+    assert.is_true(math.abs(loglik - Fit(turned, "NA").loglik) / count < 0.02)
+    assert.is_true(loglik / count > Fit(data, "NA", { form = "tensor" }).loglik / count - 0.02)
+  end)
+
   for _, forecast in ipairs({ forecasts.list[3], forecasts.list[4] }) do
     with_real_data("NA says that it is overfitted to " .. forecast.name .. ', and "auto" does as well as SA', function()
       local all = forecasts.read(support.real(""), forecast):ar1().innovations
