@@ -19,6 +19,7 @@ parser:option("--form", "The form of H: vectors or tensor.", "vectors"):argname(
 parser:option("--penalty", "NA's penalties: numbers, or auto.", "1,auto"):argname("LIST"):convert(cli.list(cli.penalty))
 parser:option("--out", "Write the table as CSV too."):argname("FILE")
 local options = parser:parse()
+inputs.refuse_with_data(parser, options)
 
 ---@class HeldOutRow
 ---@field forecast string

@@ -32,6 +32,7 @@ parser:group("The trials",
   parser:option("--seed", "Fixes the routes and the noise.", "20210527"):argname("S"):convert(cli.whole(1, 2147483646)),
   parser:option("--max-seconds", "The most that one fit may take."):argname("S"):convert(cli.positive))
 local options = parser:parse()
+inputs.refuse_with_data(parser, options)
 
 --- Makes the three priors of a forecast, and tries them in still and in moving water.
 ---@param name string
@@ -70,7 +71,7 @@ local fields, names = {}, {}
 for n, forecast in ipairs(options.data and forecasts.list or {}) do
   fields[n], names[n] = forecasts.read(options.data, forecast), forecast.name
 end
-local last = inputs.field(options.forecast or plume.example("forecast.nc"), options.data and {} or options)
+local last = inputs.field(options.forecast or plume.example("forecast.nc"), options)
 fields[#fields + 1], names[#names + 1] = last, options.forecast and last.name or "synthetic example"
 
 local out <close> = options.out

@@ -34,7 +34,7 @@ const char *text_nearest(const char *word, const char *const *names)
     const char *nearest = NULL;
     for (int least = INT_MAX; *names; names++) {
         int edits = distance(word, *names);
-        if (edits < least) {
+        if (edits < least && strcmp(*names, "#") != 0) { /* which stands for a table's unnamed entries */
             least = edits;
             nearest = *names;
         }

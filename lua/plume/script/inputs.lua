@@ -27,6 +27,15 @@ function inputs.field_options(parser)
       :convert(cli.list(cli.whole(1), 3)))
 end
 
+--- Refuses those options beside --data, whose forecasts are read in their own ways.
+---@param parser table
+---@param options table
+function inputs.refuse_with_data(parser, options)
+  for name in ("variable depths spacing x y z lat lon time coarsen"):gmatch("%S+") do
+    if options.data and options[name] then parser:error(("--%s goes with --forecast, not --data"):format(name)) end
+  end
+end
+
 --- Reads a field as those options say.
 ---@param paths string|string[]
 ---@param options table

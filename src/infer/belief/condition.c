@@ -6,6 +6,9 @@
 /* Times that are a year apart are more likely on two clocks than of one campaign. */
 #define OTHER_CLOCK (365 * 86400.0)
 
+/* A weight that makes the errors 30 times the forecast's own variation. */
+#define ABSURD_WEIGHT 900
+
 #define FROM_ZERO "Path:fly counts from 0 unless it is given `depart`"
 
 Status placed_noise(Context *ctx, const Track *track, const Grid *grid, Placement placed, double noise,
@@ -106,6 +109,16 @@ static void check_forgotten(Context *ctx, const Belief *after, const double *tim
             age / 3600);
 }
 
+static void check_weights(Context *ctx, const Belief *after)
+{
+    double weight = fmax(after->weights.ensemble, after->weights.model);
+    if (weight > ABSURD_WEIGHT)
+        warning(ctx,
+                "calibration has widened the prior's sd %.3g times to explain the track; look for wild "
+                "values, or for other units than the forecast's",
+                sqrt(weight));
+}
+
 Belief *belief_condition(Context *ctx, Belief *before, const Track *track, double noise,
                          Calibration calibration)
 {
@@ -124,8 +137,10 @@ Belief *belief_condition(Context *ctx, Belief *before, const Track *track, doubl
                                (Measurements){list.count, placed.cell, list.value, noise, noises, list.time},
                                calibration);
     }
-    if (after)
+    if (after) {
         check_forgotten(ctx, after, list.time, list.count);
+        check_weights(ctx, after);
+    }
     arena_free(&scratch);
     return after;
 }

@@ -141,6 +141,11 @@ describe("a prior that changes with time", function()
     assert.equal("", errors_of("forecast:prior{ model = model }:condition(pair(0, 60))"))
   end)
 
+  it("warns of a value that only an absurd calibration explains", function()
+    assert.matches("widened the prior's sd .* wild values",
+      errors_of("forecast:prior{ model = model }:condition(Track{ {65, 55, 1.5, -999, time = 0}, noise = 0.1 })"))
+  end)
+
   it("refuses at once more observations than memory holds", function()
     local rows = {}
     for n = 1, 300000 do rows[n] = { 65, 55, 1.5, 30, time = n } end
