@@ -1,11 +1,11 @@
 -- fit:diagnose(): one page on which a fit's leave-one-out residuals should look standard normal, and show no pattern.
-local Axis = require("plume.plot.axis")
-local Scale = require("plume.plot.scale")
+local Axis = require("plume.chart.axis")
+local Scale = require("plume.chart.scale")
 local class = require("plume.class")
 local core = require("plume.core")
 local format = require("plume.format")
 local lines = require("plume.plot.lines")
-local palette = require("plume.plot.palette")
+local palette = require("plume.chart.palette")
 local route = require("plume.plot.route")
 local variogram_plot = require("plume.plot.variogram")
 

@@ -1,13 +1,13 @@
 -- Slices of a field, side by side on one colour scale.
 local Options = require("plume.plot.options")
-local Scale = require("plume.plot.scale")
+local Scale = require("plume.chart.scale")
 local Slice = require("plume.plot.slice")
-local contour = require("plume.plot.contour")
+local contour = require("plume.chart.contour")
 local core = require("plume.core")
 local format = require("plume.format")
 local limits = require("plume.plot.limits")
 local overlay = require("plume.plot.overlay")
-local palette = require("plume.plot.palette")
+local palette = require("plume.chart.palette")
 
 local plot = {}
 

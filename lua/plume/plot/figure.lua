@@ -1,10 +1,10 @@
 -- From a call of :plot, plume.plot or plume.figure to a picture.
-local Layout = require("plume.plot.layout")
+local Layout = require("plume.chart.layout")
 local Options = require("plume.plot.options")
-local Page = require("plume.plot.page")
+local Page = require("plume.chart.page")
 local class = require("plume.class")
 local core = require("plume.core")
-local palette = require("plume.plot.palette")
+local palette = require("plume.chart.palette")
 
 local figure = {}
 

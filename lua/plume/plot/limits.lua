@@ -2,7 +2,7 @@
 local areas = require("plume.path.areas")
 local core = require("plume.core")
 local format = require("plume.format")
-local palette = require("plume.plot.palette")
+local palette = require("plume.chart.palette")
 local vehicles = require("plume.path.vehicle")
 
 local limits = {}

@@ -1,10 +1,10 @@
 -- Line plots of lists of numbers.
-local Axis = require("plume.plot.axis")
+local Axis = require("plume.chart.axis")
 local Options = require("plume.plot.options")
-local Scale = require("plume.plot.scale")
+local Scale = require("plume.chart.scale")
 local core = require("plume.core")
-local key = require("plume.plot.key")
-local palette = require("plume.plot.palette")
+local key = require("plume.chart.key")
+local palette = require("plume.chart.palette")
 
 local lines = {}
 

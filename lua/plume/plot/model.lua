@@ -1,7 +1,7 @@
 -- A model's local correlation ellipses over its variance.
 local Slice = require("plume.plot.slice")
 local field = require("plume.plot.field")
-local palette = require("plume.plot.palette")
+local palette = require("plume.chart.palette")
 
 local plot = {}
 

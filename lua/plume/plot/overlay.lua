@@ -2,7 +2,7 @@
 local Options = require("plume.plot.options")
 local class = require("plume.class")
 local core = require("plume.core")
-local palette = require("plume.plot.palette")
+local palette = require("plume.chart.palette")
 
 local overlay = {}
 

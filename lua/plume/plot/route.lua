@@ -1,6 +1,6 @@
 -- A track or a path on its own: the view from above, beside its depth along the way.
-local Axis = require("plume.plot.axis")
-local Scale = require("plume.plot.scale")
+local Axis = require("plume.chart.axis")
+local Scale = require("plume.chart.scale")
 local class = require("plume.class")
 local field = require("plume.plot.field")
 local lines = require("plume.plot.lines")

@@ -1,6 +1,6 @@
 -- Scores against the fraction of the track observed.
 local lines = require("plume.plot.lines")
-local palette = require("plume.plot.palette")
+local palette = require("plume.chart.palette")
 
 local plot = {}
 

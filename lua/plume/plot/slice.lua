@@ -1,5 +1,5 @@
 -- One layer or vertical section of a grid.
-local Axis = require("plume.plot.axis")
+local Axis = require("plume.chart.axis")
 local Options = require("plume.plot.options")
 local format = require("plume.format")
 local grid_text = require("plume.types.grid")

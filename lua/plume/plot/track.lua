@@ -1,9 +1,9 @@
 -- A track's samples, coloured by value or by segment, alone or over a field.
-local Scale = require("plume.plot.scale")
+local Scale = require("plume.chart.scale")
 local field = require("plume.plot.field")
 local format = require("plume.format")
 local overlay = require("plume.plot.overlay")
-local palette = require("plume.plot.palette")
+local palette = require("plume.chart.palette")
 local route = require("plume.plot.route")
 
 local plot = {}

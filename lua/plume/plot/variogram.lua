@@ -1,8 +1,8 @@
 -- A variogram's bins as points, a panel for each direction, under the curves that models expect.
-local Scale = require("plume.plot.scale")
+local Scale = require("plume.chart.scale")
 local class = require("plume.class")
 local lines = require("plume.plot.lines")
-local palette = require("plume.plot.palette")
+local palette = require("plume.chart.palette")
 local variogram = require("plume.types.variogram")
 
 local plot = {}

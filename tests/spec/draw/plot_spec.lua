@@ -334,7 +334,7 @@ describe("what the pictures compute", function()
     local xs, values = {}, {}
     for n = 1, 41 do xs[n] = (n - 21) / 10 end
     for n = 0, 41 * 41 - 1 do values[n + 1] = math.sqrt(xs[n % 41 + 1] ^ 2 + xs[n // 41 + 1] ^ 2) end
-    local points, length = require("plume.plot.contour").segments(xs, xs, values, 1.33), 0
+    local points, length = require("plume.chart.contour").segments(xs, xs, values, 1.33), 0
     for n = 1, #points, 6 do
       length = length + math.sqrt((points[n + 2] - points[n]) ^ 2 + (points[n + 3] - points[n + 1]) ^ 2)
     end
@@ -350,7 +350,7 @@ describe("what the pictures compute", function()
       return 116 * luminance ^ (1 / 3) - 16
     end
     for _, name in ipairs({ "sea", "heat", "grey" }) do
-      local inks = require("plume.plot.palette").map(name)
+      local inks = require("plume.chart.palette").map(name)
       local low, high = lightness(inks[1]), lightness(inks[255])
       assert.is_true(high - low > 70)
       for n, ink in ipairs(inks) do support.close(low + (high - low) * (n - 1) / 254, lightness(ink), 0.05, 100) end

@@ -1,7 +1,7 @@
 -- Arranges a chart's panels in the room that there is, and draws it.
-local View = require("plume.plot.view")
-local key = require("plume.plot.key")
-local palette = require("plume.plot.palette")
+local View = require("plume.chart.view")
+local key = require("plume.chart.key")
+local palette = require("plume.chart.palette")
 
 --- What every kind of plot comes down to.
 ---@class Chart

@@ -1,6 +1,6 @@
 -- What explains a chart: its colour bar, its north arrow and its legend.
-local View = require("plume.plot.view")
-local palette = require("plume.plot.palette")
+local View = require("plume.chart.view")
+local palette = require("plume.chart.palette")
 
 local key = {}
 

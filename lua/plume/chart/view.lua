@@ -1,5 +1,5 @@
 -- A panel's place on the canvas: its axes, and drawing in the coordinates of its data.
-local palette = require("plume.plot.palette")
+local palette = require("plume.chart.palette")
 
 --- A pair of axes and what is drawn between them.
 ---@class Panel

@@ -1,6 +1,6 @@
 -- From values to colours.
-local Axis = require("plume.plot.axis")
-local palette = require("plume.plot.palette")
+local Axis = require("plume.chart.axis")
+local palette = require("plume.chart.palette")
 
 ---@class Scale
 ---@field axis Axis
