@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(plume VERSION 0.1.0 LANGUAGES C
+project(plume VERSION 0.2.0 LANGUAGES C
         DESCRIPTION "Workbench for 3-D Gaussian random fields with spatially varying anisotropy")
 
 option(PLUME_WERROR "Treat the compiler's warnings as errors" OFF)
