@@ -28,7 +28,8 @@ first two may leave out the depth.]],
 grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5},
              wet = function(x, y, z) return x + y > 100 end }
 print(grid)
-print(Grid{ cells = {20, 10, 5}, x = {569000, 569640}, y = {7036000, 7036320}, z = {0, 5}, crs = "EPSG:32632" })]],
+print(Grid{ cells = {20, 10, 5}, x = {569000, 569640}, y = {7036000, 7036320},
+            z = {0, 5}, crs = "EPSG:32632" })]],
   },
   {
     name = "Grid:locate",
