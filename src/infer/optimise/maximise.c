@@ -188,12 +188,18 @@ typedef struct {
     int idle_restarts;
 } OptimiserState;
 
-static Status expand(Context *ctx, Optimiser *optimiser, bool precise)
+/* Makes the model at the best point. Far below its floor the variance's gradient is all rounding error, so
+ * this then raises it to the floor instead, and sets `again`. */
+static Status expand(Context *ctx, Optimiser *optimiser, bool precise, bool *again)
 {
     const Objective *objective = &optimiser->objective;
     const Iterate *best = &optimiser->best;
     Quadratic *model = &optimiser->model;
     TRY(objective->curvature(ctx, objective->self, best->x, precise, optimiser->curvature, &model->variance));
+    *again = objective->variance == FREE_VARIANCE && !is_dropped(optimiser) &&
+             NEAR_FLOOR * variance_at(optimiser, best->x) < model->variance.floor;
+    if (*again)
+        return within_budget(optimiser, false) ? set_variance(ctx, optimiser, model->variance.floor) : OK;
     optimiser->at_floor = objective->variance == FREE_VARIANCE && best->gradient[objective->size - 1] >= 0 &&
                           variance_at(optimiser, best->x) <
                               fmax(NEAR_FLOOR * model->variance.floor, ON_BOUND * objective->least_variance);
@@ -269,8 +275,9 @@ Status maximise(Context *ctx, Optimiser *optimiser)
             optimiser->stop = STOP_MAX_SECONDS;
             break;
         }
-        TRY(expand(ctx, optimiser, state.near && optimiser->convergence.precise));
-        if (optimiser->stop == GOING_ON)
+        bool again = false;
+        TRY(expand(ctx, optimiser, state.near && optimiser->convergence.precise, &again));
+        if (optimiser->stop == GOING_ON && !again)
             TRY(advance(ctx, optimiser, &state));
     }
     return OK;

@@ -113,7 +113,26 @@ describe("NA", function()
   end)
 end)
 
+describe("a noise too slight to compute with", function()
+  it("does not stall a fit that starts from it", function()
+    local grid = Grid({ cells = { 8, 7, 4 }, x = { 0, 8 }, y = { 0, 7 }, z = { 0, 4 } })
+    local truth = Model(grid, "SA", { sd = 1, range = { 6, 3, 2 }, noise = 1e-10 })
+    for seed = 1, 6 do
+      local data = truth:sample(10, { seed = seed })
+      local fit = Fit(data, "SA", { start = truth })
+      assert.is_true(fit.converged and fit.loglik > Fit(data, "SA", { noise = 0 }).loglik - 0.01)
+    end
+  end)
+end)
+
 describe("on real forecasts", function()
+  with_real_data("SA converges on temperatures in single precision that pass through 0", function()
+    local data = Field.read(support.real("ocean/mitgcm_curvilinear.nc"), "Temp"):ar1().innovations:slice(1, 9)
+    local fit = Fit(data, "SA")
+    assert.is_true(data.resolution < 1e-8 and fit.converged)
+    assert.is_true(fit.loglik > Fit(data, "SA", { noise = 0 }).loglik - 0.01)
+  end)
+
   with_real_data("the vector form ends near the tensor form, whichever way the axes run", function()
     local data = forecasts.read(support.real(""), forecasts.list[2]):ar1().innovations
     local grid, count, frames, wet = data.grid, data:summary().count, {}, {}
