@@ -17,12 +17,13 @@ enum { STRENGTHS = COUNT_OF(strengths) };
 /* Per observation. */
 #define STATIONARY 1e4 /* leaves a ten-thousandth of the variation that the data ask for */
 #define STRONGEST 0.1  /* a stronger penalty outweighs the data, and leaves the model nearly stationary */
-#define TOLERANCE 2e-3 /* of each fit: well below the differences in score that matter */
+#define TOLERANCE 1e-3 /* of each fit: well below the differences in score that matter */
 #define HOPELESS 0.5   /* other folds will not make up for a fold that is this far below its best */
 
-/* The strongest penalty with this share of the best gain is chosen. The folds' fits stop early, which
- * flatters the weak ones. */
-#define ENOUGH_GAIN 0.95
+/* The strongest penalty within a standard error of the best gain is chosen, if it keeps this share of it.
+ * Later frames differ more from the data than one fold does from the others, and too weak a penalty then
+ * loses far more than too strong a one. */
+#define ENOUGH_GAIN 0.9
 
 typedef struct {
     const Data *data;
@@ -201,38 +202,42 @@ static double mean_score(const Search *search, size_t n)
     return sum / held_out;
 }
 
-/* Whether the gain over the stationary model exceeds its standard error. Weak penalties lose far more in a
- * bad fold than they gain in a good one, so a gain that the folds disagree on is not to be trusted. */
-static bool beats_stationary(const Search *search, size_t n)
+/* The standard error, over the folds, of a strength's gain on the stationary model. */
+static double gain_error(const Search *search, size_t n)
 {
     double gain = mean_score(search, n) - mean_score(search, 0), squares = 0, folds = (double)search->folds;
     for (size_t fold = 0; fold < search->folds; fold++)
         squares += pow((search->score[fold][n] - search->score[fold][0]) / search->held_out[fold] - gain, 2);
-    return gain > (folds > 1 ? sqrt(squares / (folds * (folds - 1))) : 0);
+    return folds > 1 ? sqrt(squares / (folds * (folds - 1))) : 0;
 }
 
-static size_t best_strength(const Search *search, const Data *data)
-{
-    double gain[STRENGTHS] = {0}, most = 0;
-    for (size_t n = 1; n < search->tried; n++) {
-        if (is_worth_trying(n, data) && beats_stationary(search, n))
-            gain[n] = mean_score(search, n) - mean_score(search, 0);
-        most = fmax(most, gain[n]);
-    }
-    size_t best = 0;
-    while (gain[best] < ENOUGH_GAIN * most)
-        best++;
-    return best;
-}
-
+/* Interpolates in log λ to where the gain is just enough, so that a small change in a score cannot move λ by
+ * a whole step. */
 static void choose(const Search *search, const Data *data, size_t size, double *theta, HeldOut *result)
 {
-    size_t best = best_strength(search, data);
+    double gain[STRENGTHS] = {0}, enough = 0;
+    for (size_t n = 1; n < search->tried; n++) {
+        double found = mean_score(search, n) - mean_score(search, 0), error = gain_error(search, n);
+        /* Weak penalties lose far more in a bad fold than they gain in a good one, so a gain that the folds
+         * disagree on is not to be trusted. */
+        if (!is_worth_trying(n, data) || !(found > error))
+            continue;
+        gain[n] = found;
+        enough = fmax(enough, fmax(ENOUGH_GAIN * found, found - error));
+    }
+    size_t best = 0;
+    while (gain[best] < enough)
+        best++;
     result->folds = search->folds;
     result->strength = strength_at(best, data);
     result->stationary = best == 0;
-    result->score = mean_score(search, best);
     result->stationary_score = mean_score(search, 0);
+    result->score = mean_score(search, best);
+    if (best > 0 && gain[best - 1] > 0) {
+        double share = (gain[best] - enough) / (gain[best] - gain[best - 1]);
+        result->strength = round(strengths[best] * pow(strengths[best - 1] / strengths[best], share));
+        result->score = result->stationary_score + enough;
+    }
     for (size_t i = 0; best > 0 && i < size; i++)
         theta[i] = search->theta[best * size + i] / (double)search->folds;
 }
