@@ -18,6 +18,7 @@ local PARTS = {
   "missions",
   "exploring",
   "kriging",
+  "meshes",
 }
 
 local parser = cli.parser()
