@@ -14,6 +14,11 @@
 #define FAR_SHORT 0.1         /* per observation: a third of what NA gains over SA on a real forecast */
 #define FLOPS_PER_CORE 2.5e10 /* for a rough forecast of the wait */
 
+/* Vectors that are matched to unfinished tensors can start twisted, and take 50 evaluations to untwist.
+ * Without noise that is likelier and steps are cheap, so the tensors are fitted this many times more closely.
+ */
+#define NOISE_FREE_CARE 3
+
 /* A fit under way. */
 typedef struct {
     Fit *fit;
@@ -261,9 +266,10 @@ static Status run_stage(Context *ctx, Fitting *f, const StagePlan *plan)
     Kind kind = plan->job <= STATIONARY && f->target.kind == NA ? SA : f->target.kind;
     Family family = plan->job >= TARGET ? f->target : in_tensor_form(&f->target, kind);
     Penalty penalty = penalty_for(f, &family);
+    double care = plan->job == VARYING_TENSORS && f->options->noise == 0 ? NOISE_FREE_CARE : 1;
     Convergence convergence = {
         .stage = plan->job == VARYING_TENSORS ? "NA tensor" : kind_names[kind],
-        .tolerance = plan->tolerance + plan->per_value * (double)f->data->values,
+        .tolerance = plan->tolerance + plan->per_value * (double)f->data->values / care,
         .rough = plan->job == VARYING_TENSORS,
         .precise = plan->job >= TARGET,
         .confirm_zero = kind == NA,
