@@ -5,7 +5,6 @@
 -- with its one run. The limit is the time, in F, that the operations of the sparse factors and of the large
 -- dense products would take at the speed of dgemm. MB is the peak of the whole process, data included.
 local cli = require("plume.script.cli")
-local core = require("plume.core")
 local format = require("plume.format")
 local growth = require("plume.benchmark.growth")
 local run = require("plume.benchmark.run")
@@ -47,13 +46,11 @@ if options.list then
   return
 end
 
-local speed = { unit = core.yardstick(context.model.grid), rate = core.dgemm_rate() }
 print(("Plume %s on %s"):format(plume.version, run.machine()))
+local timings, speed = run.all(lines, context)
 print(("F = %.4f s; dgemm reaches %s Gflop/s; %s cells, %d replicates of %s\n"):format(speed.unit,
   format.number(speed.rate / 1e9, 3), table.concat(context.cells, " x "), context.replicates,
   options.truth and "the NA model in " .. options.truth or "our vortex"))
-
-local timings = run.all(lines, context, speed.unit)
 print(run.table(timings, speed, not options.quick))
 if options.growth then print("\n" .. growth.factors(context)) end
 

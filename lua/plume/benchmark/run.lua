@@ -112,24 +112,27 @@ local function time_seeds(line, context)
   return timings
 end
 
+--- Times the lines. The machine's speed is measured before and after them, and the better counts, since a moment in
+--- which a shared machine is slow would flatter every line.
 ---@param lines Line[]
 ---@param context Setting
----@param unit number F
----@return Timing[]
-function run.all(lines, context, unit)
+---@return Timing[], Speed
+function run.all(lines, context)
   local timings, by_seed = {}, {}
+  local unit, rate = core.yardstick(context.model.grid), core.dgemm_rate()
   for n, line in ipairs(lines) do
     cli.progress("benchmark", n - 1, #lines, line.work)
     collectgarbage()
     if line.over_seeds then
       by_seed[line.prepare] = by_seed[line.prepare] or time_seeds(line, context)
-      timings[n] = run.over_seeds(line, by_seed[line.prepare], unit)
     else
       timings[n] = time(line, context)
     end
   end
+  unit, rate = math.min(unit, core.yardstick(context.model.grid)), math.max(rate, core.dgemm_rate())
+  for n, line in ipairs(lines) do timings[n] = timings[n] or run.over_seeds(line, by_seed[line.prepare], unit) end
   cli.progress("benchmark", #lines, #lines)
-  return timings
+  return timings, { unit = unit, rate = rate }
 end
 
 --- "met", "missed", or "" where there is no target.
