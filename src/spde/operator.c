@@ -86,10 +86,13 @@ static void basis_of(const Operator *op, const Place *place, Basis *basis)
     basis_product(op->family.basis, along[X], along[Y], along[Z], basis);
 }
 
-void operator_site_basis(const Operator *op, size_t site, Basis *basis)
+void operator_site_values(const Operator *op, size_t site, const double *theta, Basis *basis,
+                          double values[MAX_FUNCTIONS])
 {
     Place place = place_at(op, site);
     basis_of(op, &place, basis);
+    for (int f = 0; f < op->family.form->functions; f++)
+        values[f] = basis_sum(basis, theta + f * family_basis_size(&op->family));
 }
 
 static int terms_of(const Operator *op, const Place *place, Term terms[MAX_TERMS])
@@ -108,12 +111,9 @@ static Status evaluate_places(Context *ctx, void *shared, Span places)
     const Evaluation *evaluation = shared;
     Operator *op = evaluation->op;
     for (size_t number = places.first; number < places.first + places.count; number++) {
-        Place place = place_at(op, number);
         Basis basis;
         double values[MAX_FUNCTIONS] = {0};
-        basis_of(op, &place, &basis);
-        for (int f = 0; f < op->family.form->functions; f++)
-            values[f] = basis_sum(&basis, evaluation->theta + f * family_basis_size(&op->family));
+        operator_site_values(op, number, evaluation->theta, &basis, values);
         family_evaluate(&op->family, values, op->coefficients[number],
                         op->jacobians ? op->jacobians[number] : NULL);
     }

@@ -28,9 +28,11 @@ Status operator_set(Context *ctx, Operator *op, const double *theta);
 /* The chain rule: from ∂ℓ/∂A, laid out as A, to ∂ℓ/∂θ for all of θ but log τ. */
 Status operator_pull_back(Context *ctx, const Operator *op, const double *adjoint, double *gradient);
 
-/* The sites of all nodes are numbered together. These give the basis at one, and ∂ℓ/∂ its coefficients. */
+/* The sites of all nodes are numbered together. These give the basis and the functions at one, and ∂ℓ/∂ its
+ * coefficients. */
 size_t operator_sites(const Operator *op);
-void operator_site_basis(const Operator *op, size_t site, Basis *basis);
+void operator_site_values(const Operator *op, size_t site, const double *theta, Basis *basis,
+                          double values[MAX_FUNCTIONS]);
 void operator_site_gradient(const Operator *op, size_t site, const double *adjoint,
                             double by_coefficient[COEFFICIENTS]);
 

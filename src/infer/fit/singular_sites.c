@@ -41,14 +41,6 @@ void singular_sites_keep_gradient(SingularSites *sites)
         memcpy(sites->best_adjoint, sites->adjoint, sites->op->lattice->nodes * SLOTS * sizeof(double));
 }
 
-static void values_at(const Operator *op, size_t site, const double *theta, Basis *basis,
-                      double values[MAX_FUNCTIONS])
-{
-    operator_site_basis(op, site, basis);
-    for (int f = 0; f < op->family.form->functions; f++)
-        values[f] = basis_sum(basis, theta + f * family_basis_size(&op->family));
-}
-
 void singular_sites_find(SingularSites *sites, const double *theta)
 {
     const Family *family = &sites->op->family;
@@ -56,13 +48,13 @@ void singular_sites_find(SingularSites *sites, const double *theta)
     Basis basis;
     sites->count = 0;
     for (size_t site = 0; sites->is_listed && site < operator_sites(sites->op); site++) {
-        values_at(sites->op, site, theta, &basis, values);
+        operator_site_values(sites->op, site, theta, &basis, values);
         if ((sites->is_listed[site] = family->form->stiffness(values, stiffness)))
             sites->site[sites->count++] = site;
     }
     sites->terms = sites->count * ENTRIES <= sites->most_terms ? sites->count * ENTRIES : 0;
     for (size_t n = 0; n < sites->terms / ENTRIES; n++) {
-        values_at(sites->op, sites->site[n], theta, &basis, values);
+        operator_site_values(sites->op, sites->site[n], theta, &basis, values);
         family_evaluate(family, values, coefficients, NULL);
         relative_metric(family->grid, coefficients + TENSOR, sites->information, sites->metric[n]);
     }
@@ -78,7 +70,7 @@ static void evaluate(void *self, const double *theta, double *terms, double *jac
         double values[MAX_FUNCTIONS], coefficients[COEFFICIENTS];
         Jacobian by_function;
         Basis basis;
-        values_at(sites->op, sites->site[n], theta, &basis, values);
+        operator_site_values(sites->op, sites->site[n], theta, &basis, values);
         family_evaluate(family, values, coefficients, by_function);
         for (size_t r = 0, term = n * ENTRIES; r < ENTRIES; r++, term++) {
             terms[term] = cblas_ddot(ENTRIES, sites->metric[n][r], 1, coefficients + TENSOR, 1);
@@ -117,7 +109,7 @@ static void add_stiffness(void *self, const double *theta, double *curvature)
     for (size_t n = 0; n < sites->count; n++) {
         double values[MAX_FUNCTIONS], stiffness[MAX_FUNCTIONS] = {0};
         Basis basis;
-        values_at(sites->op, sites->site[n], theta, &basis, values);
+        operator_site_values(sites->op, sites->site[n], theta, &basis, values);
         if (!family->form->stiffness(values, stiffness))
             continue;
         for (int f = 0; f < family->form->functions; f++) {

@@ -2,8 +2,7 @@
  * from linear. No quadratic in x describes f for long, while one in x and c together describes F well.
  *
  * Each step maximises that quadratic through the exact c(x), which needs no evaluation of F. BFGS then
- * corrects its curvature. With no terms this is plain BFGS, which takes a fifth fewer evaluations than L-BFGS
- * with its line search. */
+ * corrects its curvature. With no terms this is plain BFGS. */
 #ifndef PLUME_INFER_OPTIMISE_COMPOSITE_H
 #define PLUME_INFER_OPTIMISE_COMPOSITE_H
 
