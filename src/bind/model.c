@@ -195,7 +195,7 @@ static int loglik(lua_State *L)
     Likelihood *likelihood = likelihood_new(ctx, &model->family, data, gradient ? FOR_GRADIENT : FOR_VALUE,
                                             model_noise(model) > 0);
     Status status =
-        likelihood ? likelihood_evaluate(ctx, likelihood, model->theta, &value, gradient) : ctx->status;
+        likelihood ? likelihood_evaluate(ctx, likelihood, model->theta, &value, gradient, NULL) : ctx->status;
     likelihood_free(likelihood);
     close_data(L, -1);
     bind_try(L, options.who, status);

@@ -2,6 +2,7 @@
  * them from spinning, and it ends the process when the system refuses a thread. */
 #include "core/parallel.h"
 
+#include <fenv.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
@@ -18,6 +19,7 @@ typedef struct Queue {
     atomic_size_t next;
     atomic_int status;
 
+    fenv_t arithmetic;          /* the owner's floating-point modes */
     const struct Queue *parent; /* the queue of the job that made this one */
     struct Queue *newer;        /* in the pool's list */
     int helpers;                /* the threads at work on it, besides the owner */
@@ -61,8 +63,12 @@ static void work_on(Queue *queue)
 
 static void help(Queue *queue)
 {
+    fenv_t own;
+    fegetenv(&own);
+    fesetenv(&queue->arithmetic);
     queue->helpers++;
     work_on(queue);
+    fesetenv(&own);
     if (--queue->helpers == 0) {
         pool.news++;
         pthread_cond_broadcast(&pool.for_owners);
@@ -152,6 +158,7 @@ static void offer(Queue *queue)
  * going on, and would hold more jobs' memory at once than there are threads. */
 static void share(Queue *queue)
 {
+    fegetenv(&queue->arithmetic);
     pthread_mutex_lock(&pool.lock);
     offer(queue);
     work_on(queue);

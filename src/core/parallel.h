@@ -9,7 +9,7 @@ typedef Status (*Job)(Context *ctx, void *shared, size_t index);
 
 /* Runs job(ctx, shared, 0 ... count - 1) and returns a failure if any did; after one, or after an
  * interrupt, the rest are skipped. Jobs start in order, so put the longest first. A job may itself call
- * parallel_for, and shares the same threads. */
+ * parallel_for, and shares the same threads. All run in the caller's floating-point modes. */
 Status parallel_for(Context *ctx, size_t count, Job job, void *shared);
 
 /* A run of items, such as rows or columns. */

@@ -38,8 +38,10 @@ typedef enum { FORWARD = 1, BACKWARD = 2, BOTH_SWEEPS = 3 } Sweeps;
 /* In place. Several may run at once on one factor, and beside selected_inverse. */
 Status factor_solve(Context *ctx, const Factor *factor, Sweeps sweeps, double *block, size_t columns);
 
-/* The entries of M⁻¹ on the pattern. */
+/* The entries of M⁻¹ on the pattern. In single precision that takes about half the time, and it is for the
+ * caller to check the result, which can overflow or underflow. */
 Status selected_inverse(Context *ctx, const Factor *factor, double *values);
+Status selected_inverse_single(Context *ctx, const Factor *factor, double *values);
 
 /* diag(M⁻¹ D M⁻¹) for a diagonal D. It works in the factor's own memory, which must be computed anew
  * before any other use. */

@@ -75,7 +75,7 @@ typedef struct {
     const Analysis *analysis;
     Visit visit;
     const void *shared;
-    double **blocks;
+    void **blocks;
 
     /* The listener may be called only on the thread that began the walk, and only if that was alone. */
     const char *task;
@@ -132,8 +132,6 @@ static Status descend(Context *ctx, void *siblings, size_t n)
 {
     Walk *walk = ((Siblings *)siblings)->walk;
     const Supernode *node = sibling(siblings, n);
-    if (walk->blocks && !(walk->blocks[node->index] = NEW_UNSET(ctx, double, block_size(node))))
-        return NO_MEMORY;
     Status status = walk->visit(ctx, walk->shared, node);
     double done = (double)atomic_fetch_add(&walk->done, (unsigned long long)own_work(node));
     if (node->work >= WORTH_SHARING)
@@ -146,7 +144,7 @@ static Status descend(Context *ctx, void *siblings, size_t n)
 }
 
 Status tree_descend(Context *ctx, const Analysis *analysis, const char *task, Visit visit, const void *shared,
-                    double **blocks)
+                    void **blocks)
 {
     Walk walk = {analysis,       visit, shared, blocks, ctx->on_progress && !ctx->in_parallel ? task : NULL,
                  pthread_self(), 0};

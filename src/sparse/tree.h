@@ -29,9 +29,9 @@ Status tree_ascend(Context *ctx, const Analysis *analysis, Visit visit, const vo
 
 /* The same, but after its ancestors. It reports its progress as the task, unless that is NULL.
  *
- * Unless `blocks` is NULL, the walk points each of its entries at room for that supernode's block, which
- * lasts until the supernode's descendants have been visited. That takes a small part of the memory of L. */
+ * Unless `blocks` is NULL, each visit allocates the supernode's entry there, and the walk frees it once the
+ * descendants have been visited. A block each then takes a small part of the memory of L. */
 Status tree_descend(Context *ctx, const Analysis *analysis, const char *task, Visit visit, const void *shared,
-                    double **blocks);
+                    void **blocks);
 
 #endif

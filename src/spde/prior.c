@@ -97,7 +97,7 @@ Status prior_variance(Context *ctx, Prior *prior, double *variance)
     return OK;
 }
 
-Status prior_half_log_det(Context *ctx, Prior *prior, double *value, double *adjoint)
+Status prior_half_log_det(Context *ctx, Prior *prior, bool single, double *value, double *adjoint)
 {
     const Lattice *lattice = prior->op->lattice;
     TRY(prior_factor(ctx, prior));
@@ -109,11 +109,10 @@ Status prior_half_log_det(Context *ctx, Prior *prior, double *value, double *adj
         return OK;
 
     memset(adjoint, 0, lattice->nodes * SLOTS * sizeof *adjoint);
-    if (!symmetric(prior)) { /* A⁻ᵀ = V⁻¹ A Q⁻¹ */
-        TRY(selected_inverse(ctx, prior->factor, prior->q));
-        return add_product_on_pattern(ctx, prior->op, 1, prior->q, adjoint);
-    }
-    TRY(selected_inverse(ctx, prior->factor, adjoint + DIAGONAL));
+    double *inverse = symmetric(prior) ? adjoint + DIAGONAL : prior->q;
+    TRY((single ? selected_inverse_single : selected_inverse)(ctx, prior->factor, inverse));
+    if (!symmetric(prior)) /* A⁻ᵀ = V⁻¹ A Q⁻¹ */
+        return add_product_on_pattern(ctx, prior->op, 1, inverse, adjoint);
     for (size_t node = 0; node < lattice->nodes; node++) {
         for (int slot = 0; slot < DIAGONAL; slot++) {
             int32_t other = lattice->neighbour[node * SLOTS + slot];

@@ -34,7 +34,8 @@ Status prior_solve(Context *ctx, Prior *prior, double *block, size_t k);
 /* diag(Q⁻¹) */
 Status prior_variance(Context *ctx, Prior *prior, double *variance);
 
-/* ½ log det Q, and unless `adjoint` is NULL its derivative in A, A⁻ᵀ on the pattern. */
-Status prior_half_log_det(Context *ctx, Prior *prior, double *value, double *adjoint);
+/* ½ log det Q, and unless `adjoint` is NULL its derivative in A, A⁻ᵀ on the pattern. That may be
+ * asked for in `single` precision. */
+Status prior_half_log_det(Context *ctx, Prior *prior, bool single, double *value, double *adjoint);
 
 #endif

@@ -96,6 +96,17 @@ double mean_precision(const Operator *op)
     return sum / (double)op->lattice->nodes;
 }
 
+double column_product(const Operator *op, size_t node, const double *b)
+{
+    double sum = 0;
+    for (int slot = 0; slot < SLOTS; slot++) {
+        int32_t row = op->lattice->neighbour[node * SLOTS + slot];
+        size_t entry = (size_t)row * SLOTS + SLOTS - 1 - slot;
+        sum += row >= 0 ? op->a[entry] * b[entry] : 0;
+    }
+    return sum;
+}
+
 static void add_outer_row(const Product *product, size_t row, const double *left)
 {
     size_t k = product->k;

@@ -19,6 +19,9 @@ void form_precision(const Operator *op, double *q);
 /* The mean of Q's diagonal: the precision of a typical cell given all the others. */
 double mean_precision(const Operator *op);
 
+/* An entry on the diagonal of Aᵀ B, for a B that is laid out as A. */
+double column_product(const Operator *op, size_t node, const double *b);
+
 /* The rest add to an adjoint, which is laid out as A. This adds scale left rightᵀ. */
 Status add_outer_product(Context *ctx, const Operator *op, double scale, const double *left,
                          const double *right, size_t k, double *adjoint);

@@ -336,7 +336,7 @@ static Status root_diagonal(Context *ctx, const Covariance *root, double *diagon
     if (posterior_is_certain(root->posterior))
         return OK;
     TRY(require_factor(ctx, root));
-    TRY(posterior_covariance(ctx, root->posterior));
+    TRY(posterior_covariance(ctx, root->posterior, false));
     for (size_t node = 0; node < root->nodes; node++)
         diagonal[node] = root->posterior->q[node * Q_SLOTS];
     return OK;

@@ -143,7 +143,7 @@ static Status follow_strengths(Context *ctx, Stage *stage, const Data *data, Sea
         if (optimiser->stop > STOP_STALLED)
             return OK;
         TRY(optimiser_restore_variance(ctx, optimiser));
-        Status status = likelihood_evaluate(ctx, search->whole, optimiser->best.x, &score[n], NULL);
+        Status status = likelihood_evaluate(ctx, search->whole, optimiser->best.x, &score[n], NULL, NULL);
         if (status == NOT_DEFINITE || isnan(optimiser->best.value))
             break;
         TRY(status);

@@ -16,13 +16,19 @@
 #define FAR_TOO_SMALL 10   /* times the model's variance: Newton's method would need three steps */
 #define SMALL_STEP 1e-6    /* for a difference quotient */
 
-static Status evaluate(Context *ctx, void *shared, const double *theta, Evaluation *result, double *gradient)
+static Status approximate(Context *ctx, void *shared, const double *theta, Evaluation *result,
+                          double *gradient, double *error)
 {
     Stage *stage = shared;
-    TRY(likelihood_evaluate(ctx, stage->likelihood, theta, &result->unpenalised, gradient));
+    TRY(likelihood_evaluate(ctx, stage->likelihood, theta, &result->unpenalised, gradient, error));
     result->value = result->unpenalised - penalty_value(&stage->penalty, theta, gradient) -
                     precision_penalty(&stage->penalty, theta, gradient, NULL);
     return OK;
+}
+
+static Status evaluate(Context *ctx, void *shared, const double *theta, Evaluation *result, double *gradient)
+{
+    return approximate(ctx, shared, theta, result, gradient, NULL);
 }
 
 static Status observe(Context *ctx, void *shared, bool best)
@@ -127,6 +133,7 @@ Status stage_begin(Context *ctx, Stage *stage, const Penalty *penalty, const Dat
         .curvature = find_curvature,
         .observe = observe,
         .take_steps = dense ? take_steps : NULL,
+        .approximate = approximate,
     };
     return optimiser_begin(ctx, &stage->optimiser, objective, convergence, history);
 }

@@ -35,7 +35,7 @@ static Status measure(Context *ctx, const Fit *fit, const Data *data, Likelihood
            *gradient = TAKE(ctx, scratch, double, parameters);
     TRY(scratch->status);
     memcpy(theta, fit->model->theta, parameters * sizeof *theta);
-    TRY(likelihood_evaluate(ctx, likelihood, theta, &uncertainty->loglik, NULL));
+    TRY(likelihood_evaluate(ctx, likelihood, theta, &uncertainty->loglik, NULL, NULL));
     BetaSummary beta = likelihood_beta_summary(likelihood, uncertainty->beta);
     uncertainty->loglik += beta.cost;
 

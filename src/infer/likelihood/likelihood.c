@@ -49,7 +49,7 @@ static Status plan(Context *ctx, Likelihood *likelihood, Purpose purpose, bool n
         }
     }
     double copies = purpose == FOR_VALUE ? 1 : 1.6; /* a selected inverse keeps only the top of its tree */
-    footprint.vectors = columns + 2 * SLOTS;
+    footprint.vectors = columns + 3 * SLOTS;
     footprint.factors[family_matrix(family)] = sparse ? copies : 1;
     footprint.factors[MATRIX_Q] += needs_q ? copies : 0;
     return family_require_memory(ctx, family, footprint);
@@ -89,6 +89,7 @@ static Status set_up(Context *ctx, Likelihood *likelihood, Purpose purpose, bool
     likelihood->variances = TAKE(ctx, arena, double, most);
     likelihood->adjoint = TAKE(ctx, arena, double, entries);
     likelihood->prior_adjoint = TAKE(ctx, arena, double, entries);
+    likelihood->trace = TAKE(ctx, arena, double, entries);
     likelihood->cholesky = TAKE(ctx, arena, double, (most_dense * most_dense));
     likelihood->columns = TAKE(ctx, arena, double, (nodes * most_dense));
     return arena->status;
@@ -281,7 +282,8 @@ static void add_differences_within_cells(Likelihood *likelihood)
 void likelihood_clear_sums(Likelihood *likelihood, bool differentiating)
 {
     likelihood->differentiating = differentiating;
-    likelihood->value = likelihood->by_log_tau = 0;
+    likelihood->single = false;
+    likelihood->value = likelihood->by_log_tau = likelihood->error = 0;
     if (differentiating)
         memset(likelihood->adjoint, 0,
                likelihood->prior->op->lattice->nodes * SLOTS * sizeof *likelihood->adjoint);
@@ -294,10 +296,11 @@ Status likelihood_gradient(Context *ctx, const Likelihood *likelihood, double *g
 }
 
 Status likelihood_evaluate(Context *ctx, Likelihood *likelihood, const double *theta, double *value,
-                           double *gradient)
+                           double *gradient, double *error)
 {
     const Data *data = likelihood->data;
     likelihood_clear_sums(likelihood, gradient != NULL);
+    likelihood->single = error != NULL;
     TRY(likelihood_move_to(ctx, likelihood, theta));
     for (const Group *group = data->group; group < data->group + data->groups; group++) {
         TRY(likelihood_turn_to(ctx, likelihood, group));
@@ -309,6 +312,8 @@ Status likelihood_evaluate(Context *ctx, Likelihood *likelihood, const double *t
     if (likelihood->pooled.index)
         add_differences_within_cells(likelihood);
     *value = (double)likelihood->value;
+    if (error)
+        *error = likelihood->error;
     if (!isfinite(*value))
         return fail(ctx, NOT_DEFINITE,
                     "the likelihood overflows: the parameters are too far from the data's scale");

@@ -20,6 +20,8 @@ struct Likelihood {
     double *adjoint;
     bool differentiating;
     bool derivatives; /* whether it can */
+    bool single;      /* the gradient's selected inverses may be in single precision, */
+    double error;     /* which adds about this to gᵀ J⁻¹ g, for the information J */
 
     Family family;
     const Data *data; /* the pooled ones */
@@ -44,8 +46,9 @@ struct Likelihood {
     double *variances;
 
     /* The precision method's. The first three are ½ log det Q and A⁻ᵀ, which all groups share. */
-    enum { HAVE_NOTHING, HAVE_VALUE, HAVE_ADJOINT } have;
+    enum { HAVE_NOTHING, HAVE_VALUE, HAVE_SINGLE_ADJOINT, HAVE_ADJOINT } have;
     double half_log_det, *prior_adjoint;
+    double *trace; /* scratch space, laid out as A */
     Posterior *posterior;
 
     /* The covariance method's: Σ's Cholesky factor, and Cᵀ Sᵀ or, once `coloured`, Q⁻¹ Sᵀ. */

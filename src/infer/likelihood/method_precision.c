@@ -18,13 +18,20 @@
 #include "spde/model.h"
 #include "spde/products.h"
 
+/* On the Nidelva track, the error in gᵀ J⁻¹ g is 0.001 to 0.09 of the squared residuals of Qc Qc⁻¹ = I. */
+#define ERROR_PER_RESIDUAL 0.1
+
 static Status work_on_prior(Context *ctx, Likelihood *likelihood)
 {
-    if (likelihood->have >= (likelihood->differentiating ? HAVE_ADJOINT : HAVE_VALUE))
+    unsigned wanted = !likelihood->differentiating ? HAVE_VALUE
+                      : likelihood->single         ? HAVE_SINGLE_ADJOINT
+                                                   : HAVE_ADJOINT;
+    if (likelihood->have >= wanted)
         return OK;
-    TRY(prior_half_log_det(ctx, likelihood->prior, &likelihood->half_log_det,
+    likelihood->have = HAVE_NOTHING;
+    TRY(prior_half_log_det(ctx, likelihood->prior, likelihood->single, &likelihood->half_log_det,
                            likelihood->differentiating ? likelihood->prior_adjoint : NULL));
-    likelihood->have = likelihood->differentiating ? HAVE_ADJOINT : HAVE_VALUE;
+    likelihood->have = wanted;
     return OK;
 }
 
@@ -117,12 +124,41 @@ static Status invert_or_solve(Context *ctx, void *shared, size_t which)
         return add_quadratic_terms(ctx, all);
     TRY(work_on_prior(ctx, likelihood));
     bool needed = likelihood->differentiating && !posterior_is_certain(likelihood->posterior);
-    return needed ? posterior_covariance(ctx, likelihood->posterior) : OK;
+    return needed ? posterior_covariance(ctx, likelihood->posterior, likelihood->single) : OK;
+}
+
+/* The diagonal of Aᵀ (A⁻ᵀ - V⁻¹ A Qc⁻¹) is that of I - Q Qc⁻¹: τ Qc⁻¹, or 1 at a pinned node. */
+static double squared_residuals(const Posterior *posterior, const double *trace)
+{
+    double sum = 0;
+    for (size_t node = 0; node < posterior->op->lattice->nodes; node++) {
+        double tau = posterior->weight[node], exact = isinf(tau) ? 1 : tau * posterior->q[node * Q_SLOTS];
+        sum += pow(column_product(posterior->op, node, trace) - exact, 2);
+    }
+    return sum;
+}
+
+static Status differentiate_determinants(Context *ctx, Likelihood *likelihood)
+{
+    const Posterior *posterior = likelihood->posterior;
+    size_t entries = posterior->op->lattice->nodes * SLOTS;
+    double r = (double)likelihood->group->replicates;
+    double *trace = memcpy(likelihood->trace, likelihood->prior_adjoint, entries * sizeof *trace);
+    if (!posterior_is_certain(posterior))
+        TRY(add_product_on_pattern(ctx, posterior->op, -1, posterior->q, trace));
+    for (size_t entry = 0; entry < entries; entry++)
+        likelihood->adjoint[entry] += r * trace[entry];
+    for (size_t n = 0; n < likelihood->observed.count; n++)
+        if (likelihood->variances[n] > 0)
+            likelihood->by_log_tau +=
+                r / 2 * (1 - posterior->q[(size_t)likelihood->nodes[n] * Q_SLOTS] / likelihood->variances[n]);
+    if (likelihood->single)
+        likelihood->error += ERROR_PER_RESIDUAL * r * squared_residuals(posterior, trace);
+    return OK;
 }
 
 static Status add(Context *ctx, Likelihood *likelihood, const double *y, size_t k)
 {
-    const Operator *op = likelihood->prior->op;
     const Posterior *posterior = likelihood->posterior;
     double r = (double)likelihood->group->replicates, m = (double)likelihood->observed.count;
     const double *variances = likelihood->variances;
@@ -131,18 +167,7 @@ static Status add(Context *ctx, Likelihood *likelihood, const double *y, size_t 
         r * (likelihood->half_log_det - posterior_log_det(posterior) / 2 - m / 2 * log(2 * M_PI));
     for (size_t n = 0; n < likelihood->observed.count; n++)
         likelihood->value -= variances[n] > 0 ? r / 2 * log(variances[n]) : 0;
-    if (!likelihood->differentiating)
-        return OK;
-
-    for (size_t entry = 0; entry < op->lattice->nodes * SLOTS; entry++)
-        likelihood->adjoint[entry] += r * likelihood->prior_adjoint[entry];
-    if (posterior_is_certain(posterior))
-        return OK;
-    for (size_t n = 0; n < likelihood->observed.count; n++)
-        if (variances[n] > 0)
-            likelihood->by_log_tau +=
-                r / 2 * (1 - posterior->q[(size_t)likelihood->nodes[n] * Q_SLOTS] / variances[n]);
-    return add_product_on_pattern(ctx, op, -r, posterior->q, likelihood->adjoint);
+    return likelihood->differentiating ? differentiate_determinants(ctx, likelihood) : OK;
 }
 
 /* Q⁻¹ Sᵀ Σ⁻¹ S Q⁻¹ = Q⁻¹ - Qc⁻¹, and each part is a Gram matrix after half a solve. */
@@ -248,17 +273,12 @@ static Status inverse_diagonal(Context *ctx, Likelihood *likelihood, double *dia
     }
     if (posterior->pinned)
         TRY(factor_unpinned(ctx, likelihood));
-    TRY(posterior_covariance(ctx, posterior));
+    TRY(posterior_covariance(ctx, posterior, false));
     double *product = NEW(ctx, double, (op->lattice->nodes * SLOTS));
     Status status = product ? add_product_on_pattern(ctx, op, 1, posterior->q, product) : NO_MEMORY;
     for (size_t n = 0; status == OK && n < likelihood->observed.count; n++) {
         size_t node = likelihood->nodes[n];
-        double tau = 1 / likelihood->variances[n], sum = 0;
-        for (int slot = 0; slot < SLOTS; slot++) {
-            int32_t row = op->lattice->neighbour[node * SLOTS + slot];
-            size_t entry = (size_t)row * SLOTS + SLOTS - 1 - slot;
-            sum += row >= 0 ? op->a[entry] * product[entry] : 0;
-        }
+        double tau = 1 / likelihood->variances[n], sum = column_product(op, node, product);
         diagonal[n] = tau * (has_slight_noise(likelihood, n) ? sum : 1 - tau * posterior->q[node * Q_SLOTS]);
     }
     free(product);

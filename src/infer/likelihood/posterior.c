@@ -145,9 +145,9 @@ Status posterior_mean(Context *ctx, const Posterior *posterior, const double *y,
     return OK;
 }
 
-Status posterior_covariance(Context *ctx, Posterior *posterior)
+Status posterior_covariance(Context *ctx, Posterior *posterior, bool single)
 {
-    TRY(selected_inverse(ctx, posterior->factor, posterior->q));
+    TRY((single ? selected_inverse_single : selected_inverse)(ctx, posterior->factor, posterior->q));
     for (size_t node = 0; node < posterior->op->lattice->nodes; node++)
         if (is_pinned(posterior, node))
             posterior->q[node * Q_SLOTS] = 0;

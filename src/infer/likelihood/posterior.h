@@ -44,8 +44,8 @@ Status posterior_solve(Context *ctx, const Posterior *posterior, Sweeps sweeps, 
 Status posterior_mean(Context *ctx, const Posterior *posterior, const double *y, size_t k, double *mean);
 
 /* Qc⁻¹ on Q's pattern, which it leaves in posterior->q: the variance of a node is q[node * Q_SLOTS]. Not
- * to be called if all nodes are pinned. */
-Status posterior_covariance(Context *ctx, Posterior *posterior);
+ * to be called if all nodes are pinned. It may be asked for in `single` precision. */
+Status posterior_covariance(Context *ctx, Posterior *posterior, bool single);
 
 static inline bool posterior_is_certain(const Posterior *posterior)
 {

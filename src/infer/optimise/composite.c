@@ -156,12 +156,13 @@ static void update(Composite *c)
 
 static Status run(Context *ctx, Restart *restart, Composite *c)
 {
-    const Optimiser *optimiser = restart->optimiser;
+    Optimiser *optimiser = restart->optimiser;
     double tolerance = optimiser->convergence.tolerance;
     measure(c, &optimiser->best, true, &c->centre);
     for (bool going_on = true; going_on;) {
         double gain = 0, before = optimiser->best.value;
         TRY(propose(ctx, c, tolerance * INNER_TOLERANCE, &gain));
+        optimiser->decrement = 2 * gain;
         if (!(gain > tolerance * WORTHWHILE_GAIN)) {
             restart->arrived = restart->evaluations > 0;
             break;

@@ -23,14 +23,20 @@ enum {
 #define DROPPABLE 1e-2      /* of the offset: leaving out such a variance moves the maximum little */
 #define NEAR_FLOOR 100      /* the floor moves a little with x, so this multiple counts as on it */
 
+/* An approximate gradient is asked for if its error is expected to be this share of the last decrement, which
+ * a good step divides by ten. It is kept if the error is this share of the new one. */
+#define ERROR_SHARE 0.1
+#define GOOD_STEP 10
+
 Status optimiser_begin(Context *ctx, Optimiser *optimiser, Objective objective, Convergence convergence,
                        History *history)
 {
     *optimiser = (Optimiser){.objective = objective, convergence, history, .radius = FIRST_RADIUS};
+    optimiser->decrement = convergence.precise ? 0 : INFINITY; /* a precise search may start at its end */
     Arena *arena = &optimiser->arena;
     size_t size = objective.size;
-    optimiser->best = (Iterate){TAKE(ctx, arena, double, size), TAKE(ctx, arena, double, size), NAN, NAN};
-    optimiser->trial = (Iterate){TAKE(ctx, arena, double, size), TAKE(ctx, arena, double, size), NAN, NAN};
+    optimiser->best = (Iterate){TAKE(ctx, arena, double, size), TAKE(ctx, arena, double, size), NAN, NAN, 0};
+    optimiser->trial = (Iterate){TAKE(ctx, arena, double, size), TAKE(ctx, arena, double, size), NAN, NAN, 0};
     optimiser->next = TAKE(ctx, arena, double, size);
     optimiser->curvature = TAKE(ctx, arena, double, (size * size));
     optimiser->model = quadratic_new(ctx, arena, size, objective.unit);
@@ -42,6 +48,28 @@ void optimiser_end(Optimiser *optimiser)
     arena_free(&optimiser->arena);
 }
 
+static bool may_approximate(const Optimiser *optimiser)
+{
+    double next = optimiser->decrement / GOOD_STEP;
+    bool last = optimiser->convergence.precise && next < optimiser->convergence.tolerance;
+    return optimiser->objective.approximate && !last && optimiser->expected_error < ERROR_SHARE * next;
+}
+
+static Status evaluate_with_gradient(Context *ctx, Optimiser *optimiser, Evaluation *result)
+{
+    const Objective *objective = &optimiser->objective;
+    Iterate *trial = &optimiser->trial;
+    if (may_approximate(optimiser)) {
+        TRY(objective->approximate(ctx, objective->self, trial->x, result, trial->gradient, &trial->error));
+        if (!(result->value <= optimiser->best.value))
+            optimiser->expected_error = trial->error;
+        if (trial->error < optimiser->decrement)
+            return OK;
+    }
+    trial->error = 0;
+    return objective->evaluate(ctx, objective->self, trial->x, result, trial->gradient);
+}
+
 /* Evaluates at the trial point. It becomes the best if it is better, or if `forced` and it can be computed.
  */
 static Status evaluate_trial(Context *ctx, Optimiser *optimiser, bool with_gradient, bool forced)
@@ -49,8 +77,8 @@ static Status evaluate_trial(Context *ctx, Optimiser *optimiser, bool with_gradi
     const Objective *objective = &optimiser->objective;
     Iterate *trial = &optimiser->trial, *best = &optimiser->best;
     Evaluation result = {.stage = optimiser->convergence.stage};
-    Status status =
-        objective->evaluate(ctx, objective->self, trial->x, &result, with_gradient ? trial->gradient : NULL);
+    Status status = with_gradient ? evaluate_with_gradient(ctx, optimiser, &result)
+                                  : objective->evaluate(ctx, objective->self, trial->x, &result, NULL);
     if (status != OK && status != NOT_DEFINITE)
         return status;
     bool sound = status == OK && isfinite(result.value);
@@ -67,6 +95,7 @@ static Status evaluate_trial(Context *ctx, Optimiser *optimiser, bool with_gradi
         memcpy(optimiser->next, trial->x, objective->size * sizeof(double));
         best->value = result.value;
         best->unpenalised = result.unpenalised;
+        best->error = trial->error;
     }
     TRY(history_record(ctx, optimiser->history, result));
     return objective->observe ? objective->observe(ctx, objective->self, accepted) : OK;
@@ -163,7 +192,7 @@ bool restart_may_go_on(const Restart *restart, const double *step, bool gained)
 static bool visit(void *self, const double *step, double *gain, double *gradient)
 {
     Restart *restart = self;
-    const Optimiser *optimiser = restart->optimiser;
+    Optimiser *optimiser = restart->optimiser;
     const Quadratic *model = &optimiser->model;
     const Iterate *trial = &optimiser->trial;
     double before = optimiser->best.value;
@@ -173,10 +202,11 @@ static bool visit(void *self, const double *step, double *gain, double *gradient
     *gain = trial->value - restart->origin_value;
     quadratic_gradient(model, trial->x, trial->gradient, gradient);
     lbfgs_whiten(model, gradient);
+    bool gained = trial->value > before;
+    if (gained)
+        optimiser->decrement = cblas_ddot((int)model->size, gradient, 1, gradient, 1);
     /* Half the tolerance leaves room for the next curvature to differ. */
-    bool gained = trial->value > before,
-         level = gained && cblas_ddot((int)model->size, gradient, 1, gradient, 1) <
-                               optimiser->convergence.tolerance / 2;
+    bool level = gained && optimiser->decrement < optimiser->convergence.tolerance / 2;
     restart->arrived = level;
     return !level && restart_may_go_on(restart, step, gained);
 }
@@ -208,7 +238,27 @@ static Status expand(Context *ctx, Optimiser *optimiser, bool precise, bool *aga
     model->size = objective->size - (objective->variance != NO_VARIANCE && !model->with_variance);
     if (!quadratic_expand(model, best->x, best->gradient, optimiser->curvature, optimiser->radius))
         optimiser->stop = STOP_STALLED;
+    optimiser->decrement = model->decrement;
     return OK;
+}
+
+static bool needs_exact_gradient(const Optimiser *optimiser, const OptimiserState *state)
+{
+    const Convergence *convergence = &optimiser->convergence;
+    bool decisive = convergence->precise && optimiser->decrement < convergence->tolerance;
+    return optimiser->best.error >
+           (decisive || state->idle_restarts > 0 ? 0 : ERROR_SHARE * optimiser->decrement);
+}
+
+/* This finishes an evaluation that has been counted. */
+static Status make_gradient_exact(Context *ctx, Optimiser *optimiser)
+{
+    const Objective *objective = &optimiser->objective;
+    Iterate *best = &optimiser->best;
+    TRY(objective->evaluate(ctx, objective->self, best->x, &(Evaluation){0}, optimiser->trial.gradient));
+    memcpy(best->gradient, optimiser->trial.gradient, objective->size * sizeof(double));
+    best->error = 0;
+    return objective->observe ? objective->observe(ctx, objective->self, true) : OK;
 }
 
 static Status run_restart(Context *ctx, Optimiser *optimiser, OptimiserState *state)
@@ -238,6 +288,10 @@ static Status advance(Context *ctx, Optimiser *optimiser, OptimiserState *state)
 {
     const Convergence *convergence = &optimiser->convergence;
     const Quadratic *model = &optimiser->model;
+    if (needs_exact_gradient(optimiser, state)) {
+        state->near = state->near || model->decrement < convergence->tolerance;
+        return make_gradient_exact(ctx, optimiser);
+    }
     bool dropped = is_dropped(optimiser);
     double floor_share = model->variance.floor / model->variance.offset;
     double within_reach = convergence->rough

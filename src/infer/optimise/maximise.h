@@ -40,13 +40,18 @@ typedef struct {
     /* Takes a restart's steps by a better model than the quadratic, if it has one. Where it takes none,
      * L-BFGS does. May be NULL. */
     Status (*take_steps)(Context *ctx, void *self, Restart *restart);
+
+    /* As `evaluate`, with a cheaper gradient whose error e has about eᵀ C⁻¹ e = `error`. It is used while
+     * that is small beside gᵀ C⁻¹ g, and never for a precise test. May be NULL. */
+    Status (*approximate)(Context *ctx, void *self, const double *x, Evaluation *result, double *gradient,
+                          double *error);
 } Objective;
 
 typedef struct {
     const char *stage; /* for the history */
     double tolerance;
     bool rough;        /* it is enough that the steps which are trusted gain little */
-    bool precise;      /* the test must hold with the precise curvature, at the very point */
+    bool precise;      /* the test must hold with the precise curvature and the exact gradient */
     bool confirm_zero; /* that a variance left out is still best at its floor; `precise` implies it */
     size_t reserved;   /* evaluations of the budget to leave unused */
 } Convergence;
@@ -54,6 +59,7 @@ typedef struct {
 typedef struct {
     double *x, *gradient;
     double value, unpenalised; /* NaN until there is a point */
+    double error;              /* of an approximate gradient, or 0 */
 } Iterate;
 
 typedef struct {
@@ -68,7 +74,8 @@ typedef struct {
     Iterate trial;
     Quadratic model;
     double *curvature;
-    double radius; /* how far a step is trusted, in any coordinate */
+    double radius;                    /* how far a step is trusted, in any coordinate */
+    double decrement, expected_error; /* the latest estimates at the best point */
     Arena arena;
 } Optimiser;
 
