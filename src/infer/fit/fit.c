@@ -14,11 +14,6 @@
 #define FAR_SHORT 0.1         /* per observation: a third of what NA gains over SA on a real forecast */
 #define FLOPS_PER_CORE 2.5e10 /* for a rough forecast of the wait */
 
-/* Vectors that are matched to unfinished tensors can start twisted, and take 50 evaluations to untwist.
- * Without noise that is likelier and steps are cheap, so the tensors are fitted this many times more closely.
- */
-#define NOISE_FREE_CARE 3
-
 /* A fit under way. */
 typedef struct {
     Fit *fit;
@@ -104,14 +99,15 @@ typedef struct {
     } job;
 } StagePlan;
 
-/* A stage that only prepares the next stops when a step would gain a thousandth per observation. The two
- * forms hold the same stationary models, so for SA the last stage only confirms the one before. */
+/* A stage that only prepares the next stops when a step would gain a thousandth per observation. The tensors
+ * go three times as close, since vectors that are matched to unfinished ones can start twisted. The two forms
+ * hold the same stationary models, so for SA the last stage only takes the last step of the one before. */
 static const StagePlan stages[] = {
     {has_no_start, 1, 2e-3, STATIONARY},
     {may_be_false_maximum, 1, 2e-3, WITHOUT_NOISE},
-    {is_stationary_in_vectors, FIT_TOLERANCE / 2, 0, STATIONARY},
+    {is_stationary_in_vectors, 3 * FIT_TOLERANCE, 0, STATIONARY},
     {needs_strength, 0, 0, HELD_OUT},
-    {needs_tensors, 2, 2e-3, VARYING_TENSORS},
+    {needs_tensors, 2, 7e-4, VARYING_TENSORS},
     {NULL, FIT_TOLERANCE, 0, TARGET},
     {fell_short_of_tensors, FIT_TOLERANCE, 0, BACK_TO_TENSORS},
 };
@@ -140,11 +136,28 @@ static Status convert(Context *ctx, const Fitting *f, const Penalty *penalty, do
     return family_convert(ctx, &f->penalty.family, f->theta, &penalty->family, roughness, theta);
 }
 
-static Status set_start(Context *ctx, Fitting *f)
+/* An interrupt ends the fit, and is no failure. */
+static Status absorb_interrupt(Context *ctx, Fit *fit, Status status)
+{
+    if (status != INTERRUPTED)
+        return status;
+    ctx->interrupt = 0;
+    fit->stop = STOP_INTERRUPTED;
+    return OK;
+}
+
+/* The start is better than the guess where a graded grid gives it. The guess still sets the units, so that
+ * the objective does not depend on how the search begins. */
+static Status set_start(Context *ctx, Fitting *f, const Family *stationary)
 {
     const Model *start = f->options->start;
     Family family = start ? start->family : in_tensor_form(&f->target, SA);
     family.grid = f->target.grid;
+    Guess guess = f->guess;
+    double seconds = f->options->max_seconds - (wall_clock() - f->fit->history.started);
+    if (!start)
+        TRY(absorb_interrupt(
+            ctx, f->fit, guess_on_graded_grid(ctx, stationary, f->data, f->options->noise, seconds, &guess)));
     size_t noise = family_noise_index(&family), most = family_parameters(&f->target);
     most = most > noise + MAX_FUNCTIONS ? most : noise + MAX_FUNCTIONS;
     f->penalty = penalty_for(f, &family);
@@ -157,11 +170,11 @@ static Status set_start(Context *ctx, Fitting *f)
     if (start)
         memcpy(f->theta, start->theta, family_parameters(&family) * sizeof(double));
     else
-        family_invert(&family, f->guess.coefficients, f->theta);
+        family_invert(&family, guess.coefficients, f->theta);
     if (f->fit->fixed_noise)
         f->theta[noise] = -2 * log(f->options->noise);
     else if (!start || (isinf(start->theta[noise]) && f->data->repeats))
-        f->theta[noise] = -log(f->guess.noise_variance);
+        f->theta[noise] = -log(guess.noise_variance);
     if (!f->fit->fixed_noise)
         f->theta[noise] = fmin(f->theta[noise], -2 * log(f->data->rounding));
     return OK;
@@ -248,16 +261,6 @@ static Status start_stage(Context *ctx, Fitting *f, const StagePlan *plan, Stage
     return plan->job == TARGET && poor ? optimiser_try(ctx, optimiser, f->estimate, true) : OK;
 }
 
-/* An interrupt ends the fit, and is no failure. */
-static Status absorb_interrupt(Context *ctx, Fit *fit, Status status)
-{
-    if (status != INTERRUPTED)
-        return status;
-    ctx->interrupt = 0;
-    fit->stop = STOP_INTERRUPTED;
-    return OK;
-}
-
 /* Maximises from the last stage's point, or only evaluates there if the fit has stopped. A stage that cannot
  * start changes nothing. */
 static Status run_stage(Context *ctx, Fitting *f, const StagePlan *plan)
@@ -266,10 +269,9 @@ static Status run_stage(Context *ctx, Fitting *f, const StagePlan *plan)
     Kind kind = plan->job <= STATIONARY && f->target.kind == NA ? SA : f->target.kind;
     Family family = plan->job >= TARGET ? f->target : in_tensor_form(&f->target, kind);
     Penalty penalty = penalty_for(f, &family);
-    double care = plan->job == VARYING_TENSORS && f->options->noise == 0 ? NOISE_FREE_CARE : 1;
     Convergence convergence = {
         .stage = plan->job == VARYING_TENSORS ? "NA tensor" : kind_names[kind],
-        .tolerance = plan->tolerance + plan->per_value * (double)f->data->values / care,
+        .tolerance = plan->tolerance + plan->per_value * (double)f->data->values,
         .rough = plan->job == VARYING_TENSORS,
         .precise = plan->job >= TARGET,
         .confirm_zero = kind == NA,
@@ -371,7 +373,7 @@ static Status run(Context *ctx, Fitting *f)
     fit->penalty = penalty_for(f, &f->target);
     fit->errors = TAKE(ctx, &fit->arena, double, parameters);
     fit->beta = TAKE(ctx, &fit->arena, double, fit->covariates);
-    TRY(set_start(ctx, f));
+    TRY(set_start(ctx, f, &stationary));
     for (size_t i = 0; i < parameters; i++)
         fit->errors[i] = NAN;
 

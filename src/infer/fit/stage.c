@@ -46,25 +46,57 @@ static Status observe(Context *ctx, void *shared, bool best)
     return report(ctx, (Progress){.task = "Fit", .detail = detail, .done = (double)count});
 }
 
-/* Finds the information and the singular sites at θ. A rough information leaves out those that have terms of
- * their own. */
+/* How many mixes the last information is still worth at θ, as a Kalman filter has it. The relative variance
+ * of one mix is about the parameters for each observation in it, and a step adds its mean square to that. */
+static double remaining_weight(const Stage *stage, const double *theta)
+{
+    double squares = 0, observations = (double)stage->data->values / (double)stage->data->replicates;
+    size_t size = family_noise_index(&stage->penalty.family);
+    for (size_t i = 0; i < size; i++)
+        squares += pow((theta[i] - stage->informed_at[i]) / stage->unit[i], 2);
+    return 1 / (1 / stage->weight + squares * observations / (double)(size * size));
+}
+
+/* Gives the last information, which is overwritten, this share in the new one. That on log τ changes by large
+ * factors and has little noise, so it is first brought to the new scale. */
+static void average_information(Stage *stage, double *last, double share)
+{
+    size_t size = stage->optimiser.objective.size, corner = size * size - 1;
+    double scale = last[corner] > 0 ? sqrt(fmax(0, stage->information[corner]) / last[corner]) : 0;
+    cblas_dscal((int)size, scale, last + size - 1, (int)size);
+    cblas_dscal((int)size, scale, last + size * (size - 1), 1);
+    for (size_t n = 0; n < corner; n++)
+        stage->information[n] += share * (last[n] - stage->information[n]);
+}
+
+/* Finds the information and the singular sites at θ, using the optimiser's curvature as scratch space. A
+ * rough information leaves out the sites that have terms of their own, and draws on the earlier ones. */
 static Status inform(Context *ctx, Stage *stage, const double *theta, bool precise)
 {
     const Family *family = &stage->penalty.family;
     SingularSites *singular = &stage->singular;
     size_t mixes = (precise ? mixes_for_errors : mixes_to_steer)(family, stage->data);
-    size_t bytes = family_parameters(family) * sizeof *theta;
+    size_t size = family_parameters(family), bytes = size * sizeof *theta;
     bool moved = stage->mixes == 0 || memcmp(theta, stage->informed_at, bytes) != 0;
     if (moved)
         singular_sites_find(singular, theta);
     bool apart = !precise && singular->terms > 0;
     if (!moved && stage->mixes >= mixes && apart == stage->sites_apart)
         return OK;
+    bool averaging =
+        !precise && mixes < stage->data->replicates && stage->mixes > 0 && apart == stage->sites_apart;
+    double earlier = averaging ? remaining_weight(stage, theta) : 0;
+    double *last = memcpy(stage->optimiser.curvature, stage->information, size * bytes);
     stage->mixes = 0;
     singular->op->left_out = apart ? singular->is_listed : NULL;
-    Status status = likelihood_information(ctx, stage->likelihood, theta, mixes, stage->information);
+    Status status =
+        likelihood_information(ctx, stage->likelihood, theta, mixes,
+                               averaging ? stage->optimiser.history->evaluations : 0, stage->information);
     singular->op->left_out = NULL;
     TRY(status);
+    stage->weight = earlier + (double)mixes;
+    if (averaging)
+        average_information(stage, last, earlier / stage->weight);
     stage->mixes = mixes;
     stage->sites_apart = apart;
     stage->precision = likelihood_mean_precision(stage->likelihood);

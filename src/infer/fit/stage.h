@@ -16,6 +16,7 @@ typedef struct {
     double *beta;           /* at the best point */
     double *information;    /* at or near it, if `mixes` is not 0 */
     size_t mixes;           /* that it was made with, */
+    double weight;          /* as many as it is worth together with the earlier ones, */
     double *informed_at;    /* and the θ */
     double precision;       /* the mean of Q's diagonal there */
     double *unit, *scratch; /* like θ */

@@ -76,7 +76,7 @@ Status model_standard_errors(Context *ctx, const Model *model, const Data *data,
     Likelihood *likelihood = likelihood_new(ctx, family, data, FOR_INFORMATION, noisy);
     double *information = likelihood ? NEW(ctx, double, (parameters * parameters)) : NULL;
     Status status = information ? likelihood_information(ctx, likelihood, model->theta,
-                                                         mixes_for_errors(family, data), information)
+                                                         mixes_for_errors(family, data), 0, information)
                                 : NO_MEMORY;
     errors[family_noise_index(family)] = 0;
     if (status == OK)

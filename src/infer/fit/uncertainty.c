@@ -41,7 +41,7 @@ static Status measure(Context *ctx, const Fit *fit, const Data *data, Likelihood
 
     if (!fit->fixed_noise)
         theta[noise] = fmin(theta[noise], log(likelihood_mean_precision(likelihood) / LEAST_NOISE));
-    TRY(likelihood_information(ctx, likelihood, theta, mixes_for_errors(family, data), information));
+    TRY(likelihood_information(ctx, likelihood, theta, mixes_for_errors(family, data), 0, information));
     TRY(parameter_covariance(ctx, &fit->penalty, information, estimated, uncertainty->theta));
     uncertainty->noise_se = exp(-theta[noise]) * sqrt(uncertainty->theta[noise * (parameters + 1)]);
     uncertainty->parameters = (double)estimated + beta.parameters -

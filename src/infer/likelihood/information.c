@@ -86,7 +86,8 @@ static void deal(const Likelihood *likelihood, size_t mixes, size_t first, const
     }
 }
 
-static Status add_group(Context *ctx, Likelihood *likelihood, size_t mixes, double *information)
+static Status add_group(Context *ctx, Likelihood *likelihood, size_t mixes, uint64_t seed,
+                        double *information)
 {
     size_t nodes = likelihood->prior->op->lattice->nodes, count = likelihood->observed.count;
     Pass pass = {likelihood, .width = family_noise_index(&likelihood->family)};
@@ -103,7 +104,7 @@ static Status add_group(Context *ctx, Likelihood *likelihood, size_t mixes, doub
     pass.signs = TAKE(ctx, &scratch, double, likelihood->group->replicates);
     pass.r = scratch.status == OK ? NEW_UNSET(ctx, double, (nodes * most * pass.width)) : NULL;
     Status status = pass.r ? OK : NO_MEMORY;
-    Random random = random_stream(0, RANDOM_MIXES, 0);
+    Random random = random_stream(seed, RANDOM_MIXES, 0);
     for (size_t replicate = 0; status == OK && replicate < likelihood->group->replicates; replicate++)
         pass.signs[replicate] = random_bits(&random) & 1 ? 1 : -1;
     for (size_t first = 0; status == OK && first < mixes; first += most) {
@@ -117,7 +118,7 @@ static Status add_group(Context *ctx, Likelihood *likelihood, size_t mixes, doub
 }
 
 Status likelihood_information(Context *ctx, Likelihood *likelihood, const double *theta, size_t mixes,
-                              double *information)
+                              uint64_t seed, double *information)
 {
     const Data *data = likelihood->data;
     size_t parameters = family_parameters(&likelihood->family);
@@ -127,7 +128,8 @@ Status likelihood_information(Context *ctx, Likelihood *likelihood, const double
     for (size_t g = data->groups; g-- > 0;) { /* starting at the group that was evaluated last */
         const Group *group = &data->group[g];
         TRY(likelihood_turn_to(ctx, likelihood, group));
-        TRY(add_group(ctx, likelihood, 1 + (mixes * group->replicates - 1) / data->replicates, information));
+        TRY(add_group(ctx, likelihood, 1 + (mixes * group->replicates - 1) / data->replicates, seed,
+                      information));
     }
     if (likelihood->pooled.index)
         information[family_noise_index(&likelihood->family) * (parameters + 1)] +=

@@ -31,9 +31,10 @@ Status likelihood_evaluate(Context *ctx, Likelihood *likelihood, const double *t
 /* The average information (parameters x parameters), the mean of the observed and the expected one.
  *
  * Its cost is that of `mixes` replicates, or of as many as there are: the replicates are dealt out to the
- * mixes and added with random signs, which leaves it unbiased. Cheapest at the θ last evaluated. */
+ * mixes and added with the random signs of the seed, which leaves it unbiased. Cheapest at the θ last
+ * evaluated. */
 Status likelihood_information(Context *ctx, Likelihood *likelihood, const double *theta, size_t mixes,
-                              double *information);
+                              uint64_t seed, double *information);
 
 /* The variance of the gradient (parameters x parameters), as four runs of consecutive frames show it: noisy,
  * of rank three, and free of the model's assumptions. It is 0 for a single frame. Costs about three

@@ -196,7 +196,9 @@ static bool visit(void *self, const double *step, double *gain, double *gradient
     const Quadratic *model = &optimiser->model;
     const Iterate *trial = &optimiser->trial;
     double before = optimiser->best.value;
-    if (!restart_try(restart, step))
+    if (restart->arrived && quadratic_length(model, step) < optimiser->radius)
+        quadratic_point(model, step, optimiser->next);
+    if (restart->arrived || !restart_try(restart, step))
         return false;
 
     *gain = trial->value - restart->origin_value;
@@ -206,9 +208,8 @@ static bool visit(void *self, const double *step, double *gain, double *gradient
     if (gained)
         optimiser->decrement = cblas_ddot((int)model->size, gradient, 1, gradient, 1);
     /* Half the tolerance leaves room for the next curvature to differ. */
-    bool level = gained && optimiser->decrement < optimiser->convergence.tolerance / 2;
-    restart->arrived = level;
-    return !level && restart_may_go_on(restart, step, gained);
+    restart->arrived = gained && optimiser->decrement < optimiser->convergence.tolerance / 2;
+    return restart->arrived || restart_may_go_on(restart, step, gained);
 }
 
 /* What is carried from one restart to the next. */

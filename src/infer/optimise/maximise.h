@@ -66,7 +66,7 @@ typedef struct {
     Iterate best;
     Stop stop;
     bool at_floor; /* the variance is, and the gradient holds it there */
-    double *next;  /* the x to which a Newton step from the best point would lead, where that is known */
+    double *next;  /* the x to which the next step would lead, where that is known, or else the best */
 
     Objective objective;
     Convergence convergence;
