@@ -101,6 +101,13 @@ static void gradient(void *self, bool at_best, double *by_term)
     }
 }
 
+static bool is_wet_centre(const Operator *op, size_t site)
+{
+    size_t sites = op->family.scheme->sites;
+    return site % sites == 0 && op->family.grid->wet[op->lattice->cell[site / sites]];
+}
+
+/* This enters the convergence test, so a cell counts once, however many sites its scheme gives it. */
 static void add_stiffness(void *self, const double *theta, double *curvature)
 {
     const SingularSites *sites = self;
@@ -110,7 +117,7 @@ static void add_stiffness(void *self, const double *theta, double *curvature)
         double values[MAX_FUNCTIONS], stiffness[MAX_FUNCTIONS] = {0};
         Basis basis;
         operator_site_values(sites->op, sites->site[n], theta, &basis, values);
-        if (!family->form->stiffness(values, stiffness))
+        if (!is_wet_centre(sites->op, sites->site[n]) || !family->form->stiffness(values, stiffness))
             continue;
         for (int f = 0; f < family->form->functions; f++) {
             double *block = curvature + f * p * (size + 1);
