@@ -32,7 +32,7 @@ void *__wrap_malloc(size_t size)
 }
 // NOLINTEND(bugprone-reserved-identifier)
 
-static bool run_fit(Context *ctx, const char *scheme, size_t observed)
+static bool run_fit(Context *ctx, const char *scheme, size_t observed, double seconds)
 {
     Grid *grid = grid_regular(ctx, (int[]){4, 3, 3}, (double[]){0, 0, 0}, (double[]){4, 3, 3});
     Family isotropic, varying;
@@ -45,7 +45,7 @@ static bool run_fit(Context *ctx, const char *scheme, size_t observed)
         samples->values[n] = n % grid->cells < observed ? samples->values[n] : NAN;
     Data *data = samples ? data_from_field(ctx, grid, samples) : NULL;
     ready = data && data_set_covariates(ctx, data, (const Field *[]){correlation}, 1, 1) == OK;
-    FitOptions options = {.noise = NAN, .penalty = NAN, .max_evaluations = 8, .max_seconds = INFINITY};
+    FitOptions options = {.noise = NAN, .penalty = NAN, .max_evaluations = 8, .max_seconds = seconds};
     Fit *fit = ready ? fit_new(ctx, &varying, data, &options) : NULL;
     bool done = fit != NULL;
     fit_free(fit);
@@ -59,12 +59,17 @@ static bool run_fit(Context *ctx, const char *scheme, size_t observed)
 
 static bool fit_every_cell(Context *ctx)
 {
-    return run_fit(ctx, "conservative", 36);
+    return run_fit(ctx, "conservative", 36, INFINITY);
+}
+
+static bool start_on_a_graded_grid(Context *ctx)
+{
+    return run_fit(ctx, "conservative", 3, 0);
 }
 
 static bool fit_few_cells_in_the_published_scheme(Context *ctx)
 {
-    return run_fit(ctx, "published", 4);
+    return run_fit(ctx, "published", 4, INFINITY);
 }
 
 /* What the jobs below start from. It is made once, with no failure. */
@@ -251,7 +256,7 @@ int main(void)
         FAILING(condition_in_steps),       FAILING(score_one_order),
         FAILING(score_all_orders),         FAILING(plan_and_fly),
         FAILING(condition_in_steps, true), FAILING(score_one_order, true),
-        FAILING(plan_and_fly, true),
+        FAILING(plan_and_fly, true),       FAILING(start_on_a_graded_grid),
     };
     return cmocka_run_group_tests(tests, make_setting, free_setting);
 }

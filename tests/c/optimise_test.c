@@ -131,6 +131,38 @@ static void names_its_reason_to_stop(void **state)
     assert_int_equal(solve(misled, -1.2, 1, 1000).stop, STOP_STALLED);
 }
 
+/* Rosenbrock's gradient with a bias, which is enough to move the maximum, and the error that it admits to. */
+typedef struct {
+    double least_y, bias, error;
+    size_t calls;
+} Biased;
+
+static Status biased(Context *ctx, void *self, const double *x, Evaluation *result, double *gradient,
+                     double *error)
+{
+    Biased *how = self;
+    TRY(rosenbrock(ctx, &how->least_y, x, result, gradient));
+    gradient[0] += how->bias;
+    *error = how->error;
+    how->calls++;
+    return OK;
+}
+
+static void steers_by_an_approximate_gradient_but_ends_by_the_exact_one(void **state)
+{
+    (void)state;
+    Biased cases[] = {{-9, 1e-3, 1e-6, 0}, {-9, 1e-3, 1e-20, 0}, {-9, NAN, INFINITY, 0}};
+    for (Biased *how = cases; how < cases + COUNT_OF(cases); how++) {
+        Objective objective = valley;
+        objective.self = how;
+        objective.approximate = biased;
+        Outcome outcome = solve(objective, -1.2, 1, 200);
+        assert_int_equal(outcome.stop, STOP_GRADIENT);
+        assert_close(1, outcome.x[0], 1e-5);
+        assert_true(isnan(how->bias) ? how->calls <= 3 : how->calls > 10);
+    }
+}
+
 static Outcome fit_normal(VarianceRole role, double variance, double least)
 {
     Sample sample = {1000, 7, variance};
@@ -259,6 +291,7 @@ int main(void)
         cmocka_unit_test(steps_back_from_where_it_cannot_compute),
         cmocka_unit_test(names_its_reason_to_stop),
         cmocka_unit_test(goes_round_a_singular_point_with_few_evaluations),
+        cmocka_unit_test(steers_by_an_approximate_gradient_but_ends_by_the_exact_one),
         cmocka_unit_test(estimates_a_variance),
         cmocka_unit_test(keeps_a_variance_above_its_bound),
     };

@@ -2,6 +2,7 @@
 #include "testing.h"
 
 #include <errno.h>
+#include <fenv.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <time.h>
@@ -105,6 +106,31 @@ static void uses_as_many_threads_as_asked(void **state)
     }
 }
 
+typedef struct {
+    pthread_barrier_t all;
+    int rounding;
+} Meeting;
+
+static Status check_rounding(Context *ctx, void *shared, size_t index)
+{
+    Meeting *meeting = shared;
+    meet(ctx, &meeting->all, index);
+    return fegetround() == meeting->rounding ? OK : BAD_INPUT;
+}
+
+static void runs_jobs_in_the_floating_point_modes_of_the_caller(void **state)
+{
+    (void)state;
+    const int modes[] = {FE_UPWARD, FE_DOWNWARD, FE_TONEAREST};
+    for (size_t n = 0; n < COUNT_OF(modes); n++) {
+        Meeting meeting = {.rounding = modes[n]};
+        pthread_barrier_init(&meeting.all, NULL, 3);
+        fesetround(modes[n]);
+        assert_int_equal(parallel_for(&(Context){.threads = 3}, 3, check_rounding, &meeting), OK);
+        pthread_barrier_destroy(&meeting.all);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -112,6 +138,7 @@ int main(void)
         cmocka_unit_test(runs_nested_jobs_once_on_no_more_threads_than_asked),
         cmocka_unit_test(passes_on_a_failure_after_every_job_has_ended),
         cmocka_unit_test(uses_as_many_threads_as_asked),
+        cmocka_unit_test(runs_jobs_in_the_floating_point_modes_of_the_caller),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,6 +2,7 @@
 #include "testing.h"
 
 #include <cblas.h>
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -104,6 +105,16 @@ static void selects_entries_of_the_inverse(void **state)
     }
 }
 
+static void leaves_subnormal_numbers_on_after_single_precision(void **state)
+{
+    (void)state;
+    Problem *p = problem_new(1);
+    assert_int_equal(OK, selected_inverse_single(&p->ctx, p->factor, p->values));
+    volatile double least = DBL_MIN;
+    assert_true(least / 2 > 0);
+    problem_free(p);
+}
+
 static void finds_the_diagonal_of_a_sandwich(void **state)
 {
     (void)state;
@@ -165,7 +176,7 @@ static void does_the_same_in_strips_on_any_number_of_threads(void **state)
     static int32_t column[LARGE * BAND], order[LARGE];
     static double values[LARGE * BAND], inverse[LARGE * LARGE], ones[LARGE];
     static struct {
-        double selected[LARGE * BAND], solution[LARGE], sandwich[LARGE];
+        double selected[LARGE * BAND], single[LARGE * BAND], solution[LARGE], sandwich[LARGE];
     } results[2];
     fill_bands(column, values, inverse);
     assert_true(dense_cholesky(inverse, LARGE));
@@ -180,6 +191,7 @@ static void does_the_same_in_strips_on_any_number_of_threads(void **state)
         Factor *factor = factor_new(&ctx, analysis);
         assert_int_equal(OK, factor_compute(&ctx, factor, values));
         assert_int_equal(OK, selected_inverse(&ctx, factor, results[run].selected));
+        assert_int_equal(OK, selected_inverse_single(&ctx, factor, results[run].single));
         assert_int_equal(OK, factor_solve(&ctx, factor, BOTH_SWEEPS, results[run].solution, 1));
         assert_int_equal(OK, sandwich_diagonal(&ctx, factor, ones, results[run].sandwich));
         factor_free(factor);
@@ -188,9 +200,12 @@ static void does_the_same_in_strips_on_any_number_of_threads(void **state)
     assert_memory_equal(&results[0], &results[1], sizeof results[0]);
     for (int row = 0; row < LARGE; row++) {
         const double *expected = inverse + row * LARGE;
-        for (int at = row * BAND; at < (row + 1) * BAND; at++)
-            if (column[at] >= 0)
-                assert_close(expected[column[at]], results[0].selected[at], 1e-14);
+        for (int at = row * BAND; at < (row + 1) * BAND; at++) {
+            if (column[at] < 0)
+                continue;
+            assert_close(expected[column[at]], results[0].selected[at], 1e-14);
+            assert_close(expected[column[at]], results[0].single[at], 1e-7);
+        }
         assert_close(cblas_ddot(LARGE, expected, 1, ones, 1), results[0].solution[row], 1e-13);
         assert_close(cblas_ddot(LARGE, expected, 1, expected, 1), results[0].sandwich[row], 1e-15);
     }
@@ -201,6 +216,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(solves_as_the_inverse_does),
         cmocka_unit_test(selects_entries_of_the_inverse),
+        cmocka_unit_test(leaves_subnormal_numbers_on_after_single_precision),
         cmocka_unit_test(finds_the_diagonal_of_a_sandwich),
         cmocka_unit_test(refuses_a_matrix_that_is_not_definite_and_goes_on),
         cmocka_unit_test(does_the_same_in_strips_on_any_number_of_threads),

@@ -23,7 +23,8 @@ Status likelihood_check_memory(Context *ctx, const Family *family, const Data *d
 /* The gradient, a list like θ, may be NULL. Fails with NOT_DEFINITE where θ is too extreme to compute.
  *
  * Unless `error` is NULL, the gradient saves a quarter of the time by selected inverses in single precision.
- * Then `error` estimates eᵀ J⁻¹ e, for its error e and the information J, and may be NaN. The value is exact.
+ * Then `error` estimates eᵀ J⁻¹ e, for its error e and the information J, and may be infinite. The value is
+ * exact.
  */
 Status likelihood_evaluate(Context *ctx, Likelihood *likelihood, const double *theta, double *value,
                            double *gradient, double *error);

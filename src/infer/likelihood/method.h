@@ -21,7 +21,7 @@ struct Likelihood {
     bool differentiating;
     bool derivatives; /* whether it can */
     bool single;      /* the gradient's selected inverses may be in single precision, */
-    double error;     /* which adds about this to gᵀ J⁻¹ g, for the information J */
+    double error;     /* which gives it this error: see likelihood_evaluate */
 
     Family family;
     const Data *data; /* the pooled ones */

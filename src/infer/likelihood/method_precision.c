@@ -15,11 +15,11 @@
 #include "core/dense.h"
 #include "core/parallel.h"
 #include "infer/likelihood/method.h"
+#include "spde/metric.h"
 #include "spde/model.h"
 #include "spde/products.h"
 
-/* On the Nidelva track, the error in gᵀ J⁻¹ g is 0.001 to 0.09 of the squared residuals of Qc Qc⁻¹ = I. */
-#define ERROR_PER_RESIDUAL 0.1
+#define MOST_RESIDUAL 0.1 /* the root mean square of diag(Qc Qc⁻¹ - I) at which no digits are left */
 
 static Status work_on_prior(Context *ctx, Likelihood *likelihood)
 {
@@ -127,15 +127,24 @@ static Status invert_or_solve(Context *ctx, void *shared, size_t which)
     return needed ? posterior_covariance(ctx, likelihood->posterior, likelihood->single) : OK;
 }
 
-/* The diagonal of Aᵀ (A⁻ᵀ - V⁻¹ A Qc⁻¹) is that of I - Q Qc⁻¹: τ Qc⁻¹, or 1 at a pinned node. */
-static double squared_residuals(const Posterior *posterior, const double *trace)
+/* One replicate's share of the gradient's error. The diagonal of Aᵀ (A⁻ᵀ - V⁻¹ A Qc⁻¹) should be that of
+ * I - Q Qc⁻¹: τ Qc⁻¹, or 1 at a pinned node. Its residuals add at random in the gradient in each parameter,
+ * and with their signs in that in the field's scale. The information grows with its sum, the degrees of
+ * freedom. */
+static double rounding_error(const Posterior *posterior, const double *trace)
 {
-    double sum = 0;
-    for (size_t node = 0; node < posterior->op->lattice->nodes; node++) {
+    size_t nodes = posterior->op->lattice->nodes;
+    double freedom = 0, sum = 0, squares = 0;
+    for (size_t node = 0; node < nodes; node++) {
         double tau = posterior->weight[node], exact = isinf(tau) ? 1 : tau * posterior->q[node * Q_SLOTS];
-        sum += pow(column_product(posterior->op, node, trace) - exact, 2);
+        double residual = column_product(posterior->op, node, trace) - exact;
+        freedom += exact;
+        sum += residual;
+        squares += residual * residual;
     }
-    return sum;
+    bool sound = freedom > 0 && squares < MOST_RESIDUAL * MOST_RESIDUAL * (double)nodes;
+    double parameters = (double)family_parameters(&posterior->op->family);
+    return sound ? (parameters * squares + sum * sum) / (INFORMATION_PER_VALUE * freedom) : INFINITY;
 }
 
 static Status differentiate_determinants(Context *ctx, Likelihood *likelihood)
@@ -153,7 +162,7 @@ static Status differentiate_determinants(Context *ctx, Likelihood *likelihood)
             likelihood->by_log_tau +=
                 r / 2 * (1 - posterior->q[(size_t)likelihood->nodes[n] * Q_SLOTS] / likelihood->variances[n]);
     if (likelihood->single)
-        likelihood->error += ERROR_PER_RESIDUAL * r * squared_residuals(posterior, trace);
+        likelihood->error += r * rounding_error(posterior, trace);
     return OK;
 }
 

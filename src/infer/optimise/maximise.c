@@ -291,6 +291,8 @@ static Status advance(Context *ctx, Optimiser *optimiser, OptimiserState *state)
     const Quadratic *model = &optimiser->model;
     if (needs_exact_gradient(optimiser, state)) {
         state->near = state->near || model->decrement < convergence->tolerance;
+        if (state->idle_restarts > 0) /* the error may be larger than it was said to be */
+            optimiser->expected_error = INFINITY;
         return make_gradient_exact(ctx, optimiser);
     }
     bool dropped = is_dropped(optimiser);

@@ -118,7 +118,7 @@ describe("a fit is the same", function()
     it("in other units, for " .. kind, function()
       local options = { basis = kind == "NA" and SMALL or nil }
       local plain = Fit(data, kind, options)
-      for _, scale in ipairs({ { 1, 1e-4 }, { 1, 1e4 }, { 1e-3, 1 }, { 100, 1e4 } }) do
+      for _, scale in ipairs({ { 1, 1e-4 }, { 1, 1e4 }, { 1e-3, 1 }, { 100, 1e4 }, { 1, 1e-25 }, { 1, 1e25 } }) do
         local length, value = table.unpack(scale)
         local fit = Fit(Field(box(grid.cells, length), frames) * value, kind, options)
         assert.is_true(fit.converged)
@@ -127,6 +127,27 @@ describe("a fit is the same", function()
       end
     end)
   end
+end)
+
+describe("a fit needs few evaluations", function()
+  it("where the data cover a corner of the grid", function()
+    local truth = Model(box({ 24, 22, 4 }), "SA", { sd = 0.5, range = { 200, 120, 3 }, noise = 0.05 })
+    local corner = Field(truth.grid, function(x, y) return x > 64 and x < 320 and y < 256 and 0 or 0 / 0 end)
+    local data, options = simulate(truth, 5) + corner + 3, { covariates = { 1 } }
+    local fit = Fit(data, "SA", options)
+    assert_top(fit, truth, data, options)
+    assert.is_true(fit.objective - fit.history[1].objective < 1)
+    support.close(Fit(data, "SA", { covariates = { 1 }, start = truth }).loglik, fit.loglik, 2e-3, 1)
+  end)
+
+  it("where one sum of the replicates shows the curvature poorly", function()
+    local study = require("plume.study.truth")
+    local truth = study.models(study.grid(15)).NA
+    local data = simulate(truth, 100)
+    local fit = Fit(data, "NA", { form = "tensor" })
+    assert.is_true(fit.converged)
+    assert.is_true(fit.evaluations <= 26)
+  end)
 end)
 
 describe("a fit that is cut short", function()
