@@ -10,7 +10,7 @@
 enum { MOST_EVALUATIONS = 40 }; /* real forecasts take 4 to 25, and layers that are all alike never end */
 
 #define NOISE_FREE_TOLERANCE 2e-3 /* per observation */
-#define GRADED_TOLERANCE 0.05     /* the two grids' maxima can be further apart than this */
+#define GRADED_TOLERANCE 0.3      /* closer, it follows flat ridges that the real grid does not have */
 #define WORTH_GRADING 0.6         /* with a larger share of the cells, it costs what it saves */
 
 /* Leaves the guess as it is if the likelihood cannot be computed there. */
