@@ -1,5 +1,5 @@
-/* The parts of a fit that leave no mark on its result: approximate gradients, the graded grid, and the
- * curvature next to a singular point. */
+/* Parts of a fit that its result hardly shows: approximate gradients, the graded grid, the curvature next to
+ * a singular point, and the sign of ω at the start. */
 #include "testing.h"
 
 #include <stdlib.h>
@@ -7,6 +7,7 @@
 #include "core/dense.h"
 #include "infer/fit/graded_grid.h"
 #include "infer/fit/singular_sites.h"
+#include "spde/convert/convert.h"
 #include "spde/model.h"
 
 enum { PARAMETERS = 8, REPLICATES = 20 };
@@ -138,12 +139,41 @@ static void adds_the_same_curvature_for_each_wet_cell_in_either_scheme(void **st
     assert_close(30, singular_curvature("published", 6) / each, 1e-9);
 }
 
+static void gives_omega_one_sign_where_a_match_has_two(void **state)
+{
+    (void)state;
+    enum { BASIS = 4, SIZE = 7 * BASIS + 1 };
+    Context ctx = {.threads = 1};
+    Grid *grid = unit_cells(&ctx, 12, 2, 2);
+    Family vectors, tensors;
+    assert_int_equal(OK, family_init(&ctx, &vectors, grid, NA, NULL, "vectors", (int[]){BASIS, 1, 1}));
+    assert_int_equal(OK, family_init(&ctx, &tensors, grid, NA, NULL, "tensor", (int[]){BASIS, 1, 1}));
+    double truth[SIZE] = {0}, tensor[SIZE], theta[SIZE];
+    for (int b = 0; b < BASIS; b++) {
+        truth[VX * BASIS + b] = 3;
+        truth[RHO2 * BASIS + b] = 1 + 0.1 * b;
+    }
+    assert_int_equal(OK, family_convert(&ctx, &vectors, truth, &tensors, NULL, tensor));
+    const double starts[][BASIS] = {{1.5, 1, 1, 1.5}, {-1.5, -1, 1, 1.5}};
+    for (int turned = 0; turned < 2; turned++) {
+        bool found;
+        for (int i = 0; i < SIZE; i++)
+            theta[i] = i / BASIS == RHO2 ? starts[turned][i % BASIS] : truth[i];
+        assert_int_equal(OK, family_convert_aligned(&ctx, &tensors, tensor, &vectors, NULL, theta, &found));
+        assert_int_equal(turned, found);
+        for (int i = RHO2 * BASIS; found && i < SIZE - 1; i++)
+            assert_close(truth[i], theta[i] * copysign(1, theta[SIZE - 2]), 0.02);
+    }
+    grid_release(grid);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(estimates_the_error_of_single_precision),
         cmocka_unit_test(grades_a_grid_away_from_the_observations),
         cmocka_unit_test(adds_the_same_curvature_for_each_wet_cell_in_either_scheme),
+        cmocka_unit_test(gives_omega_one_sign_where_a_match_has_two),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -126,14 +126,30 @@ static bool is_target(const Fitting *f, const Family *family)
     return family->form == f->target.form && family->kind == f->target.kind;
 }
 
+static void weigh_roughness(const Fitting *f, const Penalty *penalty, double roughness[MAX_FUNCTIONS])
+{
+    for (int n = 0; n < MAX_FUNCTIONS; n++)
+        roughness[n] = penalty->strength / (penalty->unit[n] * penalty->unit[n] * INFORMATION_PER_VALUE *
+                                            (double)f->data->values);
+}
+
 /* The last stage's θ in the penalty's family. */
 static Status convert(Context *ctx, const Fitting *f, const Penalty *penalty, double *theta)
 {
     double roughness[MAX_FUNCTIONS];
-    for (int n = 0; n < MAX_FUNCTIONS; n++)
-        roughness[n] = penalty->strength / (penalty->unit[n] * penalty->unit[n] * INFORMATION_PER_VALUE *
-                                            (double)f->data->values);
+    weigh_roughness(f, penalty, roughness);
     return family_convert(ctx, &f->penalty.family, f->theta, &penalty->family, roughness, theta);
+}
+
+/* The tensors are too rough to tell whether ω should change sign, so the likelihood chooses. */
+static Status try_aligned(Context *ctx, const Fitting *f, Stage *stage)
+{
+    double roughness[MAX_FUNCTIONS];
+    bool found;
+    weigh_roughness(f, &stage->penalty, roughness);
+    TRY(family_convert_aligned(ctx, &f->penalty.family, f->theta, &stage->penalty.family, roughness,
+                               f->converted, &found));
+    return found ? optimiser_try(ctx, &stage->optimiser, f->converted, true) : OK;
 }
 
 /* An interrupt ends the fit, and is no failure. */
@@ -255,10 +271,12 @@ static Status start_stage(Context *ctx, Fitting *f, const StagePlan *plan, Stage
         return OK;
     if (from_guess && !isnan(optimiser->best.value))
         return stage_rescale(ctx, stage);
+    TRY(try_aligned(ctx, f, stage));
     /* A match in the vector form can lose over 1 per observation, and the stationary model is then the better
      * start. */
     bool poor = !isnan(fit->objective) && !(optimiser->best.value > fit->objective - (double)f->data->values);
-    return plan->job == TARGET && poor ? optimiser_try(ctx, optimiser, f->estimate, true) : OK;
+    bool may_try = plan->job == TARGET && history_limit(&fit->history, 0) == GOING_ON;
+    return may_try && poor ? optimiser_try(ctx, optimiser, f->estimate, true) : OK;
 }
 
 /* Maximises from the last stage's point, or only evaluates there if the fit has stopped. A stage that cannot

@@ -1,5 +1,6 @@
 #include "spde/convert/convert.h"
 
+#include <complex.h>
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -158,6 +159,45 @@ Status family_convert(Context *ctx, const Family *from, const double *from_theta
     } else if (status == OK) {
         status = project_pointwise(ctx, &sampling, from, from_theta, to, &arena, theta);
     }
+    arena_free(&arena);
+    return status;
+}
+
+/* Turns ω round at each coefficient where it points against its principal direction. True if coefficients
+ * above the root mean square pointed both ways. */
+static bool align_omega(const Family *family, const Sampling *sampling, double *theta)
+{
+    size_t p = family_basis_size(family);
+    double units[MAX_FUNCTIONS], *rho1 = theta + RHO1 * p, *rho2 = theta + RHO2 * p;
+    double complex squares = 0;
+    vector_form.units(sampling->typical, units);
+    for (size_t b = 0; b < p; b++) {
+        double complex rho = rho1[b] / units[RHO1] + I * rho2[b] / units[RHO2];
+        squares += rho * rho;
+    }
+    double angle = carg(squares) / 2, least = 0, most = 0, mean_square = 0;
+    for (size_t b = 0; b < p; b++) {
+        double along = cos(angle) * rho1[b] / units[RHO1] + sin(angle) * rho2[b] / units[RHO2];
+        least = fmin(least, along);
+        most = fmax(most, along);
+        mean_square += along * along / (double)p;
+        rho1[b] *= copysign(1, along);
+        rho2[b] *= copysign(1, along);
+    }
+    return fmin(-least, most) > sqrt(mean_square);
+}
+
+Status family_convert_aligned(Context *ctx, const Family *from, const double *from_theta, const Family *to,
+                              const double *roughness, double *theta, bool *found)
+{
+    *found = false;
+    if (to->form != &vector_form || from->form == to->form || !family_is_varying(from, from_theta))
+        return OK;
+    Arena arena = {0};
+    Sampling sampling = {0};
+    Status status = take_sampling(ctx, from, from_theta, to, &arena, &sampling);
+    if (status == OK && (*found = align_omega(to, &sampling, theta)))
+        status = match_tensors(ctx, to, &sampling, roughness, theta, &(double){0});
     arena_free(&arena);
     return status;
 }
