@@ -1,7 +1,7 @@
 /* The selected inverse in double precision, and its derivative. */
 typedef double Real;
-#define BLAS(name) cblas_d##name
-#define LAPACK(name) LAPACKE_d##name##_work
+#define BLAS(name, ...) cblas_d##name(__VA_ARGS__)
+#define LAPACK(name, ...) LAPACKE_d##name##_work(__VA_ARGS__)
 
 #include "sparse/takahashi.inc"
 #include "sparse/updates.h"

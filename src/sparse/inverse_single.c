@@ -1,7 +1,7 @@
 /* The selected inverse in single precision. */
 typedef float Real;
-#define BLAS(name) cblas_s##name
-#define LAPACK(name) LAPACKE_s##name##_work
+#define BLAS(name, ...) cblas_s##name(__VA_ARGS__)
+#define LAPACK(name, ...) LAPACKE_s##name##_work(__VA_ARGS__)
 
 #include <fenv.h>
 #ifdef __SSE__

@@ -61,11 +61,10 @@ static void add_tile(const Ancestors *job, Span strip, Span other, Real *dense)
     bool above = other.first > strip.first; /* the diagonal, so that the tile is stored as its transpose */
     gather(job, above ? other : strip, above ? strip : other, dense);
     if (other.first == strip.first)
-        BLAS(symm)(CblasColMajor, CblasLeft, CblasLower, m, w, -1, dense, m, y, r, job->beta, result, h);
+        BLAS(symm, CblasColMajor, CblasLeft, CblasLower, m, w, -1, dense, m, y, r, job->beta, result, h);
     else
-        BLAS(gemm)
-        (CblasColMajor, above ? CblasTrans : CblasNoTrans, CblasNoTrans, m, w, k, -1, dense, above ? k : m, y,
-         r, 1, result, h);
+        BLAS(gemm, CblasColMajor, above ? CblasTrans : CblasNoTrans, CblasNoTrans, m, w, k, -1, dense,
+             above ? k : m, y, r, 1, result, h);
 }
 
 /* A strip of Z_RR is taken a square tile at a time, so that each is still in the cache when BLAS reads it.
@@ -104,17 +103,17 @@ static void invert_triangle(int n, Real *l, int ld)
 {
     enum { SMALL = 24 };
     if (n <= SMALL) {
-        LAPACK(trtri)(LAPACK_COL_MAJOR, 'L', 'N', n, l, ld);
+        LAPACK(trtri, LAPACK_COL_MAJOR, 'L', 'N', n, l, ld);
         return;
     }
     int top = n / 2, rest = n - top;
     Real *between = l + top, *last = between + (size_t)top * ld;
     invert_triangle(top, l, ld);
     invert_triangle(rest, last, ld);
-    BLAS(trmm)
-    (CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, rest, top, -1, l, ld, between, ld);
-    BLAS(trmm)
-    (CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, rest, top, 1, last, ld, between, ld);
+    BLAS(trmm, CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, rest, top, -1, l, ld,
+         between, ld);
+    BLAS(trmm, CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, rest, top, 1, last, ld,
+         between, ld);
 }
 
 /* A supernode's block, and a matrix y of the size of its lower part. */
@@ -129,9 +128,8 @@ static Status multiply_strip(Context *ctx, void *shared, Span strip)
 {
     (void)ctx;
     const Operands *o = shared;
-    BLAS(trmm)
-    (CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, (int)strip.count, o->node->width, 1,
-     o->block, o->node->height, o->y + strip.first, o->ldy);
+    BLAS(trmm, CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, (int)strip.count,
+         o->node->width, 1, o->block, o->node->height, o->y + strip.first, o->ldy);
     return OK;
 }
 
@@ -140,7 +138,7 @@ static Status invert_block(Context *ctx, Operands o)
 {
     invert_triangle(o.node->width, o.block, o.node->height);
     TRY(parallel_spans(ctx, o.node->below, STRIP_ROWS, multiply_strip, &o));
-    LAPACK(lauum)(LAPACK_COL_MAJOR, 'L', o.node->width, o.block, o.node->height);
+    LAPACK(lauum, LAPACK_COL_MAJOR, 'L', o.node->width, o.block, o.node->height);
     return OK;
 }
 
@@ -149,9 +147,8 @@ static Status subtract_columns(Context *ctx, void *shared, Span columns)
     (void)ctx;
     const Operands *o = shared;
     size_t at = columns.first, w = o->node->width, h = o->node->height;
-    BLAS(gemm)
-    (CblasColMajor, CblasTrans, CblasNoTrans, (int)(w - at), (int)columns.count, o->node->below, -1,
-     o->y + at * o->ldy, o->ldy, o->z + at * h + w, (int)h, 1, o->block + at * (h + 1), (int)h);
+    BLAS(gemm, CblasColMajor, CblasTrans, CblasNoTrans, (int)(w - at), (int)columns.count, o->node->below, -1,
+         o->y + at * o->ldy, o->ldy, o->z + at * h + w, (int)h, 1, o->block + at * (h + 1), (int)h);
     return OK;
 }
 
