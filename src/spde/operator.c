@@ -152,13 +152,16 @@ static void spread(const Operator *op, Jacobian jacobian, const Basis *basis,
                    const double by_coefficient[COEFFICIENTS], double *restrict result)
 {
     size_t p = family_basis_size(&op->family);
-    int functions = op->family.form->functions;
-    double by_function[MAX_FUNCTIONS] = {0};
-    for (int f = 0; f < functions; f++)
-        by_function[f] = dot_coefficients(jacobian[f], by_coefficient);
-    for (int b = 0; b < basis->count; b++)
-        for (int f = 0; f < MAX_FUNCTIONS && f < functions; f++) /* the constant lets the loop unroll */
-            result[f * p + basis->index[b]] += basis->weight[b] * by_function[f];
+    bool dense = (size_t)basis->count == p; /* as the default basis is; that loop can be vectorised */
+    for (int f = 0; f < op->family.form->functions; f++, result += p) {
+        double by_function = dot_coefficients(jacobian[f], by_coefficient);
+        if (dense)
+            for (size_t b = 0; b < p; b++)
+                result[b] += basis->weight[b] * by_function;
+        else
+            for (int b = 0; b < basis->count; b++)
+                result[basis->index[b]] += basis->weight[b] * by_function;
+    }
 }
 
 void operator_site_gradient(const Operator *op, size_t site, const double *adjoint,

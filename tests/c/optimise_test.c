@@ -1,5 +1,6 @@
 /* The optimiser alone, on textbook functions whose maxima are known. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "testing.h"
 
@@ -284,6 +285,83 @@ static void goes_round_a_singular_point_with_few_evaluations(void **state)
     assert_true(3 * outcome.evaluations < plain.evaluations);
 }
 
+/* -½ |x - (6, 0)|², with a curvature that is four times too large. `self` counts the exact gradients. */
+static Status bowl(Context *ctx, void *self, const double *x, Evaluation *result, double *gradient)
+{
+    (void)ctx;
+    ++*(int *)self;
+    gradient[0] = 6 - x[0];
+    gradient[1] = -x[1];
+    result->value = -(gradient[0] * gradient[0] + gradient[1] * gradient[1]) / 2;
+    return OK;
+}
+
+static Status bowl_curvature(Context *ctx, void *self, const double *x, bool precise, double *curvature,
+                             VarianceScale *scale)
+{
+    (void)ctx, (void)self, (void)x, (void)precise, (void)scale;
+    memcpy(curvature, (double[]){4, 0, 0, 4}, 4 * sizeof *curvature);
+    return OK;
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): the signature is that of CheapTerms
+static void no_terms(void *self, const double *x, double *terms, double *jacobian)
+{
+    (void)self, (void)x, (void)terms, (void)jacobian;
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): likewise
+static void no_gradient(void *self, bool at_best, double *by_term)
+{
+    (void)self, (void)at_best, (void)by_term;
+}
+
+static void no_stiffness(void *self, const double *x, double *curvature)
+{
+    no_terms(self, x, curvature, NULL);
+}
+
+static Status bowl_steps(Context *ctx, void *self, Restart *restart)
+{
+    return composite_steps(ctx, restart, (CheapTerms){0, self, no_terms, no_gradient, no_stiffness},
+                           (double[]){4, 0, 0, 4});
+}
+
+static void corrects_a_new_curvature_by_the_last_step(void **state)
+{
+    (void)state;
+    Objective objective = {2, ones, .self = &(int){0}, bowl, bowl_curvature, .take_steps = bowl_steps};
+    assert_close(6, solve(objective, 0, 0, 3).x[0], 1e-5);
+}
+
+static Status rounded_bowl(Context *ctx, void *self, const double *x, Evaluation *result, double *gradient,
+                           double *error)
+{
+    (void)self;
+    *error = 1e-20;
+    return bowl(ctx, &(int){0}, x, result, gradient);
+}
+
+static Status overshoot_once(Context *ctx, void *self, Restart *restart)
+{
+    (void)ctx, (void)self;
+    if (restart->optimiser->history->evaluations == 2)
+        assert_true(restart_try(restart, (double[]){20, 0}));
+    return OK;
+}
+
+static void does_not_blame_the_approximate_gradient_for_one_bad_step(void **state)
+{
+    (void)state;
+    int exact = 0;
+    Objective objective = {
+        2, ones, .self = &exact, bowl, bowl_curvature, .take_steps = overshoot_once, rounded_bowl};
+    Outcome outcome = solve(objective, 0, 0, 100);
+    assert_int_equal(outcome.stop, STOP_GRADIENT);
+    assert_true(outcome.evaluations > 4);
+    assert_int_equal(exact, 2); /* at the start and at the end */
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -292,6 +370,8 @@ int main(void)
         cmocka_unit_test(names_its_reason_to_stop),
         cmocka_unit_test(goes_round_a_singular_point_with_few_evaluations),
         cmocka_unit_test(steers_by_an_approximate_gradient_but_ends_by_the_exact_one),
+        cmocka_unit_test(does_not_blame_the_approximate_gradient_for_one_bad_step),
+        cmocka_unit_test(corrects_a_new_curvature_by_the_last_step),
         cmocka_unit_test(estimates_a_variance),
         cmocka_unit_test(keeps_a_variance_above_its_bound),
     };

@@ -292,6 +292,7 @@ static Status run_stage(Context *ctx, Fitting *f, const StagePlan *plan)
         .tolerance = plan->tolerance + plan->per_value * (double)f->data->values,
         .rough = plan->job == VARYING_TENSORS,
         .precise = plan->job >= TARGET,
+        .distant = kind == NA && !is_target(f, &f->penalty.family),
         .confirm_zero = kind == NA,
         .reserved = plan->job == VARYING_TENSORS, /* to carry its gains over to the target */
     };

@@ -160,6 +160,8 @@ Status stage_begin(Context *ctx, Stage *stage, const Penalty *penalty, const Dat
         .least_variance = data->rounding * data->rounding,
         /* Without noise, data in every cell need no Qc. */
         .cheap_without_variance = !data->repeats && data->values == data->replicates * family_nodes(family),
+        /* A step that gains as predicted may still have gone too far in a corner of the box. */
+        .short_steps = family_basis_size(family) > 1,
         .self = stage,
         .evaluate = evaluate,
         .curvature = find_curvature,

@@ -12,8 +12,9 @@ enum { MOST_PREDICTIONS = 200 }; /* for one step; most take under 20 */
 #define WORTHWHILE_GAIN 0.25
 #define INNER_TOLERANCE 0.1
 
-#define LEAST_CURVING 0.2 /* of what was expected along a step: Powell's value */
-#define DAMPING_FALL 5    /* after a good step, so that three take the damping from 100 to 1 */
+#define LEAST_CURVING 0.2    /* of what was expected along a step: Powell's value */
+#define MOST_CUBIC_RATIO 2.0 /* of the curvature at a step's end to its mean: beyond it, no cubic holds */
+#define DAMPING_FALL 5       /* after a good step, so that three take the damping from 100 to 1 */
 
 /* A step rescales the terms' curvature if they make up this share of its own, and by at most this factor.
  * Otherwise what is seen of them is mostly their coupling with x. */
@@ -154,11 +155,33 @@ static void update(Composite *c)
     cblas_dger(CblasRowMajor, n, n, 1 / cblas_ddot(n, s, 1, y, 1), y, 1, y, 1, c->curvature, n);
 }
 
+/* A new curvature knows nothing of the step that led here. This gives it that secant, scaled from the mean
+ * curvature along the step to the one at this end, by the cubic through both values and slopes. The
+ * terms' gradient at the other end is not kept, so it serves only where there are none. */
+static void recall_last_step(Composite *c, const Optimiser *optimiser)
+{
+    double fall = optimiser->best.value - optimiser->previous.value;
+    if (c->terms.count > 0 || !(fall > 0))
+        return;
+    const double *here = c->centre.gradient, *step = c->trial.z;
+    double *there = c->trial.gradient;
+    quadratic_step(c->model, optimiser->previous.x, c->trial.z);
+    measure(c, &optimiser->previous, false, &c->trial);
+    double first = cblas_ddot(c->steps, here, 1, step, 1), last = cblas_ddot(c->steps, there, 1, step, 1);
+    if (first == last)
+        return;
+    double ratio = (6 * fall + 4 * first + 2 * last) / (first - last);
+    for (int i = 0; i < c->steps; i++)
+        there[i] = here[i] + fmin(MOST_CUBIC_RATIO, fmax(1 / MOST_CUBIC_RATIO, ratio)) * (there[i] - here[i]);
+    update(c);
+}
+
 static Status run(Context *ctx, Restart *restart, Composite *c)
 {
     Optimiser *optimiser = restart->optimiser;
     double tolerance = optimiser->convergence.tolerance;
     measure(c, &optimiser->best, true, &c->centre);
+    recall_last_step(c, optimiser);
     for (bool going_on = true; going_on;) {
         double gain = 0, before = optimiser->best.value;
         TRY(propose(ctx, c, tolerance * INNER_TOLERANCE, &gain));
@@ -208,6 +231,8 @@ Status composite_steps(Context *ctx, Restart *restart, CheapTerms terms, double 
             c.unit[i] = 1;
         }
         status = run(ctx, restart, &c);
+        if (restart->evaluations > 0)
+            restart->damping = c.damping + FLATNESS;
     }
     arena_free(&arena);
     return status;

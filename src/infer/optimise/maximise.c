@@ -28,15 +28,28 @@ enum {
 #define ERROR_SHARE 0.1
 #define GOOD_STEP 10
 
+static Iterate iterate_new(Context *ctx, Arena *arena, size_t size)
+{
+    return (Iterate){TAKE(ctx, arena, double, size), TAKE(ctx, arena, double, size), NAN, NAN, 0};
+}
+
+static void iterate_copy(Iterate *to, const Iterate *from, size_t size)
+{
+    *to = (Iterate){memcpy(to->x, from->x, size * sizeof(double)),
+                    memcpy(to->gradient, from->gradient, size * sizeof(double)), from->value,
+                    from->unpenalised, from->error};
+}
+
 Status optimiser_begin(Context *ctx, Optimiser *optimiser, Objective objective, Convergence convergence,
                        History *history)
 {
     *optimiser = (Optimiser){.objective = objective, convergence, history, .radius = FIRST_RADIUS};
-    optimiser->decrement = convergence.precise ? 0 : INFINITY; /* a precise search may start at its end */
+    optimiser->decrement = convergence.precise && !convergence.distant ? 0 : INFINITY;
     Arena *arena = &optimiser->arena;
     size_t size = objective.size;
-    optimiser->best = (Iterate){TAKE(ctx, arena, double, size), TAKE(ctx, arena, double, size), NAN, NAN, 0};
-    optimiser->trial = (Iterate){TAKE(ctx, arena, double, size), TAKE(ctx, arena, double, size), NAN, NAN, 0};
+    optimiser->best = iterate_new(ctx, arena, size);
+    optimiser->trial = iterate_new(ctx, arena, size);
+    optimiser->previous = iterate_new(ctx, arena, size);
     optimiser->next = TAKE(ctx, arena, double, size);
     optimiser->curvature = TAKE(ctx, arena, double, (size * size));
     optimiser->model = quadratic_new(ctx, arena, size, objective.unit);
@@ -87,15 +100,13 @@ static Status evaluate_trial(Context *ctx, Optimiser *optimiser, bool with_gradi
     if (!sound)
         result.value = result.unpenalised = NAN;
     trial->value = result.value;
+    trial->unpenalised = result.unpenalised;
 
     bool accepted = sound && (forced || !(result.value <= best->value));
+    iterate_copy(&optimiser->previous, accepted ? best : trial, objective->size);
     if (accepted) {
-        memcpy(best->x, trial->x, objective->size * sizeof(double));
-        memcpy(best->gradient, trial->gradient, objective->size * sizeof(double));
+        iterate_copy(best, trial, objective->size);
         memcpy(optimiser->next, trial->x, objective->size * sizeof(double));
-        best->value = result.value;
-        best->unpenalised = result.unpenalised;
-        best->error = trial->error;
     }
     TRY(history_record(ctx, optimiser->history, result));
     return objective->observe ? objective->observe(ctx, objective->self, accepted) : OK;
@@ -132,6 +143,7 @@ static Status set_variance(Context *ctx, Optimiser *optimiser, double variance)
     memcpy(optimiser->trial.x, optimiser->best.x, optimiser->objective.size * sizeof(double));
     optimiser->trial.x[optimiser->objective.size - 1] = -log(variance);
     TRY(evaluate_trial(ctx, optimiser, true, true));
+    optimiser->previous.value = NAN;
     if (isnan(optimiser->trial.value) && optimiser->stop == GOING_ON)
         optimiser->stop = STOP_STALLED;
     return OK;
@@ -153,10 +165,11 @@ static void adjust_radius(Optimiser *optimiser, const double *step, double gain)
     const Quadratic *model = &optimiser->model;
     double length = quadratic_length(model, step);
     double expected = cblas_ddot((int)model->size, model->gradient, 1, step, 1) / 2;
+    double largest = optimiser->objective.short_steps ? FIRST_RADIUS : LARGEST_RADIUS;
     if (!(gain > POOR_RATIO * expected))
         optimiser->radius = fmax(length / 3, isnan(gain) ? 0 : SMALLEST_RADIUS);
     else if (gain > GOOD_RATIO * expected)
-        optimiser->radius = fmin(LARGEST_RADIUS, fmax(optimiser->radius, 2 * length));
+        optimiser->radius = fmin(largest, fmax(optimiser->radius, 2 * length));
 }
 
 static bool is_on_floor(const Optimiser *optimiser, const double *x)
@@ -243,12 +256,18 @@ static Status expand(Context *ctx, Optimiser *optimiser, bool precise, bool *aga
     return OK;
 }
 
+/* One idle restart is a step that went too far. After two, the gradient's error may be understated. */
+static bool doubts_gradient(const OptimiserState *state)
+{
+    return state->idle_restarts > 1;
+}
+
 static bool needs_exact_gradient(const Optimiser *optimiser, const OptimiserState *state)
 {
     const Convergence *convergence = &optimiser->convergence;
     bool decisive = convergence->precise && optimiser->decrement < convergence->tolerance;
     return optimiser->best.error >
-           (decisive || state->idle_restarts > 0 ? 0 : ERROR_SHARE * optimiser->decrement);
+           (decisive || doubts_gradient(state) ? 0 : ERROR_SHARE * optimiser->decrement);
 }
 
 /* This finishes an evaluation that has been counted. */
@@ -264,14 +283,14 @@ static Status make_gradient_exact(Context *ctx, Optimiser *optimiser)
 
 static Status run_restart(Context *ctx, Optimiser *optimiser, OptimiserState *state)
 {
-    Restart restart = {ctx, optimiser, optimiser->best.value, .status = OK};
+    Restart restart = {ctx, optimiser, optimiser->best.value, optimiser->model.damping, .status = OK};
     const Objective *objective = &optimiser->objective;
     if (objective->take_steps && state->idle_restarts == 0)
         TRY(objective->take_steps(ctx, objective->self, &restart));
     if (restart.evaluations == 0 && restart.status == OK)
         TRY(lbfgs_run(ctx, &optimiser->model, EVALUATIONS_PER_RESTART, visit, &restart));
     bool idle = optimiser->best.value - restart.origin_value < IDLE_GAIN * optimiser->convergence.tolerance;
-    state->near = restart.arrived && optimiser->model.damping < UNDAMPED;
+    state->near = restart.arrived && restart.damping < UNDAMPED;
     state->idle_restarts = idle ? state->idle_restarts + 1 : 0;
     if (state->idle_restarts >= MOST_IDLE_RESTARTS && optimiser->stop == GOING_ON)
         optimiser->stop = STOP_STALLED;
@@ -291,7 +310,7 @@ static Status advance(Context *ctx, Optimiser *optimiser, OptimiserState *state)
     const Quadratic *model = &optimiser->model;
     if (needs_exact_gradient(optimiser, state)) {
         state->near = state->near || model->decrement < convergence->tolerance;
-        if (state->idle_restarts > 0) /* the error may be larger than it was said to be */
+        if (doubts_gradient(state))
             optimiser->expected_error = INFINITY;
         return make_gradient_exact(ctx, optimiser);
     }
@@ -326,6 +345,7 @@ static Status advance(Context *ctx, Optimiser *optimiser, OptimiserState *state)
 Status maximise(Context *ctx, Optimiser *optimiser)
 {
     OptimiserState state = {.may_drop_variance = optimiser->objective.cheap_without_variance};
+    optimiser->previous.value = NAN;
     optimiser->stop = isnan(optimiser->best.value) ? STOP_STALLED : GOING_ON;
     while (optimiser->stop == GOING_ON) {
         if (history_limit(optimiser->history, 0) == STOP_MAX_SECONDS) {

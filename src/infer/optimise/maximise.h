@@ -45,6 +45,8 @@ typedef struct {
      * that is small beside gᵀ C⁻¹ g, and never for a precise test. May be NULL. */
     Status (*approximate)(Context *ctx, void *self, const double *x, Evaluation *result, double *gradient,
                           double *error);
+
+    bool short_steps; /* the trust region does not grow past its first radius */
 } Objective;
 
 typedef struct {
@@ -52,6 +54,7 @@ typedef struct {
     double tolerance;
     bool rough;        /* it is enough that the steps which are trusted gain little */
     bool precise;      /* the test must hold with the precise curvature and the exact gradient */
+    bool distant;      /* the start is far from passing it, so its gradient may be approximate */
     bool confirm_zero; /* that a variance left out is still best at its floor; `precise` implies it */
     size_t reserved;   /* evaluations of the budget to leave unused */
 } Convergence;
@@ -72,6 +75,7 @@ typedef struct {
     Convergence convergence;
     History *history;
     Iterate trial;
+    Iterate previous; /* the other end of the last step that was tried */
     Quadratic model;
     double *curvature;
     double radius;                    /* how far a step is trusted, in any coordinate */
@@ -84,6 +88,7 @@ struct Restart {
     Context *ctx;
     Optimiser *optimiser;
     double origin_value;
+    double damping; /* of the model that it ended with */
     int evaluations;
     bool arrived; /* where the test is expected to hold */
     Status status;

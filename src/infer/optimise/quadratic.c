@@ -53,6 +53,18 @@ void quadratic_point(const Quadratic *model, const double *step, double *x)
         x[last] = -log(fmax(model->variance.floor, exp(x[last]) - model->variance.offset));
 }
 
+static double coordinate(const Quadratic *model, const double *x, size_t i)
+{
+    bool is_variance = model->with_variance && i == model->size - 1;
+    return is_variance ? log(exp(-x[i]) + model->variance.offset) : x[i] / model->unit[i];
+}
+
+void quadratic_step(const Quadratic *model, const double *x, double *step)
+{
+    for (size_t i = 0; i < model->size; i++)
+        step[i] = coordinate(model, x, i) - model->origin[i];
+}
+
 double quadratic_length(const Quadratic *model, const double *step)
 {
     return fabs(step[cblas_idamax((int)model->size, step, 1)]);
@@ -80,12 +92,10 @@ bool quadratic_expand(Quadratic *model, const double *x, const double *gradient,
     size_t size = model->size, last = size - 1;
     memcpy(model->x, x, model->variables * sizeof *x);
     for (size_t i = 0; i < size; i++)
-        model->origin[i] = x[i] / model->unit[i];
+        model->origin[i] = coordinate(model, x, i);
     quadratic_gradient(model, x, gradient, model->gradient);
-    if (model->with_variance) {
+    if (model->with_variance)
         model->variance.floor = fmin(model->variance.floor, exp(-x[last]));
-        model->origin[last] = log(exp(-x[last]) + model->variance.offset);
-    }
     quadratic_curvature(model, curvature);
 
     bool definite = damp(model, curvature, FLATNESS);

@@ -43,8 +43,9 @@ Quadratic quadratic_new(Context *ctx, Arena *arena, size_t variables, const doub
 bool quadratic_expand(Quadratic *model, const double *x, const double *gradient, double *curvature,
                       double radius);
 
-/* The x at origin + step, and a gradient at some x in the model's coordinates. */
+/* The x at origin + step, the step to an x, and a gradient at some x in the model's coordinates. */
 void quadratic_point(const Quadratic *model, const double *step, double *x);
+void quadratic_step(const Quadratic *model, const double *x, double *step);
 void quadratic_gradient(const Quadratic *model, const double *x, const double *gradient, double *result);
 
 /* Takes a curvature at the model's x to the model's coordinates. */
