@@ -63,6 +63,39 @@ Grid *grid_copy(Context *ctx, const Grid *grid, const Grid *placed)
     return copy;
 }
 
+Grid *grid_join(Context *ctx, const Grid *fine, bool (*keeps)(const void *shared, int axis, int edge),
+                const void *shared, size_t *block)
+{
+    Arena scratch = {0};
+    int n[AXES], *joined[AXES]; /* the new index of each old one */
+    for (int axis = 0; axis < AXES; axis++) {
+        joined[axis] = TAKE(ctx, &scratch, int, fine->n[axis]);
+        n[axis] = 1;
+        for (int index = 1; joined[axis] && index < fine->n[axis]; index++) {
+            n[axis] += keeps(shared, axis, index);
+            joined[axis][index] = n[axis] - 1;
+        }
+    }
+    Grid *grid = scratch.status == OK ? grid_new(ctx, n) : NULL;
+    if (!grid)
+        goto done;
+    for (int axis = 0; axis < AXES; axis++) {
+        grid->edges[axis][0] = fine->edges[axis][0];
+        for (int index = 0; index < fine->n[axis]; index++)
+            grid->edges[axis][joined[axis][index] + 1] = fine->edges[axis][index + 1];
+    }
+    memset(grid->wet, 0, grid->cells);
+    for (size_t cell = 0; cell < fine->cells; cell++) {
+        int index[AXES];
+        grid_index(fine, cell, index);
+        block[cell] = grid_cell(grid, (int[]){joined[X][index[X]], joined[Y][index[Y]], joined[Z][index[Z]]});
+        grid->wet[block[cell]] |= fine->wet[cell];
+    }
+done:
+    arena_free(&scratch);
+    return grid;
+}
+
 Status grid_finish(Context *ctx, Grid *grid)
 {
     for (int axis = 0; axis < AXES; axis++) {

@@ -39,6 +39,11 @@ Status grid_add_positions(Context *ctx, Grid *grid);
  * columns are the same. */
 Grid *grid_copy(Context *ctx, const Grid *grid, const Grid *placed);
 
+/* An unfinished grid without positions, whose cells are blocks of those of `fine`, parted at the inner edges
+ * that it `keeps`. A block is water if any of its cells is. Sets `block` to the block of each fine cell. */
+Grid *grid_join(Context *ctx, const Grid *fine, bool (*keeps)(const void *shared, int axis, int edge),
+                const void *shared, size_t *block);
+
 /* Checks the edges, counts the water, and fails if there is none. */
 Status grid_finish(Context *ctx, Grid *grid);
 

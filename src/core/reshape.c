@@ -193,37 +193,13 @@ Field *field_pad(Context *ctx, const Field *field, const int count[AXES])
     return through_window(ctx, field, &window);
 }
 
-static size_t block_of(const Grid *fine, size_t cell, const int factor[AXES], const Grid *coarse)
+static bool is_multiple(const void *factor, int axis, int edge)
 {
-    int index[AXES];
-    grid_index(fine, cell, index);
-    for (int axis = 0; axis < AXES; axis++)
-        index[axis] /= factor[axis];
-    return grid_cell(coarse, index);
-}
-
-static Grid *coarse_grid(Context *ctx, const Grid *fine, const int factor[AXES])
-{
-    int n[AXES];
-    for (int axis = 0; axis < AXES; axis++)
-        n[axis] = (fine->n[axis] - 1) / factor[axis] + 1;
-    Grid *grid = grid_new(ctx, n);
-    if (!grid)
-        return NULL;
-    for (int axis = 0; axis < AXES; axis++) {
-        for (int index = 0; index < n[axis]; index++)
-            grid->edges[axis][index] = fine->edges[axis][index * factor[axis]];
-        grid->edges[axis][n[axis]] = fine->edges[axis][fine->n[axis]];
-    }
-    for (size_t block = 0; block < grid->cells; block++)
-        grid->wet[block] = 0;
-    for (size_t cell = 0; cell < fine->cells; cell++)
-        grid->wet[block_of(fine, cell, factor, grid)] |= fine->wet[cell];
-    return grid;
+    return edge % ((const int *)factor)[axis] == 0;
 }
 
 /* A running weighted mean; `volumes` is scratch space for each block. */
-static void average_frame(const Field *fine, const int factor[AXES], size_t frame, Field *coarse,
+static void average_frame(const Field *fine, const size_t *block_of, size_t frame, Field *coarse,
                           double *volumes)
 {
     double *means = field_frame(coarse, frame);
@@ -231,7 +207,7 @@ static void average_frame(const Field *fine, const int factor[AXES], size_t fram
         double value = field_frame(fine, frame)[cell], volume = grid_cell_volume(fine->grid, cell);
         if (isnan(value))
             continue;
-        size_t block = block_of(fine->grid, cell, factor, coarse->grid);
+        size_t block = block_of[cell];
         if (isnan(means[block])) {
             means[block] = value;
             volumes[block] = 0;
@@ -244,15 +220,17 @@ static void average_frame(const Field *fine, const int factor[AXES], size_t fram
 Field *field_coarsen(Context *ctx, const Field *field, const int factor[AXES])
 {
     Window window = whole(field);
-    Grid *grid = coarse_grid(ctx, field->grid, factor);
+    size_t *block_of = NEW(ctx, size_t, field->grid->cells);
+    Grid *grid = block_of ? grid_join(ctx, field->grid, is_multiple, factor, block_of) : NULL;
     Field *result = grid ? field_on_new_grid(ctx, field, grid, &window) : NULL;
     double *volumes = result ? NEW(ctx, double, result->grid->cells) : NULL;
+    for (size_t frame = 0; volumes && frame < field->frames; frame++)
+        average_frame(field, block_of, frame, result, volumes);
+    free(block_of);
     if (!volumes) {
         field_free(result);
         return NULL;
     }
-    for (size_t frame = 0; frame < field->frames; frame++)
-        average_frame(field, factor, frame, result, volumes);
     free(volumes);
     result->rounding.sd *= sqrt((double)result->grid->wet_cells / (double)field->grid->wet_cells);
     return result;
