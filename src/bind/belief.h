@@ -14,6 +14,9 @@ extern const BindType model_prior_extension;
 int belief_function_load(lua_State *L);
 int belief_method_predict(lua_State *L);
 
+/* core.prior(model, mean, options, who): Model:prior, with its errors under the caller's name. */
+int core_prior(lua_State *L);
+
 /* The option `below` or `above`. Its value is NaN if neither is given. */
 Threshold option_threshold(const Options *options);
 

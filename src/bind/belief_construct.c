@@ -1,4 +1,4 @@
-/* The ways to come by a Belief: Model:prior and Belief.load. */
+/* The ways to come by a Belief: Model:prior, on which Field:prior builds, and Belief.load. */
 #include <string.h>
 
 #include "bind/belief.h"
@@ -8,16 +8,16 @@
 #include "infer/belief/persistence.h"
 #include "io/stored/belief.h"
 
-#define WHO "Model:prior"
 #define MEMORY "seconds above 0, \"auto\" or false"
 #define DEFAULT_SHARE 0.5
 
 /* The field at `index`, with any number of frames, or NULL if that is no field. */
-static const Field *test_frames(lua_State *L, int index, const Model *model, const char *both)
+static const Field *test_frames(lua_State *L, int index, const Model *model, const char *who,
+                                const char *both)
 {
     const Field *field = bind_test(L, index, &field_type);
     if (field)
-        bind_try(L, WHO, grid_require_same(bind_context(L), field->grid, model->family.grid, both));
+        bind_try(L, who, grid_require_same(bind_context(L), field->grid, model->family.grid, both));
     return field;
 }
 
@@ -25,14 +25,15 @@ static void read_ensemble(const Options *options, const Model *model, PriorParts
 {
     lua_State *L = options->L;
     if (option_push(options, "ensemble")) {
-        if (!(parts->ensemble = test_frames(L, -1, model, "the ensemble and the model")))
-            bind_type_error(L, -1, WHO, "ensemble", "a Field with several frames");
+        if (!(parts->ensemble = test_frames(L, -1, model, options->who, "the ensemble and the model")))
+            bind_type_error(L, -1, options->who, "ensemble", "a Field with several frames");
     } else if (option_given(options, "share")) {
-        bind_error(L, WHO ": share is the ensemble's share of the covariance, so it needs an ensemble");
+        bind_error(L, "%s: share is the ensemble's share of the covariance, so it needs an ensemble",
+                   options->who);
     }
     parts->share = option_number(options, "share", DEFAULT_SHARE);
     if (parts->share < 0 || parts->share > 1)
-        bind_error(L, WHO ": share must be from 0 to 1, not %g", parts->share);
+        bind_error(L, "%s: share must be from 0 to 1, not %g", options->who, parts->share);
 }
 
 static void read_memory(const Options *options, PriorParts *parts)
@@ -43,24 +44,24 @@ static void read_memory(const Options *options, PriorParts *parts)
     parts->learns_memory = lua_type(L, -1) == LUA_TSTRING && strcmp(lua_tostring(L, -1), "auto") == 0;
     if (parts->learns_memory) {
         if (!parts->ensemble)
-            bind_error(L,
-                       WHO ": memory = \"auto\" is found from an ensemble; give one, or a memory in seconds");
-        bind_try(L, WHO, field_memory(bind_context(L), parts->ensemble, &parts->memory));
+            bind_error(L, "%s: memory = \"auto\" is found from an ensemble; give one, or a memory in seconds",
+                       options->who);
+        bind_try(L, options->who, field_memory(bind_context(L), parts->ensemble, &parts->memory));
     } else if (lua_type(L, -1) != LUA_TNUMBER || !((parts->memory = lua_tonumber(L, -1)) > 0)) {
-        bind_type_error(L, -1, WHO, "memory", MEMORY);
+        bind_type_error(L, -1, options->who, "memory", MEMORY);
     }
 }
 
-static int prior_of_model(lua_State *L)
+/* The stack has the model, the mean and the options. */
+static int push_prior(lua_State *L, const char *who)
 {
     Model *model = bind_self(L, &model_type);
     Options options = options_open(
-        L, 3, WHO, NAMES("covariates", "beta_variance", "ensemble", "share", "memory", "calibrate"));
-    lua_settop(L, 3);
+        L, 3, who, NAMES("covariates", "beta_variance", "ensemble", "share", "memory", "calibrate"));
     size_t before = model_bytes(model);
-    PriorParts parts = {.mean = test_frames(L, 2, model, "the mean and the model")};
+    PriorParts parts = {.mean = test_frames(L, 2, model, who, "the mean and the model")};
     if (!parts.mean)
-        parts.mean = push_as_field(L, 2, model->family.grid, WHO, "the mean");
+        parts.mean = push_as_field(L, 2, model->family.grid, who, "the mean");
     Covariates covariates = push_covariates(&options, model->family.grid);
     parts.covariates = covariates.count;
     parts.covariate = covariates.fields;
@@ -70,9 +71,20 @@ static int prior_of_model(lua_State *L)
     Calibration calibration = option_calibration(&options, UNCALIBRATED);
     void **slot = bind_new(L, &belief_type);
     *slot = belief_new(bind_context(L), model, &parts, calibration);
-    bind_made(L, WHO);
+    bind_made(L, who);
     bind_acquired(L, (double)(model_bytes(model) - before));
     return 1;
+}
+
+static int prior_of_model(lua_State *L)
+{
+    lua_settop(L, 3);
+    return push_prior(L, "Model:prior");
+}
+
+int core_prior(lua_State *L)
+{
+    return push_prior(L, luaL_checkstring(L, 4));
 }
 
 int belief_function_load(lua_State *L)

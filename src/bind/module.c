@@ -150,6 +150,7 @@ static const luaL_Reg functions[] = {
     {"metatable", object_metatable},
     {"offset", core_offset},
     {"options", core_options},
+    {"prior", core_prior},
     {"progress", core_progress},
     {"read_waypoints", core_read_waypoints},
     {"score_cells", core_score_cells},

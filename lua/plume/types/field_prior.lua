@@ -72,16 +72,6 @@ local function check(field, options)
   end
 end
 
---- Model:prior, with its errors under the name that the user called.
----@param model userdata
----@param mean Field|number
----@param parts table
----@return Belief
-local function prior_of(model, mean, parts)
-  local belief, message = core.try(model.prior, model, mean, parts)
-  return belief or error(type(message) == "string" and message:gsub("Model:prior", WHO, 1) or message, 0)
-end
-
 ---@param field Field
 ---@param options? table
 ---@return Belief
@@ -93,9 +83,9 @@ local function prior(field, options)
   local parts = { ensemble = field, share = options.share, memory = memory, covariates = options.covariates,
     beta_variance = options.beta_variance, calibrate = options.calibrate == nil or options.calibrate }
   -- Any model will show what is wrong with the other parts, without the wait for the fit.
-  if not options.model then prior_of(core.Model(field.grid, "SI", { theta = { 0, 0, 0 } }), mean, parts) end
+  if not options.model then core.prior(core.Model(field.grid, "SI", { theta = { 0, 0, 0 } }), mean, parts, WHO) end
   local fit = not options.model and fit_anomalies(field, options)
-  local belief = prior_of(options.model or fit.model, mean, parts)
+  local belief = core.prior(options.model or fit.model, mean, parts, WHO)
   if fit and not options.quiet then
     io.stderr:write(("%s chose an %s model, a share of %g for the %d frames' own patterns, and %s%s.\n")
       :format(WHO, belief.model.kind, belief.share, field.frames,
