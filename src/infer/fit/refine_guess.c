@@ -13,9 +13,9 @@ enum { MOST_EVALUATIONS = 40 }; /* real forecasts take 4 to 25, and layers that 
 #define GRADED_TOLERANCE 0.3      /* closer, it follows flat ridges that the real grid does not have */
 #define WORTH_GRADING 0.6         /* with a larger share of the cells, it costs what it saves */
 
-/* Leaves the guess as it is if the likelihood cannot be computed there. */
+/* The guess is not `moved` if the likelihood cannot be computed there. */
 static Status fit_quickly(Context *ctx, const Family *family, const Data *data, double noise,
-                          double tolerance, double max_seconds, Guess *guess)
+                          double tolerance, double max_seconds, Guess *guess, bool *moved)
 {
     History history = {MOST_EVALUATIONS, max_seconds, .started = wall_clock()};
     Penalty penalty = penalty_make(family, 0, guess->coefficients);
@@ -31,7 +31,8 @@ static Status fit_quickly(Context *ctx, const Family *family, const Data *data, 
         status = optimiser_try(ctx, &stage.optimiser, theta, true);
     if (status == OK && !isnan(optimiser->best.value) && (status = stage_rescale(ctx, &stage)) == OK)
         status = maximise(ctx, &stage.optimiser);
-    if (status == OK && !isnan(optimiser->best.value)) {
+    *moved = status == OK && !isnan(optimiser->best.value);
+    if (*moved) {
         family_evaluate(family, optimiser->next, guess->coefficients, NULL);
         guess->noise_variance = exp(-optimiser->next[family_noise_index(family)]);
     }
@@ -45,9 +46,10 @@ Status guess_refine(Context *ctx, const Family *stationary, const Data *data, do
 {
     if (data->rounding == 0 || data->values != data->replicates * family_nodes(stationary))
         return OK;
+    bool moved;
     TRY(fit_quickly(ctx, stationary, data, 0, 1 + NOISE_FREE_TOLERANCE * (double)data->values, max_seconds,
-                    guess));
-    if (guess->noise_variance == 0) {
+                    guess, &moved));
+    if (moved) {
         limit_precision(stationary->grid, data->rounding, guess->coefficients);
         guess->noise_variance = data->rounding * data->rounding;
     }
@@ -66,7 +68,7 @@ Status guess_on_graded_grid(Context *ctx, const Family *stationary, const Data *
     family.grid = graded->grid;
     Status status = OK;
     if ((double)family_nodes(&family) < WORTH_GRADING * (double)family_nodes(stationary))
-        status = fit_quickly(ctx, &family, graded, noise, GRADED_TOLERANCE, max_seconds, guess);
+        status = fit_quickly(ctx, &family, graded, noise, GRADED_TOLERANCE, max_seconds, guess, &(bool){0});
     data_free(graded);
     return status;
 }
