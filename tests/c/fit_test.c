@@ -43,6 +43,9 @@ static double approximate(const char *scheme, const double theta[PARAMETERS], si
     assert_int_equal(OK, likelihood_evaluate(&ctx, likelihood, theta, &value[0], gradient[0], &error));
     assert_int_equal(OK, likelihood_evaluate(&ctx, likelihood, theta, &value[1], gradient[1], NULL));
     assert_true(value[0] == value[1]);
+    if (error < 1e-6) /* the search divides this one by the noise's variance, however slight that is */
+        assert_true(fabs(gradient[0][PARAMETERS - 1] - gradient[1][PARAMETERS - 1]) <=
+                    1e-3 * fabs(gradient[1][PARAMETERS - 1]));
     assert_int_equal(OK, likelihood_information(&ctx, likelihood, theta, REPLICATES, 0, information));
     for (int i = 0; i < PARAMETERS; i++) {
         gradient[0][i] = gradient[1][i] -= gradient[0][i];
@@ -63,11 +66,12 @@ static void estimates_the_error_of_single_precision(void **state)
 {
     (void)state;
     const char *const schemes[] = {"conservative", "published"};
+    const double log_taus[] = {4, 20, INFINITY};
     for (size_t stride = 1; stride <= 2; stride++) {
         for (size_t n = 0; n < COUNT_OF(schemes); n++) {
-            assert_true(approximate(schemes[n], (double[]){-1, 1, 0, 0, 0.3, 0, 0.2, 4}, stride) < 1e-6);
-            assert_true(approximate(schemes[n], (double[]){-1, 1, 0, 0, 0.3, 0, 0.2, INFINITY}, stride) <
-                        1e-6);
+            for (const double *at = log_taus; at < log_taus + COUNT_OF(log_taus); at++)
+                assert_true(approximate(schemes[n], (double[]){-1, 1, 0, 0, 0.3, 0, 0.2, *at}, stride) <
+                            1e-6);
             assert_true(approximate(schemes[n], (double[]){-3, 4, 4, -2, 0, 0, 0, 1}, stride) < INFINITY);
         }
     }

@@ -362,6 +362,23 @@ static void does_not_blame_the_approximate_gradient_for_one_bad_step(void **stat
     assert_int_equal(exact, 2); /* at the start and at the end */
 }
 
+static Status reversed_bowl(Context *ctx, void *self, const double *x, Evaluation *result, double *gradient,
+                            double *error)
+{
+    TRY(rounded_bowl(ctx, self, x, result, gradient, error));
+    gradient[0] = -gradient[0];
+    return OK;
+}
+
+static void blames_the_approximate_gradient_after_one_failed_line_search(void **state)
+{
+    (void)state;
+    Objective objective = {2, ones, .self = &(int){0}, bowl, bowl_curvature, .approximate = reversed_bowl};
+    Outcome outcome = solve(objective, 0, 0, 100);
+    assert_int_equal(outcome.stop, STOP_GRADIENT);
+    assert_true(outcome.evaluations < 25); /* each failed search takes 11 */
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -371,6 +388,7 @@ int main(void)
         cmocka_unit_test(goes_round_a_singular_point_with_few_evaluations),
         cmocka_unit_test(steers_by_an_approximate_gradient_but_ends_by_the_exact_one),
         cmocka_unit_test(does_not_blame_the_approximate_gradient_for_one_bad_step),
+        cmocka_unit_test(blames_the_approximate_gradient_after_one_failed_line_search),
         cmocka_unit_test(corrects_a_new_curvature_by_the_last_step),
         cmocka_unit_test(estimates_a_variance),
         cmocka_unit_test(keeps_a_variance_above_its_bound),

@@ -147,6 +147,36 @@ static double rounding_error(const Posterior *posterior, const double *trace)
     return sound ? (parameters * squares + sum * sum) / (INFORMATION_PER_VALUE * freedom) : INFINITY;
 }
 
+/* The diagonal entry of Q: the precision of a node given all the others. */
+static double own_precision(const Operator *op, size_t node)
+{
+    double sum = 0;
+    for (int slot = 0; slot < SLOTS; slot++) {
+        int32_t row = op->lattice->neighbour[node * SLOTS + slot];
+        if (row >= 0)
+            sum += pow(op->a[(size_t)row * SLOTS + SLOTS - 1 - slot], 2) / op->lattice->volume[row];
+    }
+    return sum;
+}
+
+/* Several quantities have two equal forms. One cancels where the noise is slight, and the other where it is
+ * not. */
+static bool has_slight_noise(const Likelihood *likelihood, size_t n)
+{
+    return likelihood->variances[n] * own_precision(likelihood->prior->op, likelihood->nodes[n]) < 1;
+}
+
+/* 1 - τ Z_ii = (Q Z)_ii for Z = Qc⁻¹. With slight noise the first keeps no digits in single precision. */
+static double prior_share(const Likelihood *likelihood, size_t n)
+{
+    const Posterior *posterior = likelihood->posterior;
+    size_t node = likelihood->nodes[n];
+    if (likelihood->single && has_slight_noise(likelihood, n))
+        return column_product(posterior->op, node, likelihood->prior_adjoint) -
+               column_product(posterior->op, node, likelihood->trace);
+    return 1 - posterior->q[node * Q_SLOTS] / likelihood->variances[n];
+}
+
 static Status differentiate_determinants(Context *ctx, Likelihood *likelihood)
 {
     const Posterior *posterior = likelihood->posterior;
@@ -159,8 +189,7 @@ static Status differentiate_determinants(Context *ctx, Likelihood *likelihood)
         likelihood->adjoint[entry] += r * trace[entry];
     for (size_t n = 0; n < likelihood->observed.count; n++)
         if (likelihood->variances[n] > 0)
-            likelihood->by_log_tau +=
-                r / 2 * (1 - posterior->q[(size_t)likelihood->nodes[n] * Q_SLOTS] / likelihood->variances[n]);
+            likelihood->by_log_tau += r / 2 * prior_share(likelihood, n);
     if (likelihood->single)
         likelihood->error += r * rounding_error(posterior, trace);
     return OK;
@@ -217,24 +246,6 @@ static Status add_information(Context *ctx, Likelihood *likelihood, double *r, s
     free(grams.block[1]);
     arena_free(&scratch);
     return status;
-}
-
-/* The diagonal entry of Q: the precision of a node given all the others. */
-static double own_precision(const Operator *op, size_t node)
-{
-    double sum = 0;
-    for (int slot = 0; slot < SLOTS; slot++) {
-        int32_t row = op->lattice->neighbour[node * SLOTS + slot];
-        if (row >= 0)
-            sum += pow(op->a[(size_t)row * SLOTS + SLOTS - 1 - slot], 2) / op->lattice->volume[row];
-    }
-    return sum;
-}
-
-/* What follows has two equal forms. One cancels where the noise is slight, and the other where it is not. */
-static bool has_slight_noise(const Likelihood *likelihood, size_t n)
-{
-    return likelihood->variances[n] * own_precision(likelihood->prior->op, likelihood->nodes[n]) < 1;
 }
 
 /* Σ⁻¹ y = N⁻¹ (y - Sμ) = S Q μ */

@@ -8,6 +8,7 @@
 
 enum {
     EVALUATIONS_PER_RESTART = 20, /* by then a new curvature is worth more than L-BFGS's memory */
+    MOST_OVERSHOOTS = 3,          /* when more steps in a row gain nothing, their length is not the cause */
     MOST_IDLE_RESTARTS =
         6, /* each cuts the radius to a third, so that six have tried steps of every length */
 };
@@ -229,6 +230,7 @@ static bool visit(void *self, const double *step, double *gain, double *gradient
 typedef struct {
     bool near;              /* the test is expected to hold, so the curvature should be the precise one */
     bool may_drop_variance; /* until it has been brought back to confirm it */
+    bool doubts_gradient;   /* its error may be larger than it was said to be */
     int idle_restarts;
 } OptimiserState;
 
@@ -256,18 +258,12 @@ static Status expand(Context *ctx, Optimiser *optimiser, bool precise, bool *aga
     return OK;
 }
 
-/* One idle restart is a step that went too far. After two, the gradient's error may be understated. */
-static bool doubts_gradient(const OptimiserState *state)
-{
-    return state->idle_restarts > 1;
-}
-
 static bool needs_exact_gradient(const Optimiser *optimiser, const OptimiserState *state)
 {
     const Convergence *convergence = &optimiser->convergence;
     bool decisive = convergence->precise && optimiser->decrement < convergence->tolerance;
     return optimiser->best.error >
-           (decisive || doubts_gradient(state) ? 0 : ERROR_SHARE * optimiser->decrement);
+           (decisive || state->doubts_gradient ? 0 : ERROR_SHARE * optimiser->decrement);
 }
 
 /* This finishes an evaluation that has been counted. */
@@ -292,6 +288,7 @@ static Status run_restart(Context *ctx, Optimiser *optimiser, OptimiserState *st
     bool idle = optimiser->best.value - restart.origin_value < IDLE_GAIN * optimiser->convergence.tolerance;
     state->near = restart.arrived && restart.damping < UNDAMPED;
     state->idle_restarts = idle ? state->idle_restarts + 1 : 0;
+    state->doubts_gradient = idle && (state->idle_restarts > 1 || restart.evaluations > MOST_OVERSHOOTS);
     if (state->idle_restarts >= MOST_IDLE_RESTARTS && optimiser->stop == GOING_ON)
         optimiser->stop = STOP_STALLED;
     return restart.status;
@@ -310,7 +307,7 @@ static Status advance(Context *ctx, Optimiser *optimiser, OptimiserState *state)
     const Quadratic *model = &optimiser->model;
     if (needs_exact_gradient(optimiser, state)) {
         state->near = state->near || model->decrement < convergence->tolerance;
-        if (doubts_gradient(state))
+        if (state->doubts_gradient)
             optimiser->expected_error = INFINITY;
         return make_gradient_exact(ctx, optimiser);
     }
