@@ -4,6 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/parallel.h"
+
+enum { ROWS_PER_JOB = 2048 };
+
 static Data *data_new(Context *ctx, Grid *grid, size_t most_groups, const char *name, const char *units)
 {
     Data *data = NEW(ctx, Data, 1);
@@ -43,7 +47,7 @@ static bool observed(const Grid *grid, const double *frame, size_t cell)
     return grid->wet[cell] && !isnan(frame[cell]);
 }
 
-/* Which cells a frame observes, in brief. */
+/* Which wet cells a frame lacks, in brief. */
 typedef struct {
     uint64_t hash;
     size_t count;
@@ -52,12 +56,29 @@ typedef struct {
 
 static bool same_gaps(const Grid *grid, const Field *field, const Gaps *gaps, size_t a, size_t b)
 {
-    if (gaps[a].hash != gaps[b].hash)
+    if (gaps[a].hash != gaps[b].hash || gaps[a].count != gaps[b].count)
         return false;
-    for (size_t cell = 0; cell < grid->cells; cell++)
+    for (size_t cell = 0; gaps[a].count > 0 && cell < grid->cells; cell++)
         if (observed(grid, field_frame(field, a), cell) != observed(grid, field_frame(field, b), cell))
             return false;
     return true;
+}
+
+typedef struct {
+    const Field *field;
+    Group *group;
+} Transposition;
+
+static Status transpose_rows(Context *ctx, void *shared, Span rows)
+{
+    (void)ctx;
+    const Transposition *job = shared;
+    const Group *group = job->group;
+    for (size_t n = rows.first; n < rows.first + rows.count; n++)
+        for (size_t replicate = 0; replicate < group->replicates; replicate++)
+            group->values[n * group->replicates + replicate] =
+                field_frame(job->field, group->frame[replicate])[group->cell[n]];
+    return OK;
 }
 
 /* Makes the group of frame `first` and the later frames like it. `members` is scratch space. */
@@ -65,7 +86,7 @@ static Status add_group(Context *ctx, Data *data, const Field *field, Gaps *gaps
                         size_t *members)
 {
     Group *group = &data->group[data->groups++];
-    group->count = gaps[first].count;
+    group->count = data->grid->wet_cells - gaps[first].count;
     for (size_t frame = first; frame < field->frames; frame++) {
         if (!gaps[frame].grouped && same_gaps(data->grid, field, gaps, first, frame)) {
             gaps[frame].grouped = true;
@@ -74,14 +95,10 @@ static Status add_group(Context *ctx, Data *data, const Field *field, Gaps *gaps
     }
     TRY(make_room(ctx, data, group));
     memcpy(group->frame, members, group->replicates * sizeof *members);
-    for (size_t cell = 0, n = 0; cell < data->grid->cells; cell++) {
-        if (!observed(data->grid, field_frame(field, first), cell))
-            continue;
-        for (size_t replicate = 0; replicate < group->replicates; replicate++)
-            group->values[n * group->replicates + replicate] = field_frame(field, members[replicate])[cell];
-        group->cell[n++] = cell;
-    }
-    return OK;
+    for (size_t cell = 0, n = 0; cell < data->grid->cells; cell++)
+        if (observed(data->grid, field_frame(field, first), cell))
+            group->cell[n++] = cell;
+    return parallel_spans(ctx, group->count, ROWS_PER_JOB, transpose_rows, &(Transposition){field, group});
 }
 
 static Status group_frames(Context *ctx, Data *data, const Field *field, Gaps *gaps, size_t *members)
@@ -89,17 +106,18 @@ static Status group_frames(Context *ctx, Data *data, const Field *field, Gaps *g
     size_t ashore = 0;
     data->rounding = field->rounding.sd;
     for (size_t frame = 0; frame < field->frames; frame++) {
+        const double *values = field_frame(field, frame);
         for (size_t cell = 0; cell < data->grid->cells; cell++) {
-            if (observed(data->grid, field_frame(field, frame), cell)) {
+            if (!data->grid->wet[cell]) {
+                ashore += !isnan(values[cell]);
+            } else if (isnan(values[cell])) {
                 gaps[frame].hash = (gaps[frame].hash ^ (cell + 1)) * 0x100000001b3U;
                 gaps[frame].count++;
-            } else {
-                ashore += !isnan(field_frame(field, frame)[cell]);
             }
         }
     }
     for (size_t frame = 0; frame < field->frames; frame++)
-        if (!gaps[frame].grouped && gaps[frame].count > 0)
+        if (!gaps[frame].grouped && gaps[frame].count < data->grid->wet_cells)
             TRY(add_group(ctx, data, field, gaps, frame, members));
     if (data->values == 0)
         return fail(ctx, BAD_INPUT, "the data have no values: every cell is missing");
