@@ -33,7 +33,7 @@ save_script("cells.lua")]],
     name = "plume.example",
     usage = "plume.example(name)",
     text = [[The path of a file of the bundled synthetic example. `"forecast.nc"` has the variable `salinity`, and
-`"track.csv"` a column of that name.]],
+`"track.csv"` and `"casts.csv"` each have a column of that name.]],
     example = [[print(plume.example("forecast.nc"))]],
   },
   {
