@@ -51,7 +51,7 @@ void model_release(Model *model)
 {
     if (!model || --model->references > 0)
         return;
-    prior_free(model->prior);
+    model_factor_free(model->factor);
     grid_release(model->family.grid);
     free(model->theta);
     free(model->variance);
@@ -60,7 +60,8 @@ void model_release(Model *model)
 
 size_t model_bytes(const Model *model)
 {
-    return sizeof *model + family_parameters(&model->family) * sizeof(double) + prior_bytes(model->prior);
+    return sizeof *model + family_parameters(&model->family) * sizeof(double) +
+           model_factor_bytes(model->factor);
 }
 
 double model_noise(const Model *model)
@@ -75,24 +76,24 @@ static Status require_factors(Context *ctx, const Model *model, double count)
     return family_require_memory(ctx, &model->family, footprint);
 }
 
-Prior *model_prior(Context *ctx, Model *model)
+ModelFactor *model_factor_of(Context *ctx, Model *model)
 {
-    if (model->prior || require_factors(ctx, model, 1) != OK)
-        return model->prior;
-    Prior *prior = prior_new(ctx, &model->family, false);
-    if (prior && prior_set(ctx, prior, model->theta) == OK)
-        return model->prior = prior;
-    prior_free(prior);
+    if (model->factor || require_factors(ctx, model, 1) != OK)
+        return model->factor;
+    ModelFactor *factor = model_factor_new(ctx, &model->family, false);
+    if (factor && model_factor_set(ctx, factor, model->theta) == OK)
+        return model->factor = factor;
+    model_factor_free(factor);
     return NULL;
 }
 
 const double *model_node_variance(Context *ctx, Model *model)
 {
-    if (model->variance || require_factors(ctx, model, model->prior ? 1 : 2) != OK ||
-        !model_prior(ctx, model))
+    if (model->variance || require_factors(ctx, model, model->factor ? 1 : 2) != OK ||
+        !model_factor_of(ctx, model))
         return model->variance;
-    double *variance = NEW(ctx, double, model->prior->op->lattice->nodes);
-    if (variance && prior_variance(ctx, model->prior, variance) == OK)
+    double *variance = NEW(ctx, double, model->factor->op->lattice->nodes);
+    if (variance && model_factor_variance(ctx, model->factor, variance) == OK)
         return model->variance = variance;
     free(variance);
     return NULL;
@@ -111,7 +112,7 @@ Field *model_variance(Context *ctx, Model *model)
     Field *field = variance ? field_new(ctx, model->family.grid, 1) : NULL;
     if (!field)
         return NULL;
-    nodes_to_frame(model->prior->op->lattice, variance, 1, 0, field->values);
+    nodes_to_frame(model->factor->op->lattice, variance, 1, 0, field->values);
     field_label_variance(field, model->name, model->units);
     return field;
 }
@@ -166,14 +167,15 @@ Field *model_correlation(Context *ctx, Model *model, size_t cell)
     const double *variance = model_node_variance(ctx, model);
     if (!variance)
         return NULL;
-    const Lattice *lattice = model->prior->op->lattice;
+    const Lattice *lattice = model->factor->op->lattice;
     Field *field = NULL;
     double *column = NEW(ctx, double, lattice->nodes);
     if (!column)
         goto done;
     int32_t from = lattice->node[cell];
     column[from] = 1;
-    if (prior_solve(ctx, model->prior, column, 1) != OK || !(field = field_new(ctx, model->family.grid, 1)))
+    if (model_factor_solve(ctx, model->factor, column, 1) != OK ||
+        !(field = field_new(ctx, model->family.grid, 1)))
         goto done;
     for (size_t node = 0; node < lattice->nodes; node++)
         column[node] = fmin(1, column[node] / sqrt(variance[node]) / sqrt(variance[from]));
@@ -216,11 +218,11 @@ Status white_noise_block(Context *ctx, size_t nodes, uint64_t seed, size_t first
 
 Status model_sample_block(Context *ctx, Model *model, uint64_t seed, size_t first, size_t k, double *block)
 {
-    Prior *prior = model_prior(ctx, model);
-    if (!prior)
+    ModelFactor *factor = model_factor_of(ctx, model);
+    if (!factor)
         return ctx->status;
-    TRY(white_noise_block(ctx, prior->op->lattice->nodes, seed, first, k, block));
-    return prior_colour(ctx, prior, block, k);
+    TRY(white_noise_block(ctx, factor->op->lattice->nodes, seed, first, k, block));
+    return model_factor_colour(ctx, factor, block, k);
 }
 
 static void add_noise(Field *field, size_t frame, double noise, uint64_t seed)
@@ -232,11 +234,11 @@ static void add_noise(Field *field, size_t frame, double noise, uint64_t seed)
 
 Field *model_sample(Context *ctx, Model *model, size_t frames, uint64_t seed, bool with_noise)
 {
-    Field *field = model_prior(ctx, model) ? field_new(ctx, model->family.grid, frames) : NULL;
+    Field *field = model_factor_of(ctx, model) ? field_new(ctx, model->family.grid, frames) : NULL;
     if (!field)
         return NULL;
     field_label(field, *model->name ? model->name : "sample", model->units);
-    const Lattice *lattice = model->prior->op->lattice;
+    const Lattice *lattice = model->factor->op->lattice;
     size_t most = block_columns(lattice->nodes) < frames ? block_columns(lattice->nodes) : frames;
     double *block = NEW(ctx, double, (lattice->nodes * most));
     Status status = block ? OK : NO_MEMORY;

@@ -3,15 +3,15 @@
 #define PLUME_SPDE_MODEL_H
 
 #include "core/field.h"
-#include "spde/prior.h"
+#include "spde/model_factor.h"
 
 typedef struct {
     Family family;
     double *theta;
     char name[LABEL_SIZE], units[LABEL_SIZE]; /* of the quantity, where it is known */
 
-    Prior *prior;     /* made on first use, as is */
-    double *variance; /* that of each node */
+    ModelFactor *factor; /* made on first use, as is */
+    double *variance;    /* that of each node */
     int references;
 } Model;
 
@@ -28,7 +28,7 @@ void model_label(Model *model, const char *name, const char *units);
 double model_noise(const Model *model);
 
 /* Both belong to the model. The variance is by node, without the noise. */
-Prior *model_prior(Context *ctx, Model *model);
+ModelFactor *model_factor_of(Context *ctx, Model *model);
 const double *model_node_variance(Context *ctx, Model *model);
 
 /* The exact standard deviations of the wet cells. */

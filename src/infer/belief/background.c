@@ -173,7 +173,7 @@ Background *background_new(Context *ctx, Model *model, const PriorParts *parts)
     memcpy(background->units, *mean->units ? mean->units : model->units, LABEL_SIZE);
     if ((background->grid = known_grid(ctx, model->family.grid, parts)) &&
         (background->covariance = covariance_new(ctx, model))) {
-        background->lattice = model->prior->op->lattice;
+        background->lattice = model->factor->op->lattice;
         if (copy_parts(ctx, parts, background) == OK)
             return background;
     }

@@ -34,12 +34,12 @@ struct Covariance {
 
 Covariance *covariance_new(Context *ctx, Model *model)
 {
-    const Prior *prior = model_prior(ctx, model);
-    Covariance *covariance = prior ? NEW(ctx, Covariance, 1) : NULL;
+    const ModelFactor *factor = model_factor_of(ctx, model);
+    Covariance *covariance = factor ? NEW(ctx, Covariance, 1) : NULL;
     if (covariance)
         *covariance = (Covariance){.model = model_retain(model),
-                                   .op = prior->op,
-                                   .nodes = prior->op->lattice->nodes,
+                                   .op = factor->op,
+                                   .nodes = factor->op->lattice->nodes,
                                    .references = 1};
     return covariance;
 }
@@ -141,7 +141,7 @@ static Status solve_root(Context *ctx, const Covariance *covariance, double *blo
 {
     const Covariance *root = root_of(covariance);
     return root->posterior ? posterior_solve(ctx, root->posterior, BOTH_SWEEPS, block, k)
-                           : prior_solve(ctx, root->model->prior, block, k);
+                           : model_factor_solve(ctx, root->model->factor, block, k);
 }
 
 Status covariance_apply(Context *ctx, const Covariance *covariance, double *block, size_t k)

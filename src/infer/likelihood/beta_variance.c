@@ -11,7 +11,7 @@
 static Status add_trend_energy(Context *ctx, Likelihood *likelihood, const double *weights)
 {
     const Group *group = likelihood->group;
-    const Operator *op = likelihood->prior->op;
+    const Operator *op = likelihood->factor->op;
     double *y = NEW(ctx, double, 2 * group->count + op->lattice->nodes);
     if (!y)
         return NO_MEMORY;

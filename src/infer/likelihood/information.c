@@ -46,14 +46,14 @@ static Status smooth_or_differentiate(Context *ctx, void *shared, size_t which)
     const Pass *pass = shared;
     Likelihood *likelihood = pass->likelihood;
     if (which == 0)
-        return differentiate_precision(ctx, likelihood->prior->op, pass);
+        return differentiate_precision(ctx, likelihood->factor->op, pass);
     return likelihood->method->smooth(ctx, likelihood, pass->residual, pass->k, pass->second_mean,
                                       pass->second_residual);
 }
 
 static Status add_pass(Context *ctx, Likelihood *likelihood, Pass *pass, double *information)
 {
-    const Operator *op = likelihood->prior->op;
+    const Operator *op = likelihood->factor->op;
     const LikelihoodMethod *method = likelihood->method;
     size_t k = pass->k, width = pass->width;
     TRY(method->smooth(ctx, likelihood, pass->y, k, pass->mean, pass->residual));
@@ -89,7 +89,7 @@ static void deal(const Likelihood *likelihood, size_t mixes, size_t first, const
 static Status add_group(Context *ctx, Likelihood *likelihood, size_t mixes, uint64_t seed,
                         double *information)
 {
-    size_t nodes = likelihood->prior->op->lattice->nodes, count = likelihood->observed.count;
+    size_t nodes = likelihood->factor->op->lattice->nodes, count = likelihood->observed.count;
     Pass pass = {likelihood, .width = family_noise_index(&likelihood->family)};
     mixes = mixes < likelihood->group->replicates ? mixes : likelihood->group->replicates;
     size_t most = block_columns(nodes) > pass.width ? block_columns(nodes) / pass.width : 1;

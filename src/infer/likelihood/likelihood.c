@@ -71,15 +71,15 @@ static Status set_up(Context *ctx, Likelihood *likelihood, Purpose purpose, bool
     TRY(plan(ctx, likelihood, purpose, noisy, &most_dense));
     const Data *data = likelihood->data;
     TRY(design_init(ctx, data, &likelihood->arena, &likelihood->design));
-    likelihood->prior = prior_new(ctx, &likelihood->family, likelihood->derivatives);
-    if (!likelihood->prior ||
-        !(likelihood->posterior = posterior_new(ctx, likelihood->prior->op, FASTEST_ORDER)))
+    likelihood->factor = model_factor_new(ctx, &likelihood->family, likelihood->derivatives);
+    if (!likelihood->factor ||
+        !(likelihood->posterior = posterior_new(ctx, likelihood->factor->op, FASTEST_ORDER)))
         return NO_MEMORY;
     for (size_t g = 0; g < data->groups; g++)
         most = data->group[g].count > most ? data->group[g].count : most;
 
     Arena *arena = &likelihood->arena;
-    size_t nodes = likelihood->prior->op->lattice->nodes,
+    size_t nodes = likelihood->factor->op->lattice->nodes,
            entries = likelihood->derivatives ? nodes * SLOTS : 0;
     likelihood->theta = TAKE(ctx, arena, double, family_parameters(&likelihood->family));
     likelihood->beta = TAKE(ctx, arena, double, data->covariates);
@@ -112,7 +112,7 @@ void likelihood_free(Likelihood *likelihood)
     if (!likelihood)
         return;
     posterior_free(likelihood->posterior);
-    prior_free(likelihood->prior);
+    model_factor_free(likelihood->factor);
     arena_free(&likelihood->arena);
     free(likelihood);
 }
@@ -122,7 +122,7 @@ Status likelihood_turn_to(Context *ctx, Likelihood *likelihood, const Group *gro
     if (likelihood->group == group)
         return OK;
     for (size_t n = 0; n < group->count; n++) {
-        likelihood->nodes[n] = likelihood->prior->op->lattice->node[group->cell[n]];
+        likelihood->nodes[n] = likelihood->factor->op->lattice->node[group->cell[n]];
         likelihood->variances[n] = likelihood->variance * group_relative(group, n);
     }
     likelihood->observed = (Observed){group->count, likelihood->nodes, likelihood->variances};
@@ -137,7 +137,7 @@ Status likelihood_turn_to(Context *ctx, Likelihood *likelihood, const Group *gro
 static Status add_normal_equations(Context *ctx, Likelihood *likelihood, double *gram)
 {
     const Group *group = likelihood->group;
-    const Operator *op = likelihood->prior->op;
+    const Operator *op = likelihood->factor->op;
     size_t q = likelihood->data->covariates, k = q + 1, nodes = op->lattice->nodes;
     double r = (double)group->replicates;
     Arena scratch = {0};
@@ -209,7 +209,7 @@ Status likelihood_move_to(Context *ctx, Likelihood *likelihood, const double *th
         return fail(ctx, BAD_INPUT,
                     "a cell is observed twice, which cannot be without noise; give a noise above 0");
     memcpy(likelihood->theta, theta, parameters * sizeof *theta);
-    TRY(prior_set(ctx, likelihood->prior, theta));
+    TRY(model_factor_set(ctx, likelihood->factor, theta));
     if (likelihood->data->covariates)
         TRY(find_beta(ctx, likelihood));
     likelihood->ready = true;
@@ -286,13 +286,13 @@ void likelihood_clear_sums(Likelihood *likelihood, bool differentiating)
     likelihood->value = likelihood->by_log_tau = likelihood->error = 0;
     if (differentiating)
         memset(likelihood->adjoint, 0,
-               likelihood->prior->op->lattice->nodes * SLOTS * sizeof *likelihood->adjoint);
+               likelihood->factor->op->lattice->nodes * SLOTS * sizeof *likelihood->adjoint);
 }
 
 Status likelihood_gradient(Context *ctx, const Likelihood *likelihood, double *gradient)
 {
     gradient[family_noise_index(&likelihood->family)] = (double)likelihood->by_log_tau;
-    return operator_pull_back(ctx, likelihood->prior->op, likelihood->adjoint, gradient);
+    return operator_pull_back(ctx, likelihood->factor->op, likelihood->adjoint, gradient);
 }
 
 Status likelihood_evaluate(Context *ctx, Likelihood *likelihood, const double *theta, double *value,
@@ -343,12 +343,12 @@ BetaSummary likelihood_beta_summary(const Likelihood *likelihood, double *covari
 
 double likelihood_mean_precision(const Likelihood *likelihood)
 {
-    return mean_precision(likelihood->prior->op);
+    return mean_precision(likelihood->factor->op);
 }
 
 Operator *likelihood_operator(const Likelihood *likelihood)
 {
-    return likelihood->prior->op;
+    return likelihood->factor->op;
 }
 
 const double *likelihood_adjoint(const Likelihood *likelihood)

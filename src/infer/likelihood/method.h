@@ -9,7 +9,7 @@
 #include "infer/likelihood/design.h"
 #include "infer/likelihood/pooling.h"
 #include "infer/likelihood/posterior.h"
-#include "spde/prior.h"
+#include "spde/model_factor.h"
 
 typedef struct Likelihood Likelihood;
 typedef struct LikelihoodMethod LikelihoodMethod;
@@ -33,7 +33,7 @@ struct Likelihood {
     double *theta; /* that all below is for, if `ready` */
     bool ready;
     double variance; /* σ² */
-    Prior *prior;
+    ModelFactor *factor;
     double *beta; /* its posterior mean */
     double *gamma,
         *gamma_factor; /* the same in the design's basis, and the Cholesky factor of its precision */

@@ -14,12 +14,12 @@
 
 static Status factor(Context *ctx, Likelihood *likelihood)
 {
-    size_t nodes = likelihood->prior->op->lattice->nodes, m = likelihood->observed.count;
+    size_t nodes = likelihood->factor->op->lattice->nodes, m = likelihood->observed.count;
     memset(likelihood->columns, 0, nodes * m * sizeof *likelihood->columns);
     for (size_t n = 0; n < m; n++)
         likelihood->columns[likelihood->nodes[n] * m + n] = 1;
     likelihood->coloured = false;
-    TRY(prior_project(ctx, likelihood->prior, likelihood->columns, m));
+    TRY(model_factor_project(ctx, likelihood->factor, likelihood->columns, m));
     TRY(dense_gram(ctx, likelihood->columns, nodes, m, likelihood->cholesky));
     for (size_t n = 0; n < m; n++)
         likelihood->cholesky[n * m + n] += likelihood->variances[n];
@@ -37,7 +37,7 @@ static Status colour(Context *ctx, Likelihood *likelihood)
         return OK;
     const Group *group = likelihood->group;
     likelihood->group = NULL; /* a failure leaves the columns half done */
-    TRY(prior_colour(ctx, likelihood->prior, likelihood->columns, likelihood->observed.count));
+    TRY(model_factor_colour(ctx, likelihood->factor, likelihood->columns, likelihood->observed.count));
     likelihood->group = group;
     likelihood->coloured = true;
     return OK;
@@ -63,7 +63,7 @@ static Status smooth(Context *ctx, Likelihood *likelihood, const double *y, size
     size_t m = likelihood->observed.count;
     TRY(colour(ctx, likelihood));
     TRY(solve(ctx, likelihood, memcpy(residual, y, m * k * sizeof *y), k));
-    TRY(dense_multiply(ctx, likelihood->columns, likelihood->prior->op->lattice->nodes, m, residual, k,
+    TRY(dense_multiply(ctx, likelihood->columns, likelihood->factor->op->lattice->nodes, m, residual, k,
                        mean));
     for (size_t n = 0; n < m; n++) /* y - Sμ = Nα */
         cblas_dscal((int)k, likelihood->variances[n], residual + n * k, 1);
@@ -72,7 +72,7 @@ static Status smooth(Context *ctx, Likelihood *likelihood, const double *y, size
 
 static Status add_gradient(Context *ctx, Likelihood *likelihood, const double *alpha, size_t k)
 {
-    const Operator *op = likelihood->prior->op;
+    const Operator *op = likelihood->factor->op;
     size_t nodes = op->lattice->nodes, m = likelihood->observed.count;
     Arena scratch = {0};
     double *g = TAKE(ctx, &scratch, double, (m * m));
@@ -121,7 +121,7 @@ static Status add_information(Context *ctx, Likelihood *likelihood, double *r, s
     Status status = u ? colour(ctx, likelihood) : NO_MEMORY;
     if (status == OK)
         status =
-            dense_inner(ctx, likelihood->columns, m, r, k * width, likelihood->prior->op->lattice->nodes, u);
+            dense_inner(ctx, likelihood->columns, m, r, k * width, likelihood->factor->op->lattice->nodes, u);
     if (status == OK) {
         solve_triangle(likelihood, CblasNoTrans, u, k * width);
         cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, (int)width, (int)(m * k), 0.5, u, (int)width, 1,

@@ -29,8 +29,8 @@ static Status work_on_prior(Context *ctx, Likelihood *likelihood)
     if (likelihood->have >= wanted)
         return OK;
     likelihood->have = HAVE_NOTHING;
-    TRY(prior_half_log_det(ctx, likelihood->prior, likelihood->single, &likelihood->half_log_det,
-                           likelihood->differentiating ? likelihood->prior_adjoint : NULL));
+    TRY(model_factor_half_log_det(ctx, likelihood->factor, likelihood->single, &likelihood->half_log_det,
+                                  likelihood->differentiating ? likelihood->prior_adjoint : NULL));
     likelihood->have = wanted;
     return OK;
 }
@@ -60,7 +60,7 @@ static Status smooth(Context *ctx, Likelihood *likelihood, const double *y, size
 
 static Status add_energy(Context *ctx, Likelihood *likelihood, const double *mean, size_t k)
 {
-    return subtract_energy(ctx, likelihood->prior->op, mean, k, &likelihood->value,
+    return subtract_energy(ctx, likelihood->factor->op, mean, k, &likelihood->value,
                            likelihood->differentiating ? likelihood->adjoint : NULL);
 }
 
@@ -99,7 +99,7 @@ static Status add_quadratic_terms(Context *ctx, const Replicates *all)
 {
     if (sees_field(all->likelihood))
         return add_energy(ctx, all->likelihood, all->y, all->k);
-    size_t nodes = all->likelihood->prior->op->lattice->nodes, count = all->likelihood->observed.count;
+    size_t nodes = all->likelihood->factor->op->lattice->nodes, count = all->likelihood->observed.count;
     size_t batches = (all->k - 1) / block_columns(nodes) + 1, most = (all->k - 1) / batches + 1;
     double *mean = NEW_UNSET(ctx, double, (nodes + (batches > 1 ? count : 0)) * most);
     Status status = mean ? OK : NO_MEMORY;
@@ -163,7 +163,7 @@ static double own_precision(const Operator *op, size_t node)
  * not. */
 static bool has_slight_noise(const Likelihood *likelihood, size_t n)
 {
-    return likelihood->variances[n] * own_precision(likelihood->prior->op, likelihood->nodes[n]) < 1;
+    return likelihood->variances[n] * own_precision(likelihood->factor->op, likelihood->nodes[n]) < 1;
 }
 
 /* 1 - τ Z_ii = (Q Z)_ii for Z = Qc⁻¹. With slight noise the first keeps no digits in single precision. */
@@ -219,8 +219,8 @@ static Status find_gram(Context *ctx, void *shared, size_t which)
 {
     const Grams *grams = shared;
     Likelihood *likelihood = grams->likelihood;
-    size_t columns = grams->k * grams->width, rows = likelihood->prior->op->lattice->nodes * grams->k;
-    TRY(which == 0 ? prior_project(ctx, likelihood->prior, grams->block[0], columns)
+    size_t columns = grams->k * grams->width, rows = likelihood->factor->op->lattice->nodes * grams->k;
+    TRY(which == 0 ? model_factor_project(ctx, likelihood->factor, grams->block[0], columns)
                    : posterior_solve(ctx, likelihood->posterior, FORWARD, grams->block[1], columns));
     return dense_gram(ctx, grams->block[which], rows, grams->width, grams->gram[which]);
 }
@@ -229,7 +229,7 @@ static Status add_information(Context *ctx, Likelihood *likelihood, double *r, s
                               double *information)
 {
     bool certain = posterior_is_certain(likelihood->posterior);
-    size_t size = certain ? 0 : likelihood->prior->op->lattice->nodes * k * width;
+    size_t size = certain ? 0 : likelihood->factor->op->lattice->nodes * k * width;
     Arena scratch = {0};
     Grams grams = {likelihood, k, width, .block = {r, NEW_UNSET(ctx, double, size)}};
     for (int which = 0; which < 2; which++)
@@ -251,7 +251,7 @@ static Status add_information(Context *ctx, Likelihood *likelihood, double *r, s
 /* Σ⁻¹ y = N⁻¹ (y - Sμ) = S Q μ */
 static Status solve(Context *ctx, Likelihood *likelihood, double *y, size_t k)
 {
-    const Operator *op = likelihood->prior->op;
+    const Operator *op = likelihood->factor->op;
     Arena scratch = {0};
     double *mean = TAKE(ctx, &scratch, double, (op->lattice->nodes * k));
     double *image = TAKE(ctx, &scratch, double, (op->lattice->nodes * k));
@@ -276,7 +276,7 @@ static Status factor_unpinned(Context *ctx, Likelihood *likelihood)
     for (size_t n = 0; n < likelihood->observed.count; n++)
         if (likelihood->variances[n] == 0)
             likelihood->variances[n] =
-                DBL_EPSILON / own_precision(likelihood->prior->op, likelihood->nodes[n]);
+                DBL_EPSILON / own_precision(likelihood->factor->op, likelihood->nodes[n]);
     TRY(posterior_observe(ctx, likelihood->posterior, likelihood->observed));
     return posterior_factor(ctx, likelihood->posterior);
 }
@@ -284,7 +284,7 @@ static Status factor_unpinned(Context *ctx, Likelihood *likelihood)
 /* With Z = Qc⁻¹, an entry is τ (1 - τ Z_ii) = τ (Q Z)_ii. The second is the diagonal of Aᵀ (V⁻¹ A Z). */
 static Status inverse_diagonal(Context *ctx, Likelihood *likelihood, double *diagonal)
 {
-    const Operator *op = likelihood->prior->op;
+    const Operator *op = likelihood->factor->op;
     Posterior *posterior = likelihood->posterior;
     if (posterior_is_certain(posterior)) {
         for (size_t n = 0; n < likelihood->observed.count; n++)
