@@ -8,7 +8,9 @@
 #include "bind/options.h"
 #include "bind/time.h"
 #include "core/text.h"
+#include "core/track_bin.h"
 #include "core/track_ops.h"
+#include "io/quantity.h"
 
 /* A finite number of a row, given by name or at `position` in its list (0 for none); NaN if it is absent. */
 static double row_number(const Options *row, const char *name, int position)
@@ -103,13 +105,8 @@ static void set_if_known(lua_State *L, const char *key, double value)
         bind_set_number(L, key, value);
 }
 
-static int item(lua_State *L)
+static void push_sample(lua_State *L, const Sample *sample)
 {
-    const Track *track = bind_self(L, &track_type);
-    lua_Integer row = lua_tointeger(L, 2);
-    if (row < 1 || (size_t)row > track->count)
-        return 0;
-    const Sample *sample = &track->samples[row - 1];
     lua_createtable(L, 0, 8);
     set_if_known(L, "x", sample->point[X]);
     set_if_known(L, "y", sample->point[Y]);
@@ -120,6 +117,43 @@ static int item(lua_State *L)
     set_if_known(L, "sd", sample->sd);
     set_if_known(L, "time", sample->time);
     bind_set_integer(L, "segment", sample->segment);
+}
+
+void push_rejected(lua_State *L, const Rejected *rejected, size_t count)
+{
+    lua_newtable(L);
+    for (size_t n = 0; n < count; n++) {
+        push_sample(L, &rejected[n].sample);
+        bind_set_integer(L, "row", (lua_Integer)rejected[n].row + 1);
+        lua_pushstring(L, rejected[n].verdict == WILD_TIME ? "time" : "value");
+        lua_setfield(L, -2, "reason");
+        lua_rawseti(L, -2, (lua_Integer)n + 1);
+    }
+}
+
+const Track *check_track_of(lua_State *L, int index, const char *name, const char *units, const char *who,
+                            const char *what)
+{
+    index = lua_absindex(L, index);
+    const Track *track = bind_check(L, index, &track_type, who, what);
+    Linear conversion;
+    bind_try(L, who, quantity_conversion(bind_context(L), track, name, units, &conversion));
+    if (conversion.scale == 1 && conversion.offset == 0)
+        return track;
+    void **slot = bind_new(L, &track_type);
+    *slot = track_convert(bind_context(L), track, conversion.scale, conversion.offset, units);
+    bind_made(L, who);
+    lua_replace(L, index);
+    return *slot;
+}
+
+static int item(lua_State *L)
+{
+    const Track *track = bind_self(L, &track_type);
+    lua_Integer row = lua_tointeger(L, 2);
+    if (row < 1 || (size_t)row > track->count)
+        return 0;
+    push_sample(L, &track->samples[row - 1]);
     return 1;
 }
 
@@ -146,6 +180,13 @@ static int get_name(lua_State *L)
 static int get_units(lua_State *L)
 {
     lua_pushstring(L, ((const Track *)bind_self(L, &track_type))->units);
+    return 1;
+}
+
+static int get_rejected(lua_State *L)
+{
+    const Track *track = bind_self(L, &track_type);
+    push_rejected(L, track->rejected, track->rejected_count);
     return 1;
 }
 
@@ -180,9 +221,10 @@ static int bin(lua_State *L)
 {
     const Track *track = bind_self(L, &track_type);
     const Grid *grid = bind_check(L, 2, &grid_type, "Track:bin", "the grid");
-    options_open(L, 3, "Track:bin", NAMES(NULL));
+    Options options = options_open(L, 3, "Track:bin", NAMES("screen"));
+    bool screen = option_boolean(&options, "screen", true);
     void **slot = bind_new(L, &track_type);
-    *slot = track_bin(bind_context(L), track, grid);
+    *slot = track_bin(bind_context(L), track, grid, screen);
     return bind_made(L, "Track:bin");
 }
 
@@ -284,16 +326,17 @@ static void release(void *track)
     track_free(track);
 }
 
-static size_t bytes(const void *track)
+static size_t bytes(const void *object)
 {
-    return ((const Track *)track)->count * sizeof(Sample);
+    const Track *track = object;
+    return track->count * sizeof(Sample) + track->rejected_count * sizeof(Rejected);
 }
 
 static const luaL_Reg functions[] = {{"read", track_read_files}, {NULL, NULL}};
 
 static const luaL_Reg properties[] = {
-    {"dropped", track_get_dropped}, {"name", get_name},   {"noise", get_noise}, {"ranges", get_ranges},
-    {"segments", get_segments},     {"units", get_units}, {NULL, NULL},
+    {"dropped", track_get_dropped}, {"name", get_name},         {"noise", get_noise}, {"ranges", get_ranges},
+    {"rejected", get_rejected},     {"segments", get_segments}, {"units", get_units}, {NULL, NULL},
 };
 
 static const luaL_Reg methods[] = {

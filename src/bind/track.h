@@ -2,9 +2,17 @@
 #define PLUME_BIND_TRACK_H
 
 #include "bind/bind.h"
-#include "core/track.h"
+#include "core/screen.h"
 
 extern const BindType track_type;
+
+/* The Track at `index`, in the units of a field with this name and these units, either of which may be empty.
+ * Where that takes a copy, the copy replaces it on the stack. Raises an error for another quantity. */
+const Track *check_track_of(lua_State *L, int index, const char *name, const char *units, const char *who,
+                            const char *what);
+
+/* Pushes a list of rows as track[n] gives them, each also with `row` and `reason`, "value" or "time". */
+void push_rejected(lua_State *L, const Rejected *rejected, size_t count);
 
 /* Track.read(path, options), and the property `dropped` of what it gives. */
 int track_read_files(lua_State *L);

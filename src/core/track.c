@@ -40,8 +40,10 @@ Track *track_new(Context *ctx, size_t count)
 
 void track_free(Track *track)
 {
-    if (track)
-        free(track->samples);
+    if (!track)
+        return;
+    free(track->samples);
+    free(track->rejected);
     free(track);
 }
 

@@ -18,6 +18,9 @@ typedef struct {
     int segments;
     double noise; /* standard deviation of the measurement noise, or NaN */
     char name[LABEL_SIZE], units[LABEL_SIZE];
+    bool binned;               /* made by track_bin */
+    struct Rejected *rejected; /* the rows that it set aside, which the track owns; see core/screen.h */
+    size_t rejected_count;
 } Track;
 
 /* `count` samples of NaN in one segment. */

@@ -4,12 +4,13 @@
 
 #include "core/track.h"
 
-/* One observation for each visit, a run of consecutive samples in one wet cell and one segment: their mean
- * value at their mean time, at the cell's centre, with their standard deviation as its sd.
- *
- * noise^2 is the mean variance of the visits with two samples or more. A track that has sd already, or no
- * such visit, keeps its noise. */
-Track *track_bin(Context *ctx, const Track *track, const Grid *grid);
+/* `count` samples of NaN, with the track's noise. */
+Track *track_new_like(Context *ctx, const Track *track, size_t count);
+
+Track *track_copy(Context *ctx, const Track *track);
+
+/* A copy in other units, in which a value is scale * value + offset. The sd and the noise follow. */
+Track *track_convert(Context *ctx, const Track *track, double scale, double offset, const char *units);
 
 /* The same samples in other segments: `count` of equal size; a new one after each pause of more than `gap`
  * seconds; a new one from each of the times, which may be in any order. */

@@ -77,21 +77,28 @@ const Unit *units_find(const char *units, Measure measure)
     return NULL;
 }
 
-static double ask_udunits(const char *units, const char *base)
+static UnitsRelation ask_udunits(const char *units, const char *base, Linear *conversion)
 {
     ut_error_message_handler handler = ut_set_error_message_handler(ut_ignore);
     ut_system *system = ut_read_xml(NULL);
     ut_unit *from = system ? ut_parse(system, units, UT_UTF8) : NULL;
     ut_unit *to = system ? ut_parse(system, base, UT_UTF8) : NULL;
     cv_converter *converter = from && to ? ut_get_converter(from, to) : NULL;
-    /* UDUNITS also converts reciprocals, such as m-1, and these do not take 0 to 0. */
-    double factor = converter && cv_convert_double(converter, 0) == 0 ? cv_convert_double(converter, 1) : NAN;
+    UnitsRelation relation = from && to ? UNITS_INCOMPATIBLE : UNITS_UNKNOWN;
+    /* UDUNITS also converts reciprocals, such as m-1, and logarithms. Neither takes 0, 1, 2 to even steps. */
+    if (converter) {
+        double offset = cv_convert_double(converter, 0), scale = cv_convert_double(converter, 1) - offset;
+        if (scale > 0 && fabs((cv_convert_double(converter, 2) - offset) / scale - 2) < 1e-9) {
+            *conversion = (Linear){scale, offset};
+            relation = UNITS_CONVERTIBLE;
+        }
+    }
     cv_free(converter);
     ut_free(from);
     ut_free(to);
     ut_free_system(system);
     ut_set_error_message_handler(handler);
-    return factor > 0 && isfinite(factor) ? factor : NAN;
+    return relation;
 }
 
 /* The length of the units without what follows them in "m below sea level" or "days since 1950-01-01". */
@@ -126,7 +133,9 @@ static double convert(const char *units, Measure measure)
     const Unit *usual = find_usual(units);
     if (usual)
         return usual->measure == measure ? usual->scale : NAN;
-    return ask_udunits(units, measure == MEASURE_LENGTH ? "m" : "s");
+    Linear conversion = {NAN, 0};
+    ask_udunits(units, measure == MEASURE_LENGTH ? "m" : "s", &conversion);
+    return conversion.offset == 0 ? conversion.scale : NAN;
 }
 
 bool units_need_database(const char *units)
@@ -169,6 +178,17 @@ double units_in_metres_per_second(const char *units)
     const Unit *speed = units_find(units, MEASURE_SPEED), *length = units_find(units, MEASURE_LENGTH),
                *time = units_find(units, MEASURE_TIME);
     return speed ? speed->scale : length && time ? length->scale / time->scale : NAN;
+}
+
+UnitsRelation units_relate(const char *from, const char *to, Linear *conversion)
+{
+    UnitsRelation relation = ask_udunits(from, to, conversion);
+    /* UDUNITS does not know "kts", and takes "ms-1" for a frequency. */
+    double speeds = units_in_metres_per_second(from) / units_in_metres_per_second(to);
+    if (relation == UNITS_CONVERTIBLE || isnan(speeds))
+        return relation;
+    *conversion = (Linear){speeds, 0};
+    return UNITS_CONVERTIBLE;
 }
 
 /* Fofonoff and Millard (1983), UNESCO Technical Papers in Marine Science 44: for salinity 35 and 0 C. */

@@ -40,6 +40,16 @@ const char *units_missing_database(char text[static UNITS_ADVICE_SIZE]);
 /* How many m/s one of these units is: "kn", "cm/s", "km h-1". NaN for what is no speed. */
 double units_in_metres_per_second(const char *units);
 
+/* new = scale * old + offset */
+typedef struct {
+    double scale, offset;
+} Linear;
+
+typedef enum { UNITS_CONVERTIBLE, UNITS_INCOMPATIBLE, UNITS_UNKNOWN } UnitsRelation;
+
+/* Any two units, by the database of UDUNITS. Sets `conversion` only if they are convertible. */
+UnitsRelation units_relate(const char *from, const char *to, Linear *conversion);
+
 /* Metres of sea water above a pressure in decibars. A latitude of NaN counts as 45. */
 double depth_from_pressure(double decibars, double lat);
 

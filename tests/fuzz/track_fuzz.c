@@ -1,12 +1,13 @@
 /* Track files: CSV, the tables of casts, and classic netCDF. A form feed parts the input into two files to be
  * joined, and its length picks the options. */
+#include "core/track_bin.h"
 #include "core/track_ops.h"
 #include "track_check.h"
 
 static void use(Context *ctx, const Track *track)
 {
     Grid *grid = grid_regular(ctx, (int[]){4, 4, 4}, (double[]){0, 0, 0}, (double[]){100, 100, 10});
-    Track *results[] = {track_bin(ctx, track, grid), track_split_at_gaps(ctx, track, 1)};
+    Track *results[] = {track_bin(ctx, track, grid, true), track_split_at_gaps(ctx, track, 1)};
     for (size_t n = 0; n < COUNT_OF(results); n++) {
         REQUIRE(!results[n] || results[n]->count <= track->count);
         track_free(results[n]);

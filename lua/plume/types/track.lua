@@ -41,6 +41,8 @@ local function summary(track)
   for reason, count in pairs(track.dropped) do dropped[#dropped + 1] = ("%s: %d"):format(reason, count) end
   table.sort(dropped)
   if dropped[1] then rows[#rows + 1] = { "dropped", table.concat(dropped, ", ") } end
+  local rejected = #track.rejected
+  if rejected > 0 then rows[#rows + 1] = { "rejected", format.count(rejected, "gross error") } end
   return format.summary(
     ("Track of %s in %s"):format(format.count(#track, "sample"), format.count(track.segments, "segment")), rows)
 end
