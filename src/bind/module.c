@@ -157,6 +157,7 @@ static const luaL_Reg functions[] = {
     {"threads", core_threads},
     {"try", core_try},
     {"type_error", core_type_error},
+    {"track_of", core_track_of},
     {"unit", core_unit},
     {"warn", core_warn},
     {"write_file", core_write_file},

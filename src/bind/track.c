@@ -147,6 +147,14 @@ const Track *check_track_of(lua_State *L, int index, const char *name, const cha
     return *slot;
 }
 
+int core_track_of(lua_State *L)
+{
+    check_track_of(L, 1, luaL_optstring(L, 2, ""), luaL_optstring(L, 3, ""), luaL_checkstring(L, 4),
+                   "the track");
+    lua_settop(L, 1);
+    return 1;
+}
+
 static int item(lua_State *L)
 {
     const Track *track = bind_self(L, &track_type);

@@ -18,6 +18,9 @@ void push_rejected(lua_State *L, const Rejected *rejected, size_t count);
 int track_read_files(lua_State *L);
 int track_get_dropped(lua_State *L);
 
+/* core.track_of(track, name, units, who): check_track_of, for the Lua library. */
+int core_track_of(lua_State *L);
+
 /* core.read_waypoints(path, options): the same for a route, whose rows need no value and then have NaN. */
 int core_read_waypoints(lua_State *L);
 

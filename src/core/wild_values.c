@@ -36,7 +36,7 @@ typedef struct {
 
 /* The high end of some rows. Distances count from `origin`, their lowest decile, which no error reaches. */
 typedef struct {
-    double origin, top;
+    double origin, top, foot;
     double index;   /* Hill's estimate: the mean logarithm of the distances over the next lower one */
     int levels;     /* distinct values */
     size_t repeats; /* of the commonest of them */
@@ -68,6 +68,7 @@ static Tail tail_below(Rows rows, double depth)
         if (++repeats > tail.repeats)
             tail.repeats = repeats;
     }
+    tail.foot = level;
     if (tail.levels > 1)
         tail.index = (logarithms - tail.levels * log(level - tail.origin)) / (tail.levels - 1);
     return tail;
@@ -162,7 +163,8 @@ static bool comes_in_runs(Rows group, Rows rest, double *times)
     return 2 * following >= group.count;
 }
 
-/* The surface varies most, so a group is also set against the water from half its own depth down. */
+/* The surface varies most, so a group is also set against the water from half its own depth down. A tail
+ * that lies wholly above that water does not lead up to the group, however heavy it is. */
 static bool is_wild(Rows group, Rows rest, double *times)
 {
     Tail tail = tail_below(rest, -INFINITY);
@@ -173,7 +175,9 @@ static bool is_wild(Rows group, Rows rest, double *times)
         return gap_above(tail, group) > ABSURD_GAP_ACROSS_DEPTHS;
     Extent depths = extent(group, offsetof(Sample, point[Z]));
     double middle = (depths.low + depths.high) / 2;
-    return stands_apart(group, tail) || stands_apart(group, tail_below(rest, middle - fabs(middle) / 2));
+    Tail deep = tail_below(rest, middle - fabs(middle) / 2);
+    return stands_apart(group, tail) || stands_apart(group, deep) ||
+           (deep.top < tail.foot && gap_above(deep, group) > 1);
 }
 
 /* The lowest wild value at the high end. Going inwards, each gap closes a group of the rows not yet wild. */

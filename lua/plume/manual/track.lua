@@ -19,6 +19,8 @@ and whichever of `x`, `y`, `lat`, `lon`, `time` and `sd` are known.]],
       { "units", "its units" },
       { "ranges", "`{least, greatest}` under the name of each part that rows have, the segment aside" },
       { "dropped", "how many rows `Track.read` left out, by reason" },
+      { "rejected", "the gross errors that `bin` set aside: rows, each also with its number before binning as `row`, "
+        .. "and a `reason`, `\"value\"` or `\"time\"`" },
     },
     example = [[
 track = Track{ {10, 20, 0.5, 31.2, time = "2022-05-11T07:25:00Z"},
@@ -65,11 +67,18 @@ print(Track.read("cast.csv", { lat = 63.45, lon = 10.4, time = "2022-05-11T07:25
     name = "Track:bin",
     usage = "track:bin(grid)",
     text = [[One observation for each *visit*, a run of consecutive samples in one cell and one segment: their mean,
-at their mean time and the cell's centre, with their standard deviation as `sd`. The square of the noise is the mean
-variance of the visits with two samples or more; a track that has `sd` already, or no such visit, keeps its noise.
+at their mean time and the cell's centre, with their standard deviation as `sd`. A sensor's own `sd` adds to that, in
+variance. The noise is the root mean square of the visits' `sd`; a track with no visit of two samples keeps its noise.
+Binning the result again on the same grid changes nothing.
+
+Gross errors are set aside first, with a warning, and listed in the result's `rejected`: a few values far beyond all
+others, such as zeros or 9999, and a few rows with a wrong date. A patch or a lens of fresh water stays.
 
 It warns of samples outside the grid or on land. One less than 1 m above the surface belongs to the top layer. Where
 both the track and the grid have latitudes and longitudes, those count, not x and y.]],
+    options = {
+      { "screen", "true", "`false` keeps the gross errors" },
+    },
     example = [[
 grid = Grid{ cells = {2, 1, 1}, x = {0, 64}, y = {0, 32}, z = {0, 1} }
 print(Track{ {5, 9, 0.4, 30.1}, {20, 9, 0.5, 30.5}, {40, 9, 0.6, 31.0} }:bin(grid))]],

@@ -77,11 +77,20 @@ describe("Track:bin", function()
     assert.equal(binned.noise, binned:bin(grid).noise)
   end)
 
-  it("ends a visit with its segment, and keeps the noise that sd gave", function()
+  it("ends a visit with its segment, and adds the spread within cells to the rows' sd", function()
     local binned = Track({ { 1, 1, 0, 1, sd = 1 }, { 1, 1, 0, 9, sd = 7 }, { 1, 1, 0, 2, sd = 5, segment = 2 } })
       :bin(grid)
     assert.same({ 5, 2 }, column(binned, "value"))
-    assert.equal(5, binned.noise)
+    support.close(math.sqrt(25 + 32), binned.noise, 1e-15) -- 32 is the variance of 1 and 9
+    support.close({ binned.noise, binned.noise }, column(binned, "sd"), 1e-15)
+  end)
+
+  it("changes nothing the second time, even where two visits to a cell have become neighbours", function()
+    local once = Track({ { 1, 1, 0, 1, sd = 1 }, { 1, 1, 0, 9, sd = 7 }, { 25, 1, 0, 4, sd = 1 },
+      { 1, 1, 0, 2, sd = 5 }, { 11, 1, 0, 3, sd = 2 } }):bin(grid)
+    local twice = once:bin(grid)
+    assert.same({ 3, once.noise }, { #twice, twice.noise })
+    for n = 1, #once do assert.same(once[n], twice[n]) end
   end)
 
   it("puts a sample just above the surface in the top layer of a grid that reaches it", function()
