@@ -17,6 +17,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 add_compile_definitions(_GNU_SOURCE PLUME_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes $<$<BOOL:${PLUME_WERROR}>:-Werror>)
+add_compile_options(-fno-math-errno) # so that loops with square roots are vectorised
 if(PLUME_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g)
   add_link_options(-fsanitize=address,undefined)
@@ -113,6 +114,7 @@ install(DIRECTORY lua/plume DESTINATION share/lua/5.4)
 install(DIRECTORY scripts data DESTINATION share/plume OPTIONAL)
 install(FILES docs/plume.1 DESTINATION share/man/man1)
 install(DIRECTORY docs DESTINATION share/doc/plume PATTERN plume.1 EXCLUDE)
+install(FILES CHANGELOG.md DESTINATION share/doc/plume)
 install(FILES README.md DESTINATION share/doc/plume OPTIONAL)
 install(FILES LICENSE DESTINATION share/doc/plume RENAME copyright)
 

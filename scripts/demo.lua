@@ -33,8 +33,9 @@ print(na)
 na.model:plot{ z = 0.5, title = "NA's variance and local correlation at 0.5 m (synthetic)" }
 
 say("5. Condition each prior on a part of the track, and predict the rest. Lower RMSE and CRPS are better.")
-local scores = evaluate({ SA = sa.model:prior(ar.mean), NA = na.model:prior(ar.mean), prior = prior }, track,
-  { orders = 20, seed = 1 })
+local plain = { calibrate = false } -- the article's priors
+local scores = evaluate({ SA = sa.model:prior(ar.mean, plain), NA = na.model:prior(ar.mean, plain), prior = prior },
+  track, { orders = 20, seed = 1 })
 print(scores)
 scores:plot{ score = { "rmse", "crps" }, bars = false, title = "Scores on the synthetic track" }
 

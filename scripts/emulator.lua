@@ -103,7 +103,7 @@ for _, kind in ipairs(KINDS) do
   show(fits[kind])
   fits[kind].model:save(out:path(kind .. ".nc"))
   fits[kind]:write(out:path(kind .. ".csv"))
-  priors[kind] = fits[kind].model:prior(ar.mean)
+  priors[kind] = fits[kind].model:prior(ar.mean, { calibrate = false })
 end
 ar.mean:write(out:path("mean.nc"))
 

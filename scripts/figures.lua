@@ -132,7 +132,8 @@ end
 if track then
   draw("figure8_track", "The track's measurements by layer, over the prior's mean" .. source,
     { { track, over = mean, z = layers, title = "" } })
-  local scores = evaluate({ SA = models.SA:prior(mean), NA = models.NA:prior(mean) }, track,
+  local plain = { calibrate = false }
+  local scores = evaluate({ SA = models.SA:prior(mean, plain), NA = models.NA:prior(mean, plain) }, track,
     { noise = options.noise, orders = track.segments <= 9 and "all" or nil, seed = 1 })
   draw("figure9_scores", "Predicting the rest of the track" .. source, { { scores, score = { "rmse", "crps" } } })
   scores:write(out:path("figure9_scores.csv"))

@@ -93,7 +93,9 @@ local example = not (options.forecast or options.belief or options.model)
 ---@return Belief
 local function read_prior()
   if options.belief then return Belief.load(options.belief) end
-  if options.model then return Model.load(options.model):prior(inputs.field(options.mean, options):mean()) end
+  if options.model then
+    return Model.load(options.model):prior(inputs.field(options.mean, options):mean(), { calibrate = false })
+  end
   if example then
     print(("The data are synthetic: %s the bundled example. %s your own.\n"):format(table.unpack(
       options.prior == "ensemble" and { "the prior is from", "--forecast takes" }
@@ -106,7 +108,7 @@ local function read_prior()
     return forecast:prior({ mean = options.mean and inputs.field(options.mean, options) })
   end
   local ar = forecast:ar1()
-  return cli.exit_if_interrupted(Fit(ar.innovations, "NA")).model:prior(ar.mean)
+  return cli.exit_if_interrupted(Fit(ar.innovations, "NA")).model:prior(ar.mean, { calibrate = false })
 end
 
 --- The numbers of a list in increasing order, each once, and the one that came first.

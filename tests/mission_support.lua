@@ -4,6 +4,13 @@ local support = require("support")
 
 local mission = {}
 
+--- The article's prior, with any other options of model:prior.
+function mission.plain(model, mean, options)
+  local all = { calibrate = false }
+  for key, value in pairs(options or {}) do all[key] = value end
+  return model:prior(mean, all)
+end
+
 function mission.coast()
   return Grid({
     edges = { x = { 0, 10, 20, 35, 45, 60, 70, 80 }, y = { 0, 10, 20, 30, 40, 50, 60 }, z = { 0, 1, 2, 4 } },
@@ -73,7 +80,7 @@ function mission.nidelva()
     local mean = Field.read(support.real("nidelva/mean.nc"), "salinity")
     nidelva = { priors = {}, track = Track.read(support.real("nidelva/mission.csv"), { value = "salinity" }) }
     for kind, theta in pairs(dofile(support.real("nidelva/parameters.lua"))) do
-      nidelva.priors[kind] = Model(mean.grid, kind, { theta = theta, scheme = "published" }):prior(mean)
+      nidelva.priors[kind] = mission.plain(Model(mean.grid, kind, { theta = theta, scheme = "published" }), mean)
     end
   end
   return nidelva.priors, nidelva.track

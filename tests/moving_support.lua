@@ -46,14 +46,14 @@ local function anomalies(ensemble)
 end
 
 --- The covariance of two places with their `cell` and `time`. `parts` has model:prior's options, with `sigma` for the
---- model's dense covariance, `trend(place)` for the covariates, and the weights `a` and `b`.
+--- model's dense covariance, and `trend(place)` for the covariates.
 function moving.covariance(parts)
   local members = parts.ensemble and anomalies(parts.ensemble) or {}
   local share = parts.ensemble and (parts.share or 0.5) or 0
   return function(first, second)
-    local sum = (parts.b or 1) * (1 - share) * parts.sigma(first, second)
+    local sum = (1 - share) * parts.sigma(first, second)
     for _, d in ipairs(members) do
-      sum = sum + (parts.a or 1) * share * d[first.cell] * d[second.cell] / (#members - 1)
+      sum = sum + share * d[first.cell] * d[second.cell] / (#members - 1)
     end
     sum = sum * math.exp(-math.abs(first.time - second.time) / (parts.memory or math.huge))
     for c, value in ipairs(parts.trend and parts.trend(first) or {}) do

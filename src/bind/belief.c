@@ -5,7 +5,6 @@
 
 #include "bind/data.h"
 #include "bind/field.h"
-#include "bind/grid.h"
 #include "bind/model.h"
 #include "bind/time.h"
 #include "bind/track.h"
@@ -22,10 +21,10 @@ Threshold option_threshold(const Options *options)
     return (Threshold){option_number(options, above ? "above" : "below", NAN), above};
 }
 
-double option_track_noise(const Options *options, const Track *track)
+TrackNoise option_track_noise(const Options *options, const Track *track)
 {
     if (option_row_noise(options))
-        return NOISE_BY_SAMPLE;
+        return (TrackNoise){NOISE_BY_SAMPLE, true};
     double noise = option_not_negative(options, "noise", track->noise);
     if (isnan(noise) && track->count > 0)
         bind_error(
@@ -33,7 +32,12 @@ double option_track_noise(const Options *options, const Track *track)
             "%s: the track's noise is not known; give its standard deviation, as in {noise = 0.25}, or "
             "let track:bin(grid) estimate it",
             options->who);
-    return noise;
+    return (TrackNoise){noise, option_given(options, "noise")};
+}
+
+const Track *check_track_for(lua_State *L, int index, const Belief *belief, const char *who, const char *what)
+{
+    return check_track_of(L, index, belief_prior(belief)->name, belief_prior(belief)->units, who, what);
 }
 
 Calibration option_calibration(const Options *options, Calibration otherwise)
@@ -52,7 +56,7 @@ Calibration option_calibration(const Options *options, Calibration otherwise)
 
 double belief_footprint(const Belief *belief)
 {
-    return (double)(belief_bytes(belief) + model_bytes(belief->model));
+    return (double)(belief_bytes(belief) + model_bytes(belief_prior(belief)->model));
 }
 
 static Belief *self(lua_State *L)
@@ -60,116 +64,12 @@ static Belief *self(lua_State *L)
     return bind_self(L, &belief_type);
 }
 
-static int get_grid(lua_State *L)
-{
-    push_grid(L, self(L)->grid);
-    return 1;
-}
-
-static int get_model(lua_State *L)
-{
-    push_model(L, self(L)->model);
-    return 1;
-}
-
-static int get_observations(lua_State *L)
-{
-    lua_pushinteger(L, (lua_Integer)self(L)->evidence.count);
-    return 1;
-}
-
-static int get_beta(lua_State *L)
-{
-    bind_push_numbers(L, self(L)->terms.mean, self(L)->evidence.covariates);
-    return 1;
-}
-
-static int get_noise(lua_State *L)
-{
-    lua_pushnumber(L, self(L)->noise);
-    return 1;
-}
-
-static int get_calibrated(lua_State *L)
-{
-    if (self(L)->calibration == CALIBRATE_SCALE)
-        lua_pushliteral(L, "scale");
-    else
-        lua_pushboolean(L, self(L)->calibration == CALIBRATE_ALL);
-    return 1;
-}
-
-static int get_scale(lua_State *L)
-{
-    lua_pushnumber(L, self(L)->terms.sizes.scale);
-    return 1;
-}
-
-static int get_shift(lua_State *L)
-{
-    const Evidence *evidence = &self(L)->evidence;
-    Sizes sizes = self(L)->terms.sizes;
-    lua_pushnumber(L, sqrt(sizes.scale * sizes.weight * evidence->reach / fmax(1, (double)evidence->count)));
-    return 1;
-}
-
-static int push_if(lua_State *L, bool known, double value)
-{
-    if (known)
-        lua_pushnumber(L, value);
-    else
-        lua_pushnil(L);
-    return 1;
-}
-
-static int get_time(lua_State *L)
-{
-    return push_if(L, !isnan(self(L)->time), self(L)->time);
-}
-
-static int get_memory(lua_State *L)
-{
-    return push_if(L, isfinite(belief_memory(self(L))), belief_memory(self(L)));
-}
-
-static int get_share(lua_State *L)
-{
-    return push_if(L, self(L)->background->members > 0, self(L)->background->share);
-}
-
-static int get_members(lua_State *L)
-{
-    lua_pushinteger(L, (lua_Integer)self(L)->background->members);
-    return 1;
-}
-
-static int get_times(lua_State *L)
-{
-    const Background *background = self(L)->background;
-    if (!background->times)
-        return push_if(L, false, 0);
-    bind_push_numbers(L, background->times, background->frames);
-    return 1;
-}
-
-static int get_weights(lua_State *L)
-{
-    const Belief *belief = self(L);
-    if (!belief_learns_weights(belief))
-        return push_if(L, false, 0);
-    lua_newtable(L);
-    bind_set_number(L, "model", belief->weights.model);
-    if (belief->background->members > 0)
-        bind_set_number(L, "ensemble", belief->weights.ensemble);
-    return 1;
-}
-
 static int at(lua_State *L)
 {
     const char *who = "Belief:at";
     Belief *belief = self(L);
     double time = check_finite_time(L, 2, who, "the time");
-    belief_check_span(bind_context(L), belief, &time, 1);
+    belief_check_time(bind_context(L), belief, time);
     void **slot = bind_new(L, &belief_type);
     *slot = belief_at(bind_context(L), belief, time);
     return bind_made(L, who);
@@ -177,7 +77,7 @@ static int at(lua_State *L)
 
 static int save(lua_State *L)
 {
-    const Belief *belief = self(L);
+    Belief *belief = self(L);
     bind_try(L, NULL, belief_save(bind_context(L), belief, bind_path(L, 2, "Belief:save", "the path")));
     return 0;
 }
@@ -186,12 +86,13 @@ static int condition(lua_State *L)
 {
     const char *who = "Belief:condition";
     Belief *belief = self(L);
-    const Track *track = bind_check(L, 2, &track_type, who, "the observations");
-    Options options = options_open(L, 3, who, NAMES("noise", "calibrate"));
-    double noise = option_track_noise(&options, track);
-    Calibration calibration = option_calibration(&options, belief->calibration);
+    Options options = options_open(L, 3, who, NAMES("noise", "calibrate", "screen"));
+    const Track *track = check_track_for(L, 2, belief, who, "the observations");
+    TrackNoise noise = option_track_noise(&options, track);
+    Calibration calibration = option_calibration(&options, belief_facts(belief).calibration);
+    bool screened = option_boolean(&options, "screen", true);
     void **slot = bind_new(L, &belief_type);
-    *slot = belief_condition(bind_context(L), belief, track, noise, calibration);
+    *slot = belief_condition(bind_context(L), belief, track, noise, calibration, screened);
     return bind_made(L, who);
 }
 
@@ -204,9 +105,9 @@ static int made_field(lua_State *L, const char *who, double footprint_before)
 }
 
 /* A method that takes nothing and gives a map. */
-static int push_map(lua_State *L, const char *who, Field *(*make)(Context *, const Belief *))
+static int push_map(lua_State *L, const char *who, Field *(*make)(Context *, Belief *))
 {
-    const Belief *belief = self(L);
+    Belief *belief = self(L);
     options_open(L, 2, who, NAMES(NULL));
     double before = belief_footprint(belief);
     void **slot = bind_new(L, &field_type);
@@ -232,7 +133,7 @@ static int sd(lua_State *L)
 static int quantile(lua_State *L)
 {
     const char *who = "Belief:quantile";
-    const Belief *belief = self(L);
+    Belief *belief = self(L);
     double probability = bind_number(L, 2, who, "the probability"), before = belief_footprint(belief);
     if (probability <= 0 || probability >= 1)
         bind_type_error(L, 2, who, "the probability", "between 0 and 1, such as 0.95");
@@ -243,7 +144,7 @@ static int quantile(lua_State *L)
 
 static int excursion(lua_State *L)
 {
-    const Belief *belief = self(L);
+    Belief *belief = self(L);
     Options options = options_open(L, 2, "Belief:excursion", NAMES("below", "above"));
     Threshold threshold = option_threshold(&options);
     if (isnan(threshold.value))
@@ -256,29 +157,44 @@ static int excursion(lua_State *L)
 
 static int sample(lua_State *L)
 {
-    const Belief *belief = self(L);
+    Belief *belief = self(L);
     size_t frames = check_sample_count(L, "Belief:sample");
     Options options = options_open(L, lua_istable(L, 2) ? 2 : 3, "Belief:sample", NAMES("seed"));
     uint64_t seed = option_seed(&options);
     void **slot = bind_new(L, &field_type);
-    *slot = belief_sample(bind_context(L), belief, frames, seed);
+    *slot = belief_sample(bind_context(L), belief, (Times){1, &(double){belief_facts(belief).time}}, frames,
+                          seed);
     return bind_made(L, options.who);
+}
+
+int core_sample_through(lua_State *L)
+{
+    const char *who = "Belief:rehearse";
+    const Belief *belief = self(L);
+    size_t count = (size_t)luaL_checkinteger(L, 3);
+    uint64_t seed = (uint64_t)luaL_checkinteger(L, 4);
+    Times times;
+    times.at = bind_list(L, 2, who, "the times", &times.count);
+    void **slot = bind_new(L, &field_type);
+    *slot = belief_sample(bind_context(L), belief, times, count, seed);
+    return bind_made(L, who);
 }
 
 /* The truth's frame that is nearest to the belief's time, if that matters and both are known; else the first.
  */
 static size_t nearest_frame(const Belief *belief, const Field *truth)
 {
-    if (!belief_moves(belief) || isnan(belief->time) || !truth->times)
+    double time = belief_facts(belief).time;
+    if (!belief_moves(belief) || isnan(time) || !truth->times)
         return 0;
-    Bracket at = frames_bracket(truth->times, truth->frames, belief->time);
+    Bracket at = frames_bracket(truth->times, truth->frames, time);
     return at.share > 0.5 ? at.after : at.before;
 }
 
 static int score(lua_State *L)
 {
     const char *who = "Belief:score";
-    const Belief *belief = self(L);
+    Belief *belief = self(L);
     const Field *truth = bind_check(L, 2, &field_type, who, "the truth");
     Options options = options_open(L, 3, who, NAMES("frame", "below", "above"));
     size_t frame = (size_t)option_integer(&options, "frame", 1, (lua_Integer)truth->frames,
@@ -287,7 +203,8 @@ static int score(lua_State *L)
     Threshold threshold = option_threshold(&options);
     MapScores scores;
     bind_try(L, who,
-             grid_require_same(bind_context(L), truth->grid, belief->grid, "the truth and the belief"));
+             grid_require_same(bind_context(L), truth->grid, belief_prior(belief)->grid,
+                               "the truth and the belief"));
     bind_try(L, who, belief_score(bind_context(L), belief, field_frame(truth, frame), threshold, &scores));
     lua_newtable(L);
     for (int n = 0; n < SCORES; n++)
@@ -307,14 +224,6 @@ static size_t bytes(const void *belief)
 {
     return belief_bytes(belief);
 }
-
-static const luaL_Reg properties[] = {
-    {"beta", get_beta},        {"calibrated", get_calibrated}, {"grid", get_grid},
-    {"model", get_model},      {"noise", get_noise},           {"observations", get_observations},
-    {"scale", get_scale},      {"shift", get_shift},           {"time", get_time},
-    {"memory", get_memory},    {"share", get_share},           {"members", get_members},
-    {"mean_times", get_times}, {"weights", get_weights},       {NULL, NULL},
-};
 
 static const luaL_Reg methods[] = {
     {"condition", condition},
@@ -337,5 +246,5 @@ const BindType belief_type = {.name = "Belief",
                               .release = release,
                               .bytes = bytes,
                               .functions = functions,
-                              .properties = properties,
+                              .properties = belief_properties,
                               .methods = methods};

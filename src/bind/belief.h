@@ -14,15 +14,26 @@ extern const BindType model_prior_extension;
 int belief_function_load(lua_State *L);
 int belief_method_predict(lua_State *L);
 
-/* core.prior(model, mean, options, who): Model:prior, with its errors under the caller's name. */
+/* core.prior(model, mean, options, who, taper): Model:prior, with its errors under the caller's name. The
+ * ensemble is tapered if a list of the horizontal and the vertical metres follows. */
 int core_prior(lua_State *L);
+
+/* core.sample_through(belief, times, count, seed), as belief_sample. */
+int core_sample_through(lua_State *L);
+
+/* The properties, which tell what a belief is made of and what it has learnt. */
+extern const luaL_Reg belief_properties[];
 
 /* The option `below` or `above`. Its value is NaN if neither is given. */
 Threshold option_threshold(const Options *options);
 
 /* The option `noise`, which may be NOISE_BY_SAMPLE, or else the track's own. Raises an error if there is
  * neither. */
-double option_track_noise(const Options *options, const Track *track);
+TrackNoise option_track_noise(const Options *options, const Track *track);
+
+/* The Track at `index` in the belief's units, as check_track_of gives it. */
+const Track *check_track_for(lua_State *L, int index, const Belief *belief, const char *who,
+                             const char *what);
 
 /* The option `calibrate`. */
 Calibration option_calibration(const Options *options, Calibration otherwise);
@@ -36,9 +47,8 @@ extern const char *const score_names[SCORES];
 /* core.evaluate(names, beliefs, track, fractions, options): lists in step, with increasing fractions. */
 int core_evaluate(lua_State *L);
 
-/* core.interpolate_ensemble(prior, track, wanted, horizontal, vertical) gives a mean and a variance, and
- * core.score_cells(truth, mean, variance) their scores; infer/score/baseline.h says how. */
-int core_interpolate_ensemble(lua_State *L);
+/* core.score_cells(truth, mean, variance): the scores over the cells that have all three values, each of
+ * which counts once whatever its volume. */
 int core_score_cells(lua_State *L);
 
 #endif

@@ -5,7 +5,8 @@
 #include "bind/data.h"
 #include "bind/field.h"
 #include "bind/model.h"
-#include "infer/belief/persistence.h"
+#include "infer/prior/forecast.h"
+#include "io/quantity.h"
 #include "io/stored/belief.h"
 
 #define MEMORY "seconds above 0, \"auto\" or false"
@@ -39,38 +40,60 @@ static void read_ensemble(const Options *options, const Model *model, PriorParts
 static void read_memory(const Options *options, PriorParts *parts)
 {
     lua_State *L = options->L;
-    if (!option_push(options, "memory") || !lua_toboolean(L, -1))
-        return;
-    parts->learns_memory = lua_type(L, -1) == LUA_TSTRING && strcmp(lua_tostring(L, -1), "auto") == 0;
-    if (parts->learns_memory) {
+    if (!option_push(options, "memory")) {
+        parts->memory_source = MEMORY_ASSUMED;
+    } else if (!lua_toboolean(L, -1)) {
+        parts->memory = INFINITY;
+    } else if (lua_type(L, -1) == LUA_TSTRING && strcmp(lua_tostring(L, -1), "auto") == 0) {
+        parts->memory_source = MEMORY_FOUND;
         if (!parts->ensemble)
             bind_error(L, "%s: memory = \"auto\" is found from an ensemble; give one, or a memory in seconds",
                        options->who);
-        bind_try(L, options->who, field_memory(bind_context(L), parts->ensemble, &parts->memory));
     } else if (lua_type(L, -1) != LUA_TNUMBER || !((parts->memory = lua_tonumber(L, -1)) > 0)) {
         bind_type_error(L, -1, options->who, "memory", MEMORY);
     }
 }
 
-/* The stack has the model, the mean and the options. */
-static int push_prior(lua_State *L, const char *who)
+/* Gives `bounds`, or NULL without the option. */
+static const double *read_bounds(const Options *options, double bounds[2])
 {
+    if (!option_push(options, "bounds"))
+        return NULL;
+    bounds[0] = -(bounds[1] = INFINITY);
+    if (lua_toboolean(options->L, -1))
+        option_numbers(options, "bounds", bounds, 2);
+    if (!(bounds[0] < bounds[1]))
+        bind_error(options->L, "%s: bounds must be {low, high} with low below high, or false for none",
+                   options->who);
+    return bounds;
+}
+
+/* The stack has the model, the mean and the options. */
+static int push_prior(lua_State *L, const char *who, const Taper *taper)
+{
+    Context *ctx = bind_context(L);
     Model *model = bind_self(L, &model_type);
     Options options = options_open(
-        L, 3, who, NAMES("covariates", "beta_variance", "ensemble", "share", "memory", "calibrate"));
+        L, 3, who,
+        NAMES("covariates", "beta_variance", "ensemble", "share", "memory", "calibrate", "bounds"));
     size_t before = model_bytes(model);
-    PriorParts parts = {.mean = test_frames(L, 2, model, who, "the mean and the model")};
+    double bounds[2];
+    PriorParts parts = {.mean = test_frames(L, 2, model, who, "the mean and the model"), .taper = taper};
     if (!parts.mean)
         parts.mean = push_as_field(L, 2, model->family.grid, who, "the mean");
     Covariates covariates = push_covariates(&options, model->family.grid);
     parts.covariates = covariates.count;
     parts.covariate = covariates.fields;
     parts.beta_variance = covariates.beta_variance;
+    parts.bounds = read_bounds(&options, bounds);
+    parts.never_negative = quantity_is_not_negative;
     read_ensemble(&options, model, &parts);
     read_memory(&options, &parts);
-    Calibration calibration = option_calibration(&options, UNCALIBRATED);
+    Calibration calibration = option_calibration(&options, CALIBRATE_ALL);
     void **slot = bind_new(L, &belief_type);
-    *slot = belief_new(bind_context(L), model, &parts, calibration);
+    Prior *prior = prior_of_forecast(ctx, model, &parts);
+    *slot = prior ? belief_new(ctx, prior, calibration) : NULL;
+    prior_release(prior);
     bind_made(L, who);
     bind_acquired(L, (double)(model_bytes(model) - before));
     return 1;
@@ -79,12 +102,17 @@ static int push_prior(lua_State *L, const char *who)
 static int prior_of_model(lua_State *L)
 {
     lua_settop(L, 3);
-    return push_prior(L, "Model:prior");
+    return push_prior(L, "Model:prior", NULL);
 }
 
 int core_prior(lua_State *L)
 {
-    return push_prior(L, luaL_checkstring(L, 4));
+    const char *who = luaL_checkstring(L, 4);
+    if (lua_isnoneornil(L, 5))
+        return push_prior(L, who, NULL);
+    double metres[2];
+    bind_numbers(L, 5, who, "the taper", metres, 2);
+    return push_prior(L, who, &(Taper){metres[0], metres[1]});
 }
 
 int belief_function_load(lua_State *L)
@@ -93,7 +121,7 @@ int belief_function_load(lua_State *L)
     void **slot = bind_new(L, &belief_type);
     const Belief *belief = *slot = belief_load(bind_context(L), path);
     bind_made(L, NULL);
-    bind_acquired(L, (double)model_bytes(belief->model));
+    bind_acquired(L, (double)model_bytes(belief_prior(belief)->model));
     return 1;
 }
 

@@ -44,9 +44,9 @@ static int window(lua_State *L)
     return 2;
 }
 
-static Point check_point(lua_State *L, int index)
+static Vertex check_point(lua_State *L, int index)
 {
-    return (Point){luaL_checknumber(L, index), luaL_checknumber(L, index + 1)};
+    return (Vertex){luaL_checknumber(L, index), luaL_checknumber(L, index + 1)};
 }
 
 static Ink check_ink(lua_State *L, int index)
@@ -105,9 +105,9 @@ static int line(lua_State *L)
     Pen pen = {check_ink(L, 3), luaL_checknumber(L, 4), lua_toboolean(L, 5)};
     size_t count;
     const double *numbers = bind_list(L, 2, who, "the points", &count);
-    Point *points = bind_scratch(L, count / 2, sizeof *points);
+    Vertex *points = bind_scratch(L, count / 2, sizeof *points);
     for (size_t n = 0; n < count / 2; n++)
-        points[n] = (Point){numbers[2 * n], numbers[2 * n + 1]};
+        points[n] = (Vertex){numbers[2 * n], numbers[2 * n + 1]};
     canvas_line(canvas, points, count / 2, pen);
     return 0;
 }

@@ -79,9 +79,9 @@ typedef struct {
     Belief **beliefs;
     const char **names;
     Calibration *calibrate;
-    const Track *track;
+    const Track *track, **converted; /* to each belief's units */
     const double *fractions;
-    double noise;
+    TrackNoise *noise; /* in those units too */
     Splits orders;
 
     size_t observations, *counts;
@@ -92,17 +92,22 @@ static Status run(Context *ctx, Evaluation *job)
 {
     Arena arena = {0};
     Splits splits;
-    Status status = splits_init(ctx, &splits, job->track, job->beliefs, job->count, job->noise,
-                                job->fractions, job->cuts, &arena);
+    bool screened = false;
+    for (size_t n = 0; n < job->count; n++)
+        screened = screened || job->calibrate[n] != UNCALIBRATED;
+    Status status = splits_init(ctx, &splits, job->track, job->beliefs, job->count, screened, job->fractions,
+                                job->cuts, &arena);
     if (status == OK) {
         splits.orders = job->orders.orders;
         splits.order = job->orders.order;
         job->observations = splits.count;
         memcpy(job->counts, splits.cut, job->cuts * sizeof *job->counts);
     }
-    for (size_t n = 0; status == OK && n < job->count; n++)
-        status = splits_score(ctx, &splits, job->track, job->beliefs[n], job->calibrate[n], job->names[n],
-                              job->spreads + n * job->cuts * SCORES);
+    for (size_t n = 0; status == OK && n < job->count; n++) {
+        splits.noise = job->noise[n];
+        status = splits_score(ctx, &splits, job->converted[n], job->beliefs[n], job->calibrate[n],
+                              job->names[n], job->spreads + n * job->cuts * SCORES);
+    }
     arena_free(&arena);
     return status;
 }
@@ -114,13 +119,19 @@ static void read_beliefs(const Options *options, Evaluation *job)
     job->beliefs = bind_scratch(L, job->count, sizeof(Belief *));
     job->names = bind_scratch(L, job->count, sizeof *job->names);
     job->calibrate = bind_scratch(L, job->count, sizeof *job->calibrate);
+    job->converted = bind_scratch(L, job->count, sizeof(Track *));
+    job->noise = bind_scratch(L, job->count, sizeof *job->noise);
     for (size_t n = 0; n < job->count; n++) {
+        luaL_checkstack(L, LUA_MINSTACK, "too many beliefs");
         lua_rawgeti(L, NAMES_AT, (lua_Integer)n + 1);
         lua_rawgeti(L, BELIEFS_AT, (lua_Integer)n + 1);
         job->names[n] = bind_string(L, -2, WHO, "each name");
         job->beliefs[n] = bind_check(L, -1, &belief_type, WHO, job->names[n]);
-        job->calibrate[n] = option_calibration(options, job->beliefs[n]->calibration);
+        job->calibrate[n] = option_calibration(options, belief_facts(job->beliefs[n]).calibration);
         lua_pop(L, 2);
+        lua_pushvalue(L, TRACK_AT);
+        job->converted[n] = check_track_for(L, lua_gettop(L), job->beliefs[n], WHO, "the track");
+        job->noise[n] = option_track_noise(options, job->converted[n]);
     }
 }
 
@@ -130,7 +141,6 @@ int core_evaluate(lua_State *L)
     Options options = options_open(L, OPTIONS_AT, WHO, NAMES("orders", "noise", "seed", "calibrate"));
     if (job.track->count == 0)
         bind_error(L, WHO ": the track has no samples");
-    job.noise = option_track_noise(&options, job.track);
     job.fractions = bind_list(L, FRACTIONS_AT, WHO, "fractions", &job.cuts);
     job.orders.segments = job.track->segments;
     read_beliefs(&options, &job);
@@ -152,10 +162,10 @@ int core_evaluate(lua_State *L)
     lua_setfield(L, -2, "counts");
     bind_set_integer(L, "observations", (lua_Integer)job.observations);
     bind_set_integer(L, "orders", (lua_Integer)job.orders.orders);
-    if (job.noise == NOISE_BY_SAMPLE)
+    if (job.noise->sd == NOISE_BY_SAMPLE)
         lua_pushliteral(L, "sd");
     else
-        lua_pushnumber(L, job.noise);
+        lua_pushnumber(L, job.noise->sd);
     lua_setfield(L, -2, "noise");
     return 1;
 }

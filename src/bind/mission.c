@@ -153,7 +153,7 @@ static int fly(lua_State *L)
 /* Sets a key of the table on top of the stack to a new field. */
 static Field *set_map(lua_State *L, const char *key, const Belief *belief, const char *who)
 {
-    Field *field = push_field(L, belief->grid, 1, who);
+    Field *field = push_field(L, belief_prior(belief)->grid, 1, who);
     lua_setfield(L, -2, key);
     return field;
 }
@@ -170,13 +170,13 @@ static int assess_routes(lua_State *L)
     Route *routes = bind_scratch(L, count, sizeof *routes);
     for (size_t n = 0; n < count; n++) {
         lua_rawgeti(L, 2, (lua_Integer)n + 1);
-        routes[n] = push_route(L, -1, who, belief->grid);
+        routes[n] = push_route(L, -1, who, belief_prior(belief)->grid);
     }
     Assessment found = {0};
     lua_newtable(L);
     for (int when = BEFORE; when <= AFTER; when++) {
         Field *map = set_map(L, variance_keys[when], belief, who);
-        field_label_variance(map, belief->name, belief->units);
+        field_label_variance(map, belief_prior(belief)->name, belief_prior(belief)->units);
         found.variance_map[when] = map->values;
         if (!isnan(threshold.value)) {
             map = set_map(L, eibv_keys[when], belief, who);
@@ -244,7 +244,7 @@ static int plan_paths(lua_State *L)
     double(*ends)[2][AXES] = bind_scratch(L, count, sizeof *ends);
     for (size_t n = 0; n < count; n++) {
         lua_rawgeti(L, 2, (lua_Integer)n + 1);
-        sorties[n] = read_sortie(L, belief->grid, ends[n]);
+        sorties[n] = read_sortie(L, belief_prior(belief)->grid, ends[n]);
         lua_pop(L, 1);
     }
     Mission mission = {.count = count,

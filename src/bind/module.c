@@ -17,7 +17,7 @@
 #include "bind/mission.h"
 #include "bind/model.h"
 #include "bind/options.h"
-#include "bind/points.h"
+#include "bind/scatter.h"
 #include "bind/time.h"
 #include "bind/track.h"
 #include "core/blas.h"
@@ -144,7 +144,6 @@ static const luaL_Reg functions[] = {
     {"evaluate", core_evaluate},
     {"fail", core_fail},
     {"format_time", core_format_time},
-    {"interpolate_ensemble", core_interpolate_ensemble},
     {"parse_time", core_parse_time},
     {"library", core_library},
     {"metatable", object_metatable},
@@ -153,6 +152,7 @@ static const luaL_Reg functions[] = {
     {"prior", core_prior},
     {"progress", core_progress},
     {"read_waypoints", core_read_waypoints},
+    {"sample_through", core_sample_through},
     {"score_cells", core_score_cells},
     {"threads", core_threads},
     {"try", core_try},
@@ -165,8 +165,8 @@ static const luaL_Reg functions[] = {
 };
 
 static const BindType *const types[] = {
-    &canvas_type, &grid_type, &field_type,  &track_type,  &model_type,
-    &fit_type,    &data_type, &belief_type, &points_type,
+    &canvas_type, &grid_type, &field_type,  &track_type,   &model_type,
+    &fit_type,    &data_type, &belief_type, &scatter_type,
 };
 
 static const BindType *const extensions[] = {

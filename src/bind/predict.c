@@ -3,6 +3,7 @@
 #include "bind/grid.h"
 #include "bind/time.h"
 #include "bind/track.h"
+#include "core/position.h"
 
 #define WHO "Belief:predict"
 
@@ -38,33 +39,40 @@ static Sample listed_sample(lua_State *L, const Grid *grid, size_t n)
     return sample;
 }
 
-/* The places that are in water, and which those are. */
+/* The places, and those of them that are in water. */
 typedef struct {
+    const Track *track; /* or NULL for a list */
     size_t count, outside;
-    Observations points;
+    const Sample *samples;
     bool *wet;
+    Points points;
 } Places;
 
-static Places push_places(lua_State *L, const Grid *grid)
+static Places push_places(lua_State *L, const Belief *belief)
 {
-    const Track *track = bind_test(L, PLACES_AT, &track_type);
-    if (!track)
+    const Prior *prior = belief_prior(belief);
+    Places places = {0};
+    if (bind_test(L, PLACES_AT, &track_type)) {
+        places.track = check_track_for(L, PLACES_AT, belief, WHO, "the places");
+        places.count = places.track->count;
+        places.samples = places.track->samples;
+    } else {
         list_places(L);
-    size_t count = track ? track->count : lua_rawlen(L, PLACES_AT);
-    Places places = {.count = count};
-    Observations *points = &places.points;
-    places.wet = bind_scratch(L, count, sizeof(bool));
-    points->cell = bind_scratch(L, count, sizeof(size_t));
-    points->time = bind_scratch(L, count, sizeof(double));
-    points->value = bind_scratch(L, count, sizeof(double));
-    points->noise = bind_scratch(L, count, sizeof(double));
-    for (size_t n = 0; n < count; n++) {
-        Sample sample = track ? track->samples[n] : listed_sample(L, grid, n);
-        places.wet[n] = sample_cell(&sample, grid, &points->cell[points->count]);
-        places.outside += points->cell[points->count] >= grid->cells;
-        points->time[points->count] = sample.time;
-        points->count += places.wet[n];
+        places.count = lua_rawlen(L, PLACES_AT);
+        Sample *listed = bind_scratch(L, places.count, sizeof *listed);
+        for (size_t n = 0; n < places.count; n++)
+            listed[n] = listed_sample(L, prior->grid, n);
+        places.samples = listed;
     }
+    places.wet = bind_scratch(L, places.count, sizeof(bool));
+    Point *points = bind_scratch(L, places.count, sizeof *points);
+    for (size_t n = 0; n < places.count; n++) {
+        size_t cell;
+        if ((places.wet[n] = sample_cell(&places.samples[n], prior->grid, &cell)))
+            points[places.points.count++] = point_of_cell(prior->lattice, cell, places.samples[n].time);
+        places.outside += cell >= prior->grid->cells;
+    }
+    places.points.at = points;
     return places;
 }
 
@@ -83,24 +91,55 @@ static void check_dry(lua_State *L, const Grid *grid, const Places *places)
                 dry, places->count, places->outside, dry - places->outside);
 }
 
+/* The noise to include: none, one that is given, or for `true` that of the belief's last observations. Before
+ * any, it is the track's. */
+static Observation read_noise(const Options *options, const Belief *belief, const Track *track)
+{
+    if (!option_push(options, "noise") || !lua_isboolean(options->L, -1))
+        return (Observation){.noise = option_not_negative(options, "noise", 0), .noise_is_given = true};
+    if (!lua_toboolean(options->L, -1))
+        return (Observation){0};
+    BeliefFacts facts = belief_facts(belief);
+    bool of_track = facts.observations == 0 && track && !isnan(track->noise);
+    return (Observation){.noise = of_track ? track->noise : facts.noise,
+                         .noise_is_given = facts.noise_is_given};
+}
+
+/* A place with all that is known of where and when it is. */
+static Sample located(const Belief *belief, Sample sample)
+{
+    const Grid *grid = belief_prior(belief)->grid;
+    if (isnan(sample.lat))
+        position_to_degrees(grid, sample.point[X], sample.point[Y], &sample.lat, &sample.lon);
+    else
+        position_to_metres(grid, sample.lat, sample.lon, &sample.point[X], &sample.point[Y]);
+    sample.time = isnan(sample.time) ? belief_facts(belief).time : sample.time;
+    return sample;
+}
+
 int belief_method_predict(lua_State *L)
 {
     Context *ctx = bind_context(L);
     const Belief *belief = bind_self(L, &belief_type);
     Options options = options_open(L, OPTIONS_AT, WHO, NAMES("noise"));
-    double noise = option_not_negative(&options, "noise", 0), before = belief_footprint(belief);
-    Places places = push_places(L, belief->grid);
-    Observations points = places.points;
-    double *mean = points.value, *variance = bind_scratch(L, points.count, sizeof *variance);
-    check_dry(L, belief->grid, &places);
-    belief_check_span(ctx, belief, points.time, points.count);
-    bind_try(L, WHO, belief_predict(ctx, belief, points, mean, variance));
-    bind_acquired(L, belief_footprint(belief) - before);
+    double before = belief_footprint(belief);
+    Places places = push_places(L, belief);
+    Observation measurement = read_noise(&options, belief, places.track);
+    double *mean = bind_scratch(L, places.points.count, sizeof *mean);
+    double *variance = bind_scratch(L, places.points.count, sizeof *variance);
+    check_dry(L, belief_prior(belief)->grid, &places);
+    belief_check_span(ctx, belief, places.points);
+    bind_try(L, WHO, belief_predict(ctx, belief, places.points, mean, variance));
+    bind_acquired(L, fmax(0, belief_footprint(belief) - before));
     lua_createtable(L, (int)places.count, 0);
     for (size_t n = 0, wet = 0; n < places.count; wet += places.wet[n++]) {
-        lua_createtable(L, 0, 2);
+        Sample sample = located(belief, places.samples[n]);
+        push_sample(L, &sample);
+        if (places.wet[n])
+            measurement.at = places.points.at[wet];
         bind_set_number(L, "mean", places.wet[n] ? mean[wet] : NAN);
-        bind_set_number(L, "sd", places.wet[n] ? sqrt(variance[wet] + belief->scale * noise * noise) : NAN);
+        bind_set_number(L, "sd",
+                        places.wet[n] ? sqrt(variance[wet] + belief_noise_of(belief, &measurement)) : NAN);
         lua_rawseti(L, -2, (lua_Integer)n + 1);
     }
     luaL_setmetatable(L, "Predictions");

@@ -105,7 +105,7 @@ static void set_if_known(lua_State *L, const char *key, double value)
         bind_set_number(L, key, value);
 }
 
-static void push_sample(lua_State *L, const Sample *sample)
+void push_sample(lua_State *L, const Sample *sample)
 {
     lua_createtable(L, 0, 8);
     set_if_known(L, "x", sample->point[X]);

@@ -11,6 +11,9 @@ extern const BindType track_type;
 const Track *check_track_of(lua_State *L, int index, const char *name, const char *units, const char *who,
                             const char *what);
 
+/* Pushes a row as track[n] gives it. */
+void push_sample(lua_State *L, const Sample *sample);
+
 /* Pushes a list of rows as track[n] gives them, each also with `row` and `reason`, "value" or "time". */
 void push_rejected(lua_State *L, const Rejected *rejected, size_t count);
 

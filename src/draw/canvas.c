@@ -14,20 +14,20 @@ static bool clip_axis(double start, double step, double low, double high, double
     return part[0] <= part[1];
 }
 
-static bool is_inside(const Rectangle *box, Point point)
+static bool is_inside(const Rectangle *box, Vertex point)
 {
     return point.x >= box->low.x && point.x <= box->high.x && point.y >= box->low.y && point.y <= box->high.y;
 }
 
 /* Rounding can leave the clipped end of a very long segment outside. */
-static Point nearest_inside(const Rectangle *box, double x, double y)
+static Vertex nearest_inside(const Rectangle *box, double x, double y)
 {
-    return (Point){fmin(fmax(x, box->low.x), box->high.x), fmin(fmax(y, box->low.y), box->high.y)};
+    return (Vertex){fmin(fmax(x, box->low.x), box->high.x), fmin(fmax(y, box->low.y), box->high.y)};
 }
 
-static bool clip_segment(const Rectangle *box, Point *from, Point *to)
+static bool clip_segment(const Rectangle *box, Vertex *from, Vertex *to)
 {
-    Point start = *from, step = {to->x - from->x, to->y - from->y};
+    Vertex start = *from, step = {to->x - from->x, to->y - from->y};
     double part[2] = {0, 1};
     if (!isfinite(step.x + step.y) || !clip_axis(start.x, step.x, box->low.x, box->high.x, part) ||
         !clip_axis(start.y, step.y, box->low.y, box->high.y, part))
@@ -42,10 +42,10 @@ void canvas_mesh(Canvas *canvas, const Mesh *mesh)
     canvas->kind->mesh(canvas, mesh);
 }
 
-void canvas_line(Canvas *canvas, const Point *points, size_t count, Pen pen)
+void canvas_line(Canvas *canvas, const Vertex *points, size_t count, Pen pen)
 {
     for (size_t n = 1; n < count; n++) {
-        Point from = points[n - 1], to = points[n];
+        Vertex from = points[n - 1], to = points[n];
         if (clip_segment(&canvas->clip, &from, &to))
             canvas->kind->trace(canvas, from, to, pen);
     }
@@ -53,13 +53,13 @@ void canvas_line(Canvas *canvas, const Point *points, size_t count, Pen pen)
         canvas->kind->stroke(canvas, pen);
 }
 
-void canvas_mark(Canvas *canvas, Point at, Shape shape, double radius, Ink ink)
+void canvas_mark(Canvas *canvas, Vertex at, Shape shape, double radius, Ink ink)
 {
     if (is_inside(&canvas->clip, at))
         canvas->kind->mark(canvas, at, shape, radius, ink);
 }
 
-void canvas_text(Canvas *canvas, Point at, const char *text, Lettering lettering)
+void canvas_text(Canvas *canvas, Vertex at, const char *text, Lettering lettering)
 {
     if (fabs(at.x) + fabs(at.y) < 1e6)
         canvas->kind->text(canvas, at, text, lettering);

@@ -18,10 +18,10 @@ typedef uint32_t Ink;
 
 typedef struct {
     double x, y;
-} Point;
+} Vertex;
 
 typedef struct {
-    Point low, high;
+    Vertex low, high;
 } Rectangle;
 
 typedef struct {
@@ -52,10 +52,10 @@ typedef struct Canvas Canvas;
 /* What a kind of canvas supplies. Lines and marks reach it already clipped. */
 typedef struct {
     void (*mesh)(Canvas *canvas, const Mesh *mesh);
-    void (*trace)(Canvas *canvas, Point from, Point to, Pen pen);
+    void (*trace)(Canvas *canvas, Vertex from, Vertex to, Pen pen);
     void (*stroke)(Canvas *canvas, Pen pen); /* ends a run of traces; may be NULL */
-    void (*mark)(Canvas *canvas, Point at, Shape shape, double radius, Ink ink);
-    void (*text)(Canvas *canvas, Point at, const char *text, Lettering lettering);
+    void (*mark)(Canvas *canvas, Vertex at, Shape shape, double radius, Ink ink);
+    void (*text)(Canvas *canvas, Vertex at, const char *text, Lettering lettering);
     double (*measure)(Canvas *canvas, const char *text, bool bold);
     Status (*finish)(Context *ctx, Canvas *canvas);
     void (*release)(Canvas *canvas);
@@ -72,11 +72,11 @@ struct Canvas {
 void canvas_mesh(Canvas *canvas, const Mesh *mesh);
 
 /* A line through the points, broken wherever one is not finite. */
-void canvas_line(Canvas *canvas, const Point *points, size_t count, Pen pen);
-void canvas_mark(Canvas *canvas, Point at, Shape shape, double radius, Ink ink);
+void canvas_line(Canvas *canvas, const Vertex *points, size_t count, Pen pen);
+void canvas_mark(Canvas *canvas, Vertex at, Shape shape, double radius, Ink ink);
 
 /* `at` is halfway up the line of text. */
-void canvas_text(Canvas *canvas, Point at, const char *text, Lettering lettering);
+void canvas_text(Canvas *canvas, Vertex at, const char *text, Lettering lettering);
 double canvas_measure(Canvas *canvas, const char *text, bool bold);
 
 /* Fills `bytes` and `size`, which the canvas owns. Call it once, and draw no more after it. */

@@ -70,7 +70,7 @@ static void set_dot(Cells *self, double x, double y, Ink ink)
     cell->dots |= bits[(int)(2 * y) % 4][(int)(2 * x) % 2];
 }
 
-static void trace(Canvas *canvas, Point from, Point to, Pen pen)
+static void trace(Canvas *canvas, Vertex from, Vertex to, Pen pen)
 {
     int steps = (int)ceil(2 * fmax(fabs(to.x - from.x), fabs(to.y - from.y))) + 1;
     for (int step = 0; step <= steps; step++) {
@@ -80,7 +80,7 @@ static void trace(Canvas *canvas, Point from, Point to, Pen pen)
     }
 }
 
-static void draw_mark(Canvas *canvas, Point at, Shape shape, double radius, Ink ink)
+static void draw_mark(Canvas *canvas, Vertex at, Shape shape, double radius, Ink ink)
 {
     static const char *const glyphs[][2] = {
         [CIRCLE] = {"o", "●"},  [SQUARE] = {"H", "■"}, [TRIANGLE] = {"A", "▲"},
@@ -124,7 +124,7 @@ static double measure(Canvas *canvas, const char *text, bool bold)
     return width;
 }
 
-static void draw_text(Canvas *canvas, Point at, const char *text, Lettering lettering)
+static void draw_text(Canvas *canvas, Vertex at, const char *text, Lettering lettering)
 {
     Cells *self = (Cells *)canvas;
     double x = round(at.x - lettering.align * measure(canvas, text, false));

@@ -45,7 +45,7 @@ static int pixel_span(const double *edges, size_t count, double limit, double sc
     return (int)fmax(0, round(scale * fmin(limit, fmax(edges[0], edges[count]))) - *first);
 }
 
-static void fill_image(cairo_surface_t *image, const Mesh *mesh, Point corner, double scale)
+static void fill_image(cairo_surface_t *image, const Mesh *mesh, Vertex corner, double scale)
 {
     unsigned char *data = cairo_image_surface_get_data(image);
     int width = cairo_image_surface_get_width(image), stride = cairo_image_surface_get_stride(image);
@@ -73,7 +73,7 @@ static void draw_mesh(Canvas *canvas, const Mesh *mesh)
 {
     Paper *self = (Paper *)canvas;
     double scale = self->sheet.dpi / 72;
-    Point corner;
+    Vertex corner;
     int width = pixel_span(mesh->x, mesh->nx, self->sheet.width, scale, &corner.x);
     int height = pixel_span(mesh->y, mesh->ny, self->sheet.height, scale, &corner.y);
     if (width == 0 || height == 0)
@@ -93,11 +93,11 @@ static void draw_mesh(Canvas *canvas, const Mesh *mesh)
     cairo_surface_destroy(image);
 }
 
-static void trace(Canvas *canvas, Point from, Point to, Pen pen)
+static void trace(Canvas *canvas, Vertex from, Vertex to, Pen pen)
 {
     (void)pen;
     cairo_t *cairo = ((Paper *)canvas)->cairo;
-    Point current;
+    Vertex current;
     cairo_get_current_point(cairo, &current.x, &current.y);
     if (!cairo_has_current_point(cairo) || hypot(current.x - from.x, current.y - from.y) > 0.01)
         cairo_move_to(cairo, from.x, from.y);
@@ -114,7 +114,7 @@ static void stroke(Canvas *canvas, Pen pen)
 }
 
 /* The sizes make the shapes look equally heavy. */
-static void draw_mark(Canvas *canvas, Point at, Shape shape, double radius, Ink ink)
+static void draw_mark(Canvas *canvas, Vertex at, Shape shape, double radius, Ink ink)
 {
     static const struct {
         int corners;
@@ -151,7 +151,7 @@ static double measure(Canvas *canvas, const char *text, bool bold)
     return extents.x_advance;
 }
 
-static void add_text_element(Paper *self, Point at, const char *text, Lettering lettering)
+static void add_text_element(Paper *self, Vertex at, const char *text, Lettering lettering)
 {
     const char *anchor = lettering.align < 0.25 ? "start" : lettering.align < 0.75 ? "middle" : "end";
     fprintf(self->elements,
@@ -168,7 +168,7 @@ static void add_text_element(Paper *self, Point at, const char *text, Lettering 
     fputs("</text>\n", self->elements);
 }
 
-static void draw_text(Canvas *canvas, Point at, const char *text, Lettering lettering)
+static void draw_text(Canvas *canvas, Vertex at, const char *text, Lettering lettering)
 {
     Paper *self = (Paper *)canvas;
     double width = measure(canvas, text, lettering.bold);

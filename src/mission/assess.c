@@ -10,21 +10,29 @@ static double expected_bernoulli_variance(double z, double rho)
     return rho > 0 ? 2 * owens_t(z, sqrt((1 - rho) / (1 + rho))) : normal_cdf(z) * normal_cdf(-z);
 }
 
-static void sum_up(const Belief *belief, double *const variance[2], Threshold threshold, Assessment *result)
+static Status sum_up(Context *ctx, Belief *const maps[2], Threshold threshold, Assessment *result)
 {
-    const Lattice *lattice = belief->lattice;
-    double water = 0;
+    const Prior *prior = belief_prior(maps[BEFORE]);
+    const Lattice *lattice = prior->lattice;
+    const double *mean, *variance[2];
+    if (!(mean = belief_node_mean(ctx, maps[BEFORE])) ||
+        !(variance[BEFORE] = belief_node_variance(ctx, maps[BEFORE])) ||
+        !(variance[AFTER] = belief_node_variance(ctx, maps[AFTER])))
+        return ctx->status;
+    double water = 0, scale = belief_facts(maps[BEFORE]).scale;
+    for (int when = BEFORE; when <= AFTER; when++)
+        result->variance[when] = result->eibv[when] = 0;
     for (size_t node = 0; node < lattice->nodes; node++) {
         size_t cell = lattice->cell[node];
-        if (!belief->grid->wet[cell])
+        if (!prior->grid->wet[cell])
             continue;
         double volume = lattice->volume[node], before = variance[BEFORE][node];
-        double z = threshold_z(threshold, belief->mean[node], belief->scale * before);
+        double z = threshold_z(threshold, mean[node], scale * before);
         water += volume;
         for (int when = BEFORE; when <= AFTER; when++) {
             double left = fmin(variance[when][node], before);
-            result->variance_map[when][cell] = belief->scale * left;
-            result->variance[when] += volume * belief->scale * left;
+            result->variance_map[when][cell] = scale * left;
+            result->variance[when] += volume * scale * left;
             if (isnan(threshold.value))
                 continue;
             result->eibv_map[when][cell] = expected_bernoulli_variance(z, before > 0 ? 1 - left / before : 0);
@@ -33,42 +41,41 @@ static void sum_up(const Belief *belief, double *const variance[2], Threshold th
     }
     result->variance[BEFORE] /= water;
     result->variance[AFTER] /= water;
+    return OK;
 }
 
 double departure(const Belief *belief, const Vehicle *vehicle)
 {
     if (!isnan(vehicle->depart))
         return vehicle->depart;
-    bool timeless = isnan(belief->time) && belief->history.count == 0 && belief->background->frames == 1;
-    return timeless ? 0 : belief->time;
+    BeliefFacts facts = belief_facts(belief);
+    bool timeless = isnan(facts.time) && facts.observations == 0 && belief_prior(belief)->frames == 1;
+    return timeless ? 0 : facts.time;
 }
 
 /* The observations of all the routes, in the arena, and when the last route ends. */
 static Status list_observations(Context *ctx, const Belief *belief, const Route *routes, size_t count,
-                                Arena *arena, Measurements *all, double *end)
+                                Arena *arena, Observations *all, double *end)
 {
+    const Prior *prior = belief_prior(belief);
     size_t total = 0;
     Timetable *timetables = TAKE(ctx, arena, Timetable, count);
     TRY(arena->status);
     for (size_t n = 0; n < count; n++) {
-        TRY(route_timetable(ctx, &routes[n], belief->grid, arena, &timetables[n]));
+        TRY(route_timetable(ctx, &routes[n], prior->grid, arena, &timetables[n]));
         total += timetables[n].visits.count;
     }
-    size_t *cell = TAKE(ctx, arena, size_t, total);
-    double *noise = TAKE(ctx, arena, double, total), *time = TAKE(ctx, arena, double, total);
+    *all = (Observations){0, TAKE(ctx, arena, Observation, total)};
     TRY(arena->status);
-    *all = (Measurements){
-        .cell = cell, .noise = routes->vehicle.noise, .time = belief_moves(belief) ? time : NULL};
     *end = NAN;
     for (size_t n = 0; n < count; n++) {
         double depart = departure(belief, &routes[n].vehicle);
-        for (size_t visit = 0; visit < timetables[n].visits.count; visit++, all->count++) {
-            cell[all->count] = timetables[n].visits.cell[visit];
-            noise[all->count] = routes[n].vehicle.noise;
-            time[all->count] = depart + timetables[n].seconds[visit];
+        for (size_t visit = 0; visit < timetables[n].visits.count; visit++) {
+            double time = belief_moves(belief) ? depart + timetables[n].seconds[visit] : NAN;
+            all->at[all->count++] =
+                (Observation){point_of_cell(prior->lattice, timetables[n].visits.cell[visit], time), NAN,
+                              routes[n].vehicle.noise, .noise_is_given = true};
         }
-        if (routes[n].vehicle.noise != all->noise)
-            all->noises = noise;
         *end = fmax(*end, depart + timetables[n].duration);
     }
     return OK;
@@ -79,24 +86,20 @@ Status assess(Context *ctx, Belief *belief, const Route *routes, size_t count, T
 {
     Arena arena = {0};
     Belief *observed = NULL, *at_end[2] = {NULL, NULL};
-    Measurements all;
-    size_t nodes = belief->lattice->nodes;
-    double *const variance[2] = {TAKE(ctx, &arena, double, nodes), TAKE(ctx, &arena, double, nodes)};
+    Observations all;
     Status status = list_observations(ctx, belief, routes, count, &arena, &all, &assessment->end);
     if (status == OK)
-        belief_check_span(ctx, belief, &assessment->end, 1);
-    if (status == OK && !(observed = belief_observe(ctx, belief, all, belief->calibration)))
+        belief_check_time(ctx, belief, assessment->end);
+    if (status == OK && !(observed = belief_expect(ctx, belief, all)))
         status = ctx->status;
     Belief *maps[2] = {belief, observed};
-    for (int when = BEFORE; when <= AFTER && status == OK; when++) {
-        if (belief_moves(belief) && !isnan(assessment->end))
-            maps[when] = at_end[when] = belief_at(ctx, maps[when], assessment->end);
-        status = maps[when] ? belief_node_variance(ctx, maps[when], variance[when]) : ctx->status;
-        assessment->variance[when] = assessment->eibv[when] = 0;
-    }
+    for (int when = BEFORE; status == OK && when <= AFTER && belief_moves(belief) && !isnan(assessment->end);
+         when++)
+        if (!(maps[when] = at_end[when] = belief_at(ctx, maps[when], assessment->end)))
+            status = ctx->status;
     if (status == OK) {
         assessment->observations = all.count;
-        sum_up(maps[BEFORE], variance, threshold, assessment);
+        status = sum_up(ctx, maps, threshold, assessment);
     }
     belief_free(at_end[BEFORE]);
     belief_free(at_end[AFTER]);

@@ -22,7 +22,7 @@ typedef struct {
 double departure(const Belief *belief, const Vehicle *vehicle);
 
 /* Each visit is one observation with its vehicle's noise. Both maps are about the end, without the routes and
- * with them. A calibrated belief keeps the sizes that it has learned. */
+ * with them. A calibrated belief keeps the parameters that it has learnt. */
 Status assess(Context *ctx, Belief *belief, const Route *routes, size_t count, Threshold threshold,
               Assessment *assessment);
 

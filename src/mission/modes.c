@@ -18,18 +18,20 @@ enum { ITERATIONS = 2 };
 
 /* A cell's E p (1 - p) falls with the share ρ of its variance removed as exp(-z²/(1 + ρ)), but for a factor
  * that is the same for all. The least z² is taken out, so that a distant threshold does not underflow. */
-static void set_goal(const Belief *belief, Threshold threshold, const double *variance, double *g)
+static void set_goal(const Belief *belief, Threshold threshold, const double *mean, const double *variance,
+                     double *g)
 {
-    const Lattice *lattice = belief->lattice;
-    double least = INFINITY;
+    const Prior *prior = belief_prior(belief);
+    const Lattice *lattice = prior->lattice;
+    double least = INFINITY, scale = belief_facts(belief).scale;
     for (size_t node = 0; node < lattice->nodes; node++) {
-        double z = threshold_z(threshold, belief->mean[node], belief->scale * variance[node]);
+        double z = threshold_z(threshold, mean[node], scale * variance[node]);
         g[node] = z * z;
-        if (belief->grid->wet[lattice->cell[node]])
+        if (prior->grid->wet[lattice->cell[node]])
             least = fmin(least, g[node]);
     }
     for (size_t node = 0; node < lattice->nodes; node++) {
-        if (!belief->grid->wet[lattice->cell[node]] || variance[node] == 0)
+        if (!prior->grid->wet[lattice->cell[node]] || variance[node] == 0)
             g[node] = 0;
         else if (isinf(least))
             g[node] = lattice->volume[node];
@@ -83,7 +85,7 @@ static Status rotate(Context *ctx, Subspace *space, size_t most, bool whiten)
 }
 
 /* With B = G^power block, makes the block Φ. */
-static Status whitened_covariance(Context *ctx, const Belief *belief, Subspace *space, double power)
+static Status whitened_covariance(Context *ctx, Belief *belief, Subspace *space, double power)
 {
     if (space->k == 0)
         return OK;
@@ -93,7 +95,7 @@ static Status whitened_covariance(Context *ctx, const Belief *belief, Subspace *
     return rotate(ctx, space, space->k, true);
 }
 
-static Status iterate(Context *ctx, const Belief *belief, Subspace *space, size_t most)
+static Status iterate(Context *ctx, Belief *belief, Subspace *space, size_t most)
 {
     TRY(white_noise_block(ctx, space->nodes, 0, 0, space->k, space->block));
     for (int iteration = 0; iteration < ITERATIONS; iteration++)
@@ -120,16 +122,21 @@ static Status keep_modes(Context *ctx, const Subspace *space, Modes *modes)
     return OK;
 }
 
-Status modes_find(Context *ctx, const Belief *belief, Threshold threshold, size_t most, Modes *modes)
+Status modes_find(Context *ctx, Belief *belief, Threshold threshold, size_t most, Modes *modes)
 {
-    size_t nodes = belief->lattice->nodes, k = most + most / 2 < nodes ? most + most / 2 : nodes;
-    *modes = (Modes){.lattice = belief->lattice, .nodes = nodes};
-    TRY(family_require_memory(ctx, &belief->model->family, (Footprint){.vectors = 3.0 * (double)k}));
+    const Prior *prior = belief_prior(belief);
+    size_t nodes = prior->lattice->nodes, k = most + most / 2 < nodes ? most + most / 2 : nodes;
+    *modes = (Modes){.lattice = prior->lattice, .nodes = nodes};
+    TRY(family_require_memory(ctx, &prior->model->family, (Footprint){.vectors = 3.0 * (double)k}));
     modes->g = TAKE(ctx, &modes->arena, double, nodes);
     modes->rest = TAKE(ctx, &modes->arena, double, nodes);
     TRY(modes->arena.status);
-    TRY(belief_node_variance(ctx, belief, modes->rest));
-    set_goal(belief, threshold, modes->rest, modes->g);
+    const double *mean = belief_node_mean(ctx, belief),
+                 *variance = mean ? belief_node_variance(ctx, belief) : NULL;
+    if (!variance)
+        return ctx->status;
+    memcpy(modes->rest, variance, nodes * sizeof *variance);
+    set_goal(belief, threshold, mean, variance, modes->g);
 
     Arena scratch = {0};
     Subspace space = {.nodes = nodes,

@@ -253,7 +253,7 @@ static Status find_goal(Context *ctx, Annealing *search, Belief *belief, Modes *
     double most =
         fmin(fmax(2 * columns, FEWEST_MODES), epochs->count > 1 ? MOST_MODES_IN_EPOCHS : MOST_MODES);
     Belief *later = NULL;
-    belief_check_span(ctx, belief, &end, 1);
+    belief_check_time(ctx, belief, end);
     if (moving && !(later = belief_at(ctx, belief, end)))
         return ctx->status;
     Status status = modes_find(ctx, later ? later : belief, mission->threshold, (size_t)most, modes);

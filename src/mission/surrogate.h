@@ -21,7 +21,7 @@ typedef struct {
 } Modes;
 
 /* The goal is the EIBV, or without a threshold the mean variance. Free the arena whatever the status. */
-Status modes_find(Context *ctx, const Belief *belief, Threshold threshold, size_t most, Modes *modes);
+Status modes_find(Context *ctx, Belief *belief, Threshold threshold, size_t most, Modes *modes);
 
 /* The gain of one observation of a node, were it the only one. */
 double modes_single_gain(const Modes *modes, size_t node, double noise);

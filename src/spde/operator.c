@@ -95,7 +95,7 @@ void operator_site_values(const Operator *op, size_t site, const double *theta, 
         values[f] = basis_sum(basis, theta + f * family_basis_size(&op->family));
 }
 
-static int terms_of(const Operator *op, const Place *place, Term terms[MAX_TERMS])
+static int terms_of(const Operator *op, const Place *place, Contribution terms[MAX_TERMS])
 {
     return op->family.scheme->terms(op->lattice, place->node, place->index, place->site, terms);
 }
@@ -128,9 +128,9 @@ Status operator_set(Context *ctx, Operator *op, const double *theta)
     memset(op->a, 0, entries * sizeof *op->a);
     for (size_t number = 0; number < operator_sites(op); number++) {
         Place place = place_at(op, number);
-        Term terms[MAX_TERMS];
+        Contribution terms[MAX_TERMS];
         const double *coefficients = op->coefficients[place.stored];
-        for (const Term *term = terms, *end = terms + terms_of(op, &place, terms); term < end; term++)
+        for (const Contribution *term = terms, *end = terms + terms_of(op, &place, terms); term < end; term++)
             op->a[(size_t)term->row * SLOTS + term->slot] += term->weight * coefficients[term->coefficient];
     }
     for (size_t entry = 0; entry < entries; entry++)
@@ -168,9 +168,9 @@ void operator_site_gradient(const Operator *op, size_t site, const double *adjoi
                             double by_coefficient[COEFFICIENTS])
 {
     Place place = place_at(op, site);
-    Term terms[MAX_TERMS];
+    Contribution terms[MAX_TERMS];
     memset(by_coefficient, 0, COEFFICIENTS * sizeof *by_coefficient);
-    for (const Term *term = terms, *end = terms + terms_of(op, &place, terms); term < end; term++)
+    for (const Contribution *term = terms, *end = terms + terms_of(op, &place, terms); term < end; term++)
         by_coefficient[term->coefficient] += term->weight * adjoint[(size_t)term->row * SLOTS + term->slot];
 }
 
@@ -230,10 +230,11 @@ typedef struct {
     size_t parity;
 } Derivatives;
 
-static void collect_rows(const Derivatives *job, const Term *terms, int count, size_t column, Rows *rows)
+static void collect_rows(const Derivatives *job, const Contribution *terms, int count, size_t column,
+                         Rows *rows)
 {
     rows->count = 0;
-    for (const Term *term = terms; term < terms + count; term++) {
+    for (const Contribution *term = terms; term < terms + count; term++) {
         int32_t other = job->op->lattice->neighbour[(size_t)term->row * SLOTS + term->slot];
         int32_t row = job->transposed ? other : term->row, from = job->transposed ? term->row : other;
         int at = 0;
@@ -252,7 +253,7 @@ static void add_place(const Derivatives *job, size_t number)
     const Operator *op = job->op;
     size_t width = family_noise_index(&op->family);
     Place place = place_at(op, number);
-    Term terms[MAX_TERMS];
+    Contribution terms[MAX_TERMS];
     Basis basis;
     Rows rows;
     int count = terms_of(op, &place, terms);

@@ -21,7 +21,7 @@ typedef struct {
     int32_t row;
     int16_t slot, coefficient;
     double weight;
-} Term;
+} Contribution;
 
 typedef struct {
     const char *name;
@@ -33,7 +33,7 @@ typedef struct {
 
     /* Lists the terms of one site of one node, whose cell is at `index`, and returns their number. */
     int (*terms)(const Lattice *lattice, int32_t node, const int index[AXES], int site,
-                 Term terms[MAX_TERMS]);
+                 Contribution terms[MAX_TERMS]);
 } Scheme;
 
 /* The first is the default. The prefix is nothing to declare them, and & for a table. */

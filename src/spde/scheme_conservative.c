@@ -30,8 +30,8 @@ static int slot_between(int from_axis, int from_step, int to_axis, int to_step)
 }
 
 /* Lists the terms of H_dd, and finds M_d. */
-static Term *along_axis(const Lattice *lattice, int32_t node, const int index[AXES], int axis,
-                        Difference *mean, Term *term)
+static Contribution *along_axis(const Lattice *lattice, int32_t node, const int index[AXES], int axis,
+                                Difference *mean, Contribution *term)
 {
     int16_t coefficient = (int16_t)(TENSOR + axis);
     double centre = grid_centre(lattice->grid, axis, index[axis]), own = 0, size = 0;
@@ -43,10 +43,10 @@ static Term *along_axis(const Lattice *lattice, int32_t node, const int index[AX
             continue;
         double slope = 1 / (grid_centre(lattice->grid, axis, index[axis] + step) - centre);
         double weight = lattice->volume[node] * slope * slope / 2;
-        *term++ = (Term){node, DIAGONAL, coefficient, weight};
-        *term++ = (Term){other, DIAGONAL, coefficient, weight};
-        *term++ = (Term){node, (int16_t)slot, coefficient, -weight};
-        *term++ = (Term){other, (int16_t)(SLOTS - 1 - slot), coefficient, -weight};
+        *term++ = (Contribution){node, DIAGONAL, coefficient, weight};
+        *term++ = (Contribution){other, DIAGONAL, coefficient, weight};
+        *term++ = (Contribution){node, (int16_t)slot, coefficient, -weight};
+        *term++ = (Contribution){other, (int16_t)(SLOTS - 1 - slot), coefficient, -weight};
         extend(mean, step, other, slope / 2);
         own -= slope / 2;
         size += fabs(slope);
@@ -56,12 +56,13 @@ static Term *along_axis(const Lattice *lattice, int32_t node, const int index[AX
     return term;
 }
 
-static int terms(const Lattice *lattice, int32_t node, const int index[AXES], int site, Term list[MAX_TERMS])
+static int terms(const Lattice *lattice, int32_t node, const int index[AXES], int site,
+                 Contribution list[MAX_TERMS])
 {
     (void)site;
     Difference mean[AXES];
-    Term *term = list;
-    *term++ = (Term){node, DIAGONAL, KAPPA2, lattice->volume[node]};
+    Contribution *term = list;
+    *term++ = (Contribution){node, DIAGONAL, KAPPA2, lattice->volume[node]};
     for (int axis = 0; axis < AXES; axis++)
         term = along_axis(lattice, node, index, axis, &mean[axis], term);
     for (int entry = AXES; entry < SYMMETRIC_ENTRIES; entry++) {
@@ -70,9 +71,9 @@ static int terms(const Lattice *lattice, int32_t node, const int index[AXES], in
             for (int b = 0; b < mean[e].count; b++) {
                 int slot = slot_between(d, mean[d].step[a], e, mean[e].step[b]);
                 double weight = lattice->volume[node] * mean[d].weight[a] * mean[e].weight[b];
-                *term++ = (Term){mean[d].node[a], (int16_t)slot, (int16_t)(TENSOR + entry), weight};
-                *term++ =
-                    (Term){mean[e].node[b], (int16_t)(SLOTS - 1 - slot), (int16_t)(TENSOR + entry), weight};
+                *term++ = (Contribution){mean[d].node[a], (int16_t)slot, (int16_t)(TENSOR + entry), weight};
+                *term++ = (Contribution){mean[e].node[b], (int16_t)(SLOTS - 1 - slot),
+                                         (int16_t)(TENSOR + entry), weight};
             }
         }
     }

@@ -20,29 +20,31 @@ static int clamped_slot(const Grid *grid, const int index[AXES], int d, int alon
     return slot_of(step[X], step[Y], step[Z]);
 }
 
-static int terms(const Lattice *lattice, int32_t node, const int index[AXES], int site, Term list[MAX_TERMS])
+static int terms(const Lattice *lattice, int32_t node, const int index[AXES], int site,
+                 Contribution list[MAX_TERMS])
 {
     const Grid *grid = lattice->grid;
     double volume = lattice->volume[node];
     if (site == 0) {
-        list[0] = (Term){node, DIAGONAL, KAPPA2, volume};
+        list[0] = (Contribution){node, DIAGONAL, KAPPA2, volume};
         return 1;
     }
     int d = (site - 1) / 2, side = site % 2 ? -1 : 1;
     double h = grid_mean_width(grid, d);
-    Term *term = list;
+    Contribution *term = list;
     int16_t across = (int16_t)clamped_slot(grid, index, d, side, d, 0);
     if (across != DIAGONAL) {
-        *term++ = (Term){node, DIAGONAL, (int16_t)(TENSOR + d), volume / (h * h)};
-        *term++ = (Term){node, across, (int16_t)(TENSOR + d), -volume / (h * h)};
+        *term++ = (Contribution){node, DIAGONAL, (int16_t)(TENSOR + d), volume / (h * h)};
+        *term++ = (Contribution){node, across, (int16_t)(TENSOR + d), -volume / (h * h)};
     }
     for (int e = 0; e < AXES; e++) {
         int16_t h_ed = (int16_t)(TENSOR + entry_of(e, d));
         int16_t g = (int16_t)(e == X ? TENSOR + entry_of(X, Y + Z - d) : h_ed);
         for (int step = -1; e != d && step <= 1; step += 2) {
             double weight = -step * side * volume / (4 * h * grid_mean_width(grid, e));
-            *term++ = (Term){node, (int16_t)clamped_slot(grid, index, d, side, e, step), h_ed, weight};
-            *term++ = (Term){node, (int16_t)clamped_slot(grid, index, d, 0, e, step), g, weight};
+            *term++ =
+                (Contribution){node, (int16_t)clamped_slot(grid, index, d, side, e, step), h_ed, weight};
+            *term++ = (Contribution){node, (int16_t)clamped_slot(grid, index, d, 0, e, step), g, weight};
         }
     }
     return (int)(term - list);

@@ -5,7 +5,9 @@
 
 #include <stdlib.h>
 
+#include "infer/belief/findings.h"
 #include "infer/fit/fit.h"
+#include "infer/prior/forecast.h"
 #include "infer/score/scores.h"
 #include "mission/assess.h"
 #include "mission/plan.h"
@@ -121,12 +123,20 @@ static int free_setting(void **state)
 /* On a new model, since a model keeps its factor and its variances. */
 static Belief *new_prior(Context *ctx)
 {
-    PriorParts parts = {
-        mean, 1, (const Field *[]){covariate}, 1, moving ? ensemble : NULL, 0.5, moving ? 600 : 0, moving};
+    PriorParts parts = {mean,
+                        1,
+                        (const Field *[]){covariate},
+                        1,
+                        moving ? ensemble : NULL,
+                        0.5,
+                        .memory_source = MEMORY_FOUND,
+                        .memory = moving ? 600 : INFINITY};
     Model *model = model_new(ctx, &prior_model->family, prior_model->theta, 3);
-    Belief *prior = model ? belief_new(ctx, model, &parts, UNCALIBRATED) : NULL;
+    Prior *prior = model ? prior_of_forecast(ctx, model, &parts) : NULL;
+    Belief *belief = prior ? belief_new(ctx, prior, moving ? CALIBRATE_ALL : UNCALIBRATED) : NULL;
+    prior_release(prior);
     model_release(model);
-    return prior;
+    return belief;
 }
 
 static bool made(Field *field)
@@ -136,25 +146,32 @@ static bool made(Field *field)
     return there;
 }
 
-static bool make_maps(Context *ctx, const Belief *belief)
+static bool make_maps(Context *ctx, Belief *belief)
 {
+    if (!belief)
+        return false;
     Threshold threshold = {0, true};
     MapScores scores;
     double predicted[2];
-    Observations point = {1, (size_t[]){7}, (double[]){100}, predicted, predicted};
-    return belief && made(belief_mean(ctx, belief)) && made(belief_excursion(ctx, belief, threshold)) &&
-           made(belief_sample(ctx, belief, 2, 1)) &&
-           belief_predict(ctx, belief, point, predicted, predicted + 1) == OK &&
-           belief_score(ctx, belief, covariate->values, threshold, &scores) == OK;
+    Point point = point_of_cell(belief_prior(belief)->lattice, 7, 100);
+    return made(belief_mean(ctx, belief)) && made(belief_excursion(ctx, belief, threshold)) &&
+           made(belief_sample(ctx, belief, (Times){2, (double[]){0, 100}}, 2, 1)) &&
+           belief_predict(ctx, belief, (Points){1, &point}, predicted, predicted + 1) == OK &&
+           belief_score(ctx, belief, covariate->values, threshold, &scores) == OK &&
+           belief_term_sizes(ctx, belief, &(TermSizes){0}) == OK;
 }
 
-/* A track makes a new factor, one more observation a low-rank update, and calibration a twin. */
+/* A track makes a new sparse factor, one more observation a low-rank update, and calibration a dense factor.
+ */
 static bool condition_in_steps(Context *ctx)
 {
-    Measurements one = {1, (size_t[]){40}, (double[]){1}, .noise = NOISE};
     Belief *prior = new_prior(ctx);
-    Belief *tracked = prior ? belief_condition(ctx, prior, track, NOISE, UNCALIBRATED) : NULL;
-    Belief *updated = tracked ? belief_observe(ctx, tracked, one, CALIBRATE_SCALE) : NULL;
+    if (!prior)
+        return false;
+    Observations one = {
+        1, &(Observation){point_of_cell(belief_prior(prior)->lattice, 40, NAN), 1, .noise = NOISE}};
+    Belief *tracked = belief_condition(ctx, prior, track, (TrackNoise){.sd = NOISE}, UNCALIBRATED, true);
+    Belief *updated = tracked ? belief_observe(ctx, tracked, one, UNCALIBRATED) : NULL;
     Belief *calibrated = make_maps(ctx, updated) ? belief_observe(ctx, updated, one, CALIBRATE_ALL) : NULL;
     bool done = make_maps(ctx, calibrated);
     belief_free(calibrated);
@@ -171,11 +188,12 @@ static bool score_orders(Context *ctx, size_t orders)
     Spread result[2 * SCORES];
     Belief *prior = new_prior(ctx);
     bool done =
-        prior && splits_init(ctx, &splits, track, &prior, 1, NOISE, (double[]){0.2, 0.7}, 2, &arena) == OK;
+        prior && splits_init(ctx, &splits, track, &prior, 1, true, (double[]){0.2, 0.7}, 2, &arena) == OK;
+    splits.noise = (TrackNoise){.sd = NOISE};
     splits.orders = orders;
     splits.order = (int[SEGMENTS]){2, 0, 1};
-    done = done && splits_score(ctx, &splits, track, prior, moving ? CALIBRATE_ALL : CALIBRATE_SCALE, "",
-                                result) == OK;
+    done = done &&
+           splits_score(ctx, &splits, track, prior, moving ? CALIBRATE_ALL : UNCALIBRATED, "", result) == OK;
     arena_free(&arena);
     belief_free(prior);
     return done;
@@ -194,11 +212,11 @@ static bool score_all_orders(Context *ctx)
 static bool plan_and_fly(Context *ctx)
 {
     Belief *prior = new_prior(ctx);
+    Grid *grid = prior ? belief_prior(prior)->grid : NULL;
     Ring ring = {4, (double[][2]){{2, 1}, {3, 1}, {2.5, 2.5}, {2, 1}}};
-    Obstacles *obstacles =
-        prior ? obstacles_new(ctx, prior->grid, &(Area){"area", false, 1, &ring}, 1, 0.1) : NULL;
+    Obstacles *obstacles = prior ? obstacles_new(ctx, grid, &(Area){"area", false, 1, &ring}, 1, 0.1) : NULL;
     Sortie sortie = {.vehicle = {.speed = 1, .current = {.uniform = {0.1, 0}}, .depart = NAN, .noise = NOISE},
-                     .limits = {prior ? prior->grid : NULL, obstacles, .pitch = 45},
+                     .limits = {grid, obstacles, .pitch = 45},
                      .start = (double[]){0.5, 0.5, 0.5},
                      .finish = (double[]){4.5, 3.5, 0.5},
                      .minutes = 0.2};
@@ -220,11 +238,11 @@ static bool plan_and_fly(Context *ctx)
 typedef struct {
     bool (*run)(Context *ctx);
     bool moving;
-} Job;
+} Case;
 
 static void fail_each_allocation(void **state)
 {
-    const Job *job = *state;
+    const Case *job = *state;
     moving = job->moving;
     assert_true(job->run(&(Context){.threads = 1})); /* fills the grid's caches, so that all runs are alike */
     long failing = 0;
@@ -243,7 +261,7 @@ static void fail_each_allocation(void **state)
 
 #define FAILING(...)                                                                                         \
     {                                                                                                        \
-        .name = #__VA_ARGS__, .test_func = fail_each_allocation, .initial_state = &(Job)                     \
+        .name = #__VA_ARGS__, .test_func = fail_each_allocation, .initial_state = &(Case)                    \
         {                                                                                                    \
             .run = __VA_ARGS__                                                                               \
         }                                                                                                    \

@@ -32,16 +32,17 @@ local function place(grid, ...)
   return point
 end
 
---- A prior whose mean crosses 0 along a front, with its variances known.
+--- A prior whose mean crosses 0 along a front, with its variances known. It is the article's unless it calibrates.
 ---@param model Model
+---@param calibrate? boolean
 ---@return Belief
-local function front(model)
+local function front(model, calibrate)
   local middle, far = place(model.grid, 0.5, 0.5, 0.3), place(model.grid, 1, 1, 1)
   local sd = math.sqrt(model:variance():summary().mean)
   return model:prior(function(x, y, z)
     local across = (x - middle[1]) / (far[1] - middle[1]) + (y - middle[2]) / (far[2] - middle[2])
     return 4 * sd * (across + 3 * (z - middle[3]) / (far[3] - middle[3]))
-  end)
+  end, { calibrate = calibrate or false })
 end
 
 --- A route that zigzags across a grid and through its layers, at 1.5 m/s on a grid of 1440 m.
@@ -71,28 +72,45 @@ local function synthetic_track(belief, count)
   end
 end
 
---- The article's evaluation, from reading its files on.
+--- The article's evaluation of some kinds of its model, from reading its files on.
 ---@param folder string
+---@param kinds string[]
+---@param calibrate boolean
 ---@return function
-local function real_evaluation(folder)
+local function real_evaluation(folder, kinds, calibrate)
   return function()
     local mean, priors = plume.Field.read(folder .. "/mean.nc", "salinity"), {}
-    local models = parameters.models(folder .. "/parameters.lua", mean.grid, { "SA", "NA" }, "published")
-    for kind, model in pairs(models) do priors[kind] = model:prior(mean) end
+    local models = parameters.models(folder .. "/parameters.lua", mean.grid, kinds, "published")
+    for kind, model in pairs(models) do priors[kind] = model:prior(mean, { calibrate = calibrate }) end
     return plume.evaluate(priors, plume.Track.read(folder .. "/mission.csv", { value = "salinity" }), { seed = 1 })
   end
 end
 
 --- The same amount of work on a synthetic track. The grid is new, so that it has not been analysed.
 ---@param model Model
+---@param kinds string[]
+---@param calibrate boolean
 ---@return function
-local function synthetic_evaluation(model)
-  local track = synthetic_track(model:prior(0), 737):split({ count = 9 })
+local function synthetic_evaluation(model, kinds, calibrate)
+  local mean = front(model):mean()
+  local track = synthetic_track(front(model), 737):split({ count = 9 })
   return function()
     local options, priors = { theta = model.theta, form = model.form, basis = model.basis, scheme = "published" }, {}
     local grid = plume.Grid({ edges = model.grid.edges })
-    for n = 1, 2 do priors[n] = plume.Model(grid, model.kind, options):prior(0) end
+    for n = 1, #kinds do priors[n] = plume.Model(grid, model.kind, options):prior(mean, { calibrate = calibrate }) end
     return plume.evaluate(priors, track, { seed = 1 })
+  end
+end
+
+---@param kinds string[]
+---@param calibrate boolean
+---@return fun(context: Setting): function, function
+local function evaluation(kinds, calibrate)
+  return function(context)
+    local real = setting.real_file(context, "nidelva/mission.csv")
+    local work = real and real_evaluation(context.data .. "/nidelva", kinds, calibrate)
+      or synthetic_evaluation(context.model, kinds, calibrate)
+    return work, function() return true, real and "Nidelva, from its files" or "a synthetic track" end
   end
 end
 
@@ -140,7 +158,7 @@ end
 ---@param prior Belief
 ---@return Field
 local function forecast(prior)
-  local mean, shocks = prior:mean(), prior.model:prior(0):sample(FRAMES, { seed = 1 })
+  local mean, shocks = prior:mean(), prior.model:prior(0, { calibrate = false }):sample(FRAMES, { seed = 1 })
   local kept, frames, times, anomaly = math.exp(-STEP / 10800), {}, {}, shocks:slice(1, 1)
   for n = 1, FRAMES do
     if n > 1 then anomaly = kept * anomaly + math.sqrt(1 - kept ^ 2) * shocks:slice(n, n) end
@@ -180,49 +198,69 @@ local function timed_map(count)
   end
 end
 
+--- The work of a line that adds one observation to 700.
+---@param mission fun(model: Model, count: integer): Belief, Track
+---@return fun(context: Setting): function
+local function one_more(mission)
+  return function(context)
+    local noise, prior, track = fresh_noise(), mission(context.model, 701)
+    local belief, next_one = prior:condition(track:slice(1, 700)), track:slice(701)
+    belief:variance()
+    return function()
+      local after = belief:condition(next_one, { noise = noise() })
+      return after:mean(), after:variance()
+    end
+  end
+end
+
+---@param model Model
+---@param count integer
+---@return Belief, Track
+local function plain_mission(model, count)
+  local prior = front(model)
+  return prior, synthetic_track(prior, count)
+end
+
+--- The work of a line that maps 20,000 observations.
+---@param mission fun(model: Model, count: integer): Belief, Track
+---@return fun(context: Setting): function
+local function many(mission)
+  return function(context)
+    local noise, prior, track = fresh_noise(), mission(context.model, 20000)
+    return function()
+      local after = prior:condition(track, { noise = noise() })
+      return after:mean(), after:variance()
+    end
+  end
+end
+
+---@param calibrate boolean
+---@return fun(context: Setting): function
+local function four_hours(calibrate)
+  return function(context)
+    local prior, path, noise = front(context.model, calibrate), zigzag(context.model.grid, 240), fresh_noise()
+    return function() return prior:assess(path, { noise = noise(), below = 0 }) end
+  end
+end
+
 return {
-  {
-    work = "evaluate 2 models x 90 orders x 19 fractions",
-    target = 15,
-    prepare = function(context)
-      local real = setting.real_file(context, "nidelva/mission.csv")
-      local work = real and real_evaluation(context.data .. "/nidelva") or synthetic_evaluation(context.model)
-      return work, function() return true, real and "Nidelva, from its files" or "a synthetic track" end
-    end,
-  },
-  {
-    work = "one more observation after 700, with its mean and variance",
-    target = 0.2,
-    prepare = function(context)
-      local prior, noise = front(context.model), fresh_noise()
-      local track = synthetic_track(prior, 701)
-      local belief, next_one = prior:condition(track:slice(1, 700)), track:slice(701)
-      belief:variance()
-      return function()
-        local after = belief:condition(next_one, { noise = noise() })
-        return after:mean(), after:variance()
-      end
-    end,
-  },
-  {
-    work = "20,000 observations at once, with their mean and variance",
-    megabytes = 600,
-    prepare = function(context)
-      local prior, noise = front(context.model), fresh_noise()
-      local track = synthetic_track(prior, 20000)
-      return function()
-        local after = prior:condition(track, { noise = noise() })
-        return after:mean(), after:variance()
-      end
-    end,
-  },
+  { work = "evaluate 2 plain priors x 90 orders x 19 fractions", target = 15,
+    prepare = evaluation({ "SA", "NA" }, false) },
+  { work = "evaluate a calibrating prior, the same", target = 80, prepare = evaluation({ "NA" }, true) },
+  { work = "one more observation after 700, plain, with mean and variance", target = 0.2,
+    prepare = one_more(plain_mission) },
+  { work = "one more observation, calibrated, the same", target = 1, prepare = one_more(timed_mission) },
+  { work = "20,000 observations at once, plain, with mean and variance", megabytes = 600,
+    prepare = many(plain_mission) },
+  { work = "20,000 observations, calibrated, the same", target = 60, megabytes = 2000, prepare = many(timed_mission) },
   { work = "750 timed observations, calibrated, with their mean and variance", target = 10, prepare = timed_map(750) },
   { work = "5,000 timed observations, the same", megabytes = 1000, prepare = timed_map(5000) },
   {
-    work = "refuse a million timed observations",
+    work = "refuse a million timed observations, plain",
     target = 1,
     prepare = function(context)
-      local prior, rows = forecast(front(context.model)):prior({ model = context.model }), { noise = NOISE }
+      local prior = forecast(front(context.model)):prior({ model = context.model, calibrate = false })
+      local rows = { noise = NOISE }
       local x, y, z = table.unpack(place(prior.grid, 0.5, 0.5, 0.5))
       for n = 1, 1000000 do rows[n] = { x, y, z, 0, time = DEPART + n } end
       local track = plume.Track(rows)
@@ -232,14 +270,8 @@ return {
       end
     end,
   },
-  {
-    work = "assess a four-hour path",
-    target = 8,
-    prepare = function(context)
-      local prior, path, noise = front(context.model), zigzag(context.model.grid, 240), fresh_noise()
-      return function() return prior:assess(path, { noise = noise(), below = 0 }) end
-    end,
-  },
+  { work = "assess a four-hour path, plain", target = 8, prepare = four_hours(false) },
+  { work = "assess it with a calibrating prior", prepare = four_hours(true) },
   {
     work = "plan 60 minutes",
     target = 100,

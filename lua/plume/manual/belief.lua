@@ -40,13 +40,21 @@ the mean, the ensemble or a covariate has no value is left out, as land is.]],
       { "noise", "that of its last observations, or before any the model's" },
       { "beta", "the mean of the covariates' coefficients, as a list" },
       { "calibrated", 'the `calibrate` that it was conditioned with: true, false or `"scale"`' },
-      { "scale", "(4 + the sum of squared whitened residuals) / (4 + observations); near 1 if the model is right" },
+      { "scale", "the factor by which calibration widens every variance. Without calibration, (4 + the sum of squared "
+        .. "whitened residuals) / (4 + observations), which is near 1 if the model is right" },
       { "time", "the time that its maps are of: after `condition`, the latest observation's; nil for a prior" },
       { "memory", "the seconds in which a correlation falls to 1/e, or nil if the water stands still" },
       { "members, share", "the ensemble's frames, or 0; and their share of the covariance, or nil" },
       { "mean_times", "the times of the prior mean's frames, or nil if it has one" },
-      { "weights", "`{ensemble =, model =}`, by which calibration multiplies those two covariances; or nil" },
-      { "shift", "the sd along the track of the smooth error that calibration allows the mean, or 0" },
+      { "terms", "a list of `{name =, sd =, weight =}`, with the sd along the track, and with `layers`, `range`, "
+        .. "`memory` "
+        .. "and `layer_scales` where a term has them. The profile has the map's `offsets` from the forecast by layer, "
+        .. "and "
+        .. "the contrast the `strength` of its patterns" },
+      { "weights", "the square of each term's weight, by name; nil unless `calibrate` is true" },
+      { "shift", "the sd along the track of the forecast's own errors, or 0" },
+      { "rejected", "the rows that were set aside as gross errors, each with its `row` and `reason`" },
+      { "bounds", "`{low, high}`, or nil" },
     },
     example = TRACK .. "print(prior:condition(track))",
   },
@@ -55,12 +63,12 @@ the mean, the ensemble or a covariate has no value is left out, as land is.]],
     usage = "field:prior(options)",
     text = [[The Belief that a forecast's frames give, with nothing to choose. Its mean is theirs. Half of its
 covariance is that of the frames themselves, and half that of a model fitted to their anomalies. Its memory is how
-long the anomalies last. The track that it is conditioned on then calibrates the two halves and the memory.
+long the anomalies last. The track that it is conditioned on then calibrates it, as for `model:prior`.
 It needs three frames, and does better with tens.]],
     options = {
       { "mean", "the frames' mean", "as for `model:prior`; give the field itself to follow its tide" },
       { "share, memory", '0.5, "auto"', "as for `model:prior`" },
-      { "covariates, beta_variance", nil, "as for `model:prior`" },
+      { "covariates, beta_variance, bounds", nil, "as for `model:prior`" },
       { "calibrate", "true", "as for `condition`" },
       { "kind", '"NA"', "of the model to fit" },
       { "noise, penalty, basis, form, scheme", nil, "as for `Fit`, but NA takes the tensor form" },
@@ -77,16 +85,18 @@ It needs three frames, and does better with tens.]],
 model's random field. The model's noise is not part of it. A mean with several frames and their times is interpolated
 linearly in time, and held beyond its ends.
 
-With an ensemble, a memory or such a mean, conditioning keeps matrices of observations by observations: 400 MB for
-5,000 of them.]],
+The prior also allows for the mean being off, by depth and in the strength of its patterns. A track calibrates the size
+of each of these terms. With `calibrate = false` it is the article's prior, which trusts the mean and the model.]],
     options = {
       { "ensemble", nil, "a field whose frames' anomalies give a second covariance" },
       { "share", "0.5", "the ensemble's share of the covariance; the model has the rest" },
-      { "memory", "false", 'seconds in which a correlation falls to 1/e; `"auto"` finds them from the ensemble, and '
-        .. "lets calibration refine them; false for water that stands still" },
+      { "memory", "learnt", 'seconds in which a correlation falls to 1/e; `"auto"` starts from the ensemble\'s; false '
+        .. "for water that stands still, which is the default without calibration or without times" },
+      { "bounds", "0 and up, for what cannot be negative", "`{low, high}` for means, quantiles and samples, or false. "
+        .. "Without calibration there are none by default" },
       { "covariates", nil, "a list of numbers, functions or fields, whose coefficients are learned from observations" },
       { "beta_variance", "10000 until observed", "each coefficient's prior variance; the default never pulls one" },
-      { "calibrate", "false", "what `condition` and `evaluate` do unless they are told" },
+      { "calibrate", "true", "what `condition` and `evaluate` do unless they are told" },
     },
     example = FRAMES .. "print(model:prior(frames, { ensemble = frames, memory = 3600 }))",
   },
@@ -97,14 +107,14 @@ With an ensemble, a memory or such a mean, conditioning keeps matrices of observ
 track first. Conditioning in steps gives the same as conditioning at once. The result is about the time of the latest
 observation. Samples without times count as made at the belief's time.
 
-With `calibrate = true` the observations so far also decide how wrong the prior is. A prior with an ensemble, a memory
-or a moving mean learns its `weights`. In any other, every variance is multiplied by `scale`, and the mean may be offset
-and displaced smoothly, by as much as the errors call for.]],
+Unless `calibrate` is false, gross errors are set aside, and the other observations decide how wrong the prior is. The
+track's own noise is then a first guess, and one that is given here is obeyed. A track in other units is converted.]],
     options = {
       NOISE,
-      { "calibrate", "as before", 'true, false, or `"scale"` to leave the means alone and only scale the variances' },
+      { "calibrate", "as before", 'true; false for the article\'s prior; or `"scale"` to widen that and no more' },
+      { "screen", "true", "false takes no row of this track for a gross error" },
     },
-    example = TRACK .. "print(prior:condition(track, { calibrate = true }))",
+    example = TRACK .. "print(prior:condition(track).terms[1])",
   },
   {
     name = "Belief:at",
@@ -143,7 +153,7 @@ print(frames:prior{ model = model }:condition(track):at("2022-05-11T03:20"):sd()
     name = "Belief:save",
     usage = "belief:save(path)",
     text = [[Writes a netCDF file with all that the belief is made of: the model, the mean, the ensemble, the
-observations and how it is calibrated. It opens without the forecast.]],
+observations and what they have taught it. It opens without the forecast.]],
     example = TRACK .. 'prior:condition(track):save("belief.nc")',
   },
   {
@@ -155,10 +165,11 @@ observations and how it is calibrated. It opens without the forecast.]],
   {
     name = "Belief:predict",
     usage = "belief:predict(places or track, options)",
-    text = [[A list of `{mean =, sd =}`, one for each place or sample, which has `:write(path)` for CSV. Each is
-predicted at its own `time`, or without one at the belief's. Both numbers are NaN on land and outside the grid, and a
-warning counts those places.]],
-    options = { { "noise", "0", "the standard deviation of a measurement's noise, to be included in sd" } },
+    text = [[A list of `{mean =, sd =}`, one for each place or sample, with its place and time, and for a track the
+measured `value`. Each is predicted at its own `time`, or without one at the belief's. The mean and the sd are NaN on
+land and outside the grid, and a warning counts those places.]],
+    options = { { "noise", "0", "the sd of a measurement's noise, to be included; true for that which the belief "
+      .. "expects" } },
     example = TRACK .. "print(prior:condition(track):predict{ {320, 150, 1.5}, {600, 20, 4} })",
   },
   {
@@ -170,7 +181,7 @@ warning counts those places.]],
   {
     name = "Belief:sample",
     usage = "belief:sample(n, options)",
-    text = "A field of n frames, each an exact draw from the belief at its time.",
+    text = "A field of n frames, each a draw from the belief at its time.",
     options = { { "seed", "random", "the same seed gives the same draws" } },
     example = TRACK .. "print(prior:condition(track):sample(3, { seed = 1 }))",
   },
@@ -316,7 +327,7 @@ a threshold, `misclassified`; their spreads, as in `rmse_sd`; and the lists `fra
     usage = "evaluate({name = belief, ...}, track, options)",
     text = [[Scores beliefs against a track. Its segments are put in some order; at each fraction the first
 observations predict all the others, noise included. All beliefs meet the same orders and the same samples: those
-that are in water for every one. The result is Scores.]],
+that are in water for every one, less gross errors if any belief calibrates. The result is Scores.]],
     options = {
       { "orders", "90", 'a count of random orders, a list such as `{{1, 2, 3}}`, or `"all"` for the exact mean' },
       { "fractions", "0.05, 0.10 ... 0.95", "the shares observed; one observation at least is left to predict" },

@@ -1,42 +1,84 @@
 -- The ways to make a map that `plume skill` compares, and their scores over trials.
 local core = require("plume.core")
+local depth_means = require("plume.skill.depth_means")
 
 local methods = {}
 
---- A taper's reach is tried at these multiples of the grid's extent.
-local REACHES = { 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1, 2, 4, math.huge }
-
---- Tapers are compared on no more cells than this, which ranks them about as all would.
-local SEARCH_CELLS = 1000
+--- The methods in the order of the tables. A key names one in results and in the CSV files.
+---@type {key: string, label: string, short: string}[]
+methods.list = {
+  { key = "depths", label = "the depths' means", short = "depths' means" },
+  { key = "article", label = "the article's prior", short = "article" },
+  { key = "scaled", label = '  with calibrate = "scale"', short = "scaled" },
+  { key = "calibrated", label = "  calibrated, as by default", short = "calibrated" },
+  { key = "interpolation", label = "ensemble interpolation", short = "ensemble" },
+  { key = "prior", label = "field:prior()", short = "field:prior()" },
+}
 
 --- Gives the mean and the variance of a trial's map.
 ---@alias Method fun(trial: Trial): Field, Field
 
----@class Skill
----@field rmse number the mean over the trials, like the next two
+---@class Score
+---@field rmse number
 ---@field crps number
 ---@field coverage number
----@field trials {rmse: number, crps: number, coverage: number}[]
+
+--- The means over the trials, and more.
+---@class Skill: Score
+---@field trials Score[]
 ---@field error? Field each cell's RMSE over the trials
 
---- Conditioning a prior on the track.
+--- The article's prior with each kind of calibration, by the method's key.
+---@param model Model
+---@param mean Field
+---@return table<string, Belief>
+function methods.article_priors(model, mean)
+  return { article = model:prior(mean, { calibrate = false }), scaled = model:prior(mean, { calibrate = "scale" }),
+    calibrated = model:prior(mean) }
+end
+
+--- Conditioning a prior on the track, whose sensor's noise is known.
 ---@param prior Belief
 ---@return Method
 function methods.conditioning(prior)
   return function(trial)
-    local after = prior:condition(trial.track)
+    local after = prior:condition(trial.track, { noise = trial.track.noise })
     -- A mission of fewer observations than frames may end before the truth's frame.
     if after.time < trial.truth.times[1] then after = after:at(trial.truth.times[1]) end
     return after:mean(), after:variance()
   end
 end
 
---- Ensemble optimal interpolation, with the mean and the ensemble of a prior.
----@param prior Belief
----@param taper number[] its horizontal and its vertical reach
----@return Method
-function methods.interpolation(prior, taper)
-  return function(trial) return core.interpolate_ensemble(prior, trial.track, trial.truth, taper[1], taper[2]) end
+--- The mean and the variance of the track's own samples in each layer.
+---@type Method
+function methods.depth_means(trial)
+  local grid, mean, variance = trial.truth.grid, {}, {}
+  local layers = depth_means.of(grid, trial.track, trial.track.noise)
+  for cell = 1, grid.cells[1] * grid.cells[2] * #layers do
+    local layer = layers[(cell - 1) % #layers + 1]
+    mean[cell], variance[cell] = layer.mean, layer.variance
+  end
+  return core.Field(grid, { mean }), core.Field(grid, { variance })
+end
+
+--- Scores lists of means and variances against a list of true values.
+---@param truth number[]
+---@param mean number[]
+---@param variance number[]
+---@return Score
+function methods.score_values(truth, mean, variance)
+  local row = core.Grid({ cells = { #truth, 1, 1 }, x = { 0, #truth }, y = { 0, 1 }, z = { 0, 1 } })
+  return core.score_cells(core.Field(row, { truth }), core.Field(row, { mean }), core.Field(row, { variance }))
+end
+
+---@param list Score[]
+---@return Score
+function methods.average(list)
+  local mean = { rmse = 0, crps = 0, coverage = 0 }
+  for _, score in ipairs(list) do
+    for name, value in pairs(score) do mean[name] = mean[name] + value / #list end
+  end
+  return mean
 end
 
 ---@param method Method
@@ -44,52 +86,18 @@ end
 ---@param task? string to show progress under; the map of errors is made only with one
 ---@return Skill
 function methods.score(method, trials, task)
-  local skill, squares = { rmse = 0, crps = 0, coverage = 0, trials = {} }, {}
+  local scores, squares = {}, {}
   for n, trial in ipairs(trials) do
     local mean, variance = method(trial)
-    skill.trials[n] = core.score_cells(trial.truth, mean, variance)
-    for name, value in pairs(skill.trials[n]) do skill[name] = skill[name] + value / #trials end
+    scores[n] = core.score_cells(trial.truth, mean, variance)
     if task then
       squares[n] = ((mean - trial.truth) ^ 2):values()
       core.progress(task, n, #trials)
     end
   end
-  skill.error = task and core.Field(trials[1].truth.grid, squares):mean() ^ 0.5
+  local skill = methods.average(scores)
+  skill.trials, skill.error = scores, task and core.Field(trials[1].truth.grid, squares):mean() ^ 0.5
   return skill
-end
-
---- The horizontal and the vertical reach of the taper with the lowest CRPS in these very trials, found by trying
---- each in turn until neither changes.
----@param prior Belief
----@param trials Trial[]
----@return number[]
-function methods.best_taper(prior, trials)
-  local edges, thinned, known = prior.grid.edges, {}, {}
-  local function extent(list) return list[#list] - list[1] end
-  local function taper(at)
-    return { REACHES[at[1]] * math.max(extent(edges.x), extent(edges.y)), REACHES[at[2]] * extent(edges.z) }
-  end
-  for n, trial in ipairs(trials) do
-    local large = trial.truth:summary().count > SEARCH_CELLS
-    thinned[n] = { track = trial.track, truth = large and trial.truth:thin(SEARCH_CELLS, { seed = n }) or trial.truth }
-  end
-  local function crps(at)
-    local key = table.concat(at, " ")
-    known[key] = known[key] or methods.score(methods.interpolation(prior, taper(at)), thinned).crps
-    return known[key]
-  end
-  local best = { #REACHES, #REACHES }
-  repeat
-    local before = best
-    for axis = 1, 2 do
-      for n = 1, #REACHES do
-        local other = { best[1], best[2] }
-        other[axis] = n
-        if crps(other) < crps(best) then best = other end
-      end
-    end
-  until best == before
-  return taper(best)
 end
 
 return methods

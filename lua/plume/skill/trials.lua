@@ -13,9 +13,21 @@ local WINDOWS, ROUTES = 8, 3
 --- The sensor's noise, unless it is given, as a share of the anomalies' sd.
 local NOISE_SHARE = 0.1
 
+--- A wrong forecast's patterns are out of place by a tenth of the grid's width, and the water's are 0.6 times as
+--- strong: errors that are plain to see, yet leave the forecast of some use.
+local SHIFTS_IN_WIDTH, STRENGTH = 10, 0.6
+
 ---@class Trial
 ---@field track Track
 ---@field truth Field the frame in which the mission ends
+
+---@class Water
+---@field name "still"|"moving"|"wrong"
+---@field title string
+---@field span integer frames that a mission lasts
+---@field trials Trial[]
+---@field scores? table<string, Skill> by the method's key, once they are tried
+---@field taper? number[] the best for ensemble interpolation
 
 ---@class Design
 ---@field observations integer
@@ -102,8 +114,49 @@ end
 
 ---@param past Field
 ---@return number
+local function anomaly_sd(past)
+  return (past - past:mean()):summary().sd
+end
+
+---@param past Field
+---@return number
 function trials.usual_noise(past)
-  return NOISE_SHARE * (past - past:mean()):summary().sd
+  return NOISE_SHARE * anomaly_sd(past)
+end
+
+--- One frame of `trials.distort`. Where the cell to copy is land or outside the grid, a cell keeps its own pattern.
+---@param grid Grid
+---@param values number[]
+---@param offset number
+---@return number[]
+local function distorted(grid, values, offset)
+  local nx, _, nz = table.unpack(grid.cells)
+  local step, result = math.ceil(nx / SHIFTS_IN_WIDTH) * nz, {}
+  for k = 1, nz do
+    local sum, count = 0, 0
+    for cell = k, #values, nz do
+      if values[cell] == values[cell] then sum, count = sum + values[cell], count + 1 end
+    end
+    local mean, bias = sum / count, offset * (2 - (k - 1) / math.max(1, nz - 1))
+    for cell = k, #values, nz do
+      local own = values[cell]
+      local moved = (cell - 1) % (nx * nz) + step < nx * nz and values[cell + step] or own
+      if own ~= own or moved ~= moved then moved = own end
+      result[cell] = mean + STRENGTH * (moved - mean) + bias
+    end
+  end
+  return result
+end
+
+--- Water that a forecast gets wrong, as forecasts do: each layer's patterns are weaker and lie at lower x, and its
+--- values are higher, by twice `offset` at the surface and by `offset` at the bottom.
+---@param forecast Field
+---@param offset number
+---@return Field
+function trials.distort(forecast, offset)
+  local frames = {}
+  for n = 1, forecast.frames do frames[n] = distorted(forecast.grid, forecast:values(n), offset) end
+  return core.Field(forecast.grid, frames, { times = forecast.times, name = forecast.name, units = forecast.units })
 end
 
 --- The trials of missions that last `span` of the later frames. With 1, the water stands still.
@@ -135,6 +188,21 @@ function trials.make(later, span, design)
       .. "the forecast with fewer gaps"):format(format.count(span, "frame")))
   end
   return list
+end
+
+--- The three kinds of water, with their trials. The wrong forecast is off by one to two sds of its anomalies.
+---@param past Field
+---@param later Field
+---@param span integer frames that a mission in moving water lasts
+---@param design Design
+---@return Water[]
+function trials.waters(past, later, span, design)
+  local wrong = trials.distort(later, anomaly_sd(past))
+  return {
+    { name = "still", title = "still water", span = 1, trials = trials.make(later, 1, design) },
+    { name = "moving", title = "moving water", span = span, trials = trials.make(later, span, design) },
+    { name = "wrong", title = "wrong forecast", span = span, trials = trials.make(wrong, span, design) },
+  }
 end
 
 return trials

@@ -3,13 +3,11 @@ local class = require("plume.class")
 local core = require("plume.core")
 local extension = require("plume.extension")
 local format = require("plume.format")
+local lessons = require("plume.types.lessons")
 
 require("plume.types.field_prior")
 
 local ROWS_SHOWN = 12
-
---- Errors this much larger or smaller than predicted are worth a word.
-local NOTABLE_RATIO = 1.5
 
 --- Adds the rows about the ensemble and about time.
 ---@param belief Belief
@@ -24,27 +22,6 @@ local function describe_parts(belief, rows)
   if belief.time and (belief.memory or times) then rows[#rows + 1] = { "time", core.format_time(belief.time) } end
 end
 
---- Adds the rows about the size of the errors.
----@param belief Belief
----@param rows string[][]
----@param units string
-local function describe_calibration(belief, rows, units)
-  local ratio, weights = math.sqrt(belief.scale), belief.weights
-  if belief.calibrated and belief.observations == 0 then
-    rows[#rows + 1] = { "calibrated", "by the observations to come" }
-  elseif belief.calibrated then
-    local text = "the model's sd is multiplied by " .. format.number(weights and math.sqrt(weights.model) or ratio, 3)
-    local ensemble = weights and weights.ensemble
-    rows[#rows + 1] = { "calibrated",
-      text .. (ensemble and ", and the ensemble's by " .. format.number(math.sqrt(ensemble), 3) or "") }
-    rows[#rows + 1] = belief.shift > 0 and { "shift", ("the prior's mean may be off by %s%s along the track")
-      :format(format.number(belief.shift, 2), units) } or nil
-  elseif math.max(ratio, 1 / ratio) > NOTABLE_RATIO then
-    rows[#rows + 1] = { "errors", ("%s times the size that the model expects; condition with {calibrate = true}")
-      :format(format.number(ratio, 3)) }
-  end
-end
-
 ---@param belief Belief
 ---@return string
 local function summary(belief)
@@ -55,7 +32,7 @@ local function summary(belief)
   for n, value in ipairs(beta) do beta[n] = format.number(value) end
   if beta[1] then rows[#rows + 1] = { "beta", table.concat(beta, ", ") } end
   describe_parts(belief, rows)
-  describe_calibration(belief, rows, units)
+  for _, row in ipairs(lessons(belief, mean)) do rows[#rows + 1] = row end
   local nx, ny, nz = table.unpack(belief.grid.cells)
   local data = belief.observations == 0 and "no observations" or format.count(belief.observations, "observation")
   return format.summary(("Belief%s: %s model, %d x %d x %d cells, %s")
@@ -73,19 +50,45 @@ end
 
 class.extend("Belief", { summary = summary, methods = { save = save } })
 
+--- The keys of a prediction that at least one of them has, in the order of their columns.
+---@param predictions table[]
+---@param keys string[]
+---@return string[]
+local function known_keys(predictions, keys)
+  local known = { "mean", "sd" }
+  for _, key in ipairs(keys) do
+    for _, prediction in ipairs(predictions) do
+      if prediction[key] then
+        known[#known + 1] = key
+        break
+      end
+    end
+  end
+  return known
+end
+
 class.extend("Predictions", {
   summary = function(predictions)
-    local rows = { { "", "mean", "sd" } }
+    local keys = known_keys(predictions, { "value" })
+    local rows = { { "", "mean", "sd", keys[3] and "measured" } }
     for n = 1, math.min(#predictions, ROWS_SHOWN) do
-      rows[n + 1] = { tostring(n), format.number(predictions[n].mean, 5), format.number(predictions[n].sd, 3) }
+      local found = predictions[n]
+      rows[n + 1] = { tostring(n), format.number(found.mean, 5), format.number(found.sd, 3),
+        keys[3] and format.number(found.value, 5) }
     end
     if #predictions > ROWS_SHOWN then rows[#rows + 1] = { "..." } end
-    return ("Predictions at %s\n%s"):format(format.count(#predictions, "place"), format.columns(rows, "rrr", "  "))
+    return ("Predictions at %s\n%s"):format(format.count(#predictions, "place"), format.columns(rows, "rrrr", "  "))
   end,
   methods = {
     write = function(predictions, path)
-      require("plume.csv").write(path, { "mean", "sd" }, function(n)
-        return predictions[n] and { predictions[n].mean, predictions[n].sd }
+      local keys = known_keys(predictions, { "value", "time", "x", "y", "z", "lat", "lon" })
+      require("plume.csv").write(path, keys, function(n)
+        local found, row = predictions[n], {}
+        if not found then return nil end
+        for column, key in ipairs(keys) do
+          row[column] = key == "time" and found.time and core.format_time(found.time) or found[key]
+        end
+        return row
       end)
     end,
   },

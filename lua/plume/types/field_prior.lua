@@ -12,8 +12,8 @@ local FEWEST_FRAMES = 3
 local FEW_FRAMES = 10
 
 local FIT_OPTIONS = { "noise", "penalty", "basis", "form", "scheme", "start", "max_evaluations", "max_seconds" }
-local OPTIONS = { "kind", "model", "mean", "share", "memory", "calibrate", "covariates", "beta_variance", "quiet",
-  table.unpack(FIT_OPTIONS) }
+local OPTIONS = { "kind", "model", "mean", "share", "memory", "calibrate", "covariates", "beta_variance", "bounds",
+  "quiet", table.unpack(FIT_OPTIONS) }
 
 ---@param field Field
 ---@param options table
@@ -79,9 +79,9 @@ local function prior(field, options)
   options = core.options(WHO, options, OPTIONS)
   check(field, options)
   local mean, memory = options.mean or field:mean(), options.memory
-  if memory == nil and field.times then memory = "auto" end
+  if memory == nil then memory = field.times and "auto" or false end
   local parts = { ensemble = field, share = options.share, memory = memory, covariates = options.covariates,
-    beta_variance = options.beta_variance, calibrate = options.calibrate == nil or options.calibrate }
+    beta_variance = options.beta_variance, calibrate = options.calibrate, bounds = options.bounds }
   -- Any model will show what is wrong with the other parts, without the wait for the fit.
   if not options.model then core.prior(core.Model(field.grid, "SI", { theta = { 0, 0, 0 } }), mean, parts, WHO) end
   local fit = not options.model and fit_anomalies(field, options)

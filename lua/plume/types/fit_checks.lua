@@ -49,7 +49,8 @@ end
 local function prior(fit, options)
   core.options("Fit:prior", options, {})
   local inputs = core.fit_inputs(fit)
-  return fit.model:prior(0, { covariates = inputs.covariates, beta_variance = inputs.beta_variance })
+  -- The fit has already learnt from these data all that calibration would.
+  return fit.model:prior(0, { covariates = inputs.covariates, beta_variance = inputs.beta_variance, calibrate = false })
 end
 
 --- The values of a field of one frame, as a track.

@@ -81,7 +81,7 @@ end
 ---@return table
 local function choose_plane(track, own, crs)
   if own.x and not own.degrees then return { x = bounds(own.x), y = bounds(own.y), crs = crs, slack = 0 } end
-  local u, v, text = core.Points.project(WHO, track, { crs = crs })
+  local u, v, text = core.Scatter.project(WHO, track, { crs = crs })
   local projected = { x = bounds(u), y = bounds(v), crs = crs or text, slack = 1e-6 }
   if crs or not own.x then return projected end
 

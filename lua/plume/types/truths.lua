@@ -20,30 +20,21 @@ local function standing(field)
   return { count = field.frames, moving = false, water = function(n) return field, n end }
 end
 
---- Samples that forget as the belief says: their departures from its mean are an autoregression. That is exact for a
---- prior; after observations, it is so at each time, but not between times.
+--- Samples of how the water changes during a span of time.
 ---@param belief Belief
 ---@param count integer
 ---@param span number[]
 ---@param seed integer
 ---@return Truths
 local function moving_samples(belief, count, span, seed)
-  local duration, memory = span[2] - span[1] + 1, belief.memory or math.huge
-  local steps = math.max(1, math.min(math.ceil(FRAMES_PER_MEMORY * duration / memory), MOST_FRAMES))
-  local kept, times, frames, anomaly = math.exp(-duration / steps / memory), {}, {}, nil
-  for n = 1, steps + 1 do
-    times[n] = span[1] + duration * (n - 1) / steps
-    local now = belief:at(times[n])
-    local fresh = now:sample(count, { seed = (seed + n - 1) & math.maxinteger }) - now:mean()
-    anomaly = anomaly and kept * anomaly + math.sqrt(1 - kept ^ 2) * fresh or fresh
-    frames[n] = anomaly + now:mean()
-  end
-  local latest, field
+  local duration, times = span[2] - span[1] + 1, {}
+  local steps = math.max(1, math.min(math.ceil(FRAMES_PER_MEMORY * duration / (belief.memory or math.huge)),
+    MOST_FRAMES))
+  for n = 0, steps do times[n + 1] = span[1] + duration * n / steps end
+  local frames, latest, field = core.sample_through(belief, times, count, seed), nil, nil
   return { count = count, moving = true, water = function(sample)
     if sample ~= latest then
-      local values = {}
-      for n, frame in ipairs(frames) do values[n] = frame:values(sample) end
-      latest, field = sample, core.Field(belief.grid, values, { times = times })
+      latest, field = sample, frames:slice((sample - 1) * #times + 1, sample * #times):label({ times = times })
     end
     return field
   end }

@@ -3,7 +3,7 @@ local class = require("plume.class")
 local core = require("plume.core")
 local format = require("plume.format")
 
-local Points = core.Points
+local Scatter = core.Scatter
 
 local variogram = {}
 
@@ -85,11 +85,11 @@ end
 ---@param rule table
 ---@return table
 local function measure(points, who, edges, rule)
-  if edges ~= nil then return Points.variogram(points, who, edges, rule) end
-  local extent = Points.extent(points, rule.vertical)
+  if edges ~= nil then return Scatter.variogram(points, who, edges, rule) end
+  local extent = Scatter.extent(points, rule.vertical)
   if extent == 0 then return { pairs = {} } end
-  local bins = without_empty(Points.variogram(points, who, even_edges(extent / 2), rule))
-  return #bins.pairs >= FEWEST_BINS and bins or without_empty(Points.variogram(points, who, even_edges(extent), rule))
+  local bins = without_empty(Scatter.variogram(points, who, even_edges(extent / 2), rule))
+  return #bins.pairs >= FEWEST_BINS and bins or without_empty(Scatter.variogram(points, who, even_edges(extent), rule))
 end
 
 --- One variogram of some parts. It has the lists of the first.
@@ -129,7 +129,7 @@ local function of_data(data, options)
   local who = class.name(data) .. ":variogram"
   options = core.options(who, options, { "edges", "along", "covariates", "within", "tolerance", "max_pairs", "seed" })
   local directions = read_directions(who, options.along == nil and { "horizontal", "vertical" } or options.along)
-  local points, parts, rules = Points(who, data, options.covariates), {}, {}
+  local points, parts, rules = Scatter(who, data, options.covariates), {}, {}
   for _, along in ipairs(directions) do
     local vertical, azimuth = along == "vertical", type(along) == "number" and along or nil
     local rule = { vertical = vertical, azimuth = azimuth, tolerance = options.tolerance or USUAL_TOLERANCE,
@@ -160,10 +160,10 @@ function variogram.expected(self, model, who)
   local source, cells, parts = sources[self], #model.grid.wet, {}
   local count = math.floor(math.max(FEWEST_SAMPLES, math.min(MOST_SAMPLES, MOST_SAMPLED_VALUES / cells)))
   local samples = model:sample(count, { seed = 1 })
-  local points, inside = Points.in_field(Points(who, source.data), who, samples, source.covariates)
+  local points, inside = Scatter.in_field(Scatter(who, source.data), who, samples, source.covariates)
   if inside < 2 then core.fail(who .. ": the data lie outside the water of the model's grid") end
   for n, part in ipairs(source.parts) do
-    parts[n] = Points.variogram(points, who, part.edges, source.rules[n])
+    parts[n] = Scatter.variogram(points, who, part.edges, source.rules[n])
     parts[n].along, parts[n].tolerance = part.along, part.tolerance
     for bin, gamma in ipairs(parts[n].gamma) do parts[n].gamma[bin] = gamma + model.noise ^ 2 end
   end

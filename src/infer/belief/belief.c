@@ -2,185 +2,73 @@
 
 #include <cblas.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "core/dense.h"
-#include "core/parallel.h"
-#include "infer/belief/discrepancy.h"
-#include "infer/belief/method.h"
+#include "infer/belief/state.h"
 
-enum { ROWS_PER_SPAN = 1024 };
+enum { FIRST_GUESS = 4 }; /* observations' worth of trust in a misfit of 1 */
 
 void belief_free(Belief *belief)
 {
     if (!belief)
         return;
-    belief_free(belief->twin);
-    if (belief->own)
-        belief->method->release(belief->own);
-    background_release(belief->background);
+    solution_release(belief->solution);
     arena_free(&belief->arena);
     free(belief);
 }
 
 size_t belief_bytes(const Belief *belief)
 {
-    const Background *background = belief->background;
-    return sizeof *belief + belief->arena.bytes + belief->method->bytes(belief->own) +
-           background->arena.bytes / (size_t)background->references +
-           (belief->twin ? belief_bytes(belief->twin) : 0);
+    const Solution *solution = belief->solution;
+    size_t shared = solution->arena.bytes +
+                    (solution->solver->bytes ? solution->solver->bytes(solution->own) : 0) +
+                    prior_bytes(solution->prior) / (size_t)solution->prior->references;
+    return sizeof *belief + belief->arena.bytes + shared / (size_t)solution->references;
 }
 
-bool belief_learns_weights(const Belief *belief)
+const Prior *belief_prior(const Belief *belief)
 {
-    return belief->method == &dense_method && belief->calibration == CALIBRATE_ALL;
+    return belief->solution->prior;
 }
 
-/* A belief like the pattern, with arrays of its own and a copy of the evidence and of |z|², but still
- * without a history and without what its method keeps. */
-static Belief *belief_like(Context *ctx, const Belief *pattern)
+BeliefFacts belief_facts(const Belief *belief)
 {
-    Belief *belief = NEW(ctx, Belief, 1);
-    if (!belief)
-        return NULL;
-    *belief = *pattern;
-    background_retain(belief->background);
-    belief->history = (Observations){0};
-    belief->own = belief->twin = NULL;
-    belief->arena = (Arena){0};
-    size_t nodes = belief->lattice->nodes;
-    belief->kriged = TAKE(ctx, &belief->arena, double, (nodes * evidence_columns(&belief->evidence)));
-    belief->mean = TAKE(ctx, &belief->arena, double, nodes);
-    belief->reach = belief->evidence.discrepancies ? TAKE(ctx, &belief->arena, double, nodes) : NULL;
-    if (evidence_copy(ctx, &pattern->evidence, &belief->arena, &belief->evidence) != OK ||
-        terms_init(ctx, &belief->evidence, &belief->arena, &belief->terms) != OK) {
-        belief_free(belief);
-        return NULL;
-    }
-    if (belief->reach && pattern->reach)
-        memcpy(belief->reach, pattern->reach, nodes * sizeof(double));
-    return belief;
+    const Solution *solution = belief->solution;
+    double squares = FIRST_GUESS + solution->beta.squares,
+           count = FIRST_GUESS + (double)solution->observed.count;
+    return (BeliefFacts){.kernel = &solution->kernel,
+                         .calibration = solution->calibration,
+                         .bounds = solution->bounds,
+                         .history = solution->history,
+                         .observations = solution->usable,
+                         .beta = solution->beta.mean,
+                         .time = belief->time,
+                         .noise = belief->noise,
+                         .noise_is_given = belief->noise_is_given,
+                         .scale = solution->scale,
+                         .misfit = squares / count};
 }
 
-static Status finish_rows(Context *ctx, void *shared, Span rows)
+double belief_memory(const Belief *belief)
 {
-    (void)ctx;
-    const Belief *belief = shared;
-    size_t k = evidence_columns(&belief->evidence);
-    const double *kriged = belief->kriged + rows.first * k;
-    cblas_dcopy((int)rows.count, kriged, (int)k, belief->mean + rows.first, 1);
-    terms_apply(&belief->terms, kriged, rows.count, k, 1, belief->mean + rows.first,
-                belief->trend + rows.first * belief->terms.count);
-    return OK;
+    return kernel_memory(&belief->solution->kernel);
 }
 
-/* Works out all that follows from `kriged` and the evidence, with the sizes given or else learned. */
-static Status finish(Context *ctx, Belief *belief, const Sizes *sizes)
+bool belief_moves(const Belief *belief)
 {
-    size_t nodes = belief->lattice->nodes;
-    TRY(sizes ? terms_for_weight(ctx, &belief->evidence, sizes->weight, &belief->terms)
-              : terms_learn(ctx, &belief->evidence, belief->calibration, &belief->terms));
-    if (sizes)
-        belief->terms.sizes = *sizes;
-    bool scaled = belief->calibration != UNCALIBRATED && !belief_learns_weights(belief);
-    belief->scale = scaled ? belief->terms.sizes.scale : 1;
-    belief->trend = TAKE(ctx, &belief->arena, double, (nodes * belief->terms.count));
-    TRY(belief->arena.status);
-    return parallel_spans(ctx, nodes, ROWS_PER_SPAN, finish_rows, belief);
+    return kernel_moves(&belief->solution->kernel);
 }
 
-/* The prior, with so many columns of Z. Before any observation [a R] is [m X Z]. */
-static Belief *prior_of(Context *ctx, Background *background, size_t discrepancies, Calibration calibration)
+bool belief_needs_times(const Belief *belief)
 {
-    bool sparse = background->members == 0 && !background_moves(background);
-    Belief *prior = belief_like(ctx, &(Belief){.background = background,
-                                               .model = background->model,
-                                               .lattice = background->lattice,
-                                               .grid = background->grid,
-                                               .name = background->name,
-                                               .units = background->units,
-                                               .time = NAN,
-                                               .noise = model_noise(background->model),
-                                               .calibration = calibration,
-                                               .method = sparse ? &sparse_method : &dense_method,
-                                               .evidence = {.covariates = background->covariates,
-                                                            .discrepancies = discrepancies,
-                                                            .beta_variance = background->beta_variance},
-                                               .weights = background_weights(background)});
-    if (!prior)
-        return NULL;
-    size_t k = evidence_columns(&prior->evidence), few = k - discrepancies;
-    if (discrepancies)
-        discrepancy_columns(prior->grid, prior->lattice, background->mean, 1, prior->kriged + few, k);
-    for (size_t node = 0; node < prior->lattice->nodes; node++) {
-        double *row = prior->kriged + node * k;
-        background_row(background, node, NAN, row);
-        if (discrepancies)
-            prior->reach[node] = cblas_ddot((int)discrepancies, row + few, 1, row + few, 1);
-    }
-    if (prior->method->begin(ctx, prior) == OK && finish(ctx, prior, NULL) == OK)
-        return prior;
-    belief_free(prior);
-    return NULL;
-}
-
-Belief *belief_new(Context *ctx, Model *model, const PriorParts *parts, Calibration calibration)
-{
-    Background *background = background_new(ctx, model, parts);
-    Belief *prior = background ? prior_of(ctx, background, 0, calibration) : NULL;
-    background_release(background);
-    return prior;
-}
-
-/* Conditioning. */
-
-typedef struct {
-    Observations added;
-    bool expected; /* their values are to be those that the belief expects */
-    Calibration calibration;
-    double time;
-} Step;
-
-static Belief *take_step(Context *ctx, Belief *before, Step step)
-{
-    Belief *after = belief_like(ctx, before);
-    if (!after)
-        return NULL;
-    after->calibration = step.calibration;
-    after->time = step.time;
-    if (observations_join(ctx, before->history, step.added, &after->arena, &after->history) == OK &&
-        after->method->observe(ctx, before, after, step.expected) == OK &&
-        finish(ctx, after, step.expected ? &before->terms.sizes : NULL) == OK)
-        return after;
-    belief_free(after);
-    return NULL;
-}
-
-/* The belief itself, or a twin that belongs to it if that calibration needs Z and it has none. */
-static Belief *ready_for(Context *ctx, Belief *belief, Calibration calibration)
-{
-    if (calibration != CALIBRATE_ALL || belief->method != &sparse_method || belief->evidence.discrepancies)
-        return belief;
-    if (belief->twin)
-        return belief->twin;
-    /* [a R] and T for the belief and for the next, and the kriging between them. */
-    if (family_require_memory(ctx, &belief->model->family, (Footprint){.vectors = 5 * DISCREPANCY_TERMS}) !=
-        OK)
-        return NULL;
-    Belief *twin = prior_of(ctx, belief->background, DISCREPANCY_TERMS, belief->calibration);
-    if (twin && belief->history.count > 0) {
-        Belief *prior = twin;
-        twin = take_step(ctx, prior, (Step){belief->history, false, belief->calibration, belief->time});
-        belief_free(prior);
-    }
-    if (twin)
-        sparse_pass_offspring(belief, twin);
-    return belief->twin = twin;
+    const Prior *prior = belief_prior(belief);
+    return prior->frames > 1 || (isfinite(belief_memory(belief)) && prior->memory_source != MEMORY_ASSUMED);
 }
 
 Status belief_require_time(Context *ctx, const Belief *belief, double time)
 {
-    if (!belief_moves(belief) || belief->history.count == 0 || isnan(time) || !isnan(belief->history.time[0]))
+    Observations observed = belief->solution->observed;
+    if (!belief_needs_times(belief) || observed.count == 0 || isnan(time) || !isnan(observed.at->at.time))
         return OK;
     return fail(
         ctx, BAD_INPUT,
@@ -188,112 +76,216 @@ Status belief_require_time(Context *ctx, const Belief *belief, double time)
         "their track times, or condition prior:at(time) on it");
 }
 
-static Status list_measurements(Context *ctx, const Belief *before, Measurements given, Arena *arena,
-                                Observations *list)
+/* Making beliefs. */
+
+/* With the pattern's time and noise. It takes over the reference to the solution, which is NULL after a
+ * failure. */
+static Belief *belief_of(Context *ctx, Solution *solution, const Belief *pattern)
 {
-    TRY(observations_init(ctx, given.count, arena, list));
-    for (size_t n = 0; n < given.count; n++) {
-        list->cell[n] = given.cell[n];
-        list->time[n] = given.time && !isnan(given.time[n]) ? given.time[n] : before->time;
-        list->value[n] = given.value ? given.value[n] : NAN;
-        list->noise[n] = given.noises ? given.noises[n] : given.noise;
-        TRY(belief_require_time(ctx, before, list->time[n]));
-        if (belief_moves(before) && isnan(list->time[n]) != isnan(list->time[0]))
-            return fail(ctx, BAD_INPUT, "some observations have times and others have none; give all a time");
+    Belief *belief = solution ? NEW(ctx, Belief, 1) : NULL;
+    if (belief)
+        *belief =
+            (Belief){solution, pattern->time, pattern->noise, .noise_is_given = pattern->noise_is_given};
+    else
+        solution_release(solution);
+    return belief;
+}
+
+Belief *belief_restore(Context *ctx, Prior *prior, BeliefFacts facts, const Learnt *learnt)
+{
+    return belief_of(
+        ctx, solution_new(ctx, prior, NULL, facts.history, facts.calibration, learnt),
+        &(Belief){.time = facts.time, .noise = facts.noise, .noise_is_given = facts.noise_is_given});
+}
+
+Belief *belief_new(Context *ctx, Prior *prior, Calibration calibration)
+{
+    BeliefFacts facts = {.calibration = calibration, .time = NAN, .noise = model_noise(prior->model)};
+    return belief_restore(ctx, prior, facts, NULL);
+}
+
+Belief *belief_at(Context *ctx, const Belief *belief, double time)
+{
+    if (belief_require_time(ctx, belief, time) != OK)
+        return NULL;
+    belief->solution->references++;
+    Belief *then = belief_of(ctx, belief->solution, belief);
+    if (then)
+        then->time = time;
+    return then;
+}
+
+/* Gives those without a time the belief's. */
+static Status date(Context *ctx, const Belief *before, Observations given, Arena *arena, Observations *dated)
+{
+    TRY(observations_join(ctx, given, (Observations){0}, arena, dated));
+    size_t sound = 0, untimed = 0;
+    for (Observation *one = dated->at; one < dated->at + dated->count; one++) {
+        one->at.time = isnan(one->at.time) ? before->time : one->at.time;
+        if (one->verdict != SOUND)
+            continue;
+        TRY(belief_require_time(ctx, before, one->at.time));
+        untimed += isnan(one->at.time) != 0;
+        sound++;
     }
+    if (belief_needs_times(before) && untimed > 0 && untimed < sound)
+        return fail(ctx, BAD_INPUT, "some observations have times and others have none; give all a time");
     return OK;
 }
 
-static double latest_time(Observations list)
+/* Sets the time to the latest of all, and the noise to the root mean square of the new ones. */
+static void follow(Belief *belief, Observations added)
 {
-    double latest = NAN;
-    for (size_t n = 0; n < list.count; n++)
-        latest = fmax(latest, list.time[n]);
-    return latest;
+    Observations history = belief->solution->history;
+    double latest = NAN, mean_square = 0, count = 0;
+    for (size_t n = 0; n < history.count; n++)
+        latest = history.at[n].verdict == SOUND ? fmax(latest, history.at[n].at.time) : latest;
+    for (const Observation *one = added.at; one < added.at + added.count; one++) {
+        if (one->verdict != SOUND)
+            continue;
+        mean_square += (one->noise * one->noise - mean_square) / ++count;
+        belief->noise_is_given = one->noise_is_given;
+    }
+    belief->time = count > 0 ? latest : belief->time;
+    belief->noise = count > 0 ? sqrt(mean_square) : belief->noise;
 }
 
-Belief *belief_observe(Context *ctx, Belief *before, Measurements measurements, Calibration calibration)
+static Belief *take(Context *ctx, const Belief *before, Observations given, Calibration calibration,
+                    bool planned)
 {
-    size_t count = measurements.count;
+    const Solution *known = before->solution;
     Arena scratch = {0};
-    Step step = {
-        .expected = count > 0 && !measurements.value, .calibration = calibration, .time = before->time};
-    Belief *ready = NULL, *after = NULL;
-    if (list_measurements(ctx, before, measurements, &scratch, &step.added) == OK)
-        ready = ready_for(ctx, before, calibration);
-    if (ready && count > 0)
-        step.time = fmax(latest_time(before->history), latest_time(step.added));
-    if (ready && (after = take_step(ctx, ready, step))) {
-        after->noise = count == 0 ? before->noise
-                       : measurements.noises
-                           ? cblas_dnrm2((int)count, measurements.noises, 1) / sqrt((double)count)
-                           : measurements.noise;
-    }
+    Observations added;
+    Belief *after = NULL;
+    if (date(ctx, before, given, &scratch, &added) == OK)
+        after = belief_of(ctx,
+                          planned ? solution_expecting(ctx, known, added)
+                                  : solution_new(ctx, known->prior, known, added, calibration, NULL),
+                          before);
+    if (after)
+        follow(after, added);
     arena_free(&scratch);
     return after;
 }
 
-Belief *belief_at(Context *ctx, Belief *belief, double time)
+Belief *belief_observe(Context *ctx, const Belief *before, Observations added, Calibration calibration)
 {
-    if (belief_require_time(ctx, belief, time) != OK)
-        return NULL;
-    return take_step(ctx, belief, (Step){.expected = true, .calibration = belief->calibration, .time = time});
+    return take(ctx, before, added, calibration, false);
 }
 
-/* The covariance. */
-
-Status belief_node_variance(Context *ctx, const Belief *belief, double *variance)
+Belief *belief_expect(Context *ctx, const Belief *before, Observations planned)
 {
-    const double *diagonal = belief->method->diagonal(ctx, belief);
-    if (!diagonal)
-        return ctx->status;
-    for (size_t node = 0, p = belief->terms.count; node < belief->lattice->nodes; node++) {
-        const double *t = belief->trend + node * p;
-        variance[node] = diagonal[node] > 0 ? diagonal[node] + cblas_ddot((int)p, t, 1, t, 1) : 0;
-    }
+    return take(ctx, before, planned, before->solution->calibration, true);
+}
+
+/* Means and covariances. */
+
+static Status find_mean(Context *ctx, Belief *belief, Arena *scratch)
+{
+    const Solution *solution = belief->solution;
+    Points nodes = points_of_nodes(ctx, solution->prior->lattice, belief->time, (Points){0}, scratch);
+    double *rows = TAKE(ctx, scratch, double, (nodes.count * (1 + solution->beta.count)));
+    TRY(scratch->status);
+    TRY(solution->solver->krige(ctx, solution, nodes, rows));
+    belief->arena.status = OK; /* an earlier lack of memory may have passed */
+    double *mean = TAKE(ctx, &belief->arena, double, (nodes.count * (1 + solution->beta.count)));
+    TRY(belief->arena.status);
+    coefficients_apply(&solution->beta, rows, nodes.count, 1, belief->mean = mean,
+                       belief->trend = mean + nodes.count);
     return OK;
 }
 
-Status belief_apply(Context *ctx, const Belief *belief, double *block, size_t k)
+/* Without the bounds and the scale. */
+static Status find_moments(Context *ctx, const Solution *solution, Points points, double *mean,
+                           double *variance, Arena *scratch)
 {
-    size_t nodes = belief->lattice->nodes, p = belief->terms.count;
+    size_t p = solution->beta.count;
+    double *rows = TAKE(ctx, scratch, double, (points.count * (1 + p)));
+    double *trend = TAKE(ctx, scratch, double, (points.count * p));
+    TRY(scratch->status);
+    TRY(solution->solver->predict(ctx, solution, points, rows, variance));
+    coefficients_apply(&solution->beta, rows, points.count, 1, mean, trend);
+    for (size_t n = 0; n < points.count; n++) /* a cell that is known exactly has no R, but for rounding */
+        variance[n] =
+            variance[n] > 0 ? variance[n] + cblas_ddot((int)p, trend + n * p, 1, trend + n * p, 1) : 0;
+    return OK;
+}
+
+static Status find_variance(Context *ctx, Belief *belief, Arena *scratch)
+{
+    Points nodes = points_of_nodes(ctx, belief_prior(belief)->lattice, belief->time, (Points){0}, scratch);
+    double *mean = TAKE(ctx, scratch, double, nodes.count);
+    TRY(scratch->status);
+    belief->arena.status = OK;
+    double *variance = TAKE(ctx, &belief->arena, double, nodes.count);
+    TRY(belief->arena.status);
+    TRY(find_moments(ctx, belief->solution, nodes, mean, variance, scratch));
+    belief->variance = variance;
+    return OK;
+}
+
+static const double *kept_map(Context *ctx, Belief *belief, double *const *map,
+                              Status (*find)(Context *, Belief *, Arena *))
+{
+    Arena scratch = {0};
+    if (!*map)
+        find(ctx, belief, &scratch);
+    arena_free(&scratch);
+    return *map;
+}
+
+const double *belief_node_mean(Context *ctx, Belief *belief)
+{
+    return kept_map(ctx, belief, &belief->mean, find_mean);
+}
+
+const double *belief_node_variance(Context *ctx, Belief *belief)
+{
+    return kept_map(ctx, belief, &belief->variance, find_variance);
+}
+
+Status belief_apply(Context *ctx, Belief *belief, double *block, size_t k)
+{
+    const Solution *solution = belief->solution;
+    size_t nodes = solution->prior->lattice->nodes, p = solution->beta.count;
     if (p == 0)
-        return belief->method->apply(ctx, belief, block, k);
-    double *along = NEW(ctx, double, (p * k));
-    Status status = along ? dense_inner(ctx, belief->trend, p, block, k, nodes, along) : NO_MEMORY;
-    if (status == OK && (status = belief->method->apply(ctx, belief, block, k)) == OK)
+        return solution->solver->apply(ctx, solution, belief->time, block, k);
+    double *along = belief_node_mean(ctx, belief) ? NEW(ctx, double, (p * k)) : NULL;
+    Status status = along ? dense_inner(ctx, belief->trend, p, block, k, nodes, along) : ctx->status;
+    if (status == OK && (status = solution->solver->apply(ctx, solution, belief->time, block, k)) == OK)
         cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)nodes, (int)k, (int)p, 1, belief->trend,
                     (int)p, along, (int)k, 1, block, (int)k);
     free(along);
     return status;
 }
 
-static Status predict_from_maps(Context *ctx, const Belief *belief, Observations points, double *mean,
-                                double *variance)
+static Status predict(Context *ctx, const Belief *belief, Points points, double *mean, double *variance,
+                      Arena *scratch)
 {
-    double *map = NEW(ctx, double, belief->lattice->nodes);
-    Status status = map ? belief_node_variance(ctx, belief, map) : NO_MEMORY;
-    for (size_t n = 0; status == OK && n < points.count; n++) {
-        mean[n] = belief->mean[belief->lattice->node[points.cell[n]]];
-        variance[n] = map[belief->lattice->node[points.cell[n]]];
+    Point *dated = TAKE(ctx, scratch, Point, points.count);
+    TRY(scratch->status);
+    for (size_t n = 0; n < points.count; n++) {
+        TRY(belief_require_time(ctx, belief, points.at[n].time));
+        dated[n] = points.at[n];
+        dated[n].time = isnan(dated[n].time) ? belief->time : dated[n].time;
     }
-    free(map);
+    TRY(find_moments(ctx, belief->solution, (Points){points.count, dated}, mean, variance, scratch));
+    for (size_t n = 0; n < points.count; n++) {
+        mean[n] = belief_clamp(belief, mean[n]);
+        variance[n] *= belief->solution->scale;
+    }
+    return OK;
+}
+
+Status belief_predict(Context *ctx, const Belief *belief, Points points, double *mean, double *variance)
+{
+    Arena scratch = {0};
+    Status status = predict(ctx, belief, points, mean, variance, &scratch);
+    arena_free(&scratch);
     return status;
 }
 
-Status belief_predict(Context *ctx, const Belief *belief, Observations points, double *mean, double *variance)
+double belief_noise_of(const Belief *belief, const Observation *observation)
 {
-    bool other_times = false;
-    for (size_t n = 0; n < points.count; n++) {
-        TRY(belief_require_time(ctx, belief, points.time[n]));
-        other_times = other_times || (!isnan(points.time[n]) && points.time[n] != belief->time);
-        points.time[n] = isnan(points.time[n]) ? belief->time : points.time[n];
-    }
-    /* The map of variances costs a solve for each observation, and the method's own way one for each point.
-     */
-    bool singly = belief->method->predict &&
-                  ((other_times && belief_moves(belief)) || points.count < belief->history.count);
-    TRY((singly ? belief->method->predict : predict_from_maps)(ctx, belief, points, mean, variance));
-    cblas_dscal((int)points.count, belief->scale, variance, 1);
-    return OK;
+    return belief->solution->scale * observation_noise(&belief->solution->kernel, observation);
 }

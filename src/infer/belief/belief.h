@@ -1,58 +1,78 @@
-/* Making and conditioning beliefs, whose fields state.h describes. Each new belief belongs to the caller. */
+/* What is known of the water at one time: a prior, and the observations so far.
+ *
+ * A belief does not change, but it works out its maps when they are first asked for. Each new one belongs to
+ * the caller. Arrays are by node of the prior's lattice, and blocks are nodes x k and stored by rows. */
 #ifndef PLUME_INFER_BELIEF_BELIEF_H
 #define PLUME_INFER_BELIEF_BELIEF_H
 
-#include "infer/belief/state.h"
+#include "infer/belief/calibration.h"
+#include "infer/belief/observations.h"
 
-/* The prior. Its calibration is what later conditioning inherits. */
-Belief *belief_new(Context *ctx, Model *model, const PriorParts *parts, Calibration calibration);
+typedef struct Belief Belief;
+
+/* All of it is borrowed from the belief. */
+typedef struct {
+    const Kernel *kernel;
+    Calibration calibration; /* which later conditioning inherits */
+    const double *bounds;    /* two, which may be infinite */
+    Observations history;    /* every one so far, with its verdict */
+    size_t observations;     /* how many of those count */
+    const double *beta;
+
+    double time;         /* seconds since 1970 UTC, or NaN for no time in particular */
+    double noise;        /* of the last observations, or before any the model's */
+    bool noise_is_given; /* as in an Observation */
+    double scale;        /* that multiplies every variance */
+    double misfit;       /* the mean square of the whitened errors, begun with four of size 1 */
+} BeliefFacts;
+
+/* Before any observation. It takes a reference to the prior. */
+Belief *belief_new(Context *ctx, Prior *prior, Calibration calibration);
 void belief_free(Belief *belief);
 size_t belief_bytes(const Belief *belief);
 
-/* Whether time plays any part, through a memory or a mean with frames. */
-static inline bool belief_moves(const Belief *belief)
-{
-    return background_moves(belief->background);
-}
+const Prior *belief_prior(const Belief *belief);
+BeliefFacts belief_facts(const Belief *belief);
 
 /* In seconds; infinite where the water stands still. */
-static inline double belief_memory(const Belief *belief)
-{
-    return belief->weights.memory;
-}
+double belief_memory(const Belief *belief);
 
-/* Whether calibration learns its weights, in place of a scale and a discrepancy. */
-bool belief_learns_weights(const Belief *belief);
+/* Whether time plays any part, through a memory or a mean with frames. */
+bool belief_moves(const Belief *belief);
 
-/* Observations of wet cells of a belief's grid. NULL values stand for those that the belief expects, and
- * leave its calibration as it is. */
-typedef struct {
-    size_t count;
-    const size_t *cell;
-    const double *value;
-    double noise;         /* standard deviation */
-    const double *noises; /* or that of each */
-    const double *time;   /* of each, or NULL for the belief's */
-} Measurements;
+/* Whether it cannot do without the observations' times. */
+bool belief_needs_times(const Belief *belief);
 
-/* The belief about the time of the latest observation so far. Fails if a cell is given two different values
- * without noise, or if the belief moves and some observations have times while others have none. */
-Belief *belief_observe(Context *ctx, Belief *before, Measurements measurements, Calibration calibration);
-
-/* The belief about another time, from the same observations. */
-Belief *belief_at(Context *ctx, Belief *belief, double time);
-
-/* Fails if the belief moves, and its observations have no times to relate this one to. */
+/* Fails if it needs times, and its observations have none to relate this one to. */
 Status belief_require_time(Context *ctx, const Belief *belief, double time);
 
-/* The variance of each node, without the scale. */
-Status belief_node_variance(Context *ctx, const Belief *belief, double *variance);
+/* The belief about the time of the latest sound observation so far. One without a time is given the belief's.
+ * Fails if a cell has two different values without noise. */
+Belief *belief_observe(Context *ctx, const Belief *before, Observations added, Calibration calibration);
 
-/* block = (C + T Tᵀ) block */
-Status belief_apply(Context *ctx, const Belief *belief, double *block, size_t k);
+/* The same for observations that are still to be made, whose values are NaN. It keeps its calibration, and
+ * only its covariance has a meaning. */
+Belief *belief_expect(Context *ctx, const Belief *before, Observations planned);
 
-/* The means and variances of points, with the scale. A point without a time is given the belief's. */
-Status belief_predict(Context *ctx, const Belief *belief, Observations points, double *mean,
-                      double *variance);
+/* The belief about another time, from the same observations. */
+Belief *belief_at(Context *ctx, const Belief *belief, double time);
+
+/* A belief with the calibration, history, time and noise of these facts. It is calibrated anew if `learnt` is
+ * NULL. */
+Belief *belief_restore(Context *ctx, Prior *prior, BeliefFacts facts, const Learnt *learnt);
+
+/* Both belong to the belief. The mean is without the bounds, and the variance without the scale. */
+const double *belief_node_mean(Context *ctx, Belief *belief);
+const double *belief_node_variance(Context *ctx, Belief *belief);
+
+/* Multiplies a block by the covariance, without the scale. */
+Status belief_apply(Context *ctx, Belief *belief, double *block, size_t k);
+
+/* The means and variances of points, with the bounds and the scale. One without a time is given the belief's.
+ */
+Status belief_predict(Context *ctx, const Belief *belief, Points points, double *mean, double *variance);
+
+/* The variance of the noise that it expects of an observation, with the scale. */
+double belief_noise_of(const Belief *belief, const Observation *observation);
 
 #endif

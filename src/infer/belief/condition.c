@@ -6,30 +6,21 @@
 /* Times that are a year apart are more likely on two clocks than of one campaign. */
 #define OTHER_CLOCK (365 * 86400.0)
 
-/* A weight that makes the errors 30 times the forecast's own variation. */
-#define ABSURD_WEIGHT 900
+/* Errors so many times the forecast's own variation are no error of the forecast. */
+#define ABSURD_WIDENING 30
 
 #define FROM_ZERO "Path:fly counts from 0 unless it is given `depart`"
 
-Status placed_noise(Context *ctx, const Track *track, const Grid *grid, Placement placed, double noise,
-                    double *noises)
+static void check_clock(Context *ctx, const Belief *belief, Points points)
 {
-    if (noise == NOISE_BY_SAMPLE)
-        return placed.count > 0 ? track_row_noise(ctx, track, grid, placed, noises) : OK;
-    for (size_t n = 0; n < placed.count; n++)
-        noises[n] = noise;
-    return OK;
-}
-
-static void check_clock(Context *ctx, const Belief *belief, const double *times, size_t count)
-{
+    Observations history = belief_facts(belief).history;
     double first = NAN, last = NAN, gap = NAN;
-    for (size_t n = 0; n < belief->history.count; n++) {
-        first = fmin(first, belief->history.time[n]);
-        last = fmax(last, belief->history.time[n]);
+    for (const Observation *one = history.at; one < history.at + history.count; one++) {
+        first = one->verdict == SOUND ? fmin(first, one->at.time) : first;
+        last = one->verdict == SOUND ? fmax(last, one->at.time) : last;
     }
-    for (size_t n = 0; n < count; n++)
-        gap = fmin(gap, fmax(first - times[n], times[n] - last));
+    for (size_t n = 0; n < points.count; n++)
+        gap = fmin(gap, fmax(first - points.at[n].time, points.at[n].time - last));
     if (gap > fmax(OTHER_CLOCK, FORGOTTEN * belief_memory(belief)))
         warning(
             ctx,
@@ -38,15 +29,15 @@ static void check_clock(Context *ctx, const Belief *belief, const double *times,
             gap / OTHER_CLOCK);
 }
 
-void belief_check_span(Context *ctx, const Belief *belief, const double *times, size_t count)
+void belief_check_span(Context *ctx, const Belief *belief, Points points)
 {
-    const Background *background = belief->background;
-    size_t outside = 0;
+    const Prior *prior = belief_prior(belief);
+    size_t outside = 0, count = points.count;
     double farthest = 0;
-    check_clock(ctx, belief, times, count);
-    for (size_t n = 0; background->times && n < count; n++) {
+    check_clock(ctx, belief, points);
+    for (size_t n = 0; prior->times && n < count; n++) {
         double beyond =
-            fmax(background->times[0] - times[n], times[n] - background->times[background->frames - 1]);
+            fmax(prior->times[0] - points.at[n].time, points.at[n].time - prior->times[prior->frames - 1]);
         outside += beyond > 0;
         farthest = fmax(farthest, beyond);
     }
@@ -64,43 +55,84 @@ void belief_check_span(Context *ctx, const Belief *belief, const double *times, 
 
 static Status check_untimed(Context *ctx, const Belief *belief, size_t untimed, size_t count)
 {
+    double time = belief_facts(belief).time;
     if (untimed < count)
         return fail(
             ctx, BAD_INPUT,
             "%zu of %zu samples have no time, and this belief changes with time; give all a time, or none",
             untimed, count);
-    if (isnan(belief->time) && belief->background->times)
+    if (isnan(time) && belief_prior(belief)->times)
         return fail(ctx, BAD_INPUT,
                     "the track has no times, and the mean changes with time; say when it was measured, as in "
                     "prior:at(time):condition(track)");
     if (isfinite(belief_memory(belief)) && count > 1)
         warning(ctx, "the track has no times, so its samples count as made at once%s",
-                isnan(belief->time) ? "" : ", at the belief's time");
+                isnan(time) ? "" : ", at the belief's time");
     return OK;
 }
 
-Status belief_row_times(Context *ctx, const Belief *belief, const Track *track, const size_t *rows,
-                        size_t count, double *times)
+Status track_observations(Context *ctx, const Belief *belief, const Track *track, Placement placed,
+                          TrackNoise noise, Arena *arena, Observations *observed)
 {
-    size_t untimed = 0;
+    const Prior *prior = belief_prior(belief);
+    size_t count = placed.count, untimed = 0;
+    double now = belief_facts(belief).time, *sd = TAKE(ctx, arena, double, count);
+    *observed = (Observations){count, TAKE(ctx, arena, Observation, count)};
+    TRY(arena->status);
+    if (noise.sd == NOISE_BY_SAMPLE && count > 0)
+        TRY(track_row_noise(ctx, track, prior->grid, placed, sd));
     for (size_t n = 0; n < count; n++) {
-        double own = track->samples[rows[n]].time;
-        untimed += isnan(own) != 0;
-        times[n] = isnan(own) ? belief->time : own;
+        const Sample *sample = &track->samples[placed.row[n]];
+        untimed += isnan(sample->time) != 0;
+        observed->at[n] = (Observation){
+            point_of_cell(prior->lattice, placed.cell[n], isnan(sample->time) ? now : sample->time),
+            sample->value, noise.sd == NOISE_BY_SAMPLE ? sd[n] : noise.sd, noise.is_given,
+            .row = placed.row[n]};
     }
     if (!belief_moves(belief) || count == 0)
         return OK;
     if (untimed > 0)
-        return check_untimed(ctx, belief, untimed, count);
-    belief_check_span(ctx, belief, times, count);
-    return belief_require_time(ctx, belief, times[0]);
+        return belief_needs_times(belief) ? check_untimed(ctx, belief, untimed, count) : OK;
+    Points points = observations_points(ctx, *observed, arena);
+    TRY(arena->status);
+    belief_check_span(ctx, belief, points);
+    return belief_require_time(ctx, belief, points.at->time);
 }
 
-static void check_forgotten(Context *ctx, const Belief *after, const double *times, size_t count)
+size_t belief_rejected(const Belief *belief, size_t first, Rejected *rejected)
 {
-    double age = INFINITY;
-    for (size_t n = 0; n < count; n++)
-        age = fmin(age, after->time - times[n]);
+    Observations history = belief_facts(belief).history;
+    size_t count = 0;
+    for (const Observation *one = history.at + first; one < history.at + history.count; one++)
+        if (one->verdict != SOUND)
+            rejected[count++] =
+                (Rejected){one->row, observation_sample(belief_prior(belief)->grid, one), one->verdict};
+    return count;
+}
+
+/* The rows that binning set aside, so that the belief can name them too. */
+static Status add_binned_out(Context *ctx, const Prior *prior, const Track *track, Arena *arena,
+                             Observations *observed)
+{
+    if (track->rejected_count == 0)
+        return OK;
+    Observations aside = {0, TAKE(ctx, arena, Observation, track->rejected_count)};
+    TRY(arena->status);
+    for (const Rejected *one = track->rejected; one < track->rejected + track->rejected_count; one++) {
+        size_t cell;
+        if (sample_cell(&one->sample, prior->grid, &cell))
+            aside.at[aside.count++] =
+                (Observation){point_of_cell(prior->lattice, cell, one->sample.time), one->sample.value,
+                              .verdict = one->verdict, .verdict_is_final = true, .row = one->row};
+    }
+    return observations_join(ctx, aside, *observed, arena, observed);
+}
+
+static void check_forgotten(Context *ctx, const Belief *after, Observations added)
+{
+    double age = INFINITY, time = belief_facts(after).time;
+    for (size_t n = 0; n < added.count; n++)
+        age = added.at[n].verdict == SOUND ? fmin(age, time - added.at[n].at.time) : age;
     if (age <= OTHER_CLOCK && age > FORGOTTEN * belief_memory(after))
         warning(
             ctx,
@@ -109,38 +141,48 @@ static void check_forgotten(Context *ctx, const Belief *after, const double *tim
             age / 3600);
 }
 
-static void check_weights(Context *ctx, const Belief *after)
+static void check_widening(Context *ctx, const Belief *after)
 {
-    double weight = fmax(after->weights.ensemble, after->weights.model);
-    if (weight > ABSURD_WEIGHT)
+    BeliefFacts facts = belief_facts(after);
+    const Prior *prior = facts.kernel->prior;
+    double weight = 0;
+    for (const Term *term = prior->term; term < prior->term + prior->terms; term++)
+        weight = fmax(weight, term_values(facts.kernel, term)[TERM_WEIGHT] * sqrt(facts.scale));
+    if (weight > ABSURD_WIDENING)
         warning(ctx,
                 "calibration has widened the prior's sd %.3g times to explain the track; look for wild "
                 "values, or for other units than the forecast's",
-                sqrt(weight));
+                weight);
 }
 
-Belief *belief_condition(Context *ctx, Belief *before, const Track *track, double noise,
-                         Calibration calibration)
+static Status condition(Context *ctx, const Belief *before, const Track *track, TrackNoise noise,
+                        Calibration calibration, bool screened, Arena *scratch, Belief **after)
+{
+    Placement placed;
+    Observations added;
+    TRY(track_place(ctx, track, belief_prior(before)->grid, scratch, &placed));
+    TRY(track_observations(ctx, before, track, placed, noise, scratch, &added));
+    for (size_t n = 0; n < added.count; n++)
+        added.at[n].verdict_is_final = !screened;
+    TRY(add_binned_out(ctx, belief_prior(before), track, scratch, &added));
+    Rejected *rejected = TAKE(ctx, scratch, Rejected, calibration == UNCALIBRATED ? 0 : placed.count);
+    if (!rejected || !(*after = belief_observe(ctx, before, added, calibration)))
+        return ctx->status;
+    Observations history = belief_facts(*after).history;
+    size_t first = history.count - placed.count;
+    rejected_warn(ctx, rejected, belief_rejected(*after, first, rejected), track->count,
+                  "condition with {screen = false} to keep them");
+    check_forgotten(ctx, *after, (Observations){placed.count, history.at + first});
+    check_widening(ctx, *after);
+    return OK;
+}
+
+Belief *belief_condition(Context *ctx, const Belief *before, const Track *track, TrackNoise noise,
+                         Calibration calibration, bool screened)
 {
     Arena scratch = {0};
-    Placement placed;
-    Observations list;
     Belief *after = NULL;
-    if (track_place(ctx, track, before->grid, &scratch, &placed) == OK &&
-        observations_init(ctx, placed.count, &scratch, &list) == OK &&
-        placed_noise(ctx, track, before->grid, placed, noise, list.noise) == OK &&
-        belief_row_times(ctx, before, track, placed.row, placed.count, list.time) == OK) {
-        for (size_t n = 0; n < placed.count; n++)
-            list.value[n] = track->samples[placed.row[n]].value;
-        const double *noises = noise == NOISE_BY_SAMPLE ? list.noise : NULL;
-        after = belief_observe(ctx, before,
-                               (Measurements){list.count, placed.cell, list.value, noise, noises, list.time},
-                               calibration);
-    }
-    if (after) {
-        check_forgotten(ctx, after, list.time, list.count);
-        check_weights(ctx, after);
-    }
+    condition(ctx, before, track, noise, calibration, screened, &scratch, &after);
     arena_free(&scratch);
     return after;
 }

@@ -8,20 +8,31 @@
 /* In place of a noise: each sample has its own sd. */
 #define NOISE_BY_SAMPLE (-1.0)
 
-/* The noise of each placed sample, for a noise that may be NOISE_BY_SAMPLE. */
-Status placed_noise(Context *ctx, const Track *track, const Grid *grid, Placement placed, double noise,
-                    double *noises);
+typedef struct {
+    double sd;     /* which may be NOISE_BY_SAMPLE */
+    bool is_given; /* as in an Observation */
+} TrackNoise;
 
-/* The times at which a belief takes some rows of a track: their own, or without any the belief's. Where time
+/* The placed samples as observations, in the arena. One without a time is given the belief's. Where time
  * matters to the belief, it warns or fails if theirs will not do. */
-Status belief_row_times(Context *ctx, const Belief *belief, const Track *track, const size_t *rows,
-                        size_t count, double *times);
+Status track_observations(Context *ctx, const Belief *belief, const Track *track, Placement placed,
+                          TrackNoise noise, Arena *arena, Observations *observed);
 
 /* Warns of times that lie outside the frames of a moving mean, or years from every observation. */
-void belief_check_span(Context *ctx, const Belief *belief, const double *times, size_t count);
+void belief_check_span(Context *ctx, const Belief *belief, Points points);
 
-/* As belief_observe, for the samples of a track that are in water. */
-Belief *belief_condition(Context *ctx, Belief *before, const Track *track, double noise,
-                         Calibration calibration);
+static inline void belief_check_time(Context *ctx, const Belief *belief, double time)
+{
+    belief_check_span(ctx, belief, (Points){1, &(Point){.time = time}});
+}
+
+/* As belief_observe, for the samples of a track that are in water. Unless they are `screened`, none is taken
+ * for a gross error. It warns of those that are. */
+Belief *belief_condition(Context *ctx, const Belief *before, const Track *track, TrackNoise noise,
+                         Calibration calibration, bool screened);
+
+/* Lists the observations from `first` on that are set aside, and gives their count. There must be room for
+ * all. */
+size_t belief_rejected(const Belief *belief, size_t first, Rejected *rejected);
 
 #endif

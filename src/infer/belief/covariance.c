@@ -80,7 +80,8 @@ bool covariance_took(const Covariance *covariance, Observed batch)
     return true;
 }
 
-void covariance_add_weights(const Covariance *covariance, double *weight)
+/* Adds Σ 1/variance over the observations of each node: infinity where it is pinned. */
+static void add_weights(const Covariance *covariance, double *weight)
 {
     for (const Covariance *link = covariance; link; link = link->parent)
         for (size_t n = 0; n < link->observed.count; n++)
@@ -244,7 +245,7 @@ static Status make_root(Context *ctx, Covariance *root, Covariance *before, Obse
     root->posterior = posterior_new(ctx, root->op, SAMPLING_ORDER);
     if (!root->posterior)
         return NO_MEMORY;
-    covariance_add_weights(before, root->posterior->weight);
+    add_weights(before, root->posterior->weight);
     TRY(hold(ctx, root, root->posterior->weight, batch));
     TRY(posterior_observe(ctx, root->posterior, root->observed));
     return posterior_factor(ctx, root->posterior);

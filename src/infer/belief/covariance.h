@@ -27,9 +27,6 @@ size_t covariance_bytes(const Covariance *covariance);
 /* Whether the last batch that it took was this one. */
 bool covariance_took(const Covariance *covariance, Observed batch);
 
-/* Adds Σ 1/variance over the observations of each node: infinity where it is pinned. */
-void covariance_add_weights(const Covariance *covariance, double *weight);
-
 /* Kriging of k sets of residuals r (batch x k) of the last batch, whose covariance was Σ: `change`
  * (nodes x k) is what they add to the means, and `gram` (k x k) is rᵀ Σ⁻¹ r. */
 Status covariance_krige(Context *ctx, const Covariance *covariance, const double *residuals, size_t k,

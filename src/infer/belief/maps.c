@@ -1,168 +1,202 @@
 #include "infer/belief/maps.h"
 
 #include <cblas.h>
-#include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "core/text.h"
-#include "infer/belief/method.h"
+#include "infer/belief/state.h"
 
-/* Adds column `column` of a block to `base`, or to nothing, in the wet cells of a frame. */
-static void fill_frame(const Belief *belief, const double *base, double scale, const double *column,
-                       size_t stride, double *frame)
+/* One frame of values by node, which are NULL after a failure. It carries the belief's time if that matters.
+ */
+static Field *map_of(Context *ctx, const Belief *belief, const double *values, double factor)
 {
-    for (size_t node = 0; node < belief->lattice->nodes; node++) {
-        size_t cell = belief->lattice->cell[node];
-        if (belief->grid->wet[cell])
-            frame[cell] = (base ? base[node] : 0) + scale * column[node * stride];
-    }
-}
-
-/* One frame, which carries the belief's time if that matters. */
-static Field *new_map(Context *ctx, const Belief *belief)
-{
-    Field *field = field_new(ctx, belief->grid, 1);
-    if (!field || !belief_moves(belief) || isnan(belief->time))
-        return field;
-    if (field_add_times(ctx, field) != OK) {
+    const Prior *prior = belief_prior(belief);
+    Field *field = values ? field_new(ctx, prior->grid, 1) : NULL;
+    if (field && belief_moves(belief) && !isnan(belief->time) && field_add_times(ctx, field) != OK) {
         field_free(field);
         return NULL;
     }
-    field->times[0] = belief->time;
+    if (field && field->times)
+        field->times[0] = belief->time;
+    for (size_t cell = 0; field && cell < prior->grid->cells; cell++)
+        if (prior->grid->wet[cell])
+            field->values[cell] = factor * values[prior->lattice->node[cell]];
     return field;
 }
 
-Field *belief_mean(Context *ctx, const Belief *belief)
+static void keep_within_bounds(const Belief *belief, Field *field)
 {
-    Field *field = new_map(ctx, belief);
+    for (size_t n = 0; n < field->frames * field->grid->cells; n++)
+        field->values[n] = belief_clamp(belief, field->values[n]);
+}
+
+Field *belief_mean(Context *ctx, Belief *belief)
+{
+    const Prior *prior = belief_prior(belief);
+    Field *field = map_of(ctx, belief, belief_node_mean(ctx, belief), 1);
     if (field) {
-        fill_frame(belief, NULL, 1, belief->mean, 1, field->values);
-        field_label(field, *belief->name ? belief->name : "mean", belief->units);
+        keep_within_bounds(belief, field);
+        field_label(field, *prior->name ? prior->name : "mean", prior->units);
     }
     return field;
 }
 
-Field *belief_variance(Context *ctx, const Belief *belief)
+Field *belief_variance(Context *ctx, Belief *belief)
 {
-    double *variance = NEW(ctx, double, belief->lattice->nodes);
-    bool known = variance && belief_node_variance(ctx, belief, variance) == OK;
-    Field *field = known ? new_map(ctx, belief) : NULL;
-    if (field) {
-        fill_frame(belief, NULL, belief->scale, variance, 1, field->values);
-        field_label_variance(field, belief->name, belief->units);
-    }
-    free(variance);
+    Field *field = map_of(ctx, belief, belief_node_variance(ctx, belief), belief->solution->scale);
+    if (field)
+        field_label_variance(field, belief_prior(belief)->name, belief_prior(belief)->units);
     return field;
 }
 
-Field *belief_sd(Context *ctx, const Belief *belief)
+Field *belief_sd(Context *ctx, Belief *belief)
 {
+    const Prior *prior = belief_prior(belief);
     Field *field = belief_variance(ctx, belief);
     if (!field)
         return NULL;
-    for (size_t cell = 0; cell < belief->grid->cells; cell++)
+    for (size_t cell = 0; cell < prior->grid->cells; cell++)
         field->values[cell] = sqrt(field->values[cell]);
-    field_label(field, belief->name, belief->units);
-    text_append(field->name, sizeof field->name, "%ssd", *belief->name ? "_" : "");
+    field_label(field, prior->name, prior->units);
+    text_append(field->name, sizeof field->name, "%ssd", *prior->name ? "_" : "");
     return field;
 }
 
-Field *belief_quantile(Context *ctx, const Belief *belief, double probability)
+Field *belief_quantile(Context *ctx, Belief *belief, double probability)
 {
-    Field *field = belief_sd(ctx, belief);
+    const Prior *prior = belief_prior(belief);
+    Field *field = belief_node_mean(ctx, belief) ? belief_sd(ctx, belief) : NULL;
     if (!field)
         return NULL;
     double z = normal_quantile(probability);
-    for (size_t cell = 0; cell < belief->grid->cells; cell++)
-        if (belief->grid->wet[cell])
-            field->values[cell] = belief->mean[belief->lattice->node[cell]] + z * field->values[cell];
-    field_label(field, belief->name, NULL);
-    text_append(field->name, sizeof field->name, "%s%g%% quantile", *belief->name ? ", " : "",
+    for (size_t cell = 0; cell < prior->grid->cells; cell++)
+        if (prior->grid->wet[cell])
+            field->values[cell] = belief->mean[prior->lattice->node[cell]] + z * field->values[cell];
+    keep_within_bounds(belief, field);
+    field_label(field, prior->name, NULL);
+    text_append(field->name, sizeof field->name, "%s%g%% quantile", *prior->name ? ", " : "",
                 100 * probability);
     return field;
 }
 
-Field *belief_excursion(Context *ctx, const Belief *belief, Threshold threshold)
+/* A threshold outside the bounds has all the water on one side. */
+static Threshold within_bounds(const Belief *belief, Threshold threshold)
 {
-    Field *field = belief_variance(ctx, belief);
+    const double *bounds = belief->solution->bounds;
+    if (threshold.above ? threshold.value < bounds[0] : threshold.value <= bounds[0])
+        threshold.value = -INFINITY;
+    else if (threshold.above ? threshold.value >= bounds[1] : threshold.value > bounds[1])
+        threshold.value = INFINITY;
+    return threshold;
+}
+
+Field *belief_excursion(Context *ctx, Belief *belief, Threshold threshold)
+{
+    const Prior *prior = belief_prior(belief);
+    Field *field = belief_node_mean(ctx, belief) ? belief_variance(ctx, belief) : NULL;
     if (!field)
         return NULL;
-    for (size_t cell = 0; cell < belief->grid->cells; cell++)
-        if (belief->grid->wet[cell])
-            field->values[cell] = normal_cdf(
-                threshold_z(threshold, belief->mean[belief->lattice->node[cell]], field->values[cell]));
+    for (size_t cell = 0; cell < prior->grid->cells; cell++)
+        if (prior->grid->wet[cell])
+            field->values[cell] =
+                normal_cdf(threshold_z(within_bounds(belief, threshold),
+                                       belief->mean[prior->lattice->node[cell]], field->values[cell]));
     char name[LABEL_SIZE];
     snprintf(name, sizeof name, "chance %s %g", threshold.above ? "above" : "below", threshold.value);
     field_label(field, name, "");
     return field;
 }
 
-/* Adds T z to each sample, for the part of it that is due to β and γ. */
-static Status add_trends(Context *ctx, const Belief *belief, uint64_t seed, size_t first, size_t k,
-                         double *block)
+/* Samples. */
+
+typedef struct {
+    Times times;
+    Belief **then;  /* at each of them */
+    double *blocks; /* nodes x draws for each */
+    double *z;      /* draws x covariates */
+    Field *field;
+} Sampler;
+
+/* Each is the mean, plus the solver's sample and T z times the root of the scale. */
+static Status draw(Context *ctx, const Solution *solution, Draws draws, const Sampler *job)
 {
-    size_t p = belief->terms.count;
-    double *z = NEW(ctx, double, (k * p));
-    if (!z)
-        return NO_MEMORY;
-    for (size_t column = 0; column < k; column++) {
-        Random random = random_stream(seed, RANDOM_COEFFICIENTS, first + column);
-        for (size_t c = 0; c < p; c++)
-            z[column * p + c] = random_normal(&random);
+    const Prior *prior = solution->prior;
+    size_t nodes = prior->lattice->nodes, p = solution->beta.count, k = draws.count;
+    for (size_t c = 0; c < k; c++) {
+        Random random = random_stream(draws.seed, RANDOM_COEFFICIENTS, draws.first + c);
+        for (size_t n = 0; n < p; n++)
+            job->z[c * p + n] = random_normal(&random);
+        draws.streams[c] = random_stream(draws.seed, RANDOM_NOISE, draws.first + c);
     }
-    if (p > 0)
-        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)belief->lattice->nodes, (int)k, (int)p, 1,
-                    belief->trend, (int)p, z, (int)p, 1, block, (int)k);
-    free(z);
+    TRY(solution->solver->sample(ctx, solution, draws, job->times, job->blocks));
+    for (size_t frame = 0; frame < job->times.count; frame++) {
+        const Belief *then = job->then[frame];
+        double *block = job->blocks + frame * nodes * k;
+        if (p > 0)
+            cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)nodes, (int)k, (int)p, 1, then->trend,
+                        (int)p, job->z, (int)p, 1, block, (int)k);
+        for (size_t c = 0; c < k; c++) {
+            double *values = field_frame(job->field, (draws.first + c) * job->times.count + frame);
+            for (size_t node = 0; node < nodes; node++)
+                if (prior->grid->wet[prior->lattice->cell[node]])
+                    values[prior->lattice->cell[node]] =
+                        then->mean[node] + sqrt(solution->scale) * block[node * k + c];
+        }
+    }
     return OK;
 }
 
-Field *belief_sample(Context *ctx, const Belief *belief, size_t frames, uint64_t seed)
+Field *belief_sample(Context *ctx, const Belief *belief, Times times, size_t count, uint64_t seed)
 {
-    size_t nodes = belief->lattice->nodes,
-           most = block_columns(nodes) < frames ? block_columns(nodes) : frames;
-    Field *field = field_new(ctx, belief->grid, frames);
-    double *block = field ? NEW(ctx, double, (nodes * most)) : NULL;
-    Status status = block ? OK : NO_MEMORY;
-    for (size_t first = 0; status == OK && first < frames; first += most) {
-        size_t k = frames - first < most ? frames - first : most;
-        if ((status = belief->method->sample(ctx, belief, seed, first, k, block)) != OK ||
-            (status = add_trends(ctx, belief, seed, first, k, block)) != OK)
-            break;
-        for (size_t column = 0; column < k; column++)
-            fill_frame(belief, belief->mean, sqrt(belief->scale), block + column, k,
-                       field_frame(field, first + column));
-        status =
-            report(ctx, (Progress){.task = "sample", .done = (double)(first + k), .total = (double)frames});
+    const Prior *prior = belief_prior(belief);
+    size_t nodes = prior->lattice->nodes, most = block_columns(nodes) < count ? block_columns(nodes) : count;
+    Field *field = field_new(ctx, prior->grid, count * times.count);
+    if (!field)
+        return NULL;
+    Arena scratch = {0};
+    Sampler job = {times, TAKE(ctx, &scratch, Belief *, times.count),
+                   TAKE(ctx, &scratch, double, (times.count * nodes * most)),
+                   TAKE(ctx, &scratch, double, (most * prior->covariates)), field};
+    Random *streams = TAKE(ctx, &scratch, Random, most);
+    Status status = scratch.status;
+    for (size_t frame = 0; status == OK && frame < times.count; frame++)
+        if (!(job.then[frame] = belief_at(ctx, belief, times.at[frame])) ||
+            !belief_node_mean(ctx, job.then[frame]))
+            status = ctx->status;
+    for (size_t first = 0; status == OK && first < count; first += most) {
+        size_t k = count - first < most ? count - first : most;
+        if ((status = draw(ctx, belief->solution, (Draws){seed, first, k, streams}, &job)) == OK)
+            status = report(
+                ctx, (Progress){.task = "sample", .done = (double)(first + k), .total = (double)count});
     }
-    free(block);
+    for (size_t frame = 0; job.then && frame < times.count; frame++)
+        belief_free(job.then[frame]);
+    arena_free(&scratch);
     if (status != OK) {
         field_free(field);
         return NULL;
     }
-    field_label(field, *belief->name ? belief->name : "sample", belief->units);
+    keep_within_bounds(belief, field);
+    field_label(field, *prior->name ? prior->name : "sample", prior->units);
     return field;
 }
 
-Status belief_score(Context *ctx, const Belief *belief, const double *truth, Threshold threshold,
-                    MapScores *scores)
+Status belief_score(Context *ctx, Belief *belief, const double *truth, Threshold threshold, MapScores *scores)
 {
-    Field *variance = belief_variance(ctx, belief);
-    if (!variance)
+    const Prior *prior = belief_prior(belief);
+    if (!belief_node_mean(ctx, belief) || !belief_node_variance(ctx, belief))
         return ctx->status;
     Tally tally = {0};
     scores->misclassified = 0;
-    for (size_t cell = 0; cell < belief->grid->cells; cell++) {
-        if (!belief->grid->wet[cell] || isnan(truth[cell]))
+    for (size_t cell = 0; cell < prior->grid->cells; cell++) {
+        if (!prior->grid->wet[cell] || isnan(truth[cell]))
             continue;
-        double mean = belief->mean[belief->lattice->node[cell]],
-               volume = grid_cell_volume(belief->grid, cell);
-        tally_add(&tally, volume, truth[cell] - mean, variance->values[cell]);
+        size_t node = prior->lattice->node[cell];
+        double mean = belief_clamp(belief, belief->mean[node]), volume = grid_cell_volume(prior->grid, cell);
+        tally_add(&tally, volume, truth[cell] - mean, belief->solution->scale * belief->variance[node]);
         if (threshold_z(threshold, mean, 0) != threshold_z(threshold, truth[cell], 0))
             scores->misclassified += volume;
     }
-    field_free(variance);
     for (int score = 0; score < SCORES; score++)
         scores->score[score] = tally_score(&tally, score);
     return tally.weight > 0 ? OK : fail(ctx, BAD_INPUT, "the truth has no value in any wet cell");

@@ -7,7 +7,7 @@
 #include "infer/score/splits.h"
 
 /* The result is cuts x SCORES. `label` is shown with the progress. */
-Status splits_score(Context *ctx, const Splits *splits, const Track *track, Belief *given,
+Status splits_score(Context *ctx, const Splits *splits, const Track *track, const Belief *belief,
                     Calibration calibration, const char *label, Spread *result);
 
 #endif

@@ -6,13 +6,14 @@ enum { MOST_SEGMENTS = 30 };
 
 /* Floating-point operations: what is worth a warning, and what is refused for all orders. */
 #define LONG_WORK 2e13
-#define TOO_LONG_SUM 5e12
+#define TOO_LONG_SUM 1e14
 
 static bool in_water_for_all(const Sample *sample, Belief *const *beliefs, size_t count)
 {
     size_t cell;
     for (size_t n = 1; n < count; n++)
-        if (beliefs[n]->grid != beliefs[0]->grid && !sample_cell(sample, beliefs[n]->grid, &cell))
+        if (belief_prior(beliefs[n])->grid != belief_prior(beliefs[0])->grid &&
+            !sample_cell(sample, belief_prior(beliefs[n])->grid, &cell))
             return false;
     return true;
 }
@@ -33,12 +34,34 @@ static Status group_by_segment(Context *ctx, Splits *splits, const Track *track,
     return OK;
 }
 
+/* Takes the gross errors out of a list of rows. */
+static Status drop_gross_errors(Context *ctx, const Track *track, size_t *rows, size_t *count, Arena *arena)
+{
+    Sample *samples = TAKE(ctx, arena, Sample, *count);
+    Verdict *verdicts = TAKE(ctx, arena, Verdict, *count);
+    Rejected *rejected = TAKE(ctx, arena, Rejected, *count);
+    TRY(arena->status);
+    for (size_t n = 0; n < *count; n++)
+        samples[n] = track->samples[rows[n]];
+    TRY(samples_screen(ctx, samples, *count, verdicts));
+    size_t kept = 0, wild = 0;
+    for (size_t n = 0; n < *count; n++) {
+        if (verdicts[n] == SOUND)
+            rows[kept++] = rows[n];
+        else
+            rejected[wild++] = (Rejected){rows[n], samples[n], verdicts[n]};
+    }
+    rejected_warn(ctx, rejected, wild, track->count, "they are not scored");
+    *count = kept;
+    return OK;
+}
+
 Status splits_init(Context *ctx, Splits *splits, const Track *track, Belief *const *beliefs, size_t count,
-                   double noise, const double *fractions, size_t cuts, Arena *arena)
+                   bool screened, const double *fractions, size_t cuts, Arena *arena)
 {
     Placement placed;
     *splits = (Splits){.segments = track->segments, .cuts = cuts, .cut = TAKE(ctx, arena, size_t, cuts)};
-    TRY(track_place(ctx, track, beliefs[0]->grid, arena, &placed));
+    TRY(track_place(ctx, track, belief_prior(beliefs[0])->grid, arena, &placed));
     for (size_t n = 0; n < placed.count; n++)
         if (in_water_for_all(&track->samples[placed.row[n]], beliefs, count))
             placed.row[splits->count++] = placed.row[n];
@@ -48,17 +71,13 @@ Status splits_init(Context *ctx, Splits *splits, const Track *track, Belief *con
     if (splits->count < placed.count)
         warning(ctx, "%zu of %zu samples are not in water for every model, and are left out for all",
                 placed.count - splits->count, placed.count);
+    if (screened)
+        TRY(drop_gross_errors(ctx, track, placed.row, &splits->count, arena));
     /* The 1e-9 keeps a half from rounding down, and one observation at least is left to predict. */
     double n = (double)splits->count;
     for (size_t cut = 0; cut < cuts; cut++)
         splits->cut[cut] = (size_t)fmin(floor(fractions[cut] * n + 0.5 + 1e-9), n - 1);
-    TRY(group_by_segment(ctx, splits, track, placed.row, arena));
-    placed = (Placement){splits->count, splits->row, placed.cell};
-    for (size_t i = 0; i < placed.count; i++)
-        sample_cell(&track->samples[placed.row[i]], beliefs[0]->grid, &placed.cell[i]);
-    splits->noise = TAKE(ctx, arena, double, splits->count);
-    TRY(arena->status);
-    return placed_noise(ctx, track, beliefs[0]->grid, placed, noise, splits->noise);
+    return group_by_segment(ctx, splits, track, placed.row, arena);
 }
 
 void splits_shuffle(Splits *splits, uint64_t seed)
@@ -77,7 +96,7 @@ void splits_shuffle(Splits *splits, uint64_t seed)
 Status splits_check_size(Context *ctx, const Splits *splits)
 {
     double n = (double)splits->count, cube = n * n * n;
-    double each_set = cube / (2 * splits->segments) + cube / 48 + 400 * n * (double)splits->cuts + 1e5;
+    double each_set = fmin(splits->segments, (double)splits->cuts) * (cube / 10 + 1e6);
     if (!splits->orders && (splits->segments > MOST_SEGMENTS ||
                             (splits->segments > 9 && ldexp(each_set, splits->segments) > TOO_LONG_SUM)))
         return fail(ctx, BAD_INPUT,
@@ -86,7 +105,7 @@ Status splits_check_size(Context *ctx, const Splits *splits)
                     splits->segments);
     char subject[64];
     snprintf(subject, sizeof subject, "%zu observations", splits->count);
-    double copies = splits->orders ? fmin(ctx->threads, (double)splits->orders) : 4.0 * ctx->threads;
+    double copies = splits->orders ? fmin(ctx->threads, (double)splits->orders) : ctx->threads;
     TRY(memory_require(ctx, (1 + copies) * n * n * sizeof(double), subject,
                        "track:bin(grid) leaves one for each visit to a cell"));
     if ((splits->orders ? (double)splits->orders * cube / 3 : ldexp(each_set, splits->segments)) > LONG_WORK)
@@ -98,21 +117,21 @@ Status splits_check_size(Context *ctx, const Splits *splits)
 Status splits_observations(Context *ctx, const Splits *splits, const Track *track, const Belief *belief,
                            Arena *arena, Observations *observed)
 {
-    bool *pinned = TAKE(ctx, arena, bool, belief->grid->cells);
-    TRY(observations_init(ctx, splits->count, arena, observed));
-    for (size_t n = 0; n < splits->count; n++) {
-        const Sample *sample = &track->samples[splits->row[n]];
-        size_t *cell = &observed->cell[n];
-        sample_cell(sample, belief->grid, cell);
-        observed->value[n] = sample->value;
-        observed->noise[n] = splits->noise[n];
-        if (splits->noise[n] > 0 || isfinite(belief_memory(belief)))
+    const Grid *grid = belief_prior(belief)->grid;
+    bool *pinned = TAKE(ctx, arena, bool, grid->cells);
+    Placement placed = {splits->count, splits->row, TAKE(ctx, arena, size_t, splits->count)};
+    TRY(arena->status);
+    for (size_t n = 0; n < placed.count; n++)
+        sample_cell(&track->samples[placed.row[n]], grid, &placed.cell[n]);
+    TRY(track_observations(ctx, belief, track, placed, splits->noise, arena, observed));
+    for (size_t n = 0; n < placed.count; n++) {
+        if (observed->at[n].noise > 0 || (isfinite(belief_memory(belief)) && !isnan(observed->at[n].at.time)))
             continue;
-        if (pinned[*cell])
+        if (pinned[placed.cell[n]])
             return fail(ctx, BAD_INPUT, "the track visits a cell twice, so it needs a noise above 0");
-        pinned[*cell] = true;
+        pinned[placed.cell[n]] = true;
     }
-    return belief_row_times(ctx, belief, track, splits->row, splits->count, observed->time);
+    return OK;
 }
 
 void spread_merge(Spread *spread, Spread part)

@@ -7,8 +7,8 @@
 /* The observations, segment after segment, and the splits to put them to. */
 typedef struct {
     size_t count;
-    size_t *row;   /* of each in the track */
-    double *noise; /* of each */
+    size_t *row; /* of each in the track */
+    TrackNoise noise;
     int segments;
     size_t *start; /* of each segment, and then `count` */
 
@@ -19,10 +19,11 @@ typedef struct {
     int *order;    /* orders x segments, counted from 0 */
 } Splits;
 
-/* Takes the samples that are in water for every belief, and cuts at the fractions, which must not decrease.
- * The noise is as for belief_condition. The arrays belong to the arena. The orders are still to be set. */
+/* Takes the samples that are in water for every belief, without the gross errors if they are `screened`, and
+ * cuts at the fractions, which must not decrease. The arrays belong to the arena. The noise and the orders
+ * are still to be set. */
 Status splits_init(Context *ctx, Splits *splits, const Track *track, Belief *const *beliefs, size_t count,
-                   double noise, const double *fractions, size_t cuts, Arena *arena);
+                   bool screened, const double *fractions, size_t cuts, Arena *arena);
 
 /* Fills in splits->orders random orders. */
 void splits_shuffle(Splits *splits, uint64_t seed);

@@ -13,7 +13,7 @@ enum { BOX_BITS = 21, RUNS = 5 };
 /* A lag that exceeds an edge by this share lies on it, but for rounding. */
 #define ROUNDING 1e-9
 
-/* Points lie in layers, or in columns, if this share of them have another in theirs. */
+/* Scatter lie in layers, or in columns, if this share of them have another in theirs. */
 #define ALIGNED_SHARE 0.1
 
 /* Otherwise a layer or a column is this share of the extent across it: too little to add much to a
@@ -35,7 +35,7 @@ typedef struct {
 } Boxed;
 
 typedef struct {
-    const Points *points;
+    const Scatter *points;
     Boxed *sorted;
     PairRule rule;
     double along[2], least_cosine; /* of the rule's azimuth and tolerance */
@@ -48,7 +48,7 @@ typedef struct {
     size_t first[RUNS], last[RUNS];
 } Runs;
 
-static void find_bounds(const Points *points, double low[AXES], double extent[AXES])
+static void find_bounds(const Scatter *points, double low[AXES], double extent[AXES])
 {
     for (int axis = 0; axis < AXES; axis++) {
         double least = INFINITY, most = -INFINITY;
@@ -61,7 +61,7 @@ static void find_bounds(const Points *points, double low[AXES], double extent[AX
     }
 }
 
-double variogram_extent(const Points *points, bool vertical)
+double variogram_extent(const Scatter *points, bool vertical)
 {
     double low[AXES], extent[AXES];
     find_bounds(points, low, extent);
@@ -76,7 +76,7 @@ static int by_box(const void *first, const void *second)
 
 /* The boxes are at least so wide and so high. They count from 1, which leaves a number for every neighbour.
  */
-static void sort_into_boxes(const Points *points, double width, double height, Boxed *sorted)
+static void sort_into_boxes(const Scatter *points, double width, double height, Boxed *sorted)
 {
     double low[AXES], size[AXES];
     find_bounds(points, low, size);
@@ -94,7 +94,7 @@ static void sort_into_boxes(const Points *points, double width, double height, B
     qsort(sorted, points->count, sizeof *sorted, by_box);
 }
 
-Status variogram_usual_within(Context *ctx, const Points *points, bool vertical, double *within)
+Status variogram_usual_within(Context *ctx, const Scatter *points, bool vertical, double *within)
 {
     *within = 0;
     if (points->field)
@@ -219,7 +219,7 @@ static Status run_pass(Context *ctx, Pass *pass, double most_pairs, Random *rand
     return OK;
 }
 
-Status variogram_measure(Context *ctx, const Points *points, PairRule rule, double most_pairs, uint64_t seed,
+Status variogram_measure(Context *ctx, const Scatter *points, PairRule rule, double most_pairs, uint64_t seed,
                          Semivariances *result)
 {
     Pass pass = {.points = points,

@@ -3,7 +3,7 @@
 #ifndef PLUME_INFER_VARIOGRAM_VARIOGRAM_H
 #define PLUME_INFER_VARIOGRAM_VARIOGRAM_H
 
-#include "infer/variogram/points.h"
+#include "infer/variogram/scatter.h"
 
 /* Which pairs count. Their lag is the difference in depth if `vertical`, and else the distance on the map. */
 typedef struct {
@@ -22,15 +22,15 @@ typedef struct {
 } Semivariances;
 
 /* The greatest lag that the points' bounding box allows, vertically or on the map. */
-double variogram_extent(const Points *points, bool vertical);
+double variogram_extent(const Scatter *points, bool vertical);
 
 /* A `within` that suits the points: 0 if they lie in layers or in columns, as those of a grid or of casts do,
  * and else a small part of their extent. */
-Status variogram_usual_within(Context *ctx, const Points *points, bool vertical, double *within);
+Status variogram_usual_within(Context *ctx, const Scatter *points, bool vertical, double *within);
 
 /* Fills in the bins, whose edges and arrays the caller gives. It looks only at pairs that are near enough to
  * count. If those are more than `most_pairs` it takes a random part, each pair with the same chance. */
-Status variogram_measure(Context *ctx, const Points *points, PairRule rule, double most_pairs, uint64_t seed,
+Status variogram_measure(Context *ctx, const Scatter *points, PairRule rule, double most_pairs, uint64_t seed,
                          Semivariances *result);
 
 #endif

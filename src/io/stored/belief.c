@@ -4,11 +4,14 @@
 #include <string.h>
 
 #include "core/frames.h"
+#include "core/text.h"
+#include "infer/prior/forecast.h"
+#include "io/quantity.h"
 #include "io/stored/grid.h"
 #include "io/stored/model.h"
 
 #define FORMAT_ATTRIBUTE "plume_belief_format"
-enum { FORMAT = 1 };
+enum { FORMAT = 2 };
 
 #define SECONDS "seconds since 1970-01-01 00:00:00"
 #define DAMAGED "the belief is damaged: "
@@ -16,10 +19,30 @@ enum { FORMAT = 1 };
 static const char *const calibration_names[] = {
     [UNCALIBRATED] = "none", [CALIBRATE_SCALE] = "scale", [CALIBRATE_ALL] = "all"};
 
-/* The columns of the observations. The cell is counted from 0, in cell order. */
-enum { CELL, TIME, VALUE, NOISE, COLUMNS };
-static const char *const column_names[COLUMNS] = {"observed_cell", "observed_time", "observed_value",
-                                                  "observed_noise"};
+static const char *const memory_names[] = {
+    [MEMORY_GIVEN] = "given", [MEMORY_FOUND] = "found", [MEMORY_ASSUMED] = "assumed"};
+
+/* The columns of the observations, of which format 1 has the first four. Cells and rows are counted from 0.
+ */
+enum { CELL, TIME, VALUE, NOISE, ROW, NOISE_IS_GIVEN, VERDICT, VERDICT_IS_FINAL, TIME_IS_SOUND, COLUMNS };
+static const char *const column_names[COLUMNS] = {
+    "observed_cell",         "observed_time",           "observed_value",   "observed_noise",
+    "observed_row",          "observed_noise_is_given", "observed_verdict", "observed_verdict_is_final",
+    "observed_time_is_sound"};
+
+enum { LIST_SIZE = 512 };
+
+/* As in "model(weight, layers) profile(weight, layers)", which is the order of their values. */
+static void list_terms(const Prior *prior, char list[LIST_SIZE])
+{
+    *list = 0;
+    for (const Term *term = prior->term; term < prior->term + prior->terms; term++) {
+        text_append(list, LIST_SIZE, "%s%s", *list ? " " : "", term->name);
+        for (size_t p = 0; p < term->parameters; p++)
+            text_append(list, LIST_SIZE, "%s%s", p ? ", " : "(", term->parameter[p].name);
+        text_append(list, LIST_SIZE, ")");
+    }
+}
 
 /* Writing. */
 
@@ -31,12 +54,12 @@ typedef struct {
     double factor;
 } Frames;
 
-static Status write_frames(Context *ctx, NetcdfOutput *output, const Belief *belief, const int axes[AXES],
+static Status write_frames(Context *ctx, NetcdfOutput *output, const Prior *prior, const int axes[AXES],
                            Frames frames, const double *times)
 {
     if (frames.count == 0)
         return OK;
-    const Grid *grid = belief->grid;
+    const Grid *grid = prior->grid;
     int dimensions[] = {netcdf_add_dimension(output, frames.dimension, frames.count), axes[Z], axes[Y],
                         axes[X]};
     if (times) {
@@ -53,7 +76,7 @@ static Status write_frames(Context *ctx, NetcdfOutput *output, const Belief *bel
         for (size_t cell = 0; cell < grid->cells; cell++)
             values[cell] =
                 grid->wet[cell]
-                    ? frames.factor * frames.values[belief->lattice->node[cell] * frames.count + frame]
+                    ? frames.factor * frames.values[prior->lattice->node[cell] * frames.count + frame]
                     : NAN;
         status = grid_file_put_cells(ctx, output, variable, grid, (ptrdiff_t)frame, values);
     }
@@ -65,57 +88,73 @@ static Status write_history(Context *ctx, NetcdfOutput *output, Observations his
 {
     if (history.count == 0)
         return OK;
-    double *cells = NEW(ctx, double, history.count);
-    if (!cells)
+    size_t count = history.count;
+    double *table = NEW(ctx, double, (COLUMNS * count));
+    if (!table)
         return NO_MEMORY;
-    for (size_t n = 0; n < history.count; n++)
-        cells[n] = (double)history.cell[n];
-    const double *columns[COLUMNS] = {cells, history.time, history.value, history.noise};
-    int dimension = netcdf_add_dimension(output, "observation", history.count);
-    for (int n = 0; n < COLUMNS; n++)
-        netcdf_put(output, netcdf_add_variable(output, column_names[n], NC_DOUBLE, 1, &dimension),
-                   columns[n]);
-    free(cells);
+    for (size_t n = 0; n < count; n++) {
+        const Observation *one = &history.at[n];
+        double row[COLUMNS] = {(double)one->at.cell, one->at.time,          one->value,
+                               one->noise,           (double)one->row,      one->noise_is_given,
+                               one->verdict,         one->verdict_is_final, one->time_is_sound};
+        for (size_t column = 0; column < COLUMNS; column++)
+            table[column * count + n] = row[column];
+    }
+    int dimension = netcdf_add_dimension(output, "observation", count);
+    for (size_t column = 0; column < COLUMNS; column++)
+        netcdf_put(output, netcdf_add_variable(output, column_names[column], NC_DOUBLE, 1, &dimension),
+                   table + column * count);
+    free(table);
     return OK;
 }
 
-static void write_attributes(NetcdfOutput *output, const Belief *belief)
+static void write_attributes(NetcdfOutput *output, const Prior *prior, BeliefFacts facts)
 {
-    const Background *background = belief->background;
+    char terms[LIST_SIZE];
+    list_terms(prior, terms);
     netcdf_set_text(output, NC_GLOBAL, "title", "Belief about a field, written by Plume");
     netcdf_set_number(output, NC_GLOBAL, FORMAT_ATTRIBUTE, NC_INT, FORMAT);
-    netcdf_set_text(output, NC_GLOBAL, "quantity", belief->name);
-    netcdf_set_text(output, NC_GLOBAL, "quantity_units", belief->units);
-    netcdf_set_text(output, NC_GLOBAL, "calibration", calibration_names[belief->calibration]);
-    netcdf_set_number(output, NC_GLOBAL, "belief_time", NC_DOUBLE, belief->time);
-    netcdf_set_number(output, NC_GLOBAL, "noise", NC_DOUBLE, belief->noise);
-    netcdf_set_number(output, NC_GLOBAL, "beta_variance", NC_DOUBLE, background->beta_variance);
-    netcdf_set_number(output, NC_GLOBAL, "share", NC_DOUBLE, background->share);
-    netcdf_set_number(output, NC_GLOBAL, "memory", NC_DOUBLE, background->memory);
-    netcdf_set_number(output, NC_GLOBAL, "learns_memory", NC_INT, background->learns_memory);
+    netcdf_set_text(output, NC_GLOBAL, "quantity", prior->name);
+    netcdf_set_text(output, NC_GLOBAL, "quantity_units", prior->units);
+    netcdf_set_text(output, NC_GLOBAL, "calibration", calibration_names[facts.calibration]);
+    netcdf_set_text(output, NC_GLOBAL, "terms", terms);
+    netcdf_set_number(output, NC_GLOBAL, "scale", NC_DOUBLE, facts.scale);
+    netcdf_set_number(output, NC_GLOBAL, "belief_time", NC_DOUBLE, facts.time);
+    netcdf_set_number(output, NC_GLOBAL, "noise", NC_DOUBLE, facts.noise);
+    netcdf_set_number(output, NC_GLOBAL, "noise_is_given", NC_INT, facts.noise_is_given);
+    netcdf_set_number(output, NC_GLOBAL, "beta_variance", NC_DOUBLE, prior->beta_variance);
+    netcdf_set_number(output, NC_GLOBAL, "share", NC_DOUBLE, prior->share);
+    netcdf_set_number(output, NC_GLOBAL, "memory", NC_DOUBLE, prior->parameter[PRIOR_MEMORY].centre);
+    netcdf_set_text(output, NC_GLOBAL, "memory_source", memory_names[prior->memory_source]);
+    netcdf_set_number(output, NC_GLOBAL, "lower_bound", NC_DOUBLE, prior->bounds[0]);
+    netcdf_set_number(output, NC_GLOBAL, "upper_bound", NC_DOUBLE, prior->bounds[1]);
 }
 
 static Status write_belief(Context *ctx, NetcdfOutput *output, const void *content)
 {
-    const Belief *belief = content;
-    const Background *from = belief->background;
+    const Prior *prior = belief_prior(content);
+    BeliefFacts facts = belief_facts(content);
     int axes[AXES];
-    write_attributes(output, belief);
+    write_attributes(output, prior, facts);
     /* The model's land, with the positions that the mean may have brought. */
-    Grid *grid = grid_copy(ctx, belief->model->family.grid, belief->grid);
-    Status status = grid ? model_file_write(ctx, output, belief->model, grid, axes) : NO_MEMORY;
+    Grid *grid = grid_copy(ctx, prior->model->family.grid, prior->grid);
+    Status status = grid ? model_file_write(ctx, output, prior->model, grid, axes) : NO_MEMORY;
     grid_release(grid);
     TRY(status);
-    TRY(write_history(ctx, output, belief->history));
-    TRY(write_frames(ctx, output, belief, axes,
-                     (Frames){"covariates", "covariate", "", from->covariates, from->x, 1}, NULL));
+    int dimension = netcdf_add_dimension(output, "term_parameter", prior->parameters);
+    netcdf_put(output, netcdf_add_variable(output, "term_parameters", NC_DOUBLE, 1, &dimension),
+               facts.kernel->value);
+    TRY(write_history(ctx, output, facts.history));
+    TRY(write_frames(ctx, output, prior, axes,
+                     (Frames){"covariates", "covariate", "", prior->covariates, prior->x, 1}, NULL));
     TRY(write_frames(
-        ctx, output, belief, axes,
-        (Frames){"prior_mean", from->times ? "time" : "frame", belief->units, from->frames, from->mean, 1},
-        from->times));
-    double factor = sqrt(fmax(0, (double)from->members - 1));
-    return write_frames(ctx, output, belief, axes,
-                        (Frames){"anomalies", "member", belief->units, from->members, from->u, factor}, NULL);
+        ctx, output, prior, axes,
+        (Frames){"prior_mean", prior->times ? "time" : "frame", prior->units, prior->frames, prior->mean, 1},
+        prior->times));
+    double factor = sqrt(fmax(0, (double)prior->members - 1));
+    return write_frames(ctx, output, prior, axes,
+                        (Frames){"anomalies", "member", prior->units, prior->members, prior->u, factor},
+                        NULL);
 }
 
 Status belief_save(Context *ctx, const Belief *belief, const char *path)
@@ -130,9 +169,10 @@ typedef struct {
     Field *mean, *ensemble, *covariates;
     Field **covariate; /* the frames of the last, one by one */
     PriorParts parts;
-    Measurements history;
-    Calibration calibration;
-    double time, noise;
+    double bounds[2];
+    Prior *prior;
+    BeliefFacts facts;
+    int format;
     Arena arena;
 } Stored;
 
@@ -208,40 +248,75 @@ static Status read_history(Context *ctx, const NetcdfFile *file, Stored *stored)
     const NetcdfVariable *any = NULL;
     for (int n = 0; !any && n < COLUMNS; n++)
         any = netcdf_find(file, column_names[n]);
-    if (!any)
-        return OK;
-    size_t count = netcdf_size(any), *cells = TAKE(ctx, &stored->arena, size_t, count);
+    size_t count = any ? netcdf_size(any) : 0, present = stored->format == 1 ? NOISE + 1 : COLUMNS;
     const double *columns[COLUMNS];
-    for (int n = 0; n < COLUMNS; n++)
+    for (size_t n = 0; count > 0 && n < present; n++)
         if (!(columns[n] = read_doubles(ctx, file, column_names[n], count, &stored->arena)))
             return ctx->status;
+    stored->facts.history = (Observations){count, TAKE(ctx, &stored->arena, Observation, count)};
+    TRY(stored->arena.status);
+    const Grid *grid = stored->prior->grid;
     for (size_t n = 0; n < count; n++) {
-        if (!(columns[CELL][n] >= 0 && columns[CELL][n] < (double)stored->mean->grid->cells &&
-              !isinf(columns[TIME][n]) && isfinite(columns[VALUE][n]) && isfinite(columns[NOISE][n]) &&
-              columns[NOISE][n] >= 0))
+        /* Format 1 obeyed every noise, and set nothing aside. */
+        double row[COLUMNS] = {
+            [ROW] = (double)n, [NOISE_IS_GIVEN] = 1, [VERDICT] = SOUND, [VERDICT_IS_FINAL] = 1};
+        for (size_t column = 0; column < present; column++)
+            row[column] = columns[column][n];
+        if (!(row[CELL] >= 0 && row[CELL] < (double)grid->cells && !isinf(row[TIME]) &&
+              isfinite(row[VALUE]) && isfinite(row[NOISE]) && row[NOISE] >= 0 && row[ROW] >= 0 &&
+              row[ROW] < (double)PTRDIFF_MAX && row[VERDICT] >= SOUND && row[VERDICT] <= WILD_TIME))
             return fail(ctx, BAD_FILE, DAMAGED "observation %zu is impossible", n + 1);
-        cells[n] = (size_t)columns[CELL][n];
+        if (!grid->wet[(size_t)row[CELL]])
+            return fail(ctx, BAD_FILE, DAMAGED "observation %zu is on land", n + 1);
+        stored->facts.history.at[n] =
+            (Observation){point_of_cell(stored->prior->lattice, (size_t)row[CELL], row[TIME]),
+                          row[VALUE],
+                          row[NOISE],
+                          row[NOISE_IS_GIVEN] != 0,
+                          (Verdict)row[VERDICT],
+                          row[VERDICT_IS_FINAL] != 0,
+                          row[TIME_IS_SOUND] != 0,
+                          (size_t)row[ROW]};
     }
-    stored->history = (Measurements){count, cells, columns[VALUE], .noises = columns[NOISE], columns[TIME]};
     return OK;
+}
+
+/* Its position among the names, or their count. */
+static size_t choice(const char *text, const char *const *names, size_t count)
+{
+    size_t n = 0;
+    while (n < count && strcmp(names[n], text) != 0)
+        n++;
+    return n;
 }
 
 static Status read_attributes(Context *ctx, const NetcdfVariable *global, Stored *stored)
 {
     PriorParts *parts = &stored->parts;
-    parts->beta_variance = netcdf_number(global, "beta_variance", NAN);
-    parts->share = netcdf_number(global, "share", NAN);
-    parts->memory = netcdf_number(global, "memory", NAN);
-    parts->learns_memory = netcdf_number(global, "learns_memory", 0) == 1;
-    stored->time = netcdf_number(global, "belief_time", NAN);
-    stored->noise = netcdf_number(global, "noise", NAN);
-    size_t kind = 0;
-    while (kind < COUNT_OF(calibration_names) &&
-           strcmp(calibration_names[kind], netcdf_text(global, "calibration")) != 0)
-        kind++;
-    stored->calibration = (Calibration)kind;
-    if (kind < COUNT_OF(calibration_names) && parts->beta_variance > 0 && parts->share >= 0 &&
-        parts->share <= 1 && parts->memory > 0 && !isinf(stored->time) && stored->noise >= 0)
+    BeliefFacts *facts = &stored->facts;
+    size_t calibration =
+        choice(netcdf_text(global, "calibration"), calibration_names, COUNT_OF(calibration_names));
+    size_t source = stored->format > 1
+                        ? choice(netcdf_text(global, "memory_source"), memory_names, COUNT_OF(memory_names))
+                    : netcdf_number(global, "learns_memory", 0) == 1 ? MEMORY_FOUND
+                                                                     : MEMORY_GIVEN;
+    stored->bounds[0] = netcdf_number(global, "lower_bound", NAN);
+    stored->bounds[1] = netcdf_number(global, "upper_bound", NAN);
+    *parts = (PriorParts){.beta_variance = netcdf_number(global, "beta_variance", NAN),
+                          .share = netcdf_number(global, "share", NAN),
+                          .memory_source = (MemorySource)source,
+                          .memory = netcdf_number(global, "memory", NAN),
+                          .bounds = stored->bounds,
+                          .never_negative = quantity_is_not_negative};
+    *facts = (BeliefFacts){.calibration = (Calibration)calibration,
+                           .time = netcdf_number(global, "belief_time", NAN),
+                           .noise = netcdf_number(global, "noise", NAN),
+                           .noise_is_given = netcdf_number(global, "noise_is_given", 1) != 0,
+                           .scale = netcdf_number(global, "scale", stored->format == 1 ? 1 : NAN)};
+    if (calibration < COUNT_OF(calibration_names) && source < COUNT_OF(memory_names) &&
+        parts->beta_variance > 0 && parts->share >= 0 && parts->share <= 1 && parts->memory > 0 &&
+        !isinf(facts->time) && facts->noise >= 0 && facts->scale >= 1 && isfinite(facts->scale) &&
+        (isnan(stored->bounds[0]) || stored->bounds[0] < stored->bounds[1]))
         return OK;
     return fail(ctx, BAD_FILE, DAMAGED "one of its attributes is missing or impossible");
 }
@@ -255,6 +330,7 @@ static Status read_parts(Context *ctx, const NetcdfFile *file, Stored *stored)
     if (format > FORMAT)
         return fail(ctx, BAD_FILE, "the belief has format %g, and this Plume reads up to %d; use a newer one",
                     format, FORMAT);
+    stored->format = (int)format;
     TRY(read_attributes(ctx, &file->global, stored));
     TRY(model_file_read(ctx, file, &stored->model));
     TRY(read_mean(ctx, file, stored));
@@ -264,28 +340,29 @@ static Status read_parts(Context *ctx, const NetcdfFile *file, Stored *stored)
         return fail(ctx, BAD_FILE, DAMAGED "it has no anomalies");
     stored->parts.mean = stored->mean;
     stored->parts.ensemble = stored->ensemble;
+    if (!(stored->prior = prior_of_forecast(ctx, stored->model, &stored->parts)))
+        return ctx->status;
     return read_history(ctx, file, stored);
 }
 
-static Belief *rebuild(Context *ctx, const Stored *stored)
+/* Format 1 has no terms, so its observations calibrate the prior anew. */
+static Status rebuild(Context *ctx, const NetcdfFile *file, Stored *stored, Belief **belief)
 {
-    Belief *prior = belief_new(ctx, stored->model, &stored->parts, stored->calibration);
-    for (size_t n = 0; prior && n < stored->history.count; n++) {
-        if (!prior->grid->wet[stored->history.cell[n]]) {
-            context_record(ctx, BAD_FILE, DAMAGED "observation %zu is on land", n + 1);
-            belief_free(prior);
-            return NULL;
-        }
+    Learnt learnt = {.scale = stored->facts.scale};
+    if (stored->format > 1) {
+        char terms[LIST_SIZE];
+        list_terms(stored->prior, terms);
+        if (strcmp(terms, netcdf_text(&file->global, "terms")) != 0)
+            return fail(ctx, BAD_FILE, DAMAGED "its terms are not those of its parts");
+        if (!(learnt.values =
+                  read_doubles(ctx, file, "term_parameters", stored->prior->parameters, &stored->arena)))
+            return ctx->status;
+        for (size_t p = 0; stored->facts.calibration == CALIBRATE_ALL && p < stored->prior->parameters; p++)
+            if (!(learnt.values[p] > 0))
+                return fail(ctx, BAD_FILE, DAMAGED "parameter %zu of its terms is impossible", p + 1);
     }
-    bool observed = prior && stored->history.count > 0;
-    Belief *after = observed ? belief_observe(ctx, prior, stored->history, stored->calibration) : prior;
-    Belief *belief = after ? belief_at(ctx, after, stored->time) : NULL;
-    if (belief)
-        belief->noise = stored->noise;
-    if (observed)
-        belief_free(after);
-    belief_free(prior);
-    return belief;
+    *belief = belief_restore(ctx, stored->prior, stored->facts, learnt.values ? &learnt : NULL);
+    return *belief ? OK : ctx->status;
 }
 
 static Status read_belief(Context *ctx, const NetcdfFile *file, void *result)
@@ -293,7 +370,8 @@ static Status read_belief(Context *ctx, const NetcdfFile *file, void *result)
     Stored stored = {0};
     Belief **belief = result;
     if (read_parts(ctx, file, &stored) == OK)
-        *belief = rebuild(ctx, &stored);
+        rebuild(ctx, file, &stored, belief);
+    prior_release(stored.prior);
     for (size_t n = 0; n < stored.parts.covariates; n++)
         field_free(stored.covariate[n]);
     field_free(stored.covariates);

@@ -1,5 +1,5 @@
-/* Beliefs as netCDF files: a model's file, with the prior's parts, the observations and the kind of
- * calibration. Loading conditions the prior on them again. */
+/* Beliefs as netCDF files: a model's file, with the prior's parts, the observations and what
+ * calibration has learnt. Loading conditions the prior on them again. */
 #ifndef PLUME_IO_STORED_BELIEF_H
 #define PLUME_IO_STORED_BELIEF_H
 

@@ -22,7 +22,7 @@ describe("a belief", function()
       local exact, points = case.posterior, case.posterior.points
       local small = Model(Grid({ edges = case.edges, wet = case.wet }), case.kind,
         { theta = case.theta, scheme = case.scheme })
-      local stepped = small:prior(exact.prior_mean)
+      local stepped = mission.plain(small, exact.prior_mean)
       local whole = stepped:condition(Track(points), { noise = exact.noise })
       for n = 1, #points do stepped = stepped:condition(part(points, n, n), { noise = exact.noise }) end
       for _, belief in ipairs({ whole, stepped }) do
@@ -32,16 +32,16 @@ describe("a belief", function()
     end)
   end
 
-  it("agrees with dense algebra, with covariates and calibration, for few observations and for many", function()
+  it("agrees with dense algebra, with covariates, for few observations and for many", function()
     math.randomseed(1)
     for _, count in ipairs({ 0, 3, 150 }) do
       local rows = mission.random_rows(grid, count)
       local mean, variance, squares =
         mission.dense_posterior(model, 30, rows, 0.3, function(place) return { 1, place[3] } end, 4)
-      local belief = model:prior(30, trend):condition(Track(rows), { noise = 0.3, calibrate = "scale" })
+      local belief = mission.plain(model, 30, trend):condition(Track(rows), { noise = 0.3 })
       support.close((4 + squares) / (4 + count), belief.scale, 1e-9)
       support.close(mean, belief:mean():values(), 1e-10)
-      support.close(variance, (belief:variance() / belief.scale):values(), 1e-8)
+      support.close(variance, belief:variance():values(), 1e-8)
     end
   end)
 
@@ -50,7 +50,8 @@ describe("a belief", function()
       math.randomseed(seed)
       local box = Grid({ cells = { 7, 6, 4 }, x = { 0, 70 }, y = { 0, 60 }, z = { 0, 4 },
         wet = function() return math.random() > 0.15 end })
-      local prior = mission.model(box, seed % 3 == 0 and "published" or nil):prior(30, seed % 2 == 0 and trend or nil)
+      local prior = mission.plain(mission.model(box, seed % 3 == 0 and "published" or nil), 30,
+        seed % 2 == 0 and trend or nil)
       local rows, stepped, done = mission.random_rows(box, 160), prior, 0
       while done < #rows do
         local last = math.min(#rows, done + (math.random() < 0.9 and math.random(4) or math.random(80)))
@@ -67,7 +68,7 @@ describe("a belief", function()
     for n = 1, 50 do exact[n] = { places[2 * n][1], places[2 * n][2], places[2 * n][3], 30 + math.sin(n) } end
     local noisy = Track(mission.random_rows(grid, 60), { noise = 0.2 })
     for _, count in ipairs({ 2, 50 }) do
-      local pins, prior = part(exact, 1, count), model:prior(30, trend)
+      local pins, prior = part(exact, 1, count), mission.plain(model, 30, trend)
       local pinned = prior:condition(pins, { noise = 0 })
       local mean, variance = mission.dense_posterior(model, 30, table.move(exact, 1, count, 1, {}), 0,
         function(place) return { 1, place[3] } end, 4)
@@ -79,14 +80,14 @@ describe("a belief", function()
       assert_same_belief(pinned, pinned:condition(pins, { noise = 0 }), 1e-12)
     end
     support.fails("observed as both 30 and 31", function()
-      model:prior(30):condition(Track({ { 65, 55, 1.5, 30 }, { 65, 55, 1.5, 31 }, noise = 0 }))
+      mission.plain(model, 30):condition(Track({ { 65, 55, 1.5, 30 }, { 65, 55, 1.5, 31 }, noise = 0 }))
     end)
   end)
 
   it("is certain once every cell is observed without noise", function()
     local rows = {}
     for n, place in ipairs(mission.wet_places(grid)) do rows[n] = { place[1], place[2], place[3], place[1] } end
-    local belief = model:prior(30):condition(Track(rows), { noise = 0 })
+    local belief = mission.plain(model, 30):condition(Track(rows), { noise = 0 })
     assert.equal(0, belief:variance():summary().max)
     support.close(Field(grid, function(x) return x end):values(), belief:sample():values(), 1e-12)
     assert.equal(1, belief:excursion({ above = 50 }):get({ 65, 55, 1 }))
@@ -95,8 +96,8 @@ describe("a belief", function()
   it("draws samples with its own mean and variance", function()
     math.randomseed(3)
     local rows, count = mission.random_rows(grid, 86), 4000
-    local many = model:prior(30, trend):condition(part(rows, 1, 80), { noise = 0.6, calibrate = true })
-    local few = model:prior(30, trend):condition(part(rows, 81, 83), { noise = 0.3 })
+    local many = mission.plain(model, 30, trend):condition(part(rows, 1, 80), { noise = 0.6, calibrate = true })
+    local few = mission.plain(model, 30, trend):condition(part(rows, 81, 83), { noise = 0.3 })
     for _, belief in ipairs({ many, few, few:condition(part(rows, 84, 86), { noise = 0.1 }),
       many:condition(part(rows, 84, 86), { noise = 0.1 }) }) do
       local draws, sd = belief:sample(count, { seed = 5 }), belief:variance():map(math.sqrt)
@@ -107,7 +108,7 @@ describe("a belief", function()
   end)
 
   it("predicts places and tracks, and gives the chance of an excursion", function()
-    local belief, place = model:prior(30), { 65, 55, 1.5 }
+    local belief, place = mission.plain(model, 30), { 65, 55, 1.5 }
     local sd = math.sqrt(model:variance():get(place))
     support.close(sd, belief:predict(place)[1].sd, 1e-12)
     local found = belief:predict(Track({ { 65, 55, 1.5, 0 } }), { noise = 2 })
@@ -115,14 +116,14 @@ describe("a belief", function()
     support.close(0.8413447460685429, belief:excursion({ below = 30 + sd }):get(place), 1e-12)
     support.close(0.1586552539314571, belief:excursion({ above = 30 + sd }):get(place), 1e-12)
     found:write(support.temporary("predicted.csv"))
-    assert.matches("^mean,sd\n30,2%.", support.read(support.temporary("predicted.csv")))
+    assert.matches("^mean,sd,value,x,y,z\n30,2%.%d+,0,65,55,1.5\n", support.read(support.temporary("predicted.csv")))
     support.fails("outside the grid", belief.predict, belief, { { 500, 0, 0 } })
   end)
 
   it("counts a cell without a mean as land, and takes the mean's positions", function()
     local other = Grid({ edges = grid.edges, wet = function(x) return x < 70 end,
       positions = function(x, y) return 63 + y / 111e3, 10 + x / 50e3 end })
-    local belief = model:prior(Field(other, 30))
+    local belief = mission.plain(model, Field(other, 30))
     assert.equal(belief.grid.wet_cells, belief:variance():summary().count)
     assert.equal(grid.wet_cells - 6 * 3, belief:mean():summary().count)
     assert.equal(30, belief:predict({ lat = 63.0004, lon = 10.001, depth = 1 })[1].mean)
@@ -131,7 +132,8 @@ describe("a belief", function()
   end)
 
   it("scores its map against a truth", function()
-    local scores = model:prior(30):score(Field(grid, function(_, _, z) return z < 2 and 30 or 20 end), { below = 25 })
+    local scores = mission.plain(model, 30):score(Field(grid, function(_, _, z) return z < 2 and 30 or 20 end),
+      { below = 25 })
     local deep, all = 0, 0
     for _, place in ipairs(mission.wet_places(grid)) do
       local volume = ((place[1] == 27.5 or place[1] == 52.5) and 150 or 100) * (place[3] > 2 and 2 or 1)
@@ -142,13 +144,13 @@ describe("a belief", function()
   end)
 
   it("says what it is, and when its errors call for calibration", function()
-    local prior = model:prior(Field(grid, 30, { name = "salinity" }))
+    local prior = mission.plain(model, Field(grid, 30, { name = "salinity" }))
     assert.matches("^Belief about salinity: SA model, 7 x 6 x 3 cells, no observations", tostring(prior))
     assert.matches("calibrate = true", tostring(prior:condition(Track({ { 65, 55, 1, 45 }, noise = 0.1 }))))
   end)
 
   it("names what is wrong with its arguments", function()
-    local prior = model:prior(30)
+    local prior = mission.plain(model, 30)
     support.fails("noise is not known", prior.condition, prior, Track({ { 65, 55, 1, 30 } }))
     support.fails("must be a Track", prior.condition, prior, { 65, 55, 1, 30 })
     support.fails("give a threshold", prior.excursion, prior)

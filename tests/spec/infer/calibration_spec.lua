@@ -1,7 +1,12 @@
+local core = require("plume.core")
+local dense = require("dense")
 local mission = require("mission_support")
+local moving = require("moving_support")
 local support = require("support")
+local terms = require("terms_support")
 
-local mean = require("plume.types.scores").mean
+local mean_of = require("plume.types.scores").mean
+local HOUR, START = moving.HOUR, moving.START
 
 local function assert_same_map(expected, actual, tolerance)
   support.close(expected:mean():values(), actual:mean():values(), tolerance)
@@ -12,7 +17,7 @@ end
 local function front(middle, metre, unit)
   local box = Grid({ cells = { 20, 15, 4 }, x = { 0, 200 * metre }, y = { 0, 150 * metre }, z = { 0, 4 * metre } })
   local model = Model(box, "SA", { sd = 0.3 * unit, range = { 40 * metre, 30 * metre, 3 * metre } })
-  return model:prior(function(x, y, z)
+  return mission.plain(model, function(x, y, z)
     return unit * (27 + 4 * math.atan((x + y / 3 + 8 * z) / metre - middle, 40))
   end)
 end
@@ -23,111 +28,234 @@ local function survey(metre)
   return Path.yoyo({ along = lawn, depths = { 0.5 * metre, 3.5 * metre }, pitch = 6 })
 end
 
-describe("calibration", function()
-  local grid = Grid({ edges = mission.coast().edges, wet = function(x, y) return x > 20 or y > 20 end })
+describe("a calibrated belief", function()
+  local grid, noise = mission.coast(), 0.3
   local model = mission.model(grid)
+  local forecast = moving.forecast(model, 8, 0.7)
+  local mean = Field(grid, function(x, y, z) return 27 + x * y / 900 + z end)
+  local function constant(place) return mean:get({ place[1], place[2], place[3] }) end
+  local covariance_of, noise_of = terms.definition(model, mean, forecast)
+  math.randomseed(1)
+  local rows = moving.rows(grid, 45)
+  local function track(first, last) return Track(table.move(rows, first or 1, last or #rows, 1, { noise = noise })) end
+  local cells = {}
+  for n, row in ipairs(rows) do cells[n], row.cell, row.sd = row.cell, nil, nil end
+  --- The rows with their cells, and with the noise that these parameters give them.
+  local function observed(learnt)
+    local list = {}
+    for n, row in ipairs(rows) do list[n] = { row[1], row[2], row[3], row[4], time = row.time, cell = cells[n] } end
+    local sd = noise_of(learnt, list, noise)
+    for _, row in ipairs(list) do row.sd = sd(row) end
+    return list, sd
+  end
+  local prior = model:prior(mean, { ensemble = forecast })
+  local after = prior:condition(track())
 
-  it("is a prior with the shifts as covariates, at the weight that their likelihood gives", function()
-    -- The slopes of a plane are constant: (0.6, 0.8) across and 1 down, once their mean squares are 1.
-    local function plane(x, y, z) return 25 + 0.03 * x + 0.04 * y + z / 2 end
-    local covariates = {}
-    for _, slope in ipairs({ 1, 0.6, 0.8, 1 }) do
-      for code = 0, 63 do
-        local waves = { code // 16, code // 4 % 4, code % 4 }
-        covariates[#covariates + 1] = waves[1] + waves[2] + waves[3] <= 3 and function(x, y, z)
-          local shares = { x / 80, y / 60, z / 4 }
-          local value = slope / math.sqrt(1 + waves[1] ^ 2 + waves[2] ^ 2 + waves[3] ^ 2)
-          for axis, n in ipairs(waves) do
-            value = value * (n == 0 and 1 or math.sqrt(2) * math.cos(math.pi * n * shares[axis]))
-          end
-          return value
-        end or nil
-      end
+  it("equals dense algebra at the parameters that it has learnt, at any time", function()
+    local learnt = terms.of(after)
+    local list, sd = observed(learnt)
+    local posterior = moving.posterior(covariance_of(learnt), constant, list)
+    for _, time in ipairs({ after.time, START + 2 * HOUR, START + 9 * HOUR }) do
+      local means, variances = moving.maps(posterior, grid, time)
+      support.close(means, after:at(time):mean():values(), 1e-10)
+      support.close(variances, (after:at(time):variance() / after.scale):values(), 1e-8)
     end
-    math.randomseed(1)
-    local rows, errors, reach = mission.random_rows(grid, 12), 0, 0
-    for _, row in ipairs(rows) do
-      errors = errors + (row[4] - plane(table.unpack(row))) ^ 2
-      for _, covariate in ipairs(covariates) do reach = reach + covariate(table.unpack(row)) ^ 2 end
+    local others = moving.rows(grid, 20)
+    for n, found in ipairs(after:predict(others, { noise = true })) do
+      local value, variance = posterior(others[n])
+      support.close({ value, after.scale * (variance + sd(others[n]) ^ 2) }, { found.mean, found.sd ^ 2 }, 1e-8)
     end
-    local track = Track(rows, { noise = 0.3 })
-    local function prior_with(weight)
-      return model:prior(plane, weight > 0 and { covariates = covariates, beta_variance = weight } or nil)
-    end
-    --- The density of the rows as a product of predictions, with the scale integrated out.
-    local function likelihood(belief)
-      local density = 1
-      for n = 1, #track do
-        density = density / belief:predict(track:slice(n, n), { noise = 0.3 })[1].sd
-        belief = belief:condition(track:slice(n, n))
-      end
-      return density * belief.scale ^ (-(4 + #track) / 2)
-    end
-    local scale, total, sum = prior_with(0):condition(track).scale, likelihood(prior_with(0)), 0
-    for n = 0, 8 do
-      local weight = errors / (scale * reach) / 2 ^ n
-      local density = likelihood(prior_with(weight))
-      total, sum = total + density, sum + density * weight
-    end
-    local found = prior_with(0):condition(track, { calibrate = true })
-    local expected = prior_with(sum / total):condition(track)
-    support.close({ scale, math.sqrt(scale * sum / total * reach / #track) }, { found.scale, found.shift }, 1e-9)
-    support.close(expected:mean():values(), found:mean():values(), 1e-9)
-    support.close((scale * expected:variance()):values(), found:variance():values(), 1e-8)
-    local path = Path({ { 75, 5, 0.5 }, { 30, 45, 3 } })
-    support.close(scale * expected:assess(path).variance, found:assess(path).variance, 1e-8)
   end)
 
-  it("is the same whenever it is turned on, and is gone when turned off", function()
-    math.randomseed(2)
-    local prior = model:prior(function(x, y, z) return x * y / 900 + z end, { covariates = { 1 } })
-    local steps = { Track(mission.random_rows(grid, 90), { noise = 0.4 }), Track({ { 65, 55, 1, 30 }, noise = 0 }),
-      Track(mission.random_rows(grid, 3), { noise = 0.1 }) }
-    local early = prior:condition(steps[1], { calibrate = true }):condition(steps[2]):condition(steps[3])
-    local late = prior:condition(steps[3]):condition(steps[2], { calibrate = "scale" })
-    assert_same_map(early, late:condition(steps[1], { calibrate = true }), 1e-7)
+  it("has the parameters of the greatest tempered posterior density", function()
+    local centres = terms.of(prior)
+    local SDS = { model = { weight = 1, layers = 1 }, ensemble = { weight = 1 }, profile = { weight = 1.5, layers = 1 },
+      contrast = { weight = 1, layers = 1, range = 0.5 }, noise = { weight = 1 } }
+    local function density(learnt)
+      local sum = 0.2 * dense.log_density(moving.observed(covariance_of(learnt), constant, (observed(learnt))))
+      for name, sds in pairs(SDS) do
+        for key, sd in pairs(sds) do sum = sum - (math.log(learnt[name][key] / centres[name][key]) / sd) ^ 2 / 2 end
+      end
+      return sum
+    end
+    local best = density(terms.of(after))
+    for name, sds in pairs(SDS) do
+      for key, sd in pairs(sds) do
+        for _, step in ipairs({ -0.2, 0.2 }) do
+          local other = terms.of(after)
+          other[name][key] = other[name][key] * math.exp(step * sd)
+          assert.is_true(density(other) < best, name .. " " .. key)
+        end
+      end
+    end
+    support.close(after.weights.contrast, terms.of(after).contrast.weight ^ 2, 1e-14)
+  end)
+
+  it("widens the article's prior by the errors of each third of the track, given the rest", function()
+    local wrong = mission.plain(model, 29, { covariates = { function(x) return x end }, beta_variance = 1e-4 })
+    local list, squares = {}, {}
+    for n, row in ipairs(rows) do list[n] = { row[1], row[2], row[3], row[4], time = n } end
+    for third = 0, 2 do
+      local known, left = { noise = 0.1 }, {}
+      for n, row in ipairs(list) do table.insert((n - 1) // 15 == third and left or known, row) end
+      for _, found in ipairs(wrong:condition(Track(known)):predict(Track(left), { noise = 0.1 })) do
+        squares[#squares + 1] = ((found.value - found.mean) / found.sd) ^ 2
+      end
+    end
+    local plain = wrong:condition(Track(list), { noise = 0.1 })
+    local widened = wrong:condition(Track(list), { noise = 0.1, calibrate = "scale" })
+    assert.is_true(widened.scale > 2)
+    support.close(mean_of(squares), widened.scale, 1e-9)
+    support.close(plain:mean():values(), widened:mean():values(), 1e-10)
+    support.close((plain:variance() * widened.scale):values(), widened:variance():values(), 1e-8)
+    assert.equal(1, wrong:condition(Track(list), { noise = 50, calibrate = "scale" }).scale)
+  end)
+
+  it("is the same in any steps, whenever it is turned on, and is gone when turned off", function()
     local off = { calibrate = false }
-    assert_same_map(late:condition(steps[1], off), early:condition(Track({}), off), 1e-7)
-    assert_same_map(prior, prior:condition(Track({}), { calibrate = true }), 1e-12)
-    assert.same({ true, "scale", false, 0 }, { early.calibrated, late.calibrated, prior.calibrated, late.shift })
-    assert.matches("calibrated.*shift", tostring(early))
-    support.fails('true, false or "scale"', prior.condition, prior, steps[1], { calibrate = "yes" })
+    assert_same_map(after, prior:condition(track(30)):condition(track(1, 1)):condition(track(2, 29)), 1e-12)
+    assert_same_map(after, prior:condition(track(20), off):condition(track(1, 19), { calibrate = true }), 1e-12)
+    assert_same_map(mission.plain(model, mean, { ensemble = forecast }):condition(track()),
+      after:condition(Track({}), off), 1e-10)
+    assert_same_map(prior, prior:condition(Track({})), 1e-12)
+    support.fails('true, false or "scale"', prior.condition, prior, track(), { calibrate = "yes" })
   end)
 
+  it("gives the same answers whichever solver runs", function()
+    for _, calibrate in ipairs({ false, "scale", true }) do
+      local function map(memory) return model:prior(mean, { memory = memory, calibrate =
+        calibrate }):condition(track()) end
+      assert_same_map(map(false), map(1e15), 1e-7)
+    end
+  end)
+
+  it("obeys a noise and a memory that are given, and assumes a memory only for observations with times", function()
+    local obeying = terms.of(model:prior(mean, { memory = HOUR }):condition(track(), { noise = 0.05 }))
+    assert.same({ HOUR, 1 }, { obeying.model.memory, obeying.noise.weight })
+    assert.is_true(math.abs(math.log(after.weights.noise)) > 0.1)
+    assert.same({ 800, forecast:prior({ model = model }).memory }, { model:prior(mean).memory, prior.memory })
+    local untimed = model:prior(mean):condition(Track(mission.random_rows(grid, 20), { noise = noise }))
+    assert.is_nil(untimed.memory)
+    assert_same_map(untimed, untimed:at(START), 1e-14)
+  end)
+
+  it("draws samples that pass through time as dense algebra says", function()
+    local count, times = 3000, { START + 1.5 * HOUR, START + 2.5 * HOUR, START + 6 * HOUR }
+    local learnt, draws = terms.of(after), core.sample_through(after, times, count, 1)
+    local places, list = mission.wet_places(grid), observed(learnt)
+    local covariance = covariance_of(learnt)
+    for _, pair in ipairs({ { 5, 1, 5, 2 }, { 40, 1, 41, 3 }, { 90, 2, 20, 3 }, { 60, 3, 60, 3 } }) do
+      local function at(index, frame) return setmetatable({ time = times[frame] }, { __index = places[index] }) end
+      local a, b = at(pair[1], pair[2]), at(pair[3], pair[4])
+      for _, sign in ipairs({ 1, -1 }) do -- a + sign * b is a place of its own
+        local both, squares = {}, {}
+        local function of(p, q)
+          if p == both then return of(a, q) + sign * of(b, q) end
+          return q == both and of(q, p) or covariance(p, q)
+        end
+        local expected, variance = moving.posterior(of, function(p)
+          return p == both and constant(a) + sign * constant(b) or constant(p)
+        end, list)(both)
+        for n = 0, count - 1 do
+          squares[n + 1] = (draws:get(places[pair[1]], 3 * n + pair[2])
+            + sign * draws:get(places[pair[3]], 3 * n + pair[4])
+            - expected) ^ 2
+        end
+        support.close(after.scale * variance, mean_of(squares), 4.5 * math.sqrt(2 / count), 1e-9)
+      end
+    end
+  end)
+
+  it("assesses a path with all its terms", function()
+    local path, learnt = Path({ { 75, 15, 0.5 }, { 25, 55, 1.5 } }), terms.of(after)
+    local list, flown = observed(learnt), path:fly(mean, { depart = after.time })
+    local cells_by_place = Field(grid, function(x, y, z) return 1e4 * x + 10 * y + z end)
+    for n = 1, #flown do
+      for _, place in ipairs(mission.wet_places(grid)) do
+        if cells_by_place:get({ flown[n].x, flown[n].y, flown[n].z }) == cells_by_place:get(place) then
+          list[#list + 1] = { place[1], place[2], place[3], 0, cell = place.cell, time = flown[n].time, sd = 0.2 }
+        end
+      end
+    end
+    local worth = after:assess(path, { noise = 0.2, depart = after.time })
+    local _, variances = moving.maps(moving.posterior(covariance_of(learnt), constant, list), grid, worth.time)
+    support.close(variances, (worth.variance_map / after.scale):values(), 1e-8)
+  end)
+end)
+
+describe("calibration", function()
   it("finds a front that lies elsewhere than forecast, in any units", function()
     local function scores(metre, unit, calibrate)
       local truth = front(160, metre, unit):sample(1, { seed = 1 })
       local track = survey(metre):fly(truth, { noise = 0.1 * unit, seed = 1 })
-      return front(140, metre, unit):condition(track, { calibrate = calibrate }):score(truth)
+      local prior = front(140, metre, unit)
+      return prior.model:prior(prior:mean(), { memory = false, calibrate = calibrate }):condition(track):score(truth)
     end
     local plain, calibrated, converted = scores(1, 1, false), scores(1, 1, true), scores(1000, 1e-4, true)
     assert.is_true(plain.coverage < 0.7 and calibrated.coverage > 0.9 and calibrated.rmse < 0.6 * plain.rmse)
     support.close(calibrated.crps, 1e4 * converted.crps, 1e-7)
   end)
 
-  it("loses under 2% of CRPS where the model is right", function()
+  it("says how the water differs from the forecast", function()
+    local forecast = front(140, 1, 1):mean():label({ name = "salinity" })
+    local means = {}
+    for k = 1, 4 do means[k] = forecast:crop({ z = { k - 0.5, k - 0.5 } }):summary().mean end
+    local truth = Field(forecast.grid, function(x, y, z)
+      return means[math.ceil(z)] + 0.4 * (forecast:get({ x, y, z }) - means[math.ceil(z)]) + 2.5 - z
+    end)
+    local after = front(140, 1, 1).model:prior(forecast):condition(survey(1):fly(truth, { noise = 0.05, seed = 1 }))
+    local learnt = terms.of(after)
+    support.close({ 2, 1, 0, -1 }, learnt.profile.offsets, 0.06, 1)
+    support.close(0.4, learnt.contrast.strength, 0.05)
+    support.close(math.sqrt(learnt.profile.sd ^ 2 + learnt.contrast.sd ^ 2), after.shift, 1e-12)
+    assert.matches("the water is +[%d.]+ saltier than the forecast at the surface, and [%d.]+ fresher at 3.5 m\n"
+      .. " *its patterns +are 0.4%d* times as strong", tostring(after))
+  end)
+
+  it("loses under 6% of a map's CRPS where the article's prior is right, and widening alone under 2%", function()
     local right = front(140, 1, 1)
     local truths, totals = right:sample(20, { seed = 1 }), { [false] = 0, scale = 0, [true] = 0 }
     for frame = 1, truths.frames do
-      local track = survey(1):fly(truths, { frame = frame, noise = 0.1, seed = frame }):split({ count = 5 })
+      local track = survey(1):fly(truths, { frame = frame, noise = 0.1, seed = frame })
       for calibrate, total in pairs(totals) do
-        local options = { orders = 2, seed = frame, calibrate = calibrate }
-        totals[calibrate] = total + mean(evaluate(right, track, options).models.SA.crps)
+        totals[calibrate] = total + right:condition(track, { calibrate = calibrate }):score(truths,
+          { frame = frame }).crps
       end
     end
-    assert.is_true(math.max(totals[true], totals.scale) < 1.02 * totals[false])
+    assert.is_true(totals[true] < 1.06 * totals[false] and totals.scale < 1.02 * totals[false])
+  end)
+end)
+
+describe("a track that is too long to take whole", function()
+  local model = Model(Grid({ cells = { 40, 30, 5 }, x = { 0, 200 }, y = { 0, 150 }, z = { 0, 4 } }), "SA",
+    { sd = 0.3, range = { 40, 30, 3 } })
+  local plain = mission.plain(model, 27)
+  local truth = plain:sample(1, { seed = 1 })
+  local function scattered(width)
+    math.randomseed(1)
+    local rows = { noise = 0.2 }
+    for n = 1, 12000 do
+      local place = { width * math.random(), 150 * math.random(), 4 * math.random() }
+      rows[n] = { place[1], place[2], place[3], truth:get(place) + 0.69 * (math.random() - 0.5) }
+    end
+    return Track(rows)
+  end
+
+  it("loses nothing by averaging within cells", function()
+    local track = scattered(30)
+    local averaged = model:prior(27):condition(track)
+    assert.equal(12000, averaged.observations)
+    local there = truth + Field(model.grid, function(x) return x < 30 and 0 or 0 / 0 end)
+    support.close(plain:condition(track):score(there).rmse, averaged:score(there).rmse, 0.02)
   end)
 
-  support.with_real_data(it, pending)("gives two real missions honest intervals and a lower CRPS", function()
-    local priors, track = mission.nidelva()
-    local scores = evaluate(priors.NA, track, { orders = "all", calibrate = true }).models.NA
-    assert.is_true(mean(scores.crps) < 0.88 * mean(dofile("tests/expected/nidelva.lua").NA.all_orders.crps))
-    assert.is_true(mean(scores.coverage) >= 0.85)
-    local later = Track.read(support.real("tracks/auv_2022-05-11.csv"), { value = "salinity" }):bin(priors.NA.grid)
-    local function later_scores(calibrate)
-      return evaluate(priors.NA, later:split({ count = 9 }), { orders = 10, seed = 1, calibrate = calibrate }).models.NA
-    end
-    scores = later_scores(true)
-    assert.is_true(mean(scores.crps) < 0.8 * mean(later_scores("scale").crps) and mean(scores.coverage) >= 0.85)
+  it("gives a better map than a part of it, with intervals that hold, by averaging across cells", function()
+    local track = scattered(200)
+    local found = model:prior(27):condition(track):score(truth)
+    assert.is_true(found.rmse < 0.9 * plain:condition(track:slice(1, 4000)):score(truth).rmse)
+    support.close(0.95, found.coverage, 0.03)
+    support.close(plain:condition(track):mean():values(), plain:condition(track,
+      { calibrate = "scale" }):mean():values(),
+      1e-10)
   end)
 end)

@@ -167,7 +167,7 @@ describe("a fit of a track", function()
   it("kriges with its covariates and its noise", function()
     local track = survey()
     local fit = fit_at(truth, track, { covariates = TREND })
-    local expected = truth:prior(0, { covariates = TREND }):condition(track, { noise = 0.05 })
+    local expected = truth:prior(0, { covariates = TREND, calibrate = false }):condition(track, { noise = 0.05 })
     support.close(expected:mean():values(), fit:krige():mean():values(), 1e-9)
     support.close(expected:variance():values(), fit:krige():variance():values(), 1e-7)
     support.close(fit.beta, fit:krige().beta, 1e-9)
@@ -231,7 +231,7 @@ describe("a fit of a field", function()
     local field, observations = random_field({ 0.5 }, 0.2)
     local rows = {}
     for n, a in ipairs(observations) do rows[n] = { a.place[1], a.place[2], a.place[3], a.value } end
-    support.close(model:prior(0):condition(Track(rows), { noise = 0.2 }):mean():values(),
+    support.close(model:prior(0, { calibrate = false }):condition(Track(rows), { noise = 0.2 }):mean():values(),
       fit_at(model, field, {}):krige():mean():values(), 1e-9)
     local fit = fit_at(model, random_field({ 1, 1 }, 0.2), {})
     support.fails("the data are 2 frames", fit.krige, fit)

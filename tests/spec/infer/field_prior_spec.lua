@@ -52,7 +52,7 @@ describe("field:prior", function()
     local last = #list[1]
     list[1][last], list[9][last] = 0 / 0, 0 / 0
     local gappy = Field(grid, list, { times = times })
-    local prior = gappy:prior({ model = model, share = 1, mean = gappy })
+    local prior = gappy:prior({ model = model, share = 1, mean = gappy, calibrate = false })
     support.close(forecast:prior({ model = model }).memory, prior.memory, 0.25)
     support.close(gappy:sd():values(), prior:sd():values(), 1e-12)
     support.close(list[2][last], prior:at(times[1]):mean():values()[last], 1e-14)
@@ -146,15 +146,15 @@ describe("a prior that changes with time", function()
       errors_of("forecast:prior{ model = model }:condition(Track{ {65, 55, 1.5, -999, time = 0}, noise = 0.1 })"))
   end)
 
-  it("refuses at once more observations than memory holds", function()
+  it("refuses at once more observations than memory holds, unless it may average them", function()
     local rows = {}
     for n = 1, 300000 do rows[n] = { 65, 55, 1.5, 30, time = n } end
-    support.fails("track:bin(grid)", prior.condition, prior, Track(rows), { noise = 0.1 })
+    support.fails("track:bin(grid)", prior.condition, prior, Track(rows), { noise = 0.1, calibrate = false })
   end)
 
   it("prints its parts, and dates its maps", function()
     local after = tidal:condition(pair(START, START + HOUR))
-    assert.matches("follows 60 frames.*share of 0.5.*memory.*time +2022%-05%-11T01:00:00Z.*ensemble's by",
+    assert.matches("follows 60 frames.*share of 0.5.*memory.*time +2022%-05%-11T01:00:00Z.*sd by term.*ensemble",
       tostring(after))
     assert.same({ START + HOUR }, after:sd().times)
     assert.equal(after:score(forecast:slice(2, 2)).crps, after:score(forecast).crps)

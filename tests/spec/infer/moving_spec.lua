@@ -24,7 +24,7 @@ local function trend(place) return { 1, place[3] } end
 
 --- The prior of a case, and its covariance and mean in dense algebra.
 local function build(case)
-  local prior = model:prior(case.tide and forecast or 30, { ensemble = case.ensemble, share = case.share,
+  local prior = mission.plain(model, case.tide and forecast or 30, { ensemble = case.ensemble, share = case.share,
     memory = case.memory, beta_variance = 4, covariates = case.trend and { 1, function(_, _, z) return z end } })
   return prior, moving.covariance(setmetatable({ sigma = sigma, beta_variance = 4 }, { __index = case })),
     case.tide and tide or constant
@@ -97,38 +97,7 @@ describe("a belief", function()
     end
   end)
 
-  it("calibrates to the weights and the memory of greatest posterior density", function()
-    math.randomseed(3)
-    local rows = moving.rows(grid, 45)
-    local prior = model:prior(30, { ensemble = forecast, memory = "auto", calibrate = true, beta_variance = 4,
-      covariates = { 1, function(_, _, z) return z end } })
-    local after = prior:condition(moving.track(rows), { noise = "sd" })
-    local function covariance(x)
-      return moving.covariance({ sigma = sigma, ensemble = forecast, trend = trend, beta_variance = 4,
-        a = math.exp(x[1]), b = math.exp(x[2]), memory = prior.memory * math.exp(x[3]) })
-    end
-    local function density(x)
-      return dense.log_density(moving.observed(covariance(x), constant, rows))
-        - (x[1] ^ 2 + x[2] ^ 2 + (x[3] / 0.2) ^ 2) / 2
-    end
-    local best = { math.log(after.weights.ensemble), math.log(after.weights.model),
-      math.log(after.memory / prior.memory) }
-    for n = 1, 3 do
-      for _, step in ipairs({ -0.03, 0.03 }) do
-        local other = { table.unpack(best) }
-        other[n] = other[n] + step
-        assert.is_true(density(other) < density(best))
-      end
-    end
-    assert_maps(after, moving.posterior(covariance(best), constant, rows), after.time)
-    local stepped = prior:condition(moving.track(rows, 20), { noise = "sd" })
-      :condition(moving.track(rows, 1, 19), { noise = "sd" })
-    support.close(after:variance():values(), stepped:variance():values(), 1e-8)
-    local kept = model:prior(30, { memory = HOUR }):condition(moving.track(rows), { noise = "sd", calibrate = true })
-    assert.equal(HOUR, kept.memory)
-  end)
-
-  it("recovers the weights of a long track, which it calibrates on in runs", function()
+  it("recovers the weights of a long track, which it learns from in subsets", function()
     math.randomseed(4)
     local places, rows = mission.wet_places(grid), {}
     local truth = moving.forecast(model, 11, math.exp(-1))

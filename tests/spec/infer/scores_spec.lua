@@ -38,11 +38,11 @@ describe("evaluate", function()
   it("scores what conditioning predicts", function()
     for _, calibrate in ipairs({ false, "scale", true }) do
       local scores = evaluate({ A = prior }, track,
-        { orders = { { 1, 2, 3, 4, 5, 6 } }, fractions = { 0.7, 0, 0.5 }, calibrate = calibrate })
+        { orders = { { 1, 2, 3, 4, 5, 6 } }, fractions = { 0.7, 0, 0.5 }, calibrate = calibrate, noise = 0.2 })
       assert.same({ 29, 0, 21 }, scores.counts)
       for n, count in ipairs(scores.counts) do
         local rest, squares, crps, covered = track:slice(count + 1), {}, {}, {}
-        local belief = prior:condition(track:slice(1, count), { calibrate = calibrate })
+        local belief = prior:condition(track:slice(1, count), { calibrate = calibrate, noise = 0.2 })
         for row, found in ipairs(belief:predict(rest, { noise = 0.2 })) do
           local miss = rest[row].value - found.mean
           squares[row], crps[row] = miss ^ 2, crps_by_definition(miss, found.sd)
@@ -55,8 +55,18 @@ describe("evaluate", function()
     end
   end)
 
+  it("scores with the noise that conditioning learns", function()
+    local rest = track:slice(22)
+    local crps = {}
+    for row, found in ipairs(prior:condition(track:slice(1, 21)):predict(rest, { noise = true })) do
+      crps[row] = crps_by_definition(found.value - found.mean, found.sd)
+    end
+    local scores = evaluate({ A = prior }, track, { orders = { { 1, 2, 3, 4, 5, 6 } }, fractions = { 0.5 } })
+    support.close(mean(crps), scores.models.A.crps[1], 1e-5)
+  end)
+
   it("sums over all orders what listing them gives", function()
-    for calibrate, fractions in pairs({ scale = false, [true] = { 0.1, 0.6 } }) do
+    for calibrate, fractions in pairs({ [false] = false, scale = { 0.3 }, [true] = { 0.1, 0.6 } }) do
       local function scores(orders)
         local options = { orders = orders, calibrate = calibrate, fractions = fractions or nil }
         return evaluate(prior, track, options).models.SA
@@ -82,15 +92,15 @@ describe("evaluate", function()
 
   it("leaves an observation to predict, and scores all models on the water that they share", function()
     local short = Track({ { 65, 55, 1, 30 }, { 75, 55, 1, 31, segment = 2 }, { 52, 45, 1, 29, segment = 3 } })
-    local less = model:prior(function(x) return x < 70 and 30 or 0 / 0 end)
-    local scores = evaluate({ A = model:prior(30), B = less }, short, { noise = 0, orders = "all" })
+    local less = mission.plain(model, function(x) return x < 70 and 30 or 0 / 0 end)
+    local scores = evaluate({ A = mission.plain(model, 30), B = less }, short, { noise = 0, orders = "all" })
     assert.same({ 2, 0, 1 }, { scores.observations, scores.counts[1], scores.counts[19] })
     support.close(scores.models.A.crps, scores.models.B.crps, 1e-12)
     assert.is_true(mean(scores.models.A.crps) > 0)
   end)
 
   it("prints a table, points to calibrate when coverage is poor, and writes CSV", function()
-    local wrong = { low = model:prior(20) }
+    local wrong = { low = mission.plain(model, 20) }
     local scores = evaluate(wrong, track, { fractions = { 0.1 } })
     assert.matches("^Scores on 41 observations in 6 segments, 90 orders.*RMSE.*mean.*calibrate = true",
       tostring(scores))

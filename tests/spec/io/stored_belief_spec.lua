@@ -60,10 +60,19 @@ describe("a stored belief", function()
         { noise = 0.2, calibrate = "scale" }):at(1800), belief)
   end)
 
+  it("of format 2 opens with what it had learnt, and with the rows that it had set aside", function()
+    local belief = Belief.load("tests/formats/belief-2.nc")
+    assert.same({ 23, true, { 0, 40 }, 1, 7, 9999 }, { belief.observations, belief.calibrated, belief.bounds,
+      #belief.rejected, belief.rejected[1].row, belief.rejected[1].value })
+    local found = belief:predict({ 15, 5, 0.5 }, { noise = true })[1]
+    support.close({ 31.117307335, 0.273661160851, 0.44392534831, 1.03262231477 },
+      { found.mean, found.sd, belief.weights.contrast, belief.scale }, 1e-9)
+  end)
+
   it("is refused if it is something else, newer or damaged", function()
     support.fails("not a belief", Belief.load, "tests/formats/model-1.nc")
     for edit, message in pairs({
-      ["s/plume_belief_format = 1/plume_belief_format = 2/"] = "use a newer one",
+      ["s/plume_belief_format = 1/plume_belief_format = 3/"] = "use a newer one",
       ["s/observed_cell = [0-9]*/observed_cell = 99/"] = "observation 1 is impossible",
       ["s/observed_cell = [0-9]*/observed_cell = 0/"] = "observation 1 is on land",
       ["s/observed_noise/other/"] = "observed_noise is missing",
@@ -72,6 +81,15 @@ describe("a stored belief", function()
       ["s/time = 0, 3600/time = 0, 0/"] = "do not increase",
     }) do
       assert.equal(0, (support.shell(("ncdump tests/formats/belief-1.nc | sed %s | ncgen -o %s")
+        :format(support.quote(edit), support.quote(path)))))
+      support.fails(message, Belief.load, path)
+    end
+    for edit, message in pairs({
+      ["s/contrast(/other(/"] = "terms are not those",
+      ["s/term_parameters = /term_parameters = -/"] = "parameter 1 of its terms",
+      ["s/observed_verdict = 0/observed_verdict = 7/"] = "observation 1 is impossible",
+    }) do
+      assert.equal(0, (support.shell(("ncdump tests/formats/belief-2.nc | sed %s | ncgen -o %s")
         :format(support.quote(edit), support.quote(path)))))
       support.fails(message, Belief.load, path)
     end

@@ -6,7 +6,7 @@ local NOON = 1652270400
 
 local grid = Grid({ cells = { 12, 6, 3 }, x = { 0, 1200 }, y = { 0, 600 }, z = { 0, 3 } })
 local model = Model(grid, "SA", { sd = 1, range = { 400, 300, 3 }, noise = 0.2 })
-local prior = model:prior(0)
+local prior = model:prior(0, { calibrate = false })
 local from, to = { 100, 250, 0.5 }, { 1000, 250, 0.5 }
 
 --- A field that goes through some values, each the same everywhere, so many seconds apart from noon on.
@@ -111,7 +111,7 @@ describe("a current", function()
 end)
 
 describe("a departure", function()
-  local moving = model:prior(0, { memory = 900 })
+  local moving = model:prior(0, { memory = 900, calibrate = false })
   local path = Path.yoyo({ from = from, to = to, depths = { 0.5, 2.5 } })
 
   it("lets fly meet the frames as they pass, and without it the times count from 0", function()
@@ -135,8 +135,8 @@ describe("a departure", function()
   it("makes a plan keep the water that matters most for last", function()
     local mean, goal = function(x) return 6 * (x - 1000) / 1200 end, { below = 0, depart = NOON }
     local falls, mission = {}, { start = to, minutes = 25, below = 0, depart = NOON, effort = 0.15 }
-    local forgetful = model:prior(mean, { memory = 900 })
-    for n, belief in ipairs({ model:prior(mean), forgetful }) do
+    local forgetful = model:prior(mean, { memory = 900, calibrate = false })
+    for n, belief in ipairs({ model:prior(mean, { calibrate = false }), forgetful }) do
       local found = forgetful:assess(belief:plan(mission), goal)
       falls[n] = found.eibv_before - found.eibv
     end

@@ -3,7 +3,7 @@ local oracle = require("route_oracle")
 local support = require("support")
 
 local function prior_on(grid)
-  return Model(grid, "SA", { sd = 1, range = { 300, 250, 3 }, noise = 0.2 }):prior(0)
+  return Model(grid, "SA", { sd = 1, range = { 300, 250, 3 }, noise = 0.2 }):prior(0, { calibrate = false })
 end
 
 local function box(west, south, east, north)

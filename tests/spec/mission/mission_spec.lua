@@ -8,7 +8,7 @@ local mean = require("plume.types.scores").mean
 local fjord = Grid({ cells = { 14, 10, 4 }, x = { 0, 700 }, y = { 0, 500 }, z = { 0, 4 },
   wet = function(x, y, z) return not (x > 300 and x < 400 and y < 350) and y > 30 * (z - 1) end })
 local front = Model(fjord, "SA", { sd = 1, range = { 300, 250, 3 }, noise = 0.2 })
-  :prior(function(x, y, z) return 27 + (x + y - 700) / 60 + z end)
+  :prior(function(x, y, z) return 27 + (x + y - 700) / 60 + z end, { calibrate = false })
 
 local function gain(belief, path, goal)
   local found = belief:assess(path, goal)
@@ -22,7 +22,7 @@ describe("assess", function()
   end)
   local function total(field) return (field * volume):summary().mean * grid.wet_cells end
   local prior = mission.model(grid)
-    :prior(function(x) return 26 + x / 40 end, { covariates = { 1 }, beta_variance = 0.3 })
+    :prior(function(x) return 26 + x / 40 end, { covariates = { 1 }, beta_variance = 0.3, calibrate = false })
   local path = Path({ { 75, 5, 0.5 }, { 30, 45, 3 }, { 72, 52, 0.5 }, { 62, 15, 0.5 } })
 
   it("gives the variance and the EIBV that flights through samples leave", function()
@@ -54,7 +54,7 @@ describe("assess", function()
   it("agrees cell by cell with quadrature over the mean to come", function()
     local found, place = prior:assess(path, { noise = 0.3, below = 27 }), { 27.5, 25, 1.5 }
     local left, before, sum = found.variance_map:get(place), prior:predict(place)[1], 0
-    local sd, known = prior.model:variance():get(place) ^ 0.5, prior.model:prior(0)
+    local sd, known = prior.model:variance():get(place) ^ 0.5, mission.plain(prior.model, 0)
     for t = -8, 8, 0.125 do
       local z = (27 - before.mean - t * math.sqrt(before.sd ^ 2 - left)) / math.sqrt(left)
       local p = known:excursion({ below = z * sd }):get(place)

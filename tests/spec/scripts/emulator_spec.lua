@@ -21,7 +21,7 @@ describe("plume emulator", function()
     local mean, priors = Field.read(folder .. "/out/mean.nc"), {}
     support.close(Field.read(FORECAST):coarsen{ 3, 3, 2 }:mean():values(), mean:values(), 1e-12)
     for _, kind in ipairs({ "SA", "NA" }) do
-      priors[kind] = Model.load(folder .. "/out/" .. kind .. ".nc"):prior(mean)
+      priors[kind] = Model.load(folder .. "/out/" .. kind .. ".nc"):prior(mean, { calibrate = false })
     end
     assert.same({ 2, 2, 1 }, priors.NA.model.basis)
     local scores = evaluate(priors, Track.read(TRACK):bin(mean.grid):split{ count = 4 }, { noise = 0.5, seed = 1 })

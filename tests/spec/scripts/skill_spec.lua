@@ -1,6 +1,9 @@
 local core = require("plume.core")
+local depth_means = require("plume.skill.depth_means")
+local interpolation = require("plume.skill.interpolation")
 local methods = require("plume.skill.methods")
 local mission = require("mission_support")
+local missions = require("plume.skill.missions")
 local moving = require("moving_support")
 local report = require("plume.skill.report")
 local support = require("support")
@@ -37,10 +40,56 @@ describe("the trials", function()
       support.close(forecast:at(trial.track[20].time):values(), trial.truth:values(), 0)
     end
   end)
+
+  it("of a wrong forecast shift, weaken and raise each layer, and keep the land", function()
+    local row = Grid({ cells = { 4, 1, 2 }, x = { 0, 4 }, y = { 0, 1 }, z = { 0, 2 },
+      wet = function(x, _, z) return x < 3 or z < 1 end })
+    local ramp = Field(row, function(x, _, z) return z < 1 and 10 * (x - 0.5) or x - 0.5 end)
+    -- The layers are 0, 10, 20, 30 with mean 15, and 0, 1, 2 with mean 1.
+    support.close({ 212, 101, 218, 101.6, 224, 101.6, 224, 0 / 0 }, trials.distort(ramp, 100):values(), 1e-12)
+  end)
+end)
+
+describe("the depths' means", function()
+  local column = Grid({ cells = { 1, 1, 4 }, x = { 0, 1 }, y = { 0, 1 }, z = { 0, 4 } })
+  local function sample(z, value) return { x = 0.5, y = 0.5, z = z, value = value } end
+
+  it("are each layer's own, and the nearest one's where a layer has too few", function()
+    local layers = depth_means.of(column,
+      { sample(0.5, 1), sample(0.2, 3), sample(1.5, 6), sample(3.5, 5), sample(3.5, 5) }, 0.5)
+    assert.same({ { mean = 2, variance = 2 }, { mean = 2, variance = 2 }, { mean = 5, variance = 0.25 },
+      { mean = 5, variance = 0.25 } }, layers)
+  end)
+
+  it("make a map from one sample", function()
+    local mean, variance = methods.depth_means({ truth = Field(column, 0),
+      track = Track({ { 0.5, 0.5, 1.5, 7 }, noise = 0.5 }) })
+    assert.same({ { 7, 7, 7, 7 }, { 0.25, 0.25, 0.25, 0.25 } }, { mean:values(), variance:values() })
+  end)
+end)
+
+describe("a mission", function()
+  it("scores the depths' means on the splits that evaluate gives the priors", function()
+    local rows = { noise = 0.1 }
+    for n = 1, 90 do
+      local x, y, z = grid:centre({ i = grid.cells[1], j = grid.cells[2], k = 1 })
+      rows[n] = { x, y, z, 30 + math.sin(n) + n / 90, segment = (n - 1) // 10 + 1 }
+    end
+    local track = Track(rows)
+    local found = missions.score({ name = "synthetic", model = model, mean = past:mean(), track = track })
+    -- A prior that knows next to nothing of the one cell predicts the mean of the samples so far, too.
+    local vague = model:prior(30, { covariates = { Field(grid, 1) }, beta_variance = 1e3, calibrate = false })
+    local scores = evaluate({ vague = vague }, track, { orders = missions.ORDERS, fractions = missions.FRACTIONS })
+    support.close(require("plume.types.scores").mean(scores.models.vague.rmse), found.scores.depths.rmse, 1e-5)
+    assert.matches("depths' means.*article's prior.*scale.*by default.*runs from %d", report.mission(found))
+    local path = support.folder() .. "/missions.csv"
+    report.write_missions({ found }, path)
+    assert.equal(found.scores.scaled.rmse, tonumber(support.read(path):match("synthetic,scaled,([^,]+)")))
+  end)
 end)
 
 describe("ensemble interpolation", function()
-  local prior, list = past:prior({ model = model }), trials.make(later, 1, DESIGN)
+  local list = trials.make(later, 1, DESIGN)
 
   it("equals dense algebra with Gaspari and Cohn's taper", function()
     -- Equation 4.10 of Gaspari and Cohn (1999), with c half the reach.
@@ -58,15 +107,18 @@ describe("ensemble interpolation", function()
         return whole(a, b) * taper(math.sqrt((a[1] - b[1]) ^ 2 + (a[2] - b[2]) ^ 2), reach[1])
           * taper(math.abs(a[3] - b[3]), reach[2])
       end, function(place) return mean[place.cell] end, rows), grid, 0)
-      local found, variance = methods.interpolation(prior, reach)({ track = moving.track(rows), truth = later })
-      support.close(means, found:values(), 1e-10)
-      support.close(variances, variance:values(), 1e-8)
+      local after = interpolation.prior(model, past, reach):condition(moving.track(rows))
+      support.close(means, after:mean():values(), 1e-10)
+      support.close(variances, after:variance():values(), 1e-8)
     end
   end)
 
   it("is given a taper that beats none, and a short one", function()
-    local function crps(taper) return methods.score(methods.interpolation(prior, taper), list).crps end
-    assert.is_true(crps(methods.best_taper(prior, list)) < math.min(crps({ math.huge, math.huge }), crps({ 5, 0.5 })))
+    local function crps(taper)
+      return methods.score(methods.conditioning(interpolation.prior(model, past, taper)), list).crps
+    end
+    local best = interpolation.best_taper(model, past, list)
+    assert.is_true(crps(best) < math.min(crps({ math.huge, math.huge }), crps({ 5, 0.5 })))
   end)
 
   it("is scored with every cell counted once", function()
@@ -79,12 +131,15 @@ end)
 
 describe("the table of several forecasts", function()
   it("gives each CRPS as a share of the article's, and their geometric mean", function()
-    local function comparison(name, article, interpolation, prior, reason)
-      return { name = name, fit = { converged = not reason, reason = reason }, waters = { { name = "still",
-        article = { crps = article, coverage = 0.5 }, interpolation = { crps = interpolation, coverage = 0.6 },
-        prior = { crps = prior, coverage = 0.95 } } } }
+    local function comparison(name, article, others, prior, reason)
+      local scores = { article = { crps = article, coverage = 0.5 }, prior = { crps = prior, coverage = 0.95 } }
+      for _, method in ipairs(methods.list) do
+        scores[method.key] = scores[method.key] or { crps = others, coverage = 0.6 }
+      end
+      return { name = name, fit = { converged = not reason, reason = reason },
+        waters = { { title = "still water", scores = scores } } }
     end
-    assert.matches("bay +2.00 +0.50 +2.00 +0.60 +0.25 +0.95.*geometric mean +1.00 +0.50\n.*to sea ended.*stalled",
+    assert.matches("bay +2.00, 0.60 +2.00, 0.50 .* 0.25, 0.95\n.*geometric mean[ 1.0]+ 0.50\n.*to sea ended.*stalled",
       report.overview({ comparison("bay", 2, 4, 0.5), comparison("sea", 10, 5, 10, "stalled") }))
   end)
 end)
@@ -93,13 +148,18 @@ describe("plume skill", function()
   it("gives a table and a picture, with the scores that conditioning gives", function()
     local status, output, errors, folder = run(forecast, "--noise 0.1 --out out")
     assert.same({ 0, "" }, { status, errors })
-    assert.matches("Still water.*ensemble interpolation.*Moving water, missions of 4.*expect errors of about", output)
+    assert.matches("Still water.*interpolation.*Moving water, missions of 4.*Wrong forecast.*depths' means", output)
+    assert.matches("errors of about [%d.]+.* if the forecast is right,\nand of about [%d.]+.* as wrong as", output)
+    for line in output:gmatch("[^\n]+") do assert.is_true(#line <= 100, line) end
     assert.same({ "report.txt", "skill.csv", "skill.png" }, core.list_folder(folder .. "/out"))
-    local prior, list, rmse = past:prior({ quiet = true }), trials.make(later, 4, DESIGN), 0
-    for _, trial in ipairs(list) do
-      rmse = rmse + ((prior:condition(trial.track):mean() - trial.truth) ^ 2):summary().mean ^ 0.5 / #list
+    local prior, saved = past:prior({ quiet = true }), support.read(folder .. "/out/skill.csv")
+    for name, water in pairs({ moving = later, wrong = trials.distort(later, (past - past:mean()):summary().sd) }) do
+      local list, rmse = trials.make(water, 4, DESIGN), 0
+      for _, trial in ipairs(list) do
+        rmse = rmse + ((prior:condition(trial.track):mean() - trial.truth) ^ 2):summary().mean ^ 0.5 / #list
+      end
+      support.close(rmse, tonumber(saved:match("," .. name .. ",4,prior,9,([^,]+)")), 1e-6)
     end
-    support.close(rmse, tonumber(support.read(folder .. "/out/skill.csv"):match(",moving,4,prior,9,([^,]+)")), 1e-6)
   end)
 
   it("copes with a short forecast that has gaps and no times", function()

@@ -13,6 +13,7 @@ describe("a seed gives the sample that it always gave", function()
   it("of a belief that has seen every cell", function()
     local rows = {}
     for n = 1, 840 do rows[n] = { n % 20 + 0.5, n // 20 % 14 + 0.5, n // 280 % 3 + 0.5, 0 } end
-    support.close(-0.0856031364939, draw(model():prior(0):condition(Track(rows), { noise = 1 })), 1e-10)
+    support.close(-0.0856031364939, draw(model():prior(0):condition(Track(rows), { noise = 1, calibrate = false })),
+      1e-10)
   end)
 end)
