@@ -241,12 +241,20 @@ describe("a track that is too long to take whole", function()
     return Track(rows)
   end
 
-  it("loses nothing by averaging within cells", function()
-    local track = scattered(30)
-    local averaged = model:prior(27):condition(track)
+  it("is the track of its cells' means, where those are few enough", function()
+    local track, by_cell, means = scattered(30), {}, {}
+    for n = 1, #track do
+      local row = track[n]
+      local key = table.concat({ model.grid:locate({ row.x, row.y, row.z }) }, " ")
+      by_cell[key] = by_cell[key] or { row.x, row.y, row.z, sum = 0, count = 0 }
+      by_cell[key].sum, by_cell[key].count = by_cell[key].sum + row.value, by_cell[key].count + 1
+    end
+    for _, cell in pairs(by_cell) do
+      means[#means + 1] = { cell[1], cell[2], cell[3], cell.sum / cell.count, sd = 0.2 / math.sqrt(cell.count) }
+    end
+    local averaged = model:prior(27):condition(track, { noise = 0.2 })
     assert.equal(12000, averaged.observations)
-    local there = truth + Field(model.grid, function(x) return x < 30 and 0 or 0 / 0 end)
-    support.close(plain:condition(track):score(there).rmse, averaged:score(there).rmse, 0.02)
+    assert_same_map(model:prior(27):condition(Track(means), { noise = "sd" }), averaged, 1e-8)
   end)
 
   it("gives a better map than a part of it, with intervals that hold, by averaging across cells", function()

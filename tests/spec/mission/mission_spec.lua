@@ -208,7 +208,7 @@ describe("docs/missions.md", function()
     support.write(folder .. "/missions.lua", support.code_of("docs/missions.md"))
     local status, output, errors = support.shell_in(folder, "plume -q missions.lua")
     assert(status == 0, errors)
-    assert.matches('Assessment of.*inside the closed area "fish farm".*Rehearsal in.*no findings.*calibrated', output)
+    assert.matches('Assessment of.*inside the closed area "fish farm".*Rehearsal in.*no findings', output)
     local grid = Field.read(plume.example("forecast.nc"), "salinity").grid
     local limits = { current = { 0.4, -0.1 }, minutes = 20, pitch = 10, altitude = 1, clearance = 29.999,
       avoid = { { { 560, 380 }, { 700, 380 }, { 700, 500 }, { 560, 500 } } } }

@@ -156,7 +156,8 @@ describe("plume skill", function()
     for name, water in pairs({ moving = later, wrong = trials.distort(later, (past - past:mean()):summary().sd) }) do
       local list, rmse = trials.make(water, 4, DESIGN), 0
       for _, trial in ipairs(list) do
-        rmse = rmse + ((prior:condition(trial.track):mean() - trial.truth) ^ 2):summary().mean ^ 0.5 / #list
+        local after = prior:condition(trial.track, { noise = trial.track.noise })
+        rmse = rmse + ((after:mean() - trial.truth) ^ 2):summary().mean ^ 0.5 / #list
       end
       support.close(rmse, tonumber(saved:match("," .. name .. ",4,prior,9,([^,]+)")), 1e-6)
     end
