@@ -33,6 +33,7 @@ parser:option("--seeds", "How many seeds, from S on, a median or a worst is take
   :convert(cli.whole(1))
 parser:option("--out", "Write the table as CSV too."):argname("FILE")
 local options = parser:parse()
+cli.check_table(options.out)
 
 local context, all = require("plume.benchmark.setting").new(options), {}
 for _, name in ipairs(options.growth and {} or PARTS) do

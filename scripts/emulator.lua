@@ -6,8 +6,8 @@
 -- DIR gets SA.nc and NA.nc (for Model.load), mean.nc, SA.csv and NA.csv (estimates and standard errors),
 -- scores.csv, report.txt and, with a track, scores.png. The results of an earlier run move to DIR/previous.
 --
--- `--prior ensemble` adds field:prior(), which usually maps better. It is saved as ensemble_prior.nc (for
--- Belief.load), and scored on the track beside the others, always calibrated. `plume skill` tries it without a track.
+-- field:prior(), which usually maps better, is saved as ensemble_prior.nc (for Belief.load), and scored on the track
+-- beside the others, always calibrated. `--prior article` leaves it out. `plume skill` tries it without a track.
 local cli = require("plume.script.cli")
 local format = require("plume.format")
 local inputs = require("plume.script.inputs")
@@ -21,12 +21,14 @@ parser:option("--out", "The folder for the results."):argname("DIR"):count(1)
 inputs.field_options(parser)
 inputs.track_options(parser)
 parser:group("Fitting and scoring",
-  parser:option("--prior", "article, for SA and NA; or ensemble, for field:prior() too.", "article"):argname("NAME")
-    :convert(cli.choice({ "article", "ensemble" })),
-  parser:flag("--centre", "Subtract each cell's mean before the AR(1) step."),
+  parser:option("--prior", "ensemble, for field:prior() beside SA and NA; or article, for those alone.", "ensemble")
+    :argname("NAME"):convert(cli.choice({ "article", "ensemble" })),
+  parser:flag("--centre", "Subtract each cell's mean before the AR(1) step, which is the default."),
+  parser:flag("--no-centre", "Leave it in, as the article's text does."):target("centre"):action("store_false"),
   parser:option("--basis", "NA's splines along each axis.", "3,3,3"):argname("NX,NY,NZ")
     :convert(cli.list(cli.whole(1), 3)),
-  parser:option("--penalty", "NA's roughness penalty: a number, or auto.", "1"):argname("P"):convert(cli.penalty),
+  parser:option("--penalty",
+    "NA's roughness penalty: a number, or auto. (default: the data's choice)"):argname("P"):convert(cli.penalty),
   parser:option("--form", "How H is written: vectors or tensor.", "vectors"):argname("NAME")
     :convert(cli.choice({ "vectors", "tensor" })),
   parser:option("--max-seconds", "The most that one fit may take."):argname("S"):convert(cli.positive),
@@ -38,8 +40,7 @@ local report = {}
 --- Prints something, with any advice in terms of this script's options, and keeps it for report.txt.
 ---@param result any
 local function show(result)
-  report[#report + 1] = tostring(result):gsub(":ar1{centre%s+=%s+true}", "--centre")
-    :gsub("{?calibrate%s+=%s+true}?", "--calibrate") .. "\n"
+  report[#report + 1] = tostring(result):gsub("{?calibrate%s+=%s+true}?", "--calibrate") .. "\n"
   print(report[#report])
 end
 

@@ -115,9 +115,9 @@ if forecast then
 end
 
 if not models then
-  local innovations = forecast:ar1().innovations
+  local innovations = forecast:ar1{ centre = false }.innovations
   models = { SA = cli.exit_if_interrupted(Fit(innovations, "SA")).model }
-  models.NA = cli.exit_if_interrupted(Fit(innovations, "NA")).model
+  models.NA = cli.exit_if_interrupted(Fit(innovations, "NA", { penalty = 1 })).model
 end
 for kind, name in pairs({ NA = "figure7_prior_NA", SA = "figureS3_prior_SA" }) do
   draw(name, "The " .. kind .. " prior" .. source, {

@@ -20,6 +20,7 @@ parser:option("--penalty", "NA's penalties: numbers, or auto.", "1,auto"):argnam
 parser:option("--out", "Write the table as CSV too."):argname("FILE")
 local options = parser:parse()
 inputs.refuse_with_data(parser, options)
+cli.check_table(options.out)
 
 ---@class HeldOutRow
 ---@field forecast string

@@ -6,7 +6,8 @@ local estuary = require("plume.script.estuary")
 
 local parser = cli.parser()
 parser:option("--out", "Folder for forecast.nc, track.csv and casts.csv."):argname("DIR"):count(1)
-local out = cli.folder(parser:parse().out)
+local out <close> = require("plume.script.results").open(parser:parse().out,
+  { "forecast.nc", "track.csv", "casts.csv" })
 
 local START = core.parse_time("2024-06-01T00:00:00Z", "make_example", "the start")
 local SPIN_UP = 5 * 3600 -- seconds before START, for the plume to form
@@ -74,10 +75,10 @@ local function casts()
   return table.concat(rows)
 end
 
-forecast():write(out .. "/forecast.nc",
+forecast():write(out:path("forecast.nc"),
   { precision = 0.001, title = "Synthetic forecast of a river plume, from a toy transport model" })
-core.write_file(out .. "/track.csv",
+out:write("track.csv",
   "# Synthetic AUV track, from a toy transport model\ntime,x,y,depth,salinity (g/kg),segment\n" .. mission())
-core.write_file(out .. "/casts.csv",
+out:write("casts.csv",
   "# Synthetic casts, from a toy transport model\nsegment,lat,lon,depth,salinity (g/kg)\n" .. casts())
-print(("Wrote the synthetic example: %s/forecast.nc, %s/track.csv and %s/casts.csv"):format(out, out, out))
+print("Wrote the synthetic example. " .. out:keep())

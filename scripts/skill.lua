@@ -59,8 +59,8 @@ local function compare(name, forecast, announce)
       later.frames))
 
   local prior = past:prior({ max_seconds = options.max_seconds, quiet = options.quiet or options.data ~= nil })
-  local ar = past:ar1()
-  local fit = cli.exit_if_interrupted(Fit(ar.innovations, "NA", { max_seconds = options.max_seconds }))
+  local ar = past:ar1{ centre = false }
+  local fit = cli.exit_if_interrupted(Fit(ar.innovations, "NA", { penalty = 1, max_seconds = options.max_seconds }))
   local priors = methods.article_priors(fit.model, ar.mean)
   priors.prior = prior
 

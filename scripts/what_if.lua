@@ -5,7 +5,8 @@
 --
 -- With a threshold the goal is to know which water is in the plume (the EIBV), and without one to lower the
 -- variance. --forecast takes the prior of field:prior(), in which the water moves on, and --model with --mean
--- the article's. Without either it fits the bundled synthetic example, whose plume is the water below 27.
+-- the article's. Without either it takes field:prior() of the bundled synthetic example, whose plume is the
+-- water below 27.
 --
 -- DIR gets what_if.csv, what_if.png, and the route planned for the first of --minutes, --depart and
 -- --vehicles as route.csv and, where the grid has positions, route.geojson.
@@ -46,7 +47,7 @@ parser:option("--model", "Or a saved model, such as the NA.nc that plume emulato
 parser:option("--mean", "A netCDF file with the prior's mean. With --model its frames are averaged; with "
   .. "--forecast the mean follows them in time."):argname("FILE")
 parser:option("--prior", "For a forecast or the example: ensemble, which is field:prior(), or article. (default: "
-  .. "ensemble for a forecast, article for the example)"):argname("NAME"):convert(cli.choice({ "ensemble", "article" }))
+  .. "ensemble)"):argname("NAME"):convert(cli.choice({ "ensemble", "article" }))
 parser:mutex(
   parser:option("--below", "The plume is the water below this value."):argname("T"):convert(cli.number),
   parser:option("--above", "Or above this."):argname("T"):convert(cli.number))
@@ -64,7 +65,7 @@ parser:option("--vehicles", "How many vehicles to plan together; several counts 
 parser:option("--depart", "When they leave, as ISO 8601; several times are compared."):argname("TIME,...")
   :convert(cli.list(time))
 parser:option("--current", "Metres a second along x and y, or a forecast that holds the currents."):argname("U,V|FILE")
-parser:option("--avoid", "A GeoJSON file of closed areas."):argname("FILE")
+parser:option("--avoid", "A GeoJSON file of closed areas; may be repeated."):argname("FILE"):count("*")
 parser:option("--clearance", "Metres to keep from land and from those."):argname("M"):convert(cli.not_negative)
 parser:option("--altitude", "Metres to keep above the bed."):argname("M"):convert(cli.not_negative)
 parser:option("--effort", "Multiplies the number of routes tried.", "0.5"):argname("E"):convert(cli.positive)
@@ -78,6 +79,7 @@ for _, word in ipairs(arg) do
   words[#words + 1] = word
 end
 local options = parser:parse(words)
+options.avoid = options.avoid[1] and options.avoid
 if options.model and not options.mean then parser:error("--model and --mean go together") end
 if options.mean and not (options.model or options.forecast and options.prior ~= "article") then
   parser:error("--mean goes with --model, or with --forecast and its ensemble prior")
@@ -98,17 +100,17 @@ local function read_prior()
   end
   if example then
     print(("The data are synthetic: %s the bundled example. %s your own.\n"):format(table.unpack(
-      options.prior == "ensemble" and { "the prior is from", "--forecast takes" }
+      options.prior ~= "article" and { "the prior is from", "--forecast takes" }
       or { "NA is fitted to", "--model and --mean take" })))
     options.below = options.below or not options.above and EXAMPLE_THRESHOLD or nil
-    options.variable, options.prior = "salinity", options.prior or "article"
+    options.variable = "salinity"
   end
   local forecast = inputs.field(options.forecast or plume.example("forecast.nc"), options)
   if options.prior ~= "article" then
     return forecast:prior({ mean = options.mean and inputs.field(options.mean, options) })
   end
-  local ar = forecast:ar1()
-  return cli.exit_if_interrupted(Fit(ar.innovations, "NA")).model:prior(ar.mean, { calibrate = false })
+  local ar = forecast:ar1{ centre = false }
+  return cli.exit_if_interrupted(Fit(ar.innovations, "NA", { penalty = 1 })).model:prior(ar.mean, { calibrate = false })
 end
 
 --- The numbers of a list in increasing order, each once, and the one that came first.
@@ -129,8 +131,10 @@ local flow = options.current and cli.list(cli.number, 2)(options.current)
 if not flow and options.current and options.current:find("^[-+%d.,%s]+$") then
   parser:error("--current: give two numbers, as in 0.3,-0.1, or a file")
 end
-for name, file in pairs({ avoid = options.avoid, current = not flow and options.current or nil }) do
-  if not core.file_kind(file) then parser:error(("--%s: there is no file %s"):format(name, file)) end
+for name, files in pairs({ avoid = options.avoid, current = { not flow and options.current or nil } }) do
+  for _, file in ipairs(files) do
+    if not core.file_kind(file) then parser:error(("--%s: there is no file %s"):format(name, file)) end
+  end
 end
 local out <close> = options.out
   and require("plume.script.results").open(options.out, { "what_if.csv", "what_if.png", "route.csv", "route.geojson" })

@@ -1,5 +1,6 @@
 -- Gives types their Lua side: methods, properties and a printed summary.
 local core = require("plume.core")
+local overwrite = require("plume.overwrite")
 
 local class = {}
 
@@ -33,8 +34,8 @@ end
 ---@field summary? fun(self: any): string
 ---@field heading? fun(self: any): string the summary's first line, where the rest takes work
 
---- Adds to a type, which is made if C has not defined it; its objects are then tables. Returns the
---- metatable.
+--- Adds to a type, which is made if C has not defined it; its objects are then tables. Methods
+--- named write or save gain the option `overwrite`. Returns the metatable.
 ---@param name string
 ---@param parts ClassParts
 ---@return table
@@ -42,6 +43,7 @@ function class.extend(name, parts)
   local metatable = core.metatables[name] or core.metatable(name)
   core.metatables[name] = metatable
   for key, method in pairs(parts.methods or {}) do
+    if key == "write" or key == "save" then method = overwrite.writer(name .. ":" .. key, method) end
     metatable.methods[key] = function(self, ...)
       if getmetatable(self) ~= metatable then
         core.fail(("%s is a method of a %s: call it with a colon, as in x:%s(), not x.%s()")

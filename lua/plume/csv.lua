@@ -42,13 +42,19 @@ local function line(row, width)
   return table.concat(cells, ",") .. "\n"
 end
 
+--- Refuses the extension of another format.
+---@param path string
+function csv.check_name(path)
+  extension.check(path, { "CSV", "plain text" }, "this table is written as CSV, so use .csv")
+end
+
 --- Writes a header and rows of numbers or text; nil is an empty cell. For a long table, `rows` may be a
 --- function that gives row n, and nil after the last. The old file stays whole if this fails.
 ---@param path string
 ---@param header string[]
 ---@param rows any[][]|fun(n: integer): any[]?
 function csv.write(path, header, rows)
-  extension.check(path, { "CSV", "plain text" }, "this table is written as CSV, so use .csv")
+  csv.check_name(path)
   local row_at = type(rows) == "function" and rows or function(n) return rows[n] end
   local blocks, lines = {}, { line(header, #header) }
   for n = 1, math.maxinteger do

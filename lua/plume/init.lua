@@ -3,11 +3,6 @@ local core = require("plume.core")
 
 core.library(debug.getinfo(1, "S").source:match("^(.*/)"))
 
--- Users' copies of the scripts that came with release 0.1.0 require these by their names of then.
-for _, name in ipairs({ "cli", "estuary", "inputs", "parameters", "results" }) do
-  package.preload["plume." .. name] = function() return require("plume.script." .. name) end
-end
-
 require("plume.types.grid")
 require("plume.types.model")
 require("plume.types.fit")
@@ -29,7 +24,7 @@ return {
   figure = plots.figure,
   help = function(...) require("plume.help").about(...) end,
   who = function() require("plume.prompt.who")() end,
-  save_script = function(path) require("plume.prompt.transcript").save(path) end,
+  save_script = function(path, options) require("plume.prompt.transcript").save(path, options) end,
 
   Grid = core.Grid,
 

@@ -59,11 +59,28 @@ local function print_contents(...)
   lua_print(table.unpack(values, 1, values.n))
 end
 
+--- Makes the files that a script reads by itself count as inputs too.
+local function protect_what_lua_reads()
+  local open, lines = io.open, io.lines
+  local function protect(path)
+    if type(path) == "string" and not path:find("\0") then core.protect_input(path) end
+  end
+  io.open = function(path, mode) -- luacheck: ignore 122
+    if mode == nil or tostring(mode):find("^r") then protect(path) end
+    return open(path, mode)
+  end
+  io.lines = function(path, ...) -- luacheck: ignore 122
+    protect(path)
+    return lines(path, ...)
+  end
+end
+
 --- Loads the library and makes its names globals.
 function program.start()
   package.path = without_current_folder(package.path, "LUA_PATH")
   package.cpath = without_current_folder(package.cpath, "LUA_CPATH")
   require("plume.prompt.explain")
+  protect_what_lua_reads()
   _G.print, _G.plume = print_contents, require("plume")
   for name, value in pairs(_G.plume) do
     if name:find("^%u") or GLOBAL_FUNCTIONS[name] then _G[name] = value end
@@ -125,6 +142,7 @@ function program.load_script(name)
   latest = nil
   if name == "-" then return loaded(loadfile(nil, "t")) end
   local path = find_script(name)
+  core.protect_input(path)
   arg[0] = path
   local words = {}
   for n, word in ipairs(arg) do words[n] = ("%q"):format(word) end

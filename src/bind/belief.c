@@ -25,6 +25,8 @@ TrackNoise option_track_noise(const Options *options, const Track *track)
 {
     if (option_row_noise(options))
         return (TrackNoise){NOISE_BY_SAMPLE, true};
+    if (track->sd_is_noise && !option_given(options, "noise"))
+        return (TrackNoise){NOISE_BY_SAMPLE, false};
     double noise = option_not_negative(options, "noise", track->noise);
     if (isnan(noise) && track->count > 0)
         bind_error(

@@ -5,15 +5,17 @@
 
 #include "bind/field.h"
 #include "bind/track.h"
+#include "infer/likelihood/pooling.h"
 
-Covariates push_covariates(const Options *options, Grid *grid)
+/* Without the option, there is a `constant` or no covariate. */
+static Covariates push_covariates_or(const Options *options, Grid *grid, bool constant)
 {
     lua_State *L = options->L;
     Covariates covariates = {.beta_variance = option_positive(options, "beta_variance", INFINITY)};
     lua_newtable(L);
     int keeper = lua_gettop(L);
     if (!option_push(options, "covariates"))
-        return covariates;
+        bind_push_numbers(L, (double[]){1}, constant);
     if (!lua_istable(L, -1))
         bind_type_error(L, -1, options->who, "covariates", "a list of numbers, functions or fields");
     covariates.count = lua_rawlen(L, -1);
@@ -29,6 +31,11 @@ Covariates push_covariates(const Options *options, Grid *grid)
     return covariates;
 }
 
+Covariates push_covariates(const Options *options, Grid *grid)
+{
+    return push_covariates_or(options, grid, false);
+}
+
 void check_is_data(lua_State *L, int index, const char *who)
 {
     if (!bind_test(L, index, &field_type) && !bind_test(L, index, &track_type))
@@ -42,7 +49,11 @@ Data *push_data(int index, Grid *grid, const Options *options)
     const Field *field = bind_test(L, index, &field_type);
     const Track *track = bind_test(L, index, &track_type);
     check_is_data(L, index, options->who);
-    Covariates covariates = push_covariates(options, grid);
+    bool by_row = option_row_noise(options);
+    if (by_row && !track)
+        bind_error(L, "%s: noise = \"sd\" is for a track, whose rows have an sd; for a field give a number",
+                   options->who);
+    Covariates covariates = push_covariates_or(options, grid, track != NULL);
     void **slot = bind_new(L, &data_type);
     *slot = field ? data_from_field(ctx, grid, field) : data_from_track(ctx, grid, track);
     bind_made(L, options->who);
@@ -50,6 +61,10 @@ Data *push_data(int index, Grid *grid, const Options *options)
         bind_try(
             L, options->who,
             data_set_covariates(ctx, *slot, covariates.fields, covariates.count, covariates.beta_variance));
+    if (by_row || (track && track->sd_is_noise && !option_given(options, "noise")))
+        bind_try(L, options->who, data_set_row_noise(ctx, *slot, track));
+    if (!by_row && ((Data *)*slot)->group->relative)
+        bind_try(L, options->who, drop_contradicted_row_noise(ctx, *slot));
     lua_insert(L, -2);
     lua_setiuservalue(L, -2, 1);
     return *slot;
@@ -65,18 +80,6 @@ bool option_row_noise(const Options *options)
         bind_type_error(L, -1, options->who, "noise", "a number or \"sd\"");
     lua_pop(L, 1);
     return by_row;
-}
-
-double set_row_noise(int index, Data *data, const Options *options)
-{
-    lua_State *L = options->L;
-    const Track *track = bind_test(L, index, &track_type);
-    if (!track)
-        bind_error(L, "%s: noise = \"sd\" is for a track, whose rows have an sd; for a field give a number",
-                   options->who);
-    double noise = 0;
-    bind_try(L, options->who, data_set_row_noise(bind_context(L), data, track, &noise));
-    return noise;
 }
 
 static void push_covariate_functions(const Options *options)
@@ -106,9 +109,11 @@ void push_inputs(int index, int made, const Options *options)
     lua_setfield(L, -2, "covariates");
     push_covariate_functions(options);
     lua_setfield(L, -2, "functions");
-    for (const char *const *name = NAMES("beta_variance", "noise"); *name; name++)
-        if (option_push(options, *name))
-            lua_setfield(L, -2, *name);
+    if (option_push(options, "beta_variance"))
+        lua_setfield(L, -2, "beta_variance");
+    const Data *data = bind_test(L, made, &data_type);
+    lua_pushboolean(L, data->group->relative != NULL);
+    lua_setfield(L, -2, "row_noise");
 }
 
 void close_data(lua_State *L, int index)

@@ -17,18 +17,16 @@ Covariates push_covariates(const Options *options, Grid *grid);
 /* Raises an error unless the value is a field or a track. */
 void check_is_data(lua_State *L, int index, const char *who);
 
-/* The Field or Track at `index`, with those options. Pushes one value, which owns the result. */
+/* The Field or Track at `index`, with those options and `noise`. By default a track has a constant mean, and
+ * its rows their own sd. Pushes one value, which owns the result. */
 Data *push_data(int index, Grid *grid, const Options *options);
 
 /* Whether the option `noise` is "sd". Raises an error if it is any other text. */
 bool option_row_noise(const Options *options);
 
-/* Gives the data, made from the value at `index`, the noise of each row, and returns σ. */
-double set_row_noise(int index, Data *data, const Options *options);
-
 /* Pushes a table of what a fit goes on using: `data`, the value at `index`; `observations`, the value at
- * `made` that push_data made of it; `covariates`, as fields; `functions`, those that were given as such; and
- * the options `beta_variance` and `noise`. */
+ * `made` that push_data made of it; `covariates`, as fields; `functions`, those that were given as such; the
+ * option `beta_variance`; and `row_noise`, whether each row has its own. */
 void push_inputs(int index, int made, const Options *options);
 
 /* Frees the data of that value, at `index`, without waiting for the collector. */

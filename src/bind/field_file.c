@@ -184,7 +184,7 @@ static int read_currents(lua_State *L)
 static int write_field(lua_State *L)
 {
     const Field *field = bind_self(L, &field_type);
-    Options options = options_open(L, 3, "Field:write", NAMES("compact", "precision", "title"));
+    Options options = options_open(L, 3, "Field:write", NAMES("compact", "precision", "title", "overwrite"));
     const char *path = bind_path(L, 2, options.who, "the path");
     Storage storage = {option_boolean(&options, "compact", false), option_positive(&options, "precision", 0),
                        option_string(&options, "title", NULL)};

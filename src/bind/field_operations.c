@@ -5,6 +5,7 @@
 
 #include "bind/field.h"
 #include "bind/options.h"
+#include "bind/surplus.h"
 #include "bind/time.h"
 #include "core/ar1.h"
 #include "core/arithmetic.h"
@@ -14,6 +15,7 @@
 static int method_slice(lua_State *L)
 {
     const char *who = "Field:slice";
+    refuse_surplus(L, who, 2);
     const Field *field = bind_self(L, &field_type);
     lua_Integer last = (lua_Integer)field->frames,
                 first = bind_integer(L, 2, who, "the first frame", 1, last);
@@ -27,6 +29,7 @@ static int method_slice(lua_State *L)
 static int method_at(lua_State *L)
 {
     const char *who = "Field:at";
+    refuse_surplus(L, who, 1);
     const Field *field = bind_self(L, &field_type);
     double time = check_finite_time(L, 2, who, "the time");
     void **slot = bind_new(L, &field_type);
@@ -43,6 +46,7 @@ static int method_at(lua_State *L)
 
 static int push_statistic(lua_State *L, const char *who, Field *(*statistic)(Context *, const Field *))
 {
+    refuse_surplus(L, who, 0);
     const Field *field = bind_self(L, &field_type);
     void **slot = bind_new(L, &field_type);
     *slot = statistic(bind_context(L), field);
@@ -61,6 +65,7 @@ static int method_sd(lua_State *L)
 
 static int method_summary(lua_State *L)
 {
+    refuse_surplus(L, "Field:summary", 0);
     Summary summary = field_summary(bind_self(L, &field_type));
     lua_newtable(L);
     bind_set_integer(L, "count", (lua_Integer)summary.count);
@@ -74,6 +79,7 @@ static int method_summary(lua_State *L)
 static int method_map(lua_State *L)
 {
     const char *who = "Field:map";
+    refuse_surplus(L, who, 1);
     const Field *field = bind_self(L, &field_type);
     if (!lua_isfunction(L, 2))
         bind_type_error(L, 2, who, "the argument", "a function(value)");
@@ -138,6 +144,7 @@ Crop option_ranges(const Options *options)
 
 static int method_crop(lua_State *L)
 {
+    refuse_surplus(L, "Field:crop", 1);
     const Field *field = bind_self(L, &field_type);
     Options options = options_open(L, 2, "Field:crop", NAMES("x", "y", "z", "lat", "lon", "time"));
     Crop crop = option_ranges(&options);
@@ -150,10 +157,15 @@ static int method_crop(lua_State *L)
 static int push_reshaped(lua_State *L, const char *who, int least,
                          Field *(*reshape)(Context *, const Field *, const int[AXES]))
 {
+    refuse_surplus(L, who, 1);
     const Field *field = bind_self(L, &field_type);
     int counts[AXES];
     if (!lua_istable(L, 2) || lua_rawlen(L, 2) != AXES)
         bind_error(L, "%s: give a count of cells for each of x, y and z, as in {2, 2, %d}", who, least);
+    for (lua_pushnil(L); lua_next(L, 2); lua_pop(L, 1))
+        if (lua_type(L, -2) == LUA_TSTRING)
+            bind_error(L, "%s: unknown option \"%s\"; it takes only the three counts", who,
+                       lua_tostring(L, -2));
     for (int axis = 0; axis < AXES; axis++) {
         lua_rawgeti(L, 2, axis + 1);
         counts[axis] = (int)bind_integer(L, -1, who, "each count", least, INT_MAX);
@@ -176,6 +188,7 @@ static int method_pad(lua_State *L)
 
 static int method_thin(lua_State *L)
 {
+    refuse_surplus(L, "Field:thin", 2);
     const Field *field = bind_self(L, &field_type);
     Options options = options_open(L, 3, "Field:thin", NAMES("seed"));
     size_t count = (size_t)bind_integer(L, 2, options.who, "the count of cells", 1, LUA_MAXINTEGER);
@@ -187,9 +200,10 @@ static int method_thin(lua_State *L)
 
 static int method_ar1(lua_State *L)
 {
+    refuse_surplus(L, "Field:ar1", 1);
     const Field *field = bind_self(L, &field_type);
     Options options = options_open(L, 2, "Field:ar1", NAMES("centre"));
-    bool centre = option_boolean(&options, "centre", false);
+    bool centre = option_boolean(&options, "centre", true);
     lua_newtable(L);
     int table = lua_gettop(L);
     void **mean = bind_new(L, &field_type);

@@ -12,11 +12,14 @@
 
 enum { DEFAULT_MAX_EVALUATIONS = 1000 };
 
+/* NaN has the data choose. A fit that goes on from another keeps the penalty that that one settled on. */
 static double check_penalty(const Options *options)
 {
     lua_State *L = options->L;
-    if (!option_push(options, "penalty"))
-        return 1;
+    if (!option_push(options, "penalty")) {
+        const Fit *start = option_push(options, "start") ? bind_test(L, -1, &fit_type) : NULL;
+        return start && start->held_out.folds > 0 ? start->penalty.strength : NAN;
+    }
     if (lua_type(L, -1) == LUA_TNUMBER)
         return option_not_negative(options, "penalty", 1);
     if (lua_type(L, -1) != LUA_TSTRING || strcmp(lua_tostring(L, -1), "auto") != 0)
@@ -53,6 +56,7 @@ static int construct(lua_State *L)
     FitOptions wanted = {
         .noise = row_noise ? NAN : option_not_negative(&options, "noise", NAN),
         .penalty = check_penalty(&options),
+        .only_if_needed = !option_given(&options, "penalty"),
         .start = check_start(&options),
         .max_evaluations =
             (size_t)option_integer(&options, "max_evaluations", 1, LUA_MAXINTEGER, DEFAULT_MAX_EVALUATIONS),
@@ -65,8 +69,8 @@ static int construct(lua_State *L)
     Family family = check_family(L, 2, grid, &options, wanted.start ? &wanted.start->family : NULL);
     Data *data = push_data(1, grid, &options);
     int made = lua_gettop(L);
-    if (row_noise)
-        wanted.noise = set_row_noise(1, data, &options);
+    if (data->group->relative)
+        wanted.noise = data->row_noise;
 
     bind_try(L, "Fit", report(bind_context(L), (Progress){.task = "Fit", .detail = "starting"}));
     void **slot = bind_new(L, &fit_type);

@@ -112,8 +112,9 @@ static int leave_out(lua_State *L)
 {
     const char *who = "Fit:cross_validate";
     Fitted fitted = check_fitted(L);
-    Folds by = bind_choice(L, 2, who, "by", NAMES("observation", "segment", "frame"));
     const Data *data = fitted.data;
+    const char *const *names = NAMES("observation", "segment", "frame");
+    Folds by = lua_isnoneornil(L, 2) ? default_folds(data) : (Folds)bind_choice(L, 2, who, "by", names);
     CrossValidation result = {.predicted = bind_scratch(L, data->values, sizeof(double)),
                               .sd = bind_scratch(L, data->values, sizeof(double)),
                               .residual = bind_scratch(L, data->values, sizeof(double))};
@@ -121,6 +122,8 @@ static int leave_out(lua_State *L)
     lua_newtable(L);
     for (int score = 0; score < SCORES; score++)
         bind_set_number(L, score_names[score], tally_score(&result.tally, score));
+    lua_pushstring(L, names[by]);
+    lua_setfield(L, -2, "by");
     bind_set_integer(L, "count", (lua_Integer)result.tally.weight);
     bind_set_integer(L, "outlier_count", (lua_Integer)result.outliers);
     set_outliers(L, fitted, &result);

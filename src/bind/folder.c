@@ -2,13 +2,17 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <inttypes.h>
 #include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "bind/bind.h"
+#include "io/protect.h"
+#include "io/replace.h"
 
 static int file_kind(lua_State *L)
 {
@@ -120,12 +124,57 @@ static int program(lua_State *L)
     return push_real_path(L, "/proc/self/exe");
 }
 
+/* core.fingerprint(path): the 64-bit FNV-1a hash of a regular file's bytes, as text; else nil. */
+static int fingerprint(lua_State *L)
+{
+    const char *path = bind_path(L, 1, "fingerprint", "the path");
+    struct stat status;
+    FILE *stream = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rb") : NULL;
+    if (!stream) {
+        lua_pushnil(L);
+        return 1;
+    }
+    uint64_t hash = 0xcbf29ce484222325;
+    for (int byte = getc(stream); byte != EOF; byte = getc(stream))
+        hash = (hash ^ (uint64_t)byte) * 0x100000001b3;
+    fclose(stream);
+    char text[17];
+    snprintf(text, sizeof text, "%016" PRIx64, hash);
+    lua_pushstring(L, text);
+    return 1;
+}
+
+/* core.protect_input(path) */
+static int core_protect_input(lua_State *L)
+{
+    bind_try(L, NULL, protect_input(bind_context(L), bind_path(L, 1, "protect_input", "the path")));
+    return 0;
+}
+
+/* core.allow_overwrite(allow): the setting before. */
+static int allow_overwrite(lua_State *L)
+{
+    lua_pushboolean(L, protect_allow_overwrite(lua_toboolean(L, 1)));
+    return 1;
+}
+
+/* core.check_write(path) */
+static int check_write(lua_State *L)
+{
+    bind_try(L, NULL, replace_check(bind_context(L), bind_path(L, 1, "write", "the path")));
+    return 0;
+}
+
 static const luaL_Reg functions[] = {
+    {"allow_overwrite", allow_overwrite},
+    {"check_write", check_write},
     {"expand_path", expand_path},
     {"file_kind", file_kind},
+    {"fingerprint", fingerprint},
     {"list_folder", list_folder},
     {"make_folder", make_folder},
     {"program", program},
+    {"protect_input", core_protect_input},
     {"real_path", real_path},
     {NULL, NULL},
 };

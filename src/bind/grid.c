@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "bind/options.h"
+#include "bind/surplus.h"
 #include "core/position.h"
 
 static const char *const axis_names[] = {"x", "y", "z", NULL};
@@ -292,6 +293,23 @@ static int get_wet(lua_State *L)
     return 1;
 }
 
+static int get_safe_depths(lua_State *L)
+{
+    const Grid *grid = bind_self(L, &grid_type);
+    size_t columns = grid->cells / grid->n[Z];
+    lua_createtable(L, (int)columns, 0);
+    for (size_t column = 0; column < columns; column++) {
+        DepthRange range = safe_range(grid, column);
+        if (depths_are_empty(range)) {
+            lua_pushboolean(L, false);
+        } else {
+            bind_push_numbers(L, (double[]){range.top, range.bottom}, 2);
+        }
+        lua_rawseti(L, -2, (lua_Integer)column + 1);
+    }
+    return 1;
+}
+
 static int get_wet_cells(lua_State *L)
 {
     const Grid *grid = bind_self(L, &grid_type);
@@ -315,6 +333,7 @@ static int get_crs(lua_State *L)
 
 static int locate(lua_State *L)
 {
+    refuse_surplus(L, "Grid:locate", 1);
     const Grid *grid = bind_self(L, &grid_type);
     double point[AXES];
     int index[AXES];
@@ -330,6 +349,7 @@ static int locate(lua_State *L)
 
 static int centre(lua_State *L)
 {
+    refuse_surplus(L, "Grid:centre", 1);
     const Grid *grid = bind_self(L, &grid_type);
     double point[AXES];
     grid_cell_centre(grid, check_cell(L, 2, grid, "Grid:centre"), point);
@@ -338,6 +358,7 @@ static int centre(lua_State *L)
 
 static int metres(lua_State *L)
 {
+    refuse_surplus(L, "Grid:metres", 1);
     double point[AXES];
     check_place(L, 2, bind_self(L, &grid_type), "Grid:metres", point);
     return push_point(L, point);
@@ -345,6 +366,7 @@ static int metres(lua_State *L)
 
 static int latlon(lua_State *L)
 {
+    refuse_surplus(L, "Grid:latlon", 1);
     const Grid *grid = bind_self(L, &grid_type);
     double point[AXES], lat, lon;
     check_place(L, 2, grid, "Grid:latlon", point);
@@ -367,9 +389,13 @@ static size_t bytes(const void *grid)
 }
 
 static const luaL_Reg properties[] = {
-    {"cells", get_cells}, {"crs", get_crs},
-    {"edges", get_edges}, {"has_positions", get_has_positions},
-    {"wet", get_wet},     {"wet_cells", get_wet_cells},
+    {"cells", get_cells},
+    {"crs", get_crs},
+    {"edges", get_edges},
+    {"has_positions", get_has_positions},
+    {"safe_depths", get_safe_depths},
+    {"wet", get_wet},
+    {"wet_cells", get_wet_cells},
     {NULL, NULL},
 };
 

@@ -172,6 +172,13 @@ static int get_segments(lua_State *L)
     return 1;
 }
 
+static int get_sd_is_noise(lua_State *L)
+{
+    const Track *track = bind_self(L, &track_type);
+    lua_pushboolean(L, track->sd_is_noise);
+    return 1;
+}
+
 static int get_noise(lua_State *L)
 {
     const Track *track = bind_self(L, &track_type);
@@ -343,8 +350,15 @@ static size_t bytes(const void *object)
 static const luaL_Reg functions[] = {{"read", track_read_files}, {NULL, NULL}};
 
 static const luaL_Reg properties[] = {
-    {"dropped", track_get_dropped}, {"name", get_name},         {"noise", get_noise}, {"ranges", get_ranges},
-    {"rejected", get_rejected},     {"segments", get_segments}, {"units", get_units}, {NULL, NULL},
+    {"dropped", track_get_dropped},
+    {"name", get_name},
+    {"noise", get_noise},
+    {"ranges", get_ranges},
+    {"sd_is_noise", get_sd_is_noise},
+    {"rejected", get_rejected},
+    {"segments", get_segments},
+    {"units", get_units},
+    {NULL, NULL},
 };
 
 static const luaL_Reg methods[] = {

@@ -77,7 +77,7 @@ static bool has_all_land_of(const Grid *grid, const Grid *other)
     for (size_t cell = 0; cell < grid->cells; cell++)
         if (grid->wet[cell] && !other->wet[cell])
             return false;
-    return true;
+    return safe_range_is_within(grid, other);
 }
 
 /* A reference to a grid with the land of both, and the positions of either. */
@@ -91,7 +91,7 @@ static Grid *common_grid(Context *ctx, Grid *a, Grid *b)
     Grid *grid = grid_copy(ctx, a, placed);
     for (size_t cell = 0; grid && cell < grid->cells; cell++)
         grid->wet[cell] &= b->wet[cell];
-    if (grid && grid_finish(ctx, grid) == OK)
+    if (grid && safe_range_inherit(ctx, grid, b) == OK && grid_finish(ctx, grid) == OK)
         return grid;
     grid_release(grid);
     return NULL;

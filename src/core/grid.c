@@ -46,7 +46,8 @@ Status grid_add_positions(Context *ctx, Grid *grid)
 Grid *grid_copy(Context *ctx, const Grid *grid, const Grid *placed)
 {
     Grid *copy = grid_new(ctx, grid->n);
-    if (!copy || (placed->lat && grid_add_positions(ctx, copy) != OK)) {
+    if (!copy || (placed->lat && grid_add_positions(ctx, copy) != OK) ||
+        safe_range_inherit(ctx, copy, grid) != OK || safe_range_inherit(ctx, copy, placed) != OK) {
         grid_release(copy);
         return NULL;
     }
@@ -201,4 +202,58 @@ double grid_cell_volume(const Grid *grid, size_t cell)
     int index[AXES];
     grid_index(grid, cell, index);
     return grid_width(grid, X, index[X]) * grid_width(grid, Y, index[Y]) * grid_width(grid, Z, index[Z]);
+}
+
+static DepthRange intersection(DepthRange a, DepthRange b)
+{
+    DepthRange both = {fmax(a.top, b.top), fmin(a.bottom, b.bottom)};
+    return depths_are_empty(both) ? NO_DEPTHS : both;
+}
+
+DepthRange safe_range(const Grid *grid, size_t column)
+{
+    const uint8_t *wet = grid->wet + column * grid->n[Z];
+    int first = 0;
+    while (first < grid->n[Z] && !wet[first])
+        first++;
+    int end = first;
+    while (end < grid->n[Z] && wet[end])
+        end++;
+    return intersection((DepthRange){grid->edges[Z][first], grid->edges[Z][end]}, source_range(grid, column));
+}
+
+Status safe_range_prepare(Context *ctx, Grid *grid)
+{
+    if (grid->safe)
+        return OK;
+    size_t columns = grid->cells / grid->n[Z];
+    grid->safe = TAKE(ctx, &grid->arena, DepthRange, columns);
+    for (size_t column = 0; grid->safe && column < columns; column++)
+        grid->safe[column] = ALL_DEPTHS;
+    return grid->arena.status;
+}
+
+void safe_range_narrow(Grid *grid, size_t column, DepthRange range)
+{
+    grid->safe[column] = intersection(grid->safe[column], range);
+}
+
+Status safe_range_inherit(Context *ctx, Grid *grid, const Grid *other)
+{
+    if (!other->safe)
+        return OK;
+    TRY(safe_range_prepare(ctx, grid));
+    for (size_t column = 0; column < grid->cells / grid->n[Z]; column++)
+        safe_range_narrow(grid, column, other->safe[column]);
+    return OK;
+}
+
+bool safe_range_is_within(const Grid *grid, const Grid *other)
+{
+    for (size_t column = 0; other->safe && column < grid->cells / grid->n[Z]; column++) {
+        DepthRange own = safe_range(grid, column);
+        if (own.top < other->safe[column].top || own.bottom > other->safe[column].bottom)
+            return false;
+    }
+    return true;
 }

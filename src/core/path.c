@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "core/geo/scale.h"
+
 /* A piece of a leg that is shorter than this, in cell widths, comes of rounding. */
 #define GRAZE 1e-6
 
@@ -65,7 +67,27 @@ double water_depth(const Grid *grid, size_t cell)
         layer++;
     while (layer > 0 && !column[layer - 1])
         layer--;
-    return layer > 0 ? grid->edges[Z][layer] : NAN;
+    DepthRange safe = source_range(grid, cell / layers);
+    return layer > 0 && !depths_are_empty(safe) ? fmin(grid->edges[Z][layer], safe.bottom) : NAN;
+}
+
+DepthRange walk_depths(const Walk *walk)
+{
+    double descent = walk->to[Z] - walk->from[Z];
+    double first = walk->from[Z] + descent * walk->enter, last = walk->from[Z] + descent * walk->leave;
+    return descent > 0 ? (DepthRange){first, last} : (DepthRange){last, first};
+}
+
+Status path_require_true_scale(Context *ctx, Path path, const Grid *grid)
+{
+    double low[] = {INFINITY, INFINITY}, high[] = {-INFINITY, -INFINITY};
+    for (size_t n = 0; n < path.count; n++) {
+        for (int axis = X; axis <= Y; axis++) {
+            low[axis] = fmin(low[axis], path.point[n][axis]);
+            high[axis] = fmax(high[axis], path.point[n][axis]);
+        }
+    }
+    return scale_require_true(ctx, grid, low, high);
 }
 
 static Status refuse_leg(Context *ctx, Path path, size_t leg, const char *fault)
@@ -129,6 +151,7 @@ Status path_visits(Context *ctx, Path path, const Grid *grid, Arena *arena, Visi
 {
     *visits = (Visits){0};
     TRY(list_visits(ctx, path, grid, visits));
+    TRY(path_require_true_scale(ctx, path, grid));
     visits->cell = TAKE(ctx, arena, size_t, visits->count);
     visits->point = arena_take(ctx, arena, visits->count, sizeof *visits->point);
     visits->leg = TAKE(ctx, arena, size_t, visits->count);

@@ -31,8 +31,15 @@ bool walk_begin(Walk *walk, const Grid *grid, const double from[AXES], const dou
 bool walk_step(Walk *walk);
 
 /* The depth of the bed at a cell: where the water that holds the cell, or lies over it, ends. That may be the
- * bottom of the grid. NaN for a dry cell with no water over it. */
+ * bottom of the grid, or of the column's safe range. NaN where there is no such water, or none that is safe.
+ */
 double water_depth(const Grid *grid, size_t cell);
+
+/* The depths that a walk passes through in its present cell. */
+DepthRange walk_depths(const Walk *walk);
+
+/* Fails if the grid's metres are far from those on the ground where the path goes. */
+Status path_require_true_scale(Context *ctx, Path path, const Grid *grid);
 
 /* A visit is an unbroken stay in one cell, and gives one observation. */
 typedef struct {
@@ -42,7 +49,8 @@ typedef struct {
     size_t *leg;           /* which that is on, counted from 1 */
 } Visits;
 
-/* Fails, naming the leg, unless the path stays in water. The arrays belong to the arena. */
+/* Fails, naming the leg, unless the path stays in wet cells; and as path_require_true_scale does. The arrays
+ * belong to the arena. */
 Status path_visits(Context *ctx, Path path, const Grid *grid, Arena *arena, Visits *visits);
 
 #endif

@@ -77,6 +77,23 @@ static bool cell_under(const Grid *source, const Window *window, const Grid *gri
     return true;
 }
 
+/* Nothing beyond the source is safe. */
+static Status keep_safe_ranges(Context *ctx, const Grid *source, const Window *window, Grid *grid)
+{
+    bool padded = window->first[X] < 0 || window->first[Y] < 0 || window->first[Z] < 0;
+    if (!padded && !source->safe)
+        return OK;
+    TRY(safe_range_prepare(ctx, grid));
+    for (size_t column = 0; column < grid->cells / grid->n[Z]; column++) {
+        int i = window->first[X] + (int)(column % grid->n[X]),
+            j = window->first[Y] + (int)(column / grid->n[X]);
+        bool inside = i >= 0 && i < source->n[X] && j >= 0 && j < source->n[Y];
+        safe_range_narrow(grid, column,
+                          inside ? safe_range(source, (size_t)j * source->n[X] + i) : NO_DEPTHS);
+    }
+    return OK;
+}
+
 static Field *through_window(Context *ctx, const Field *source, const Window *window)
 {
     int n[AXES];
@@ -84,8 +101,10 @@ static Field *through_window(Context *ctx, const Field *source, const Window *wi
     for (int axis = 0; axis < AXES; axis++)
         n[axis] = window->end[axis] - window->first[axis];
     Grid *grid = grid_new(ctx, n);
-    if (!grid)
+    if (!grid || keep_safe_ranges(ctx, source->grid, window, grid) != OK) {
+        grid_release(grid);
         return NULL;
+    }
     for (int axis = 0; axis < AXES; axis++)
         for (int index = 0; index <= n[axis]; index++)
             grid->edges[axis][index] = extended_edge(source->grid, axis, window->first[axis] + index);
@@ -217,11 +236,24 @@ static void average_frame(const Field *fine, const size_t *block_of, size_t fram
     }
 }
 
+/* An unfinished grid of blocks, each column of which is safe where all of its parts are. */
+static Grid *coarse_grid(Context *ctx, const Grid *fine, const int factor[AXES], size_t *block_of)
+{
+    Grid *grid = grid_join(ctx, fine, is_multiple, factor, block_of);
+    if (!grid || safe_range_prepare(ctx, grid) != OK) {
+        grid_release(grid);
+        return NULL;
+    }
+    for (size_t column = 0; column < fine->cells / fine->n[Z]; column++)
+        safe_range_narrow(grid, block_of[column * fine->n[Z]] / grid->n[Z], safe_range(fine, column));
+    return grid;
+}
+
 Field *field_coarsen(Context *ctx, const Field *field, const int factor[AXES])
 {
     Window window = whole(field);
     size_t *block_of = NEW(ctx, size_t, field->grid->cells);
-    Grid *grid = block_of ? grid_join(ctx, field->grid, is_multiple, factor, block_of) : NULL;
+    Grid *grid = block_of ? coarse_grid(ctx, field->grid, factor, block_of) : NULL;
     Field *result = grid ? field_on_new_grid(ctx, field, grid, &window) : NULL;
     double *volumes = result ? NEW(ctx, double, result->grid->cells) : NULL;
     for (size_t frame = 0; volumes && frame < field->frames; frame++)

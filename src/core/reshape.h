@@ -1,4 +1,5 @@
-/* A field on fewer, larger or more cells. Results keep labels, times and positions; the caller frees them. */
+/* A field on fewer, larger or more cells. Results keep labels, times, positions and safe ranges; the caller
+ * frees them. */
 #ifndef PLUME_CORE_RESHAPE_H
 #define PLUME_CORE_RESHAPE_H
 
@@ -17,7 +18,8 @@ Field *field_crop(Context *ctx, const Field *field, const Crop *crop);
  * of its cells is, and holds the volume-weighted mean of their present values. */
 Field *field_coarsen(Context *ctx, const Field *field, const int factor[AXES]);
 
-/* Adds `count` cells of water without values at both ends of each axis, as wide as the outermost ones. */
+/* Adds `count` cells of water without values at both ends of each axis, as wide as the outermost ones. They
+ * are not safe for a vehicle. */
 Field *field_pad(Context *ctx, const Field *field, const int count[AXES]);
 
 /* Keeps the values of `count` cells, drawn evenly from those that have a value in some frame. */

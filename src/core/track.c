@@ -141,12 +141,48 @@ double track_mean_sd(const Track *track)
     return count ? sqrt((double)squares / count) : NAN;
 }
 
+/* The least step above 0 between consecutive samples along an axis, if every step is a multiple of it. Else
+ * NaN. */
+static double lattice_step_of(const Track *track, int axis)
+{
+    double step = NAN;
+    for (const Sample *sample = track->samples + 1; sample < track->samples + track->count; sample++) {
+        double way = fabs(sample->point[axis] - sample[-1].point[axis]);
+        step = way > 0 ? fmin(step, way) : step;
+    }
+    for (const Sample *sample = track->samples; sample < track->samples + track->count; sample++)
+        if (!(fabs(remainder(sample->point[axis] - track->samples->point[axis], step)) < 1e-4 * step))
+            return NAN;
+    return step;
+}
+
+/* Whether the rows are a vehicle's visits to cells, as binning leaves them, so that their sd are spreads.
+ * They then lie on a lattice, mostly one cell apart along one axis, and at uneven times. */
+static bool looks_binned(const Track *track)
+{
+    enum { FEWEST_VISITS = 20 };
+    if (track->count < FEWEST_VISITS)
+        return false;
+    double step[2] = {lattice_step_of(track, X), lattice_step_of(track, Y)};
+    size_t neighbours = 0, uneven = 0;
+    for (const Sample *sample = track->samples + 2; sample < track->samples + track->count; sample++) {
+        double cells = fabs(sample->point[X] - sample[-1].point[X]) / step[X] +
+                       fabs(sample->point[Y] - sample[-1].point[Y]) / step[Y] +
+                       (sample->point[Z] != sample[-1].point[Z]);
+        neighbours += fabs(cells - 1) < 0.5;
+        uneven += fabs(sample->time - 2 * sample[-1].time + sample[-2].time) > 1e-3;
+    }
+    return 2 * neighbours > track->count && 2 * uneven > track->count;
+}
+
 Status track_finish(Context *ctx, Track *track)
 {
     if (samples_timed(track->samples, track->count))
         TRY(samples_sort(ctx, track->samples, track->count));
-    if (isnan(track->noise))
+    if (isnan(track->noise)) {
         track->noise = track_mean_sd(track);
+        track->sd_is_noise = !isnan(track->noise) && !looks_binned(track);
+    }
     return track_number_segments(ctx, track);
 }
 

@@ -16,7 +16,8 @@ typedef struct {
     size_t count;
     Sample *samples;
     int segments;
-    double noise; /* standard deviation of the measurement noise, or NaN */
+    double noise;     /* standard deviation of the measurement noise, or NaN */
+    bool sd_is_noise; /* each row's sd is its noise: no other is given, and they are no spreads of visits */
     char name[LABEL_SIZE], units[LABEL_SIZE];
     bool binned;               /* made by track_bin */
     struct Rejected *rejected; /* the rows that it set aside, which the track owns; see core/screen.h */
@@ -61,7 +62,7 @@ typedef struct {
 /* Warns of samples outside the grid or on land, and fails if that is all of a track that has any. */
 Status track_place(Context *ctx, const Track *track, const Grid *grid, Arena *arena, Placement *placement);
 
-/* For noise = "sd": the standard deviation of the noise of each placed sample, which is its own sd. One
+/* The standard deviation of the noise of each placed sample, which is its own sd. One
  * without an sd takes the track's noise. An sd of 0 is exact, unless two such samples of one cell differ; it
  * is then taken for unknown throughout. Warns of each of these, and fails if no sample has an sd. */
 Status track_row_noise(Context *ctx, const Track *track, const Grid *grid, Placement placement, double *sd);

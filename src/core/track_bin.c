@@ -80,16 +80,20 @@ static void fill_visits(const Track *track, const Grid *grid, const Placement *p
 {
     double pooled = pooled_variance(track, placed);
     Sample *visit = binned->samples;
+    bool were_visits = true;
     for (size_t first = 0, end; first < placed->count; first = end, visit++) {
         end = visit_end(track, placed, first);
         Track run = {.count = end - first, .samples = &track->samples[placed->row[first]]};
         *visit = visit_mean(run.samples, run.count);
         visit->sd = visit_sd(&run, grid, placed->cell[first], pooled);
+        were_visits = were_visits && is_at_centre(run.samples, grid, placed->cell[first]);
         grid_cell_centre(grid, placed->cell[first], visit->point);
         position_to_degrees(grid, visit->point[X], visit->point[Y], &visit->lat, &visit->lon);
     }
     if (!isnan(pooled))
         binned->noise = track_mean_sd(binned);
+    if (!isnan(pooled) || were_visits)
+        binned->sd_is_noise = false;
     binned->binned = true;
 }
 

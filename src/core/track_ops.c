@@ -11,6 +11,7 @@ Track *track_new_like(Context *ctx, const Track *track, size_t count)
     Track *result = track_new(ctx, count);
     if (result) {
         result->noise = track->noise;
+        result->sd_is_noise = track->sd_is_noise;
         memcpy(result->name, track->name, sizeof result->name);
         memcpy(result->units, track->units, sizeof result->units);
     }
@@ -125,5 +126,10 @@ Track *track_select(Context *ctx, const Track *track, const bool *keep)
     for (size_t row = 0, kept = 0; result && row < track->count; row++)
         if (keep[row])
             result->samples[kept++] = track->samples[row];
+    if (result && result->sd_is_noise) {
+        double own = track_mean_sd(result);
+        result->sd_is_noise = !isnan(own);
+        result->noise = isnan(own) ? track->noise : own;
+    }
     return numbered(ctx, result);
 }

@@ -4,6 +4,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "io/protect.h"
+
 static Status inspect(Context *ctx, const char *path, struct stat *about)
 {
     if (stat(path, about) != 0) {
@@ -20,7 +22,7 @@ static Status inspect(Context *ctx, const char *path, struct stat *about)
 FILE *input_open(Context *ctx, const char *path, double *size)
 {
     struct stat about;
-    if (inspect(ctx, path, &about) != OK)
+    if (inspect(ctx, path, &about) != OK || protect_input(ctx, path) != OK)
         return NULL;
     if (size)
         *size = (double)about.st_size;

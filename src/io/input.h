@@ -7,7 +7,8 @@
 #include "core/context.h"
 
 /* A stream on a regular file that is not empty, and its size if that is asked for; or NULL, with a message
- * that does not name the file. It never waits on a pipe, and opens no URL. */
+ * that does not name the file. It never waits on a pipe, and opens no URL. The file is protected from then
+ * on. */
 FILE *input_open(Context *ctx, const char *path, double *size);
 
 #endif

@@ -14,7 +14,7 @@
 enum { LEGS_NAMED = 6 };
 
 /* Obstacle n has the fault OBSTACLE + n. */
-enum { OUTSIDE, LAND, BED, LOW, STEEP, NO_CURRENT, SWEPT, FAST_CURRENT, OBSTACLE };
+enum { OUTSIDE, LAND, PART_LAND, BED, HIGH, LOW, STEEP, NO_CURRENT, SWEPT, FAST_CURRENT, OBSTACLE };
 
 /* All the legs that have one fault. */
 typedef struct {
@@ -51,6 +51,40 @@ static bool note(Survey *survey, size_t fault, double margin, const double *at)
     return worst;
 }
 
+bool limits_allow(const Limits *limits, size_t cell, DepthRange depths)
+{
+    const Grid *grid = limits->grid;
+    DepthRange safe = source_range(grid, cell / grid->n[Z]);
+    return grid->wet[cell] && depths.top >= safe.top - ALTITUDE_ROUNDING &&
+           (limits->altitude > 0 ? water_depth(grid, cell) : safe.bottom) - depths.bottom >=
+               limits->altitude - ALTITUDE_ROUNDING;
+}
+
+/* Notes where a walk is not in safe water in its present cell, and gives whether it is. */
+static bool survey_cell(Survey *survey, const Walk *walk, double slack)
+{
+    const Grid *grid = walk->grid;
+    DepthRange safe = source_range(grid, walk->cell / grid->n[Z]), depths = walk_depths(walk);
+    double entry[AXES], deepest[AXES], bed = water_depth(grid, walk->cell);
+    leg_point(walk->from, walk->to, walk->enter, entry);
+    leg_point(walk->from, walk->to, walk->to[Z] > walk->from[Z] ? walk->leave : walk->enter, deepest);
+    if (!grid->wet[walk->cell]) {
+        note(survey, isnan(bed) ? LAND : BED, 0, entry);
+    } else if (depths_are_empty(safe)) {
+        note(survey, PART_LAND, 0, entry);
+    } else if (depths.bottom > safe.bottom + slack) {
+        note(survey, BED, 0, deepest);
+    } else if (depths.top < safe.top - slack) {
+        note(survey, HIGH, -safe.top, entry);
+    } else {
+        double altitude = bed - depths.bottom;
+        if (altitude < survey->limits->altitude - slack && note(survey, LOW, altitude, deepest))
+            survey->breach[LOW].bottom = bed == grid->edges[Z][grid->n[Z]];
+        return true;
+    }
+    return false;
+}
+
 /* Gives whether the leg stays in the grid's water. */
 static bool survey_water(Survey *survey, const double from[AXES], const double to[AXES], double slack)
 {
@@ -59,15 +93,8 @@ static bool survey_water(Survey *survey, const double from[AXES], const double t
     bool inside = walk_begin(&walk, grid, from, to), wet = inside;
     if (!inside)
         note(survey, OUTSIDE, 0, NULL);
-    while (inside && walk_step(&walk)) {
-        double at[AXES], bed = water_depth(grid, walk.cell);
-        leg_point(from, to, grid->wet[walk.cell] && to[Z] > from[Z] ? walk.leave : walk.enter, at);
-        wet = wet && grid->wet[walk.cell];
-        if (!grid->wet[walk.cell])
-            note(survey, isnan(bed) ? LAND : BED, 0, at);
-        else if (bed - at[Z] < survey->limits->altitude - slack && note(survey, LOW, bed - at[Z], at))
-            survey->breach[LOW].bottom = bed == grid->edges[Z][grid->n[Z]];
-    }
+    while (inside && walk_step(&walk))
+        wet = survey_cell(survey, &walk, slack) && wet;
     return wet;
 }
 
@@ -77,7 +104,8 @@ static Status survey_obstacles(Context *ctx, Survey *survey, const double *from,
     Obstacles *obstacles = survey->limits->obstacles;
     if (!isfinite(from[X] + from[Y] + to[X] + to[Y]) || obstacles_clear(obstacles, from, to))
         return OK;
-    bool ashore = survey->breach[LAND].latest == survey->leg;
+    bool ashore =
+        survey->breach[LAND].latest == survey->leg || survey->breach[PART_LAND].latest == survey->leg;
     for (size_t n = ashore ? 1 : 0; n < obstacles_count(obstacles); n++) {
         double distance, at[2];
         TRY(obstacles_distance(ctx, obstacles, n, from, to, &distance, at));
@@ -138,6 +166,10 @@ static void append_fault(char *text, size_t size, const Limits *limits, const Br
                     -breach->margin, speed, fault == SWEPT ? "fly it" : "stop or turn back there");
     else if (fault == NO_CURRENT)
         text_append(text, size, "goes where the current has no value");
+    else if (fault == PART_LAND)
+        text_append(text, size, "is in a column that holds land or padding");
+    else if (fault == HIGH)
+        text_append(text, size, "is above the water, which begins at a depth of %g m", -breach->margin);
     else if (fault == OUTSIDE)
         text_append(text, size, "goes outside the grid");
     else
@@ -177,6 +209,7 @@ size_t most_findings(const Limits *limits)
 
 Status check_route(Context *ctx, const Route *route, const Limits *limits, Findings *findings)
 {
+    TRY(path_require_true_scale(ctx, route->path, limits->grid));
     size_t faults = most_findings(limits);
     Survey survey = {limits, NEW(ctx, Breach, faults), 0};
     if (!survey.breach)
@@ -212,9 +245,14 @@ Status check_point(Context *ctx, const Limits *limits, const double point[AXES],
     Survey survey = {limits, NEW(ctx, Breach, faults), 1};
     if (!survey.breach)
         return NO_MEMORY;
-    Status status = survey_water(&survey, point, point, ALTITUDE_ROUNDING)
-                        ? survey_obstacles(ctx, &survey, point, point, 0)
-                        : fail(ctx, BAD_INPUT, "%sis on land or under the bed", text);
+    Status status = OK;
+    if (survey_water(&survey, point, point, ALTITUDE_ROUNDING))
+        status = survey_obstacles(ctx, &survey, point, point, 0);
+    else if (survey.breach[PART_LAND].count)
+        status = fail(ctx, BAD_INPUT,
+                      "%sis in a column that holds land or padding; move it, or use smaller cells", text);
+    else if (!survey.breach[HIGH].count)
+        status = fail(ctx, BAD_INPUT, "%sis on land or under the bed", text);
     for (size_t fault = faults; status == OK && fault-- > 0;) {
         Breach *breach = &survey.breach[fault];
         if (breach->count == 0)

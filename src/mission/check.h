@@ -22,6 +22,9 @@ typedef struct {
     double duration; /* in seconds, with the legs that cannot be flown taken as in still water */
 } Findings;
 
+/* Whether a vehicle may be at those depths in a cell, as far as the water and the altitude go. */
+bool limits_allow(const Limits *limits, size_t cell, DepthRange depths);
+
 size_t most_findings(const Limits *limits);
 
 /* The caller provides room for that many texts. */

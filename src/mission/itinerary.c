@@ -85,15 +85,6 @@ static void add_waypoint(Path *path, const double point[AXES])
         path->count++;
 }
 
-static bool is_high_enough(const Limits *limits, const Walk *walk)
-{
-    if (limits->altitude == 0)
-        return true;
-    double descent = walk->to[Z] - walk->from[Z];
-    double deepest = walk->from[Z] + descent * (descent > 0 ? walk->leave : walk->enter);
-    return water_depth(limits->grid, walk->cell) - deepest >= limits->altitude - ALTITUDE_ROUNDING;
-}
-
 /* Flies a leg, or its part before the deadline. The obstacles and the slope on the map are left to the
  * caller. */
 static bool follow_leg(const Waters *waters, const double from[AXES], const double goal[AXES],
@@ -108,7 +99,7 @@ static bool follow_leg(const Waters *waters, const double from[AXES], const doub
     Walk walk;
     bool open = walk_begin(&walk, waters->limits.grid, from, to);
     while (open && walk_step(&walk)) {
-        open = waters->limits.grid->wet[walk.cell] && is_high_enough(&waters->limits, &walk);
+        open = limits_allow(&waters->limits, walk.cell, walk_depths(&walk));
         if (open && trace->surrogate && walk.cell != trace->cell) {
             double seconds = begun + (clock->seconds - begun) * (walk.enter + walk.leave) / 2;
             surrogate_visit(trace->surrogate, walk.cell, waters->vehicle->noise, trace->horizon - seconds);

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "core/field.h"
+#include "core/geo/scale.h"
 #include "core/position.h"
 
 enum {
@@ -27,7 +28,8 @@ typedef struct {
 
 struct Obstacles {
     GEOSContextHandle_t geos;
-    double clearance;
+    double clearance,
+        scale; /* the first is on the ground, where a metre of the grid covers at least the second */
     size_t count;
     GEOSGeometry **shape;
     char (*name)[LABEL_SIZE];
@@ -86,7 +88,7 @@ static GEOSGeometry *new_leg(GEOSContextHandle_t geos, const double from[2], con
 static bool has_water(const Grid *grid, int i, int j)
 {
     return i >= 0 && j >= 0 && i < grid->n[X] && j < grid->n[Y] &&
-           memchr(grid->wet + grid_cell(grid, (int[]){i, j, 0}), 1, grid->n[Z]);
+           !depths_are_empty(safe_range(grid, (size_t)j * grid->n[X] + i));
 }
 
 static bool is_shore(const Grid *grid, int i, int j)
@@ -257,7 +259,7 @@ static Status add_all(Context *ctx, Obstacles *obstacles, const Grid *grid, cons
         obstacles->clearance > 0 ? new_shore(ctx, geos, grid) : GEOSGeom_createEmptyPolygon_r(geos);
     if (!obstacles->shape[0])
         return out_of_memory(ctx);
-    Window window = window_around(grid, obstacles->clearance);
+    Window window = window_around(grid, obstacles->clearance / obstacles->scale);
     for (size_t n = 0; n < count; n++) {
         TRY(check_interrupt(ctx));
         TRY(add_area(ctx, obstacles, &areas[n], &window));
@@ -268,19 +270,20 @@ static Status add_all(Context *ctx, Obstacles *obstacles, const Grid *grid, cons
     return prepare(ctx, obstacles);
 }
 
-static Obstacles *new_empty(Context *ctx, double clearance)
+static Obstacles *new_empty(Context *ctx, double clearance, double scale)
 {
     Obstacles *obstacles = NEW(ctx, Obstacles, 1);
     if (obstacles) {
         obstacles->geos = GEOS_init_r();
         obstacles->clearance = clearance;
+        obstacles->scale = scale;
     }
     return obstacles;
 }
 
 Obstacles *obstacles_new(Context *ctx, const Grid *grid, const Area *areas, size_t count, double clearance)
 {
-    Obstacles *obstacles = new_empty(ctx, clearance);
+    Obstacles *obstacles = new_empty(ctx, clearance, scale_least(grid));
     if (obstacles && add_all(ctx, obstacles, grid, areas, count) == OK)
         return obstacles;
     obstacles_free(obstacles);
@@ -289,7 +292,7 @@ Obstacles *obstacles_new(Context *ctx, const Grid *grid, const Area *areas, size
 
 Obstacles *obstacles_copy(Context *ctx, const Obstacles *obstacles)
 {
-    Obstacles *copy = new_empty(ctx, obstacles->clearance);
+    Obstacles *copy = new_empty(ctx, obstacles->clearance, obstacles->scale);
     if (copy)
         copy->all = GEOSGeom_clone_r(copy->geos, obstacles->all);
     if (copy && prepare(ctx, copy) == OK)
@@ -336,14 +339,17 @@ static Memo *memo_of(Obstacles *obstacles, const double line[4])
     return &obstacles->memo[hash >> (64 - MEMO_BITS)];
 }
 
-/* Takes over the shape. One at just the clearance is clear, and one that GEOS fails on is not. */
+/* Takes over the shape. One at just the clearance is clear, and one that GEOS fails on is not.
+ * GEOSPreparedDistanceWithin is avoided, since in GEOS 3.12.0 it can miss a shape that is within the
+ * distance. */
 static bool query(const Obstacles *obstacles, GEOSGeometry *shape)
 {
     GEOSContextHandle_t geos = obstacles->geos;
-    double too_near = obstacles->clearance * (1 - 1e-12);
+    double too_near = obstacles->clearance / obstacles->scale * (1 - 1e-12), distance = 0;
     bool clear =
-        shape && (too_near > 0 ? GEOSPreparedDistanceWithin_r(geos, obstacles->prepared, shape, too_near)
-                               : GEOSPreparedIntersects_r(geos, obstacles->prepared, shape)) == 0;
+        shape && GEOSPreparedIntersects_r(geos, obstacles->prepared, shape) == 0 &&
+        (too_near == 0 ||
+         (GEOSPreparedDistance_r(geos, obstacles->prepared, shape, &distance) == 1 && distance > too_near));
     GEOSGeom_destroy_r(geos, shape);
     return clear;
 }
@@ -393,6 +399,7 @@ Status obstacles_distance(Context *ctx, const Obstacles *obstacles, size_t n, co
     bool enters =
         found && *distance == 0 && nearest_point(geos, GEOSIntersection_r(geos, leg, shape), start, at);
     found = found && (enters || nearest_point(geos, GEOSGeom_clone_r(geos, leg), shape, at));
+    *distance *= obstacles->scale;
     GEOSGeom_destroy_r(geos, start);
     GEOSGeom_destroy_r(geos, leg);
     return found ? OK : out_of_memory(ctx);

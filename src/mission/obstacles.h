@@ -18,7 +18,7 @@ typedef struct {
     Ring *ring;
 } Area;
 
-/* Obstacle 0 is the land, which is the columns that have no water. Obstacle n is area n - 1. */
+/* Obstacle 0 is the land, which is the columns that have no safe water. Obstacle n is area n - 1. */
 typedef struct Obstacles Obstacles;
 
 /* Keeps the parts of the areas that lie near the grid, in its metres. Fails, naming the area, if a polygon is

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/geo/scale.h"
 #include "mission/way.h"
 
 enum {
@@ -50,8 +51,7 @@ static double excess(const Rules *rules, const Trace *trace)
 
 static bool within_bounds(const Limits *limits, size_t cell, const double centre[AXES])
 {
-    return limits->grid->wet[cell] &&
-           water_depth(limits->grid, cell) - centre[Z] >= limits->altitude - ALTITUDE_ROUNDING &&
+    return limits_allow(limits, cell, (DepthRange){centre[Z], centre[Z]}) &&
            obstacles_clear(limits->obstacles, centre, centre);
 }
 
@@ -76,9 +76,9 @@ static Status require_room(Context *ctx, const Sortie *sortie)
             weakest = fmin(weakest, current_speed(&sortie->vehicle, centre, 0));
     }
     if (isnan(weakest))
-        return fail(
-            ctx, BAD_INPUT,
-            "the clearance, the altitude and the closed areas leave the centre of no cell open; ease them");
+        return fail(ctx, BAD_INPUT,
+                    "the bed, the coast, the clearance, the altitude and the closed areas leave the centre "
+                    "of no cell open; ease them, or use smaller cells");
     return weakest < sortie->vehicle.speed
                ? OK
                : refuse_current(ctx, &sortie->vehicle, "where it is weakest", weakest);
@@ -103,10 +103,22 @@ static Trace tighten(const Rules *rules, Itinerary *way)
     return best;
 }
 
+/* Wherever the vehicle can get to. A current that is slower than it at most doubles its speed. */
+static Status require_true_scale(Context *ctx, const Sortie *sortie, const Rules *rules)
+{
+    double reach = rules->budget * (current_is_still(&sortie->vehicle.current) ? 1 : 2), low[2], high[2];
+    for (int axis = X; axis <= Y; axis++) {
+        low[axis] = sortie->start ? sortie->start[axis] - reach : -INFINITY;
+        high[axis] = sortie->start ? sortie->start[axis] + reach : INFINITY;
+    }
+    return scale_require_true(ctx, sortie->limits.grid, low, high);
+}
+
 Status sortie_begin(Context *ctx, const Sortie *sortie, const Rules *rules, Itinerary *first)
 {
     const Vehicle *vehicle = &sortie->vehicle;
     *first = (Itinerary){.count = 1};
+    TRY(require_true_scale(ctx, sortie, rules));
     if (!sortie->start)
         return require_room(ctx, sortie);
     TRY(check_point(ctx, &sortie->limits, sortie->start, "start"));

@@ -228,7 +228,7 @@ Status way_between(Context *ctx, const Waters *waters, const double start[AXES],
     int deeper[AXES];
     grid_locate(grid, start[Z] > finish[Z] ? start : finish, deeper);
     double coarse = duration_of(waters, way), nodes = (double)grid->n[X] * grid->n[Y] * (deeper[Z] + 1);
-    if (coarse > seconds && (waters->limits.obstacles || waters->limits.altitude > 0)) {
+    if (coarse > seconds && (waters->limits.obstacles || waters->limits.altitude > 0 || grid->safe)) {
         Itinerary finer;
         int parts = (int)fmin(fmax(sqrt(MOST_FINE_NODES / nodes), 2), MOST_PARTS);
         TRY(search_mesh(ctx, search, parts, deeper[Z] + 1, &finer));

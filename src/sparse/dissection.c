@@ -105,7 +105,7 @@ static bool choose_cut(const Dissection *d, Box box, double cells, int *best_axi
     int reach = d->coupling.reach;
     double least = INFINITY;
     for (int axis = 0; axis < AXES; axis++) {
-        double share = d->coupling.halving ? 0.5 : best_share(d, box, axis, cells);
+        double share = best_share(d, box, axis, cells);
         for (int at = box.low[axis] + 1; at + reach < box.high[axis]; at++) {
             double before = count(d, part(box, axis, box.low[axis], at));
             double plane = count(d, part(box, axis, at, at + reach)), after = cells - before - plane;

@@ -10,7 +10,6 @@ typedef struct {
     const Grid *grid;
     bool with_land;
     int reach;
-    bool halving; /* whether cuts aim at the middle, although that costs more */
 } Coupling;
 
 typedef struct {

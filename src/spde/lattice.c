@@ -14,8 +14,7 @@ static void lattice_free(Lattice *lattice)
     if (!lattice)
         return;
     for (Matrix matrix = MATRIX_A; matrix <= MATRIX_Q; matrix++)
-        for (Ordering ordering = FASTEST_ORDER; ordering <= SAMPLING_ORDER; ordering++)
-            analysis_free(lattice->analysis[matrix][ordering]);
+        analysis_free(lattice->analysis[matrix]);
     arena_free(&lattice->arena);
     free(lattice);
 }
@@ -123,24 +122,23 @@ Lattice *lattice_of(Context *ctx, Grid *grid, bool with_land)
     return kept ? kept->lattice[with_land] : NULL;
 }
 
-static Coupling coupling_of(const Grid *grid, bool with_land, Matrix matrix, Ordering ordering)
+static Coupling coupling_of(const Grid *grid, bool with_land, Matrix matrix)
 {
-    return (Coupling){grid, with_land, matrix == MATRIX_A ? 1 : 2, ordering == SAMPLING_ORDER};
+    return (Coupling){grid, with_land, matrix == MATRIX_A ? 1 : 2};
 }
 
 const FactorCost *lattice_cost(Context *ctx, Grid *grid, bool with_land, Matrix matrix)
 {
     Kept *kept = kept_by(ctx, grid);
     FactorCost *cost = kept ? &kept->cost[with_land][matrix] : NULL;
-    if (cost && cost->entries == 0 &&
-        dissect(ctx, coupling_of(grid, with_land, matrix, FASTEST_ORDER), cost, NULL) != OK)
+    if (cost && cost->entries == 0 && dissect(ctx, coupling_of(grid, with_land, matrix), cost, NULL) != OK)
         return NULL;
     return cost;
 }
 
-const Analysis *lattice_analysis(Context *ctx, Lattice *lattice, Matrix matrix, Ordering ordering)
+const Analysis *lattice_analysis(Context *ctx, Lattice *lattice, Matrix matrix)
 {
-    Analysis **analysis = &lattice->analysis[matrix][ordering];
+    Analysis **analysis = &lattice->analysis[matrix];
     if (*analysis)
         return *analysis;
     Arena scratch = {0};
@@ -148,7 +146,7 @@ const Analysis *lattice_analysis(Context *ctx, Lattice *lattice, Matrix matrix, 
     int32_t *wide = TAKE(ctx, &scratch, int32_t, matrix == MATRIX_Q ? lattice->nodes * Q_SLOTS : 0);
     FactorCost cost;
     if (scratch.status != OK ||
-        dissect(ctx, coupling_of(lattice->grid, lattice->with_land, matrix, ordering), &cost, order) != OK)
+        dissect(ctx, coupling_of(lattice->grid, lattice->with_land, matrix), &cost, order) != OK)
         goto done;
     for (size_t rank = 0; rank < lattice->nodes; rank++)
         order[rank] = lattice->node[order[rank]];

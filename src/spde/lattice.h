@@ -13,10 +13,6 @@ enum { SLOTS = 19, DIAGONAL = 9, Q_SLOTS = 47 };
 
 typedef enum { MATRIX_A, MATRIX_Q } Matrix;
 
-/* The samples that a seed gives through Q's factor depend on the order of elimination. So they have an order
- * of their own, which no release may change. */
-typedef enum { FASTEST_ORDER, SAMPLING_ORDER } Ordering;
-
 typedef struct {
     const Grid *grid;
     bool with_land;
@@ -30,7 +26,7 @@ typedef struct {
     uint8_t q_slot[SLOTS][SLOTS];
     int q_step[Q_SLOTS][AXES];
 
-    Analysis *analysis[2][2]; /* by matrix and ordering */
+    Analysis *analysis[2]; /* by matrix */
     Arena arena;
 } Lattice;
 
@@ -44,7 +40,7 @@ static inline int slot_of(int di, int dj, int dk)
 
 /* All three belong to the grid and are made on first use, which must not be in parallel work. */
 Lattice *lattice_of(Context *ctx, Grid *grid, bool with_land);
-const Analysis *lattice_analysis(Context *ctx, Lattice *lattice, Matrix matrix, Ordering ordering);
+const Analysis *lattice_analysis(Context *ctx, Lattice *lattice, Matrix matrix);
 const FactorCost *lattice_cost(Context *ctx, Grid *grid, bool with_land, Matrix matrix);
 
 /* The node a step away from the cell at `index`, or -1. */

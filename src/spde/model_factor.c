@@ -16,8 +16,7 @@ ModelFactor *model_factor_new(Context *ctx, const Family *family, bool derivativ
     ModelFactor *self = NEW(ctx, ModelFactor, 1);
     if (!self || !(self->op = operator_new(ctx, family, derivatives)))
         goto failed;
-    const Analysis *analysis = lattice_analysis(ctx, self->op->lattice, family_matrix(family),
-                                                symmetric(self) ? FASTEST_ORDER : SAMPLING_ORDER);
+    const Analysis *analysis = lattice_analysis(ctx, self->op->lattice, family_matrix(family));
     if (!analysis || !(self->factor = factor_new(ctx, analysis)))
         goto failed;
     if (symmetric(self) || (self->q = NEW(ctx, double, (self->op->lattice->nodes * Q_SLOTS))))

@@ -54,7 +54,7 @@ return {
     target = 60,
     prepare = function(context) return setting.stationary_fit(context, context.cells, context.replicates) end,
   },
-  { work = "whole NA fit", over_seeds = "median", target = 100, megabytes = NA_MEGABYTES, prepare = default_fit },
+  { work = "whole NA fit", over_seeds = "median", target = 70, megabytes = NA_MEGABYTES, prepare = default_fit },
   { work = "whole NA fit, the worst seed", over_seeds = "worst", target = 130, megabytes = NA_MEGABYTES,
     prepare = default_fit },
   { work = "whole NA fit, tensor form", target = 55, megabytes = NA_MEGABYTES,

@@ -1,9 +1,11 @@
 -- Where a picture goes, the terminal or a file, and the measures that suit that place.
 local core = require("plume.core")
+local overwrite = require("plume.overwrite")
 
 --- Lengths are in the canvas's units: points in a file, columns and half rows in the terminal.
 ---@class Page
 ---@field file? string
+---@field overwrite? boolean
 ---@field cells boolean whether it is made of characters
 ---@field plain boolean whether it has no colours
 ---@field width number the room that there is
@@ -16,7 +18,7 @@ local core = require("plume.core")
 local Page = {}
 Page.__index = Page
 
-Page.OPTIONS = { "file", "width", "height", "dpi" }
+Page.OPTIONS = { "file", "width", "height", "dpi", "overwrite" }
 
 local POINTS_PER_MM = 72 / 25.4
 local FONT_SIZE = 8
@@ -86,6 +88,7 @@ end
 function Page.new(options)
   local file = options:text("file")
   local page = file and paper(file, options) or terminal(options)
+  page.overwrite = options:flag("overwrite")
   page.ruler = page.open(10, 10)
   return setmetatable(page, Page)
 end
@@ -121,7 +124,7 @@ end
 --- Writes the file, or prints the picture.
 ---@param canvas userdata
 function Page:show(canvas)
-  if self.file then return core.write_file(self.file, canvas:finish()) end
+  if self.file then return overwrite.call(self.overwrite, core.write_file, self.file, canvas:finish()) end
   io.stdout:write(canvas:finish())
   io.stdout:flush()
 end

@@ -15,7 +15,8 @@ for n = 1, 12 do hours[n] = ("2022-05-11T%02d:00"):format(n) end
 frames = prior:sample(12, { seed = 1 }):label{ name = "salinity", times = hours }
 ]]
 
-local NOISE = { "noise", "the track's", 'its standard deviation, which may be 0; or `"sd"` for that of each row' }
+local NOISE = { "noise", "the track's, or the rows' `sd`", 'its standard deviation, which may be 0; or `"sd"` for '
+  .. 'that of each row' }
 local BELOW = { "below", nil, "the plume is the water with values below this" }
 local ABOVE = { "above", nil, "or above this" }
 
@@ -24,7 +25,8 @@ path = Path.yoyo{ from = {20, 100}, to = {620, 200}, depths = {0.5, 3.5} }
 ]]
 
 local DEPART = { "depart", "the path's, or the belief's time", "when the vehicle leaves" }
-local SENSOR = { "noise", "the path's, or the belief's", "the standard deviation of an observation's noise" }
+local SENSOR = { "noise", "the path's, or the belief's",
+  "the standard deviation of an observation's noise; the belief's counts as at least a tenth of the water's sd" }
 
 return {
   title = "Belief",
@@ -252,7 +254,8 @@ It keeps to the grid's water and to every limit along the whole of each leg, and
 the vehicle. Closed water still counts in the goal. The search is random, so what it finds is good and not proven best.
 
 With `vehicles` it gives a Fleet, planned together. Each vehicle may have its own of all the options above `below`,
-and those outside the list hold for all. Where the belief has a memory, the goal is the map when the time is up.]],
+and those outside the list hold for all; its own `avoid` adds to the shared one. A path keeps the `noise` that it was
+planned for. Where the belief has a memory, the goal is the map when the time is up.]],
     options = {
       { "start", "where is best", "a place" },
       { "finish", "anywhere", "a place to end at" },
@@ -287,13 +290,15 @@ A route is a Path, a list of them that fly together, or a table of `plan`'s opti
 after each so many minutes it plans the time that is left anew, from what it has measured. A Fleet in place of the
 table of routes is one route, and a plain list of paths is so many.
 
-With a departure the water moves: each route is flown once through the frames of `truth` as they pass, or through
+Where `truth` has times, or samples come from a belief that changes with time, the water moves:
+each route is flown once through the frames of `truth` as they pass, or through
 samples that change as the belief says, and its map is scored at its end.]],
     options = {
       SENSOR, BELOW, ABOVE,
       { "calibrate", "as the belief", "as for `condition`" },
       { "seed", "random", "for the samples and the noise" },
-      { "depart", "the routes'", "when they leave; with `false` each frame stands still" },
+      { "depart", "the routes', the belief's time or the truth's first",
+        "when they leave; with `false` each frame stands still" },
     },
     example = ROUTE .. [[
 adaptive = { start = {20, 100, 0.5}, minutes = 6, replan = 3, effort = 0.1 }

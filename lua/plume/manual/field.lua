@@ -112,14 +112,15 @@ print(salinity:at(salinity.times[1] + 900))]],
     name = "Field:coarsen",
     usage = "field:coarsen{nx, ny, nz}",
     text = [[Joins that many cells along each axis; the last block takes what is left. A block is water if any of
-its cells is, and holds the volume-weighted mean of their present values.]],
+its cells is, and holds the volume-weighted mean of their present values. Routes keep to the depths that are
+water in all of a column.]],
     example = RAMP .. "print(field:coarsen{2, 2, 1})",
   },
   {
     name = "Field:pad",
     usage = "field:pad{nx, ny, nz}",
     text = [[Adds that many cells of unobserved water at both ends of each axis. A model's variance grows towards
-its boundary, and this moves the boundary away from the data.]],
+its boundary, and this moves the boundary away from the data. Routes stay out of the added cells.]],
     example = RAMP .. "print(field:pad{5, 5, 0})",
   },
   {
@@ -140,7 +141,7 @@ step by a factor of 1.4 or more are not paired, and a warning says so.
 
 On a short series `phi` takes up part of the innovations. `understated` is the share by which their sd is then
 expected to be too small, and from 0.05 on a warning gives it.]],
-    options = { { "centre", "false", "subtract each cell's mean first" } },
+    options = { { "centre", "true", "subtract each cell's mean first; false regresses about 0, as the article does" } },
     example = SERIES .. "print(field:ar1())",
   },
 }

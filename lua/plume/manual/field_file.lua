@@ -95,6 +95,7 @@ as `.vtk`, is refused. If the write fails, an old file stays as it was.]],
       { "compact", "false", "store single precision, compressed" },
       { "precision", nil, "round the values to multiples of this, and store them as compressed integers; netCDF only" },
       { "title", nil, "what the file is, for its `title` attribute or its image description" },
+      { "overwrite", "false", "replace an input, or another program's netCDF file" },
     },
     example = [[
 grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }

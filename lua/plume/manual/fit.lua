@@ -13,15 +13,16 @@ return {
 replicates (such as `field:ar1().innovations`) or to a track. It needs no starting values. A fit that is stopped by
 Ctrl-C or by a limit gives its best model so far, and `start` goes on from there.]],
     options = {
-      { "noise", "estimated", "fixes the noise's standard deviation, whose estimate stays above the data's rounding; "
+      { "noise", "estimated, or the rows' `sd`", "fixes the noise's standard deviation, whose estimate stays above "
+        .. "the data's rounding; "
         .. "0 is much faster if no cell is missing, "
         .. 'and `"sd"` gives each row of a track its own `sd`' },
-      { "penalty", "1", 'how smooth NA must be: 0 is the article\'s, and `"auto"` chooses by data that it '
-        .. "holds out, and may end at SA" },
+      { "penalty", "the data's choice", 'how smooth NA must be: 0 is the article\'s, and `"auto"` chooses by data that '
+        .. "it holds out, and may end at SA. The default does so too, but takes 1 for ample Gaussian frames" },
       { "basis", "{3, 3, 3}", "NA's splines along x, y and z" },
       { "form", '"vectors"', 'or `"tensor"`, which has no sign ambiguity and takes fewer evaluations' },
       { "scheme", '"conservative"', 'or `"published"`' },
-      { "covariates", nil, "a list of numbers, `function(x, y, z)`s or fields; `{1}` fits a constant mean. "
+      { "covariates", "`{1}` for a track", "a list of numbers, `function(x, y, z)`s or fields; `{}` for none. "
         .. "A function is taken at each cell's centre" },
       { "beta_variance", "no prior", "the prior variance of each covariate's coefficient, in its own units" },
       { "grid", nil, "the grid to fit a track on" },
@@ -40,7 +41,7 @@ Ctrl-C or by a limit gives its best model so far, and `start` goes on from there
       { "se", "standard errors, as a list like `model.theta`; NaN if the fit stopped before it had them" },
       { "beta", "the covariates' coefficients" },
       { "penalty", "its strength for each of NA's seven functions" },
-      { "held_out", 'with `penalty = "auto"`: the `score` of its choice and `sa`, per observation held out; `by`, '
+      { "held_out", "if the penalty was chosen: the `score` of that and of `sa`, per observation held out; `by`, "
         .. "`folds`, and whether it chose the `stationary` model" },
       { "converged", "whether a Newton step would gain under 0.0005, by the gradient and the information" },
       { "reason", '`"gradient"`, `"stalled"`, `"max_evaluations"`, `"max_seconds"` or `"interrupted"`' },

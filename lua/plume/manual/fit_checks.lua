@@ -17,8 +17,8 @@ return {
   {
     name = "Fit:prior",
     usage = "fit:prior()",
-    text = [[The Belief before any observation: the fitted model about a mean of 0, with the fit's covariates. Their
-coefficients are learned anew from whatever it is conditioned on.]],
+    text = [[The Belief before any observation: the fitted model about a mean of 0, with the fit's covariates, which for
+a track are a constant by default. Their coefficients are learned anew from whatever it is conditioned on.]],
     example = CASTS .. "print(fit:prior():condition(fit.data:slice(1, 40), { noise = fit.model.noise }))",
   },
   {
@@ -42,11 +42,11 @@ if the model is right. A track keeps all its rows, and one outside the grid's wa
     usage = "fit:cross_validate(options)",
     text = [[Leaves out each part of the data in turn, and scores its prediction from the rest. θ stays as fitted, the
 covariates' coefficients are estimated anew, and the noise is part of each prediction. Neighbours along a track
-predict each other well, so `by = "segment"` says more about a map. A field's frames are independent, so `by = "frame"`
-scores the model's mean and sd alone.
+predict each other well, so a track of several segments is scored by segment. A field's frames are independent, so `by =
+"frame"` scores the model's mean and sd alone.
 
 An outlier has a leave-one-out residual that fewer than one in a hundred data sets of this size would hold.]],
-    options = { { "by", '"observation"', 'or `"segment"` for a track, or `"frame"` for a field' } },
+    options = { { "by", '"segment" if there are several, else "observation"', 'or `"frame"` for a field' } },
     properties = {
       { "rmse, crps, coverage", "as in `plume.evaluate`" },
       { "by, count, data", "what was left out, how many values were scored, and the fit's data" },
@@ -55,7 +55,7 @@ An outlier has a leave-one-out residual that fewer than one in a hundred data se
         .. "the largest first" },
       { "outlier_count", "how many there are in all" },
     },
-    example = CASTS .. 'print(fit:cross_validate{ by = "segment" })',
+    example = CASTS .. 'print(fit:cross_validate())',
   },
   {
     name = "CrossValidation:write",
@@ -67,8 +67,8 @@ An outlier has a leave-one-out residual that fewer than one in a hundred data se
     name = "Fit:intervals",
     usage = "fit:intervals(options)",
     text = [[Confidence intervals in the data's own terms, each as `{estimate, low, high}` by name. They come from the
-curvature of the likelihood at the estimate, and take frames to be independent. Where the data say little, those of
-the ranges and the sd are wider than they need be. Those of NA include the penalty.]],
+curvature of the likelihood at the estimate, and widen where frames are correlated in time. Where the data say little,
+those of the ranges and the sd are wider than they need be. Those of NA include the penalty.]],
     options = {
       { "level", "0.95", "the share of such intervals that hold the true value" },
       { "place", "the cell of median sd", "where NA's ranges and sd, and any model's exact sd, are taken" },

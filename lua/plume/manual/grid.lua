@@ -21,6 +21,8 @@ first two may leave out the depth.]],
       { "edges", "lists by axis name" },
       { "wet", "a list of booleans in cell order" },
       { "wet_cells", "how many cells are water" },
+      { "safe_depths", "for each column, with x running fastest: `{top, bottom}` of what is water in all of it, or "
+        .. "false" },
       { "has_positions", "whether it knows its latitudes and longitudes" },
       { "crs", "the projection of x and y, as given or from a file's grid mapping; or nil" },
     },

@@ -1,7 +1,8 @@
 local GRID = "grid = Grid{ cells = {20, 16, 5}, x = {0, 640}, y = {0, 512}, z = {0, 5} }\n"
 local MODEL = GRID .. 'model = Model(grid, "SA", { sd = 0.5, range = {300, 150, 3}, noise = 0.05 })\n'
 
-local COVARIATES = { "covariates", nil, "a list of numbers, `function(x, y, z)`s or fields, which make up the mean" }
+local COVARIATES = { "covariates", "`{1}` for a track", "a list of numbers, `function(x, y, z)`s or fields, which "
+  .. "make up the mean" }
 local BETA_VARIANCE = { "beta_variance", "no prior", "the prior variance of each covariate's coefficient" }
 
 return {

@@ -101,13 +101,13 @@ Path{ {lat = 63.45, lon = 10.40, depth = 1}, {lat = 63.46, lon = 10.41, depth = 
     name = "Path:fly",
     usage = "path:fly(field, options)",
     text = [[The Track that a vehicle would measure in a field: one sample for each visit to a cell. It needs no
-binning, and knows its noise. With a departure the times are real, and the vehicle meets the field's frames as they
-pass; without one they are seconds from the start.]],
+binning, and knows its noise. Where the field has times the vehicle meets its frames as they pass, and by default
+leaves at the first. With neither those nor a departure, the track's times are seconds from the start.]],
     options = {
       { "noise", "the path's, or 0", "the standard deviation of the noise added to each sample" },
       { "seed", "random", "the same seed gives the same noise" },
-      { "frame", "1", "one frame to fly through, which stands still" },
-      { "depart", "the path's", "when the vehicle leaves; `false` for no time" },
+      { "frame", nil, "one frame to fly through, which stands still and dates the track" },
+      { "depart", "the path's, or the field's time", "when the vehicle leaves; `false` for no time, in frame 1" },
     },
     example = PATH .. [[
 grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }

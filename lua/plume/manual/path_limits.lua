@@ -15,7 +15,8 @@ edge are findings too.
 
 `avoid` is a GeoJSON file of polygons, which may have holes and several parts, or a list of such files and of
 polygons. A polygon there is a list of `{x, y}` or `{lat =, lon =}`, and may have a `name`. It is closed at every depth.
-Land is the columns that have no water. The bed is the bottom of a column's last wet cell, or of the grid.]],
+The bed is the bottom of a column's `safe_depths`, and land is the columns that have none. A grid whose metres are more
+than 5% from those on the ground along the route is refused.]],
     options = {
       { "grid", "the path's own", "the water; without one there is no land and no bed" },
       { "avoid", nil, "closed areas" },

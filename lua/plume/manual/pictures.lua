@@ -13,6 +13,7 @@ local PAGE = {
   { "width", "to fit", "millimetres in a file, columns in the terminal" },
   { "height", "to fit", "millimetres in a file, rows in the terminal" },
   { "dpi", "300", "pixels an inch of a PNG, and of the coloured cells in SVG and PDF" },
+  { "overwrite", "false", "replace the file even if it is an input" },
 }
 
 local COLUMNS = { { "columns", "to fit", "panels in a row" } }

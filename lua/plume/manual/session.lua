@@ -1,7 +1,10 @@
 return {
   title = "Session",
   text = [[The prompt prints the value of an expression, unless a `;` follows it, and keeps it in `_`. A `local`
-outside any block lasts, as a global. In `plume`, `print` shows a plain table's contents and not its address.]],
+outside any block lasts, as a global. In `plume`, `print` shows a plain table's contents and not its address.
+
+Whatever writes a file, be it `:write`, `:save`, a plot or `save_script`, refuses to replace an input or another
+program's netCDF file unless its options hold `overwrite = true`.]],
   {
     name = "help",
     usage = 'help(), help(Fit), help(object), help "ar1"',

@@ -15,6 +15,8 @@ and whichever of `x`, `y`, `lat`, `lon`, `time` and `sd` are known.]],
     properties = {
       { "segments", "how many there are" },
       { "noise", "the measurement noise, or nil where nothing has given one" },
+      { "sd_is_noise", "whether each row's `sd` is its noise, in `Fit`, `condition` and `evaluate`. It is unless the "
+        .. "track was given a `noise`, or `bin` has made them spreads" },
       { "name", "what was measured" },
       { "units", "its units" },
       { "ranges", "`{least, greatest}` under the name of each part that rows have, the segment aside" },
@@ -119,8 +121,8 @@ print(track:select{ segments = {1, 3} })]],
   {
     name = "Track:write",
     usage = "track:write(path)",
-    text = [[Writes CSV that `Track.read` reads back equal. A noise that does not follow from the rows' `sd` goes in a
-column `noise_sd`.]],
+    text = [[Writes CSV that `Track.read` reads back equal. Unless each row's `sd` is its noise, the track's noise
+goes in a column `noise_sd`.]],
     example = [[
 Track{ {0, 0, 1, 30}, {9, 0, 1, 31}, name = "salinity", noise = 0.1 }:write("track.csv")
 print(Track.read("track.csv"))]],

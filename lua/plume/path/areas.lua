@@ -12,10 +12,17 @@ local areas = {}
 ---@field [integer] number[]
 ---@field name string as messages call it
 ---@field degrees boolean whether x and y are longitude and latitude
+---@field exchanged? Area for one from a projected map, where it would lie with x and y exchanged
 
 --- An edge that is straight on a projected map is cut into pieces of this many units, which stay straight to a
 --- centimetre in degrees, but into no more pieces than that.
 local PIECE, MOST_PIECES = 500, 200
+
+--- A polygon in metres that is narrower than this is more likely one in degrees.
+local LEAST_METRES = 2
+
+--- Exchanged metres are told from an area beside the grid only if they move it by so many of the grid's widths.
+local FAR = 10
 
 local FORMS = "a GeoJSON file, or a list of polygons, each a list of {x, y} or {lat =, lon =}"
 
@@ -92,6 +99,30 @@ local function unprojected(ring, crs, file)
   return core.to_degrees(file, crs, fine)
 end
 
+--- A copy of an area with x and y exchanged, or else as it is.
+---@param area Area
+---@param exchange boolean
+---@return Area
+local function copy_of(area, exchange)
+  local copy = { name = area.name, degrees = area.degrees }
+  for r, ring in ipairs(area) do
+    copy[r] = table.move(ring, 1, #ring, 1, {})
+    for n = 1, exchange and #ring or 0, 2 do copy[r][n], copy[r][n + 1] = ring[n + 1], ring[n] end
+  end
+  return copy
+end
+
+--- Turns an area of a file into degrees, from the map `crs` if there is one.
+---@param area Area
+---@param crs? string
+---@param file string
+---@return Area
+local function in_degrees(area, crs, file)
+  for r, ring in ipairs(crs and area or {}) do area[r] = unprojected(ring, crs, file) end
+  set_in_degrees(area)
+  return area
+end
+
 ---@param properties table
 ---@param otherwise string
 ---@return string
@@ -117,12 +148,15 @@ local function read_file(file, positions, found)
     found[#found + 1], metres = area[1] and area, metres or not fits_degrees(area)
   end
   if not found[first] then core.fail(file .. ": it holds no polygon") end
+  if geometries.unplaced then
+    core.warn(("%s: feature %d has no geometry, and closes nothing"):format(file, geometries.unplaced))
+  end
   if metres and positions and not crs then
     core.fail(file .. ": its positions are not longitudes and latitudes, and it names no crs; save it in EPSG:4326")
   end
   for n = first, (positions or not metres) and #found or 0 do
-    for r, ring in ipairs(crs and found[n] or {}) do found[n][r] = unprojected(ring, crs, file) end
-    set_in_degrees(found[n])
+    found[n].exchanged = crs and core.try(in_degrees, copy_of(found[n], true), crs, file) or nil
+    in_degrees(found[n], crs, file)
   end
 end
 
@@ -133,8 +167,13 @@ end
 local function read_list(polygon, name, who)
   if type(polygon) ~= "table" or class.name(polygon) then core.type_error(who, "avoid", FORMS, polygon) end
   local points, degrees = {}, geojson.as_table(polygon[1]).lat ~= nil
-  for n, point in ipairs(polygon) do
-    point = geojson.as_table(point)
+  for key, value in pairs(polygon) do
+    if type(key) ~= "number" and type(value) == "table" then
+      broken(who, name, ("it has a table under the key %s; list each polygon by itself"):format(key))
+    end
+  end
+  for n = 1, waypoints.count(polygon, ("%s: %s"):format(who, name), "point") do
+    local point = geojson.as_table(polygon[n])
     points[n] = degrees and { point.lon, point.lat } or { point[1] or point.x, point[2] or point.y }
   end
   local area = { name = name_of(polygon, name), degrees = false }
@@ -154,8 +193,9 @@ function areas.read(given, positions, who)
   if not given then return found end
   if type(given) == "string" or type(first[1]) == "number" or first.x or first.lat then given = { given } end
   if type(given) ~= "table" or class.name(given) then core.type_error(who, "avoid", FORMS, given) end
+  waypoints.count(given, who, "closed area")
   for key in pairs(given) do
-    if math.type(key) ~= "integer" or key < 1 or key > #given then
+    if type(key) ~= "number" then
       core.fail(("%s: avoid is a list, and cannot have the key %s; a polygon may have a name ="):format(who, key))
     end
   end
@@ -175,6 +215,51 @@ function areas.read(given, positions, who)
   return found
 end
 
+--- The longer side of the box around a ring.
+---@param ring number[]
+---@return number
+local function width_of(ring)
+  local low, high = { ring[1], ring[2] }, { ring[1], ring[2] }
+  for n, value in ipairs(ring) do
+    local axis = 2 - n % 2
+    low[axis], high[axis] = math.min(low[axis], value), math.max(high[axis], value)
+  end
+  return math.max(high[1] - low[1], high[2] - low[2])
+end
+
+--- Raises an error if an area comes near the grid only when it is read another way: with its coordinates exchanged,
+--- or as degrees where it is given as metres.
+---@param closed Area[]
+---@param outlines table[] of each on the grid
+---@param grid Grid
+---@param clearance number
+---@param who string
+local function refuse_slips(closed, outlines, grid, clearance, who)
+  local readings, edges = {}, grid.edges
+  local width = width_of({ edges.x[1], edges.y[1], edges.x[#edges.x], edges.y[#edges.y] })
+  local function add(area, degrees, slip)
+    area.degrees, area.slip = degrees, slip
+    readings[#readings + 1] = (not degrees or fits_degrees(area)) and area or nil
+  end
+  for n, area in ipairs(closed) do
+    local misses = #outlines[n] == 0
+    if not area.degrees and grid.has_positions and width_of(area[1]) < LEAST_METRES then
+      for _, exchange in ipairs({ false, true }) do
+        add(copy_of(area, exchange), true, "seems to be in degrees, and {x, y} is in metres; write {lat =, lon =}")
+      end
+    end
+    if misses and area.degrees then
+      add(area.exchanged or copy_of(area, true), true, "misses the grid, and meets it with latitude and longitude "
+        .. "exchanged; exchange them (GeoJSON has the longitude or the easting first), or leave the area out")
+    elseif misses and math.abs(area[1][1] - area[1][2]) > FAR * width then
+      add(copy_of(area, true), false, "misses the grid, and meets it with x and y exchanged; exchange them")
+    end
+  end
+  for n, rings in ipairs(readings[1] and core.outlines(core.obstacles(who, grid, readings, clearance)) or {}) do
+    if #rings > 0 then core.fail(("%s: %s %s"):format(who, readings[n].name, readings[n].slip)) end
+  end
+end
+
 --- What plume.core makes of some areas and the option `clearance` on a grid; nil if there is nothing to keep from.
 --- Unless the grid is a `stand_in`, areas that all miss it are a likely slip.
 ---@param closed Area[]
@@ -187,7 +272,9 @@ function areas.obstacles(closed, grid, options, who, stand_in)
   local clearance = vehicles.not_negative(options, "clearance", who) or 0
   if #closed == 0 and clearance == 0 then return nil end
   local obstacles, near = core.obstacles(who, grid, closed, clearance), stand_in or #closed == 0
-  for _, rings in ipairs(core.outlines(obstacles)) do near = near or #rings > 0 end
+  local outlines = core.outlines(obstacles)
+  refuse_slips(closed, outlines, grid, clearance, who)
+  for _, rings in ipairs(outlines) do near = near or #rings > 0 end
   if not near then
     core.warn(who .. ": none of the closed areas comes near the grid; GeoJSON has the longitude first, and {x, y} is "
       .. "in the grid's metres")

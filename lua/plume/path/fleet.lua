@@ -4,8 +4,13 @@ local core = require("plume.core")
 local format = require("plume.format")
 local paths = require("plume.path")
 local vehicles = require("plume.path.vehicle")
+local waypoints = require("plume.path.waypoints")
 
 local fleet = {}
+
+--- The values within one cell differ by about this share of the water's sd, so a binned track has no less noise. A
+--- model that is fitted to a smooth forecast has next to none, which would overrate every route.
+local LEAST_NOISE = 0.1
 
 local Fleet = class.extend("Fleet", {
   summary = function(list)
@@ -33,6 +38,7 @@ end
 function fleet.new(given, who)
   if not fleet.is_route(given) then core.type_error(who, "the route", "a Path, or a list of them", given) end
   local list = {}
+  if class.name(given) ~= "Path" then waypoints.count(given, who, "path") end
   for key, path in pairs(class.name(given) == "Path" and { given } or given) do
     if math.type(key) ~= "integer" or key < 1 or key > math.max(#given, 1) then
       core.fail(("%s: a list of paths cannot also have the key %s"):format(who, key))
@@ -76,29 +82,36 @@ function fleet.departures(list, options, who)
   return times
 end
 
+--- The noise of a sensor of which nothing is said. The belief's scale will widen it as it does the water.
+---@param belief Belief
+---@return number
+function fleet.default_noise(belief)
+  return math.max(belief.noise, LEAST_NOISE * math.sqrt(belief:variance():summary().mean / belief.scale))
+end
+
 --- The paths as the functions of plume.core take them, on a belief's grid. The option `noise` is one for all or a
---- list; without it each has its own, or else the belief's.
+--- list; without it each has its own, or else the default. Those with no departure leave at the belief's time.
 ---@param list Path[]
 ---@param belief Belief
 ---@param options table
 ---@param who string
----@return table[] routes
----@return boolean whether one took the belief's noise
+---@return table[]
 function fleet.routes(list, belief, options, who)
-  local routes, departures, defaulted = {}, fleet.departures(list, options, who), false
+  local routes, departures = {}, fleet.departures(list, options, who)
   local listed = type(options.noise) == "table" and not class.name(options.noise)
-  if listed and #options.noise ~= #list then
+  if listed and waypoints.count(options.noise, who, "noise") ~= #list then
     core.fail(("%s: noise lists %s for %s"):format(who, format.count(#options.noise, "number"),
       format.count(#list, "vehicle")))
   end
   for n, path in ipairs(list) do
     local own = fleet.who(who, n, #list)
+    if departures[n] == nil then departures[n] = belief.time end
     routes[n] = paths.route(path, belief.grid, own,
       { depart = departures[n], noise = listed and options.noise[n] or options.noise })
     core.check_path(own, belief.grid, routes[n].points)
-    if not routes[n].noise then routes[n].noise, defaulted = belief.noise, true end
+    routes[n].noise = routes[n].noise or fleet.default_noise(belief)
   end
-  return routes, defaulted
+  return routes
 end
 
 return fleet

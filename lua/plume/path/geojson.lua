@@ -14,6 +14,7 @@ local IN_DEGREES = { CRS84 = true, ["4326"] = true, ["4979"] = true, ["4258"] = 
 ---@param file string
 ---@return string
 function geojson.contents(file)
+  core.protect_input(file)
   local stream <close>, message = io.open(core.expand_path(file), "rb")
   if not stream then core.fail(message) end
   local text, problem = stream:read(MOST_BYTES + 1)
@@ -36,41 +37,105 @@ local as_table = geojson.as_table
 ---@field properties table of its feature
 ---@field feature integer the number of that in the file
 
----@param object table
----@param feature { properties: table, number: integer }
----@param found Geometry[]
-local function collect(object, feature, found)
-  if type(object.type) == "string" and object.coordinates then
-    local kind, several = object.type:gsub("^Multi", "")
-    for _, coordinates in ipairs(several > 0 and as_table(object.coordinates) or { object.coordinates }) do
-      found[#found + 1] = { type = kind, coordinates = as_table(coordinates), properties = feature.properties,
-        feature = feature.number }
-    end
+--- What has been found in a file so far.
+---@class Collected
+---@field [integer] Geometry
+---@field file string
+---@field features integer
+---@field unplaced? integer the first feature that has no geometry
+
+--- Adds the geometries of a JSON value. Whatever could hold one and is not understood is an error.
+---@param object any
+---@param properties? table of the feature that it is part of
+---@param found Collected
+local function collect(object, properties, found)
+  local members = as_table(object)
+  local parts = members.features or members.geometries or members[1] ~= nil and members
+  if not properties and (not parts or members.type == "Feature") then
+    found.features, properties = found.features + 1, as_table(members.properties)
   end
-  for n, part in ipairs(as_table(object.features or object.geometries or { object.geometry })) do
-    collect(as_table(part), { number = object.features and n or feature.number,
-      properties = object.type == "Feature" and as_table(object.properties) or feature.properties }, found)
+  local function malformed()
+    core.fail(("%s: feature %d is not valid GeoJSON; mend it, or save the layer anew"):format(found.file,
+      math.max(found.features, 1)))
+  end
+  local function list(value)
+    if type(value) ~= "table" then malformed() end
+    for key in pairs(value) do if type(key) ~= "number" then malformed() end end
+    return value
+  end
+  for _, part in ipairs(parts and list(parts) or {}) do collect(part, properties, found) end
+  if members.geometry then collect(members.geometry, properties or {}, found) end
+  if members.coordinates and type(members.type) == "string" then
+    local kind, several = members.type:gsub("^Multi", "")
+    for _, coordinates in ipairs(several > 0 and list(members.coordinates) or { members.coordinates }) do
+      found[#found + 1] = { type = kind, coordinates = list(coordinates), properties = properties or {},
+        feature = found.features }
+    end
+  elseif not (parts or members.geometry) then
+    if object and members.type ~= "Feature" then malformed() end
+    found.unplaced = found.unplaced or found.features
   end
 end
 
---- The geometries of a file, and the system that it names for them, unless that is longitude and latitude. QGIS
---- names a layer's own, as the format did before RFC 7946.
+--- Makes each null false in a list, where nil would end it, and nil elsewhere. Counts the members "coordinates".
+---@param value table
+---@return integer
+local function settle_nulls(value)
+  local count = value.coordinates ~= nil and 1 or 0
+  for key, member in pairs(value) do
+    if member == require("dkjson").null then
+      if type(key) == "number" then value[key] = false else value[key] = nil end
+    elseif type(member) == "table" then
+      count = count + settle_nulls(member)
+    end
+  end
+  return count
+end
+
+--- All the JSON values of a file: one, or several in a row as in GeoJSONSeq and in files that were joined.
 ---@param file string
----@return Geometry[], string?
-function geojson.read(file)
-  local text, found = geojson.contents(file), {}
-  local decoded, document, _, fault = pcall(require("dkjson").decode, text)
-  if not decoded or fault then core.fail(("%s: not JSON: %s"):format(file, fault or "it is nested too deeply")) end
-  collect(as_table(document), { properties = {}, number = 1 }, found)
+---@return any[]
+local function values_of(file)
+  local text, values, position = geojson.contents(file):gsub("\30", " "), {}, 1
+  repeat
+    local decoded, value, after, fault = pcall(require("dkjson").decode, text, position, require("dkjson").null)
+    if not decoded or fault then core.fail(("%s: not JSON: %s"):format(file, fault or "it is nested too deeply")) end
+    values[#values + 1], position = value, text:find("%S", after)
+  until not position
+  if settle_nulls(values) < select(2, text:gsub('"coordinates"%s*:', "")) then
+    core.fail(file .. ": an object has two members of one name, and one would be lost; give each its own feature")
+  end
+  return values
+end
+
+--- The system that a document names, unless that is longitude and latitude. QGIS names a layer's own, as the format
+--- did before RFC 7946.
+---@param document any
+---@param file string
+---@return string?
+local function crs_of(document, file)
   local crs = as_table(document).crs
-  if crs == nil then return found end
+  if crs == nil then return nil end
   local name = as_table(as_table(crs).properties).name
   local code = type(name) == "string" and name:match("[:/](%w+)$")
-  if IN_DEGREES[code] then return found end
+  if IN_DEGREES[code] then return nil end
   if not (code and name:upper():find("EPSG", 1, true)) then
     core.fail(("%s: its crs has no EPSG code; save it in EPSG:4326"):format(file))
   end
-  return found, "EPSG:" .. code
+  return "EPSG:" .. code
+end
+
+--- The geometries of a file, and their system unless that is longitude and latitude.
+---@param file string
+---@return Collected, string?
+function geojson.read(file)
+  local documents, found = values_of(file), { file = file, features = 0 }
+  local crs = crs_of(documents[1], file)
+  for _, document in ipairs(documents) do
+    if crs_of(document, file) ~= crs then core.fail(file .. ": its parts differ in crs; save it in EPSG:4326") end
+    collect(document, nil, found)
+  end
+  return found, crs
 end
 
 --- A line of {lon, lat, height} as parts that do not cross the date line, which is how RFC 7946 wants it.

@@ -231,8 +231,12 @@ local function fly(path, field, given)
   local who = "Path:fly"
   class.check(field, "Field", who, "the water")
   local options = core.options(who, given, { "noise", "seed", "frame", "depart" })
-  local route = paths.route(path, field.grid, who, { noise = options.noise, depart = options.depart })
-  local moving = route.depart and options.frame == nil and field.frames > 1
+  local depart = options.depart
+  if depart == nil and not path.depart and field.times then
+    depart = options.frame and field.times[options.frame] or vehicles.earliest(field.times[1], { path })
+  end
+  local route = paths.route(path, field.grid, who, { noise = options.noise, depart = depart })
+  local moving = route.depart and options.frame == nil and field.frames > 1 and (field.times or depart) ~= nil
   if moving then vehicles.check_start(field, route.depart, who, "field", "give frame = for one that stands still") end
   local track = core.fly(field, route, moving, options)
   local late = moving and #track > 0 and vehicles.overrun(field, track.ranges.time[2], "field")
@@ -332,7 +336,9 @@ local function construct(_, given, more)
     core.options("Path", more, vehicles.options("pitch")) }) do
     for key, value in pairs(source) do options[key] = value end
   end
-  for n = 1, #given do places[n] = waypoints.read(given[n], "Path", "waypoint " .. n) end
+  for n = 1, waypoints.count(given, "Path", "waypoint") do
+    places[n] = waypoints.read(given[n], "Path", "waypoint " .. n)
+  end
   return paths.new(places, options, "Path")
 end
 

@@ -18,7 +18,8 @@ local MOST_WAYPOINTS = 200000
 ---@return number[]
 local function numbers(options, name, who, expected, length)
   local list = options[name]
-  local sound = type(list) == "table" and #list > 0 and #list == (length or #list)
+  local sound = type(list) == "table" and waypoints.count(list, who, name .. ": number") > 0
+    and #list == (length or #list)
   for n = 1, sound and #list or 0 do sound = sound and waypoints.finite(list[n]) end
   if not sound then core.type_error(who, name, expected, list) end
   return list
@@ -130,7 +131,7 @@ local function yoyo_line(options, depth, who)
   elseif along ~= nil and (type(along) ~= "table" or class.name(along)) then
     core.type_error(who, "along", "a Path or a list of places", along)
   end
-  for n = 1, along and #along or 2 do
+  for n = 1, along and waypoints.count(along, who, "place") or 2 do
     local name = along and ("place %d of along"):format(n) or n == 1 and "from" or "to"
     places[n] = waypoints.read(along and along[n] or options[name], who, name, depth)
     places[n].z, places[n].k = places[n].z and depth, places[n].k and 1

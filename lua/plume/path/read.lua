@@ -188,6 +188,10 @@ local function read_geojson(file, options)
     lines[n] = { positions = {}, name = type(line.properties.name) == "string" and line.properties.name or nil }
     add_geometry(lines[n], line, crs, options, file)
   end
+  if geometries.unplaced and geometries[1] and not lines[1] then
+    core.fail(("%s: feature %d has no position, and a route without it would be another route")
+      :format(file, geometries.unplaced))
+  end
   for _, geometry in ipairs(lines[1] and {} or geometries) do
     if geometry.type == "Point" then add_geometry(points, geometry, crs, options, file) end
   end

@@ -123,12 +123,12 @@ end
 function survey.within(weight, limits)
   local grid, values = weight.grid, weight:values()
   local is_open, depths, nx, _, nz = open_columns(grid, limits), grid.edges.z, table.unpack(grid.cells)
-  for column = 0, #values // nz - 1 do
-    local open, bed = is_open(column % nx + 1, column // nx + 1), depths[nz + 1]
+  for column, safe in ipairs(grid.safe_depths) do
+    local open, bed = safe and is_open((column - 1) % nx + 1, (column - 1) // nx + 1), safe and safe[2] or 0
     for k = nz, 1, -1 do
-      local cell = column * nz + k
-      if values[cell] ~= values[cell] then bed = depths[k] end
-      if not open or bed - (depths[k] + depths[k + 1]) / 2 < (limits.altitude or 0) then values[cell] = 0 / 0 end
+      local cell, z = (column - 1) * nz + k, (depths[k] + depths[k + 1]) / 2
+      if values[cell] ~= values[cell] then bed = math.min(bed, depths[k]) end
+      if not open or z < safe[1] or bed - z < (limits.altitude or 0) then values[cell] = 0 / 0 end
     end
   end
   return core.Field(grid, { values })

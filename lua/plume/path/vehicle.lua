@@ -84,6 +84,18 @@ function vehicles.field_of(current, changing)
   end
 end
 
+--- The earliest time, from `time` on, at which the changing currents of some vehicles have all begun.
+---@param time? number
+---@param list { current: (number|Field)[]? }[]
+---@return number?
+function vehicles.earliest(time, list)
+  for _, vehicle in ipairs(list) do
+    local series = vehicles.field_of(vehicle.current, true)
+    time = series and math.max(time or -math.huge, series.times[1]) or time
+  end
+  return time
+end
+
 ---@param field Field
 ---@param who string
 local function check_units(field, who)

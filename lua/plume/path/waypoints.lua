@@ -19,6 +19,28 @@ function waypoints.finite(value)
   return type(value) == "number" and math.abs(value) < math.huge
 end
 
+--- The length of a list. A nil before its last entry is an error, as `#` and `ipairs` may stop there.
+---@param list table
+---@param who string
+---@param what string what an entry is called
+---@return integer
+function waypoints.count(list, who, what)
+  local last = 0
+  for key in pairs(list) do
+    if type(key) == "number" then
+      if math.type(key) ~= "integer" or key < 1 then
+        core.fail(("%s: there can be no %s %s, as a list counts from 1"):format(who, what, key))
+      end
+      last = math.max(last, key)
+    end
+  end
+  for n = 1, last do
+    if list[n] == nil then core.fail(("%s: %s %d of %d is nil; give it, or close the gap"):format(who, what, n,
+      last)) end
+  end
+  return last
+end
+
 --- A checked copy of a place, by name. `depth` stands in where it has none.
 ---@param place any
 ---@param who string

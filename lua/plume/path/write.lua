@@ -108,13 +108,11 @@ local function position(point)
   return { waypoints.wrapped(point.lon), point.lat, -point.z }
 end
 
---- The properties of a path's feature. Format 1 has one LineString with `speed` and `minutes`, and is kept for a path
---- that needs no more.
+--- The properties of a path's feature.
 ---@param path Path
 ---@param vehicle? integer
----@param cut boolean
 ---@return string
-local function properties(path, vehicle, cut)
+local function properties(path, vehicle)
   local list, points = {}, path.waypoints
   local function add(key, value) list[#list + 1] = value and ('"%s": %s'):format(key, value) or nil end
   add("vehicle", vehicle)
@@ -124,8 +122,7 @@ local function properties(path, vehicle, cut)
   add("times", points[1].time and ("[%s]"):format(each(points, ", ", function(point)
     return (path.depart and '"%s"' or "%.15g"):format(arrival(path, point))
   end)))
-  table.insert(list, 1, ('"plume_format": %d, "speed": %.15g, "minutes": %.6g')
-    :format((cut or #list > 0) and 2 or 1, path.speed, path.minutes))
+  table.insert(list, 1, ('"plume_format": 2, "speed": %.15g, "minutes": %.6g'):format(path.speed, path.minutes))
   return table.concat(list, ", ")
 end
 
@@ -141,7 +138,7 @@ local function as_geojson(list)
         return ("        [%s]"):format(each(numbers, ", ", decimal))
       end))
     end)
-    return FEATURE:format(properties(path, #list > 1 and n or nil, #parts > 1),
+    return FEATURE:format(properties(path, #list > 1 and n or nil),
       #parts > 1 and "MultiLineString" or "LineString", #parts > 1 and "[" .. text .. "]" or text)
   end))
 end
@@ -214,7 +211,7 @@ end
 ---@param options? table
 ---@param who string
 return function(given, file, options, who)
-  local list, grid = {}, core.options(who, options, { "grid" }).grid
+  local list, grid = {}, core.options(who, options, { "grid", "overwrite" }).grid
   for n, path in ipairs(given) do list[n] = paths.placed(path, grid, who) end
   if type(file) ~= "string" then core.type_error(who, "the path", "a string", file) end
   local extension = (file:match("%.(%w+)$") or ""):lower()

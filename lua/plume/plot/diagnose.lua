@@ -248,7 +248,7 @@ end
 ---@param options PlotOptions
 ---@return Chart
 function plot.chart(fit, options)
-  local result = fit:cross_validate()
+  local result = fit:cross_validate({ by = "observation" })
   local rows = class.name(fit.data) == "Track" and scored_rows(result.residuals) or nil
   local points = rows and track_points(result, rows) or field_points(result)
   local outliers = outlier_points(result, fit.model.grid)

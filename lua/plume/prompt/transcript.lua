@@ -49,10 +49,10 @@ local function as_statement(step, keep)
   return code:find("^%(") and ";" .. code or code
 end
 
---- Writes the script.
 ---@param path string
-function transcript.save(path)
+local function save(_, path)
   if type(path) ~= "string" then core.type_error("save_script", "the path", 'a string such as "x.lua"', path) end
+  require("plume.extension").check(path, { "Lua", "plain text" }, "a script is Lua, so use .lua")
   if #steps == 0 then core.fail("save_script: nothing has been run at the prompt yet") end
   local lines, wanted = {}, false
   for n = #steps, 1, -1 do
@@ -60,6 +60,13 @@ function transcript.save(path)
     wanted = wanted and not steps[n].has_value or mentions_last_value(steps[n].code)
   end
   core.write_file(path, table.concat(lines, "\n") .. "\n")
+end
+
+--- Writes the script.
+---@param path string
+---@param options? { overwrite: boolean? }
+function transcript.save(path, options)
+  require("plume.overwrite").writer("save_script", save)(nil, path, options)
 end
 
 return transcript

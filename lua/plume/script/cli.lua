@@ -105,6 +105,17 @@ function cli.folder(path)
   return (core.expand_path(path):gsub("(.)/+$", "%1"))
 end
 
+--- Refuses now a name under which a table could not be written after the work.
+---@param path? string
+function cli.check_table(path)
+  if not path then return end
+  require("plume.csv").check_name(path)
+  core.check_write(path)
+end
+
+--- Whether the script was given --overwrite.
+cli.overwrite = false
+
 --- Shows how far a task has come; `done == total` ends it.
 ---@type fun(task: string, done: number, total: number, detail?: string)
 cli.progress = core.progress
@@ -118,8 +129,16 @@ function cli.exit_if_interrupted(fit)
   os.exit(130, true)
 end
 
+--- Protects the files that an option's value names, before they are read.
+---@param value any
+local function protect(value)
+  if type(value) == "string" then core.protect_input(value) end
+  for _, item in ipairs(type(value) == "table" and value or {}) do protect(item) end
+end
+
 --- A parser for the running script, described by the comment that opens it. It has --help, --quiet and
---- --threads, and exits with 2 on wrong usage.
+--- --threads, and exits with 2 on wrong usage. With --out comes --overwrite, and a file that any other option names
+--- is an input.
 ---@return table
 function cli.parser()
   local name = "plume " .. arg[0]:match("([^/]*)$"):gsub("%.lua$", "")
@@ -131,6 +150,19 @@ function cli.parser()
   end)
   parser:option("--threads", "How many threads to use."):argname("N"):convert(cli.whole(1, 1024))
     :action(function(options, _, count) options.threads = core.threads(count) end)
+  local option, parse = parser.option, parser.parse
+  function parser.option(_, flag, ...)
+    local added = option(parser, flag, ...)
+    if flag == "--out" then parser:flag("--overwrite", "Let --out replace files that would be protected.") end
+    return added
+  end
+  function parser.parse(_, ...)
+    local options = parse(parser, ...)
+    for key, value in pairs(options) do protect(key ~= "out" and value) end
+    cli.overwrite = options.overwrite or false
+    core.allow_overwrite(cli.overwrite)
+    return options
+  end
   function parser.error(_, message)
     local text = message:gsub("\nDid you mean (.*)%?", " (did you mean %1?)"):gsub("%c", " ")
     io.stderr:write(("%s: %s; see %s --help\n"):format(name, text, name))

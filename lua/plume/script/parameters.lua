@@ -30,6 +30,7 @@ end
 ---@return any
 local function contents(path)
   if core.file_kind(path) ~= "file" then core.fail(path .. ": no such file") end
+  core.protect_input(path)
   local file <close>, reason = io.open(core.expand_path(path), "rb")
   if not file then core.fail(reason) end
   local text = without_comments((file:read(MOST_BYTES) or ""):gsub("^\239\187\191", ""))

@@ -1,9 +1,12 @@
 -- A study's folder: study.txt has its settings, and trials/ a file for each finished job. A file appears
 -- whole or not at all and depends only on its name, so processes share a folder without locks.
+local cli = require("plume.script.cli")
 local core = require("plume.core")
 local record = require("plume.study.record")
 
 local FORMAT = "1"
+--- Holds an empty file named by the fingerprint of each output. Processes could not share one list without a lock.
+local WRITTEN = "/.plume-written"
 local KINDS = { SI = true, SA = true, NA = true }
 
 --- A trial of a cell of the table, or without `trial` the information bound at these locations.
@@ -37,6 +40,18 @@ local function job_of(file)
   local function whole(digits) return digits and math.tointeger(tonumber(digits)) end
   local job = { kind = kind, locations = whole(locations), replicates = whole(replicates), trial = whole(trial) }
   return job.locations and (job.replicates and job.trial or rest == "bound") and job or nil
+end
+
+--- Refuses to go on if a study has a file of this name that Plume did not write, or that has changed since.
+---@param path string the study's folder
+---@param name string
+local function check_output(path, name)
+  local file = path .. "/" .. name
+  if cli.overwrite or not core.file_kind(file) then return end
+  if not core.file_kind(("%s%s/%s"):format(path, WRITTEN, core.fingerprint(file))) then
+    core.fail(file .. ": a result goes here, but Plume is not known to have written this file, or it has changed "
+      .. "since; move it, choose another --out, or give --overwrite")
+  end
 end
 
 --- The study that a folder holds.
@@ -77,6 +92,7 @@ end
 ---@param settings table<string, any>
 ---@return StudyFolder
 function Folder.join(path, settings)
+  check_output(path, "table.csv")
   if not core.file_kind(path .. "/study.txt") then
     core.write_file(path .. "/study.txt", record.lines({ format = FORMAT }) .. record.lines(settings))
   end
@@ -106,6 +122,19 @@ end
 ---@param result table<string, any>
 function Folder:save(job, result)
   core.write_file(self:file(job), record.lines(result) .. record.lines({ study = self.stamp }))
+end
+
+--- Replaces the table or a job script, which is known as Plume's own before it appears.
+---@param name string
+---@param write fun(path: string)
+function Folder:replace(name, write)
+  check_output(self.path, name)
+  core.make_folder(self.path .. WRITTEN)
+  local aside = ("%s%s/%016x.tmp"):format(self.path, WRITTEN, math.random(0))
+  write(aside)
+  core.write_file(("%s%s/%s"):format(self.path, WRITTEN, core.fingerprint(aside)), "")
+  local moved, cause = os.rename(aside, self.path .. "/" .. name)
+  if not moved then core.fail(("cannot write %s/%s: %s"):format(self.path, name, cause)) end
 end
 
 --- The true θ of a kind of model.

@@ -61,10 +61,10 @@ return function(script, options)
   local fields = { plume = cli.quote(core.program()) .. " " .. cli.quote(core.real_path(script)), tasks = options.tasks,
     array = math.min(options.tasks, LARGEST_ARRAY), largest = LARGEST_ARRAY,
     arguments = table.concat(words, " "), out = cli.quote(given.out) }
-  local folder = options.out .. "/slurm"
+  local study, folder = require("plume.study.folder").open(options.out), options.out .. "/slurm"
   core.make_folder(folder)
   for name, template in pairs({ ["trials.sbatch"] = TRIALS, ["gather.sbatch"] = GATHER, ["submit.sh"] = SUBMIT }) do
-    core.write_file(folder .. "/" .. name, (template:gsub("{(%l+)}", fields)))
+    study:replace("slurm/" .. name, function(path) core.write_file(path, (template:gsub("{(%l+)}", fields))) end)
   end
   return "sh " .. cli.quote(folder .. "/submit.sh")
 end

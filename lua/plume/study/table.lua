@@ -119,7 +119,7 @@ return function(folder)
     local jobs = folder:jobs()
     cells = cells_of(folder, jobs)
     for _, cell in ipairs(cells) do measure(folder, cell) end
-    write(cells, folder.path .. "/table.csv")
+    folder:replace("table.csv", function(path) write(cells, path) end)
   until #folder:jobs() == #jobs
 
   local settings = folder.settings

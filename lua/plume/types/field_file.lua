@@ -51,7 +51,7 @@ class.extend("Field", {
       extension.check(path, { "netCDF", "GeoTIFF", "CSV", compressed and "HDF5" or nil },
         ADVICE[promised] or "use .nc for netCDF, .tif for GeoTIFF or .csv for a table")
       if promised ~= "CSV" then return write_binary(field, path, options) end
-      if next(core.options("Field:write", options, { "compact", "precision", "title" })) then
+      if next(core.options("Field:write", options, { "compact", "precision", "title", "overwrite" })) then
         core.fail("Field:write: compact, precision and title are for netCDF files, not for CSV")
       end
       write_csv(field, path)

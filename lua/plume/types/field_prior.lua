@@ -21,6 +21,8 @@ local OPTIONS = { "kind", "model", "mean", "share", "memory", "calibrate", "cova
 local function fit_anomalies(field, options)
   local kind, given = options.kind or "NA", {}
   for _, name in ipairs(FIT_OPTIONS) do given[name] = options[name] end
+  -- The map gains from a model that follows the frames closely, since the track tempers it.
+  given.penalty = given.penalty or 1
   if kind == "NA" and not options.start then given.form = given.form or "tensor" end
   -- Taking the mean out leaves anomalies whose mean square is (T - 1)/T of the variance.
   local anomalies = (field - field:mean()) * math.sqrt(field.frames / (field.frames - 1))

@@ -125,7 +125,7 @@ local function determination(fit)
   end
   if fit.diagnostics.noise == "estimated" and se[#se] > VAGUE then vague[#vague + 1] = "the noise" end
   if #vague == 0 then return end
-  local advice = model.kind == "NA" and 'penalty = "auto", a smaller basis or SA'
+  local advice = model.kind == "NA" and "a larger penalty, a smaller basis or SA"
     or model.form == "vectors" and 'form = "tensor", SI or a fixed noise'
     or model.kind == "SA" and "SI or a fixed noise" or "a fixed noise"
   return ("The data do not determine %s: the standard errors are large. Try more frames or cells, or %s.")
@@ -136,8 +136,9 @@ end
 local function time_correlation(fit)
   local facts = fit.diagnostics
   if facts.correlated then
-    return ("The frames are still correlated in time (%.2f from one to the next), so the standard errors are too "
-      .. "small. Try :ar1{centre = true}, or frames further apart."):format(facts.autocorrelation)
+    return ("The frames are correlated in time (%.2f from one to the next), so they say less than their "
+      .. "number suggests. The intervals allow for that, but loglik and aic overstate the differences between models. "
+      .. "Try the innovations of :ar1(), or frames further apart."):format(facts.autocorrelation)
   end
 end
 
@@ -146,8 +147,7 @@ local function tails(fit)
   local facts = fit.diagnostics
   if facts.heavy_tailed then
     return ("The data have heavy tails (kurtosis %.1f, against 3 for a Gaussian), so intervals will miss the "
-      .. "largest events. Look for outliers or a stormy frame, transform with :map, or predict with "
-      .. "calibrate = true."):format(facts.kurtosis)
+      .. "largest events. Look for outliers or a stormy frame, or transform with :map."):format(facts.kurtosis)
   end
 end
 

@@ -61,5 +61,6 @@ end
 local properties = class.extend("Fit", { summary = summary, methods = { check = check, write = write } }).properties
 
 -- The history stays a plain list, and prints as one.
-local plain_history, writable = properties.history, { __index = { write = write_history } }
+local plain_history, writable = properties.history,
+  { __index = { write = require("plume.overwrite").writer("history:write", write_history) } }
 function properties.history(fit) return setmetatable(plain_history(fit), writable) end

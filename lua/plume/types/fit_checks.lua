@@ -77,7 +77,7 @@ end
 local function krige(fit, options)
   options = core.options("Fit:krige", options, { "calibrate" })
   local track = class.name(fit.data) == "Track" and fit.data or samples_of(fit.data)
-  local noise = core.fit_inputs(fit).noise == "sd" and "sd" or fit.model.noise
+  local noise = core.fit_inputs(fit).row_noise and "sd" or fit.model.noise
   return prior(fit):condition(track, { noise = noise, calibrate = options.calibrate })
 end
 
@@ -86,9 +86,8 @@ end
 ---@return table
 local function cross_validate(fit, options)
   local by = core.options("Fit:cross_validate", options, { "by" }).by
-  by = by == nil and "observation" or by
   local result = core.leave_out(fit, by)
-  result.by, result.data = by, fit.data
+  result.data = fit.data
   return setmetatable(result, core.metatables.CrossValidation)
 end
 
@@ -97,7 +96,7 @@ end
 ---@return Field|Track
 local function residuals(fit, options)
   core.options("Fit:residuals", options, {})
-  return cross_validate(fit).residuals
+  return core.leave_out(fit, "observation").residuals
 end
 
 --- "row 37 (31.2, where 27.5 is predicted: 8.1 sd)", for each of the largest.

@@ -111,7 +111,8 @@ end
 local function exact_sd(fit, place, z)
   local theta, x, y, depth = fit.model.theta, fit.model.grid:centre(place)
   theta[#theta] = math.huge
-  local loglik, gradient = with_theta(fit.model, theta):loglik(core.Track({ { x, y, depth, 0 } }), { gradient = true })
+  local loglik, gradient = with_theta(fit.model, theta):loglik(core.Track({ { x, y, depth, 0 } }),
+    { gradient = true, covariates = {} })
   return sd_interval(fit, math.exp(-loglik) / math.sqrt(2 * math.pi), gradient, z)
 end
 

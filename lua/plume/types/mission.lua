@@ -6,6 +6,7 @@ local fleet = require("plume.path.fleet")
 local format = require("plume.format")
 local paths = require("plume.path")
 local vehicles = require("plume.path.vehicle")
+local waypoints = require("plume.path.waypoints")
 
 local mission = {}
 
@@ -19,20 +20,6 @@ mission.MINUTES = 60
 --- The options of `plan` that each vehicle may have for itself.
 mission.SORTIE = { "start", "finish", "minutes", "speed", "pitch", "swing", "noise", "current", "depart", "avoid",
   "clearance", "altitude" }
-
---- The values in one cell differ by more than this share of the water's sd, so no binned track has less noise.
-local LEAST_NOISE = 0.01
-
---- Warns if a belief's noise, which a call takes for a sensor's, is too small to be one.
----@param belief Belief
----@param who string
-function mission.warn_of_noise(belief, who)
-  if belief.observations > 0 then return end
-  local sd = math.sqrt(belief:variance():summary().mean)
-  if belief.noise >= LEAST_NOISE * sd then return end
-  core.warn(("%s: the noise is taken from the model, and %s is too little for a sensor in water whose sd is %s; give "
-    .. "the sensor's with noise ="):format(who, format.number(belief.noise, 2), format.number(sd, 2)))
-end
 
 --- The noises of some routes in words, and the noise itself if they share one.
 ---@param noises number[]
@@ -77,8 +64,7 @@ local Assessment = class.extend("Assessment", {
 local function assess(belief, route, given)
   local who = "Belief:assess"
   local list, options = fleet.new(route, who), core.options(who, given, { "noise", "below", "above", "depart" })
-  local routes, defaulted = fleet.routes(list, belief, options, who)
-  if defaulted then mission.warn_of_noise(belief, who) end
+  local routes = fleet.routes(list, belief, options, who)
   local found = core.assess(belief, routes, options)
   found.noises, found.time = {}, routes[1].depart and found.time
   for n, each in ipairs(routes) do found.noises[n] = each.noise end
@@ -89,17 +75,21 @@ local function assess(belief, route, given)
   return setmetatable(found, Assessment)
 end
 
---- The options of each vehicle: its own, over those that hold for all.
+--- The options of each vehicle: its own, over those that hold for all. `avoid` is its own alone.
 ---@param options table
 ---@param who string
 ---@return table[]
 local function each_vehicle(options, who)
   local given, list = options.vehicles, {}
   local listed = type(given) == "table" and not class.name(given)
-  local count = given == nil and 1 or listed and #given or type(given) == "number" and math.tointeger(given)
+  local count = given == nil and 1 or listed and waypoints.count(given, who, "vehicle") or type(given) == "number"
+    and math.tointeger(given)
   if not count or count < 1 or count > MOST_VEHICLES then
     core.type_error(who, "vehicles",
       ("a count from 1 to %d, or a list of so many tables such as {start =, minutes =}"):format(MOST_VEHICLES), given)
+  end
+  for key in pairs(listed and given or {}) do
+    if type(key) ~= "number" then core.fail(("%s: vehicles is a list, and cannot have the key %s"):format(who, key)) end
   end
   for n = 1, count do
     list[n] = { who = fleet.who(who, n, count) }
@@ -107,6 +97,7 @@ local function each_vehicle(options, who)
     for _, key in ipairs(mission.SORTIE) do
       if own[key] == nil then list[n][key] = options[key] else list[n][key] = own[key] end
     end
+    list[n].avoid = own.avoid
   end
   return list
 end
@@ -115,13 +106,15 @@ end
 ---@param sortie table
 ---@param belief Belief
 ---@param first? number when the first vehicle leaves
-local function complete(sortie, belief, first)
+---@param shared Area[] those that are closed to all vehicles
+local function complete(sortie, belief, first, shared)
   local who, grid = sortie.who, belief.grid
-  sortie.depart = sortie.depart or first
+  sortie.depart = sortie.depart or first or sortie.depart == nil and belief.time or nil
   for key, value in pairs(vehicles.read(sortie, who)) do sortie[key] = value end
   sortie.pitch, sortie.grid = paths.pitch(sortie, who, paths.PITCH), grid
   sortie.minutes, sortie.current = paths.positive(sortie, "minutes", who, mission.MINUTES), sortie.current or nil
-  sortie.obstacles = areas.obstacles(areas.read(sortie.avoid, grid.has_positions, who), grid, sortie, who)
+  local closed = areas.read(sortie.avoid, grid.has_positions, who)
+  sortie.obstacles = areas.obstacles(table.move(shared, 1, #shared, #closed + 1, closed), grid, sortie, who)
 end
 
 ---@param belief Belief
@@ -131,22 +124,21 @@ local function plan(belief, given)
   local who = "Belief:plan"
   local options = core.options(who, given,
     { "below", "above", "effort", "seed", "vehicles", table.unpack(mission.SORTIE) })
-  local sorties, sensors, first, defaulted = each_vehicle(options, who), {}, nil, false
+  local sorties, sensors, first = each_vehicle(options, who), {}, nil
+  local shared = areas.read(options.avoid, belief.grid.has_positions, who)
   for _, sortie in ipairs(sorties) do
     local depart = vehicles.depart(sortie, sortie.who)
     first = depart and math.min(first or depart, depart) or first
   end
   for n, sortie in ipairs(sorties) do
-    complete(sortie, belief, first)
-    sensors[n], defaulted = sortie.noise, defaulted or not sortie.noise
-    sortie.noise = sortie.noise or belief.noise
+    complete(sortie, belief, first, shared)
+    sensors[n], sortie.noise = sortie.noise, sortie.noise or fleet.default_noise(belief)
   end
   local list = core.plan(belief, sorties, options)
-  if defaulted then mission.warn_of_noise(belief, who) end
   for n, points in ipairs(list) do
     local places, vehicle = {}, vehicles.merged(sorties[n])
     for k, point in ipairs(points) do places[k] = { x = point[1], y = point[2], z = point[3] } end
-    vehicle.noise = options.vehicles and sensors[n]
+    vehicle.noise = sensors[n]
     list[n] = paths.new(places, vehicle, sorties[n].who)
   end
   return options.vehicles and fleet.new(list, who) or list[1]

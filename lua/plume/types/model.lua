@@ -220,13 +220,11 @@ end
 
 local write_netcdf = core.metatables.Model.methods.save
 
---- Scripts for release 0.1.0 save and load a model under any name, so another format's is not refused.
 ---@param model Model
 ---@param path string
 local function save(model, path)
+  extension.check(path, { "netCDF" }, "a model is saved as netCDF, so use .nc")
   write_netcdf(model, path)
-  local mismatch = extension.mismatch(path, { "netCDF" })
-  if mismatch then core.warn(("%s: %s, but a model is saved as netCDF; use .nc"):format(path, mismatch)) end
 end
 
 class.extend("Model", {

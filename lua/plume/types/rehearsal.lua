@@ -66,7 +66,6 @@ local Rehearsal = class.extend("Rehearsal", { summary = summary, methods = { wri
 ---@field request? table plan's options
 ---@field replan? number
 ---@field opening? Path the first plan, which no data can change
----@field defaulted boolean whether it takes the belief's noise
 ---@field finish? number the latest time at which it ends, if it has a departure
 
 --- The belief after flying a path in one truth. Each stage of each has noise of its own.
@@ -81,7 +80,8 @@ local function observe(setting, belief, path, vehicle, frame, stage)
   local options = setting.options
   local seed = (options.seed * 1000003 + frame * 1009 + stage) & math.maxinteger
   local water, still = setting.truths.water(frame)
-  local depart = vehicle.depart or belief.memory and belief.time or false
+  local depart = vehicle.depart or belief.memory and belief.time
+    or belief.mean_times and water.times and water.times[still] or false
   local track = path:fly(water, { noise = vehicle.noise, frame = still, seed = seed, depart = depart })
   return belief:condition(track, { calibrate = options.calibrate })
 end
@@ -96,7 +96,8 @@ local function better_plan(belief, request, old)
   local fresh, message, kind = core.try(belief.plan, belief, request)
   if not fresh then return kind == "unreachable" and old or error(message, 0) end
   local function left(path)
-    local worth = belief:assess(path, { noise = request.noise, below = request.below, above = request.above })
+    local worth = belief:assess(path, { noise = request.noise, depart = request.depart, below = request.below,
+      above = request.above })
     return worth.eibv or worth.variance
   end
   return left(fresh) <= left(old) and fresh or old
@@ -202,13 +203,13 @@ local function read_replanning(given, belief, options, who)
   core.options(who, given, { "replan", "effort", table.unpack(mission.SORTIE) })
   local request = vehicles.merged({}, given)
   request.replan, request.below, request.above = nil, options.below, options.above
-  request.noise, request.depart = options.noise or given.noise or belief.noise, options.depart or nil
+  request.noise, request.depart = options.noise or given.noise or fleet.default_noise(belief), options.depart
   if not request.depart and vehicles.field_of(vehicles.current(given.current, who), true) then
     core.fail(who .. ": the current changes in time; say when the vehicle leaves with depart =")
   end
   local minutes = paths.positive(given, "minutes", who, mission.MINUTES)
   return { given = given, request = request, replan = paths.positive(given, "replan", who), vehicles = { request },
-    finish = request.depart and request.depart + 60 * minutes, defaulted = not (options.noise or given.noise) }
+    finish = request.depart and request.depart + 60 * minutes }
 end
 
 ---@param given Path|Path[]
@@ -218,7 +219,7 @@ end
 ---@return Rehearsed
 local function read_paths(given, belief, options, who)
   local route = { given = given, paths = fleet.new(given, who) }
-  route.vehicles, route.defaulted = fleet.routes(route.paths, belief, options, who)
+  route.vehicles = fleet.routes(route.paths, belief, options, who)
   for _, vehicle in ipairs(route.vehicles) do
     local seconds = core.arrivals(who, vehicle)
     route.finish = vehicle.depart and math.max(route.finish or -math.huge, vehicle.depart + seconds[#seconds])
@@ -226,19 +227,44 @@ local function read_paths(given, belief, options, who)
   return route
 end
 
+--- When routes leave of which none says: at the belief's time if the truth has it, or else as early as the truth and
+--- the currents allow. Nil where the water has no clock.
+---@param given table by name
+---@param belief Belief
+---@param truth any
+---@return number?
+local function default_departure(given, belief, truth)
+  local all, now = {}, belief.time
+  for name, route in pairs(given) do
+    local who = ("%s: %s"):format(WHO, name)
+    local list = fleet.is_route(route) and fleet.new(route, who)
+      or { { current = vehicles.current(route.current, who) } }
+    table.move(list, 1, #list, #all + 1, all)
+  end
+  if class.name(truth) ~= "Field" then
+    if not (belief.memory or belief.mean_times) then return vehicles.earliest(nil, all) and now end
+    return now or vehicles.earliest(belief.mean_times and belief.mean_times[1], all) or 0
+  end
+  local times = truth.times
+  if not times then return vehicles.earliest(nil, all) and now end
+  return now and now >= times[1] and (now < times[#times] or #times == 1) and now or vehicles.earliest(times[1], all)
+end
+
 --- Checks every route before any is flown. Unless the option `depart` says otherwise, each leaves at its own time,
 --- and one that has none with the first of the others.
 ---@param given table by name
 ---@param belief Belief
+---@param truth any
 ---@param options table
 ---@return table<any, Rehearsed> routes
 ---@return number[]? span from the first departure to the last arrival
-local function read_routes(given, belief, options)
+local function read_routes(given, belief, truth, options)
   local routes, own, span, depart, first = {}, {}, nil, vehicles.depart(options, WHO), nil
   for name, route in pairs(options.depart == nil and given or {}) do
     own[name] = own_departure(route, ("%s: %s"):format(WHO, name))
     first = own[name] and math.min(first or math.huge, own[name]) or first
   end
+  if options.depart == nil then first = first or default_departure(given, belief, truth) end
   for name, route in pairs(given) do
     local settled = vehicles.merged({}, options)
     settled.depart = depart or own[name] or first or false
@@ -251,17 +277,14 @@ end
 
 --- The noises of all the routes' vehicles, each once.
 ---@param routes table<any, Rehearsed>
----@param belief Belief
 ---@return number[]
-local function noises_of(routes, belief)
-  local noises, seen, defaulted = {}, {}, false
+local function noises_of(routes)
+  local noises, seen = {}, {}
   for _, route in pairs(routes) do
     for _, vehicle in ipairs(route.vehicles) do
       noises[#noises + 1], seen[vehicle.noise] = not seen[vehicle.noise] and vehicle.noise or nil, true
     end
-    defaulted = defaulted or route.defaulted
   end
-  if defaulted then mission.warn_of_noise(belief, WHO) end
   table.sort(noises)
   return noises
 end
@@ -279,9 +302,9 @@ return function(belief, routes, truth, given)
   end
   options.seed = type(options.seed) == "number" and math.tointeger(options.seed)
     or core.type_error(WHO, "seed", "a whole number", options.seed)
-  local rehearsed, span = read_routes(named_routes(routes), belief, options)
+  local rehearsed, span = read_routes(named_routes(routes), belief, truth, options)
   local setting = { belief = belief, truths = truths(belief, truth, span, options.seed, WHO), options = options }
-  local names, noises, frames, found = scores.sorted_names(rehearsed), noises_of(rehearsed, belief),
+  local names, noises, frames, found = scores.sorted_names(rehearsed), noises_of(rehearsed),
     setting.truths.count, {}
   for n, name in ipairs(names) do
     found[name] = score_frames(setting, function(frame)

@@ -47,18 +47,6 @@ local function summary(track)
     ("Track of %s in %s"):format(format.count(#track, "sample"), format.count(track.segments, "segment")), rows)
 end
 
---- Whether a reader will work the track's noise out from its rows' sd.
----@param track Track
----@return boolean
-local function noise_follows_from_sd(track)
-  local squares, count = 0, 0
-  for n = 1, track.ranges.sd and #track or 0 do
-    local sd = track[n].sd
-    if sd then squares, count = squares + sd * sd, count + 1 end
-  end
-  return math.abs(math.sqrt(squares / count) - track.noise) <= 1e-12 * track.noise
-end
-
 local KEYS = { "time", "x", "y", "lat", "lon", "z", "value", "sd", "segment", "noise_sd" }
 
 --- The track's name and units, unless the name is that of another column.
@@ -79,7 +67,7 @@ local function write(track, path)
   if #track == 0 then ranges = { x = true, y = true } end
   local titles = { z = "depth", value = value_heading(track) }
   ranges.z, ranges.value, ranges.segment = true, true, true
-  ranges.noise_sd = track.noise and not noise_follows_from_sd(track)
+  ranges.noise_sd = track.noise and not track.sd_is_noise
   for _, key in ipairs(KEYS) do
     if ranges[key] then keys[#keys + 1], header[#header + 1] = key, titles[key] or key end
   end

@@ -40,7 +40,7 @@ local function map(track, fn)
     core.warn(("%s: %d of %s are left out, whose result is %s"):format(WHO, #track - #rows,
       format.count(#track, "sample"), infinite > 0 and "infinite or NaN" or "NaN"))
   end
-  local noise, squares, count = track.noise, 0, 0
+  local noise, squares, count = not track.sd_is_noise and track.noise or nil, 0, 0
   for n, row in ipairs(rows) do
     local here = carried(fn, before[n], row.value, noise)
     if here then squares, count = squares + here * here, count + 1 end

@@ -3,10 +3,14 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/geo/polygon.h"
 #include "core/position.h"
 
 /* Of a cell's width. Going by way of degrees moves a centre by less, and must not blur equal grids. */
 #define SAME_CENTRE 1e-5
+
+/* Of a cell's width. Edges that are the same on two grids differ by less when positions are interpolated. */
+#define SAME_EDGE 1e-4
 
 /* Where a coordinate lies along one of the source's axes. */
 typedef struct {
@@ -97,6 +101,45 @@ static void interpolate_column(const Field *field, size_t column, Field *result)
     }
 }
 
+/* A column's outline in the source's metres, drawn in by the rounding. False if it has no place there. */
+static bool find_outline(const Grid *source, const Grid *target, size_t column, Polygon *outline)
+{
+    bool by_degrees = source->lat && target->lat,
+         same = by_degrees && is_same_column(source, target, column) && grid_same_cells(source, target);
+    const double *x = target->edges[X] + column % target->n[X], *y = target->edges[Y] + column / target->n[X];
+    double dx = SAME_EDGE * (x[1] - x[0]), dy = SAME_EDGE * (y[1] - y[0]), lat, lon;
+    *outline = polygon_rectangle(x[0] + dx, y[0] + dy, x[1] - dx, y[1] - dy);
+    for (int n = 0; by_degrees && !same && n < outline->count; n++) {
+        double *corner = outline->corner[n];
+        if (!position_to_degrees(target, corner[X], corner[Y], &lat, &lon) ||
+            !position_to_metres(source, lat, lon, &corner[X], &corner[Y]))
+            return false;
+    }
+    return true;
+}
+
+/* A column is safe where all the source's columns under it are, and nowhere if it reaches beyond them. */
+static void narrow_column(const Grid *source, size_t column, Grid *grid)
+{
+    Polygon outline;
+    double low[AXES] = {[Z] = source->edges[Z][0]}, high[AXES] = {[Z] = source->edges[Z][0]};
+    int first[AXES], last[AXES];
+    bool placed = find_outline(source, grid, column, &outline);
+    polygon_bounds(&outline, low, high);
+    if (!placed || !grid_locate(source, low, first) || !grid_locate(source, high, last)) {
+        safe_range_narrow(grid, column, NO_DEPTHS);
+        return;
+    }
+    const double *x = source->edges[X], *y = source->edges[Y];
+    for (int j = first[Y]; j <= last[Y]; j++) {
+        for (int i = first[X]; i <= last[X]; i++) {
+            Polygon under = polygon_rectangle(x[i], y[j], x[i + 1], y[j + 1]);
+            if (polygon_clip(outline, &under).count > 0)
+                safe_range_narrow(grid, column, safe_range(source, (size_t)j * source->n[X] + i));
+        }
+    }
+}
+
 static Status fail_apart(Context *ctx, const Grid *source, const Grid *target)
 {
     const double *const *edges = (const double *const *)source->edges;
@@ -120,8 +163,10 @@ static Status fail_apart(Context *ctx, const Grid *source, const Grid *target)
 static Status interpolate(Context *ctx, const Field *field, Field *result)
 {
     Grid *grid = result->grid;
+    TRY(safe_range_prepare(ctx, grid));
     for (size_t column = 0; column < grid->cells / grid->n[Z]; column++) {
         interpolate_column(field, column, result);
+        narrow_column(field->grid, column, grid);
         TRY(check_interrupt(ctx));
     }
     return memchr(grid->wet, 1, grid->cells) ? grid_finish(ctx, grid) : fail_apart(ctx, field->grid, grid);
@@ -133,7 +178,8 @@ Field *field_regrid(Context *ctx, const Field *field, Grid *target)
     Field *result = grid ? field_like(ctx, field, grid, 0, field->frames) : NULL;
     grid_release(grid);
     if (result && interpolate(ctx, field, result) == OK) {
-        field_share_grid(result, target);
+        if (safe_range_is_within(target, result->grid))
+            field_share_grid(result, target);
         return result;
     }
     field_free(result);

@@ -60,6 +60,8 @@ Status coefficients_solve(Context *ctx, Coefficients *beta)
             l[i * p + j] = sd[i] * row[1 + j] * sd[j];
         if (has_prior) /* which must not be lost in rounding, where it is all that is known */
             l[i * p + i] += flat ? fmax(1, COLLINEAR_SHARE * l[i * p + i]) : 1;
+        else
+            beta->half_log_det += log(UNIT_DENSITY_VARIANCE / VAGUE_VARIANCE) / 2;
     }
     if (!dense_cholesky(l, p))
         return fail(ctx, NOT_DEFINITE,

@@ -15,7 +15,7 @@ typedef struct {
     double *mean;
     double *sd;                   /* D */
     double *factor;               /* L, with L Lᵀ = I + D Xᵀ K⁻¹ X D, less the 1s of flat priors */
-    double squares, half_log_det; /* the squared whitened errors, and log det L */
+    double squares, half_log_det; /* the squared whitened errors, and the prior's cost in log-likelihood */
 } Coefficients;
 
 /* With a copy of a gram, or for NULL with zeros. The arrays belong to the arena. */

@@ -9,7 +9,7 @@
 /* Errors so many times the forecast's own variation are no error of the forecast. */
 #define ABSURD_WIDENING 30
 
-#define FROM_ZERO "Path:fly counts from 0 unless it is given `depart`"
+#define FROM_ZERO "Path:fly counts from 0 in a field without times, unless it is given `depart`"
 
 static void check_clock(Context *ctx, const Belief *belief, Points points)
 {

@@ -242,7 +242,7 @@ static Status require_factor(Context *ctx, const Covariance *covariance)
 static Status make_root(Context *ctx, Covariance *root, Covariance *before, Observed batch)
 {
     TRY(require_factor(ctx, root));
-    root->posterior = posterior_new(ctx, root->op, SAMPLING_ORDER);
+    root->posterior = posterior_new(ctx, root->op);
     if (!root->posterior)
         return NO_MEMORY;
     add_weights(before, root->posterior->weight);

@@ -5,8 +5,11 @@
 enum { FEWEST_FRAMES = 4, MOST_PAIRS = 20000 };
 
 /* Each limit is raised by about five standard errors of its estimate. */
-#define CORRELATED 0.15 /* makes the standard errors about 2% too small */
+#define CORRELATED 0.15 /* makes the frames worth about 4% fewer independent ones */
 #define HEAVY_TAILED 3.6
+
+/* Standard errors of a correlation, which is about 3 once neighbouring differences' dependence is counted. */
+#define BEYOND_CHANCE 4
 
 /* Of the rounding's sd. Rounding alone brings about one difference in twenty this near to 0. */
 #define TIED 0.1
@@ -58,6 +61,54 @@ static void add_pair(const Field *field, size_t a, size_t b, double trend, Diagn
     sums->count += count;
 }
 
+/* Sums over a value x and the value x' of the frame before, pooled over many series. */
+typedef struct {
+    double products, squared_products, squares; /* of x x', (x x')² and (x² + x'²)/2 */
+} Lagged;
+
+static void add_step(Lagged *sums, double now, double before)
+{
+    double product = now * before;
+    if (isnan(product))
+        return;
+    sums->products += product;
+    sums->squared_products += product * product;
+    sums->squares += (now * now + before * before) / 2;
+}
+
+/* The correlation of consecutive frames, or 0 if chance explains it. Differences between cells are the
+ * sharper test, but broad patterns often last longer than they do, so the larger correlation counts. */
+static double frame_correlation(const Field *field, const Data *data, const double *beta)
+{
+    Lagged values = {0}, differences = {0};
+    const Group *group = data->group;
+    for (const Group *other = group; other < data->group + data->groups; other++)
+        group = other->count > group->count ? other : group;
+    for (size_t n = 1; n < group->count; n += 1 + group->count / MOST_PAIRS) {
+        size_t a = group->cell[n - 1], b = group->cell[n];
+        double trend_a = data_trend(data, a, beta), trend_b = data_trend(data, b, beta);
+        for (size_t frame = 1; frame < field->frames; frame++) {
+            const double *now = field_frame(field, frame), *before = field_frame(field, frame - 1);
+            add_step(&values, now[a] - trend_a, before[a] - trend_a);
+            add_step(&differences, now[a] - trend_a - (now[b] - trend_b),
+                     before[a] - trend_a - (before[b] - trend_b));
+        }
+    }
+    if (!(fabs(differences.products) > BEYOND_CHANCE * sqrt(differences.squared_products)))
+        return 0;
+    double fine = differences.products / differences.squares, broad = values.products / values.squares;
+    return fabs(broad) > fabs(fine) ? broad : fine;
+}
+
+/* The variance of the mean of n terms with the correlations ρ^lag, over that of independent ones. */
+static double inflation(double rho, size_t n)
+{
+    double sum = 1;
+    for (size_t lag = 1; lag < n; lag++)
+        sum += 2 * (1 - (double)lag / (double)n) * pow(rho, (double)lag);
+    return sum;
+}
+
 /* The mean of (value - trend - centre)^power. */
 static double moment(const Data *data, const double *beta, double centre, int power)
 {
@@ -92,5 +143,9 @@ Diagnostics diagnostics_of(const Field *field, const Data *data, const double *b
                           .ties = field ? share_of_ties(data, field) : 0};
     result.correlated = fabs(result.autocorrelation) > CORRELATED + 4 / sqrt(sums.count);
     result.heavy_tailed = result.kurtosis > HEAVY_TAILED + 25 / sqrt(sums.count);
+    /* β's score is linear in a frame, and θ's is quadratic, so that its correlation is the square. */
+    double rho = field ? frame_correlation(field, data, beta) : 0;
+    result.theta_inflation = inflation(rho * rho, data->replicates);
+    result.beta_inflation = inflation(fmax(0, rho), data->replicates);
     return result;
 }

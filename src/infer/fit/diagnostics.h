@@ -15,6 +15,10 @@ typedef struct {
     double rounding;               /* its sd, or 0 */
     double ties;                   /* the share of the differences that are 0, or far below the rounding */
     bool correlated, heavy_tailed; /* beyond chance, and enough to matter */
+
+    /* The factors by which the frames' correlation in time raises the variances of the estimates of θ and β.
+     */
+    double theta_inflation, beta_inflation;
 } Diagnostics;
 
 /* `data` was made from `field`, which is NULL for a track, and β is for its covariates. */

@@ -12,6 +12,7 @@
 #define SAME_OBJECTIVE 1e-2   /* a later stage may end this far below an earlier one that it confirms */
 #define RIGID_CELLS 10        /* a decay length of more cells than this moves them all as one */
 #define FAR_SHORT 0.1         /* per observation: a third of what NA gains over SA on a real forecast */
+#define AMPLE_DATA 100        /* values for each parameter, which chance then flatters by 0.01 each */
 #define FLOPS_PER_CORE 2.5e10 /* for a rough forecast of the wait */
 
 /* A fit under way. */
@@ -65,17 +66,32 @@ static bool is_stationary_in_vectors(const Fitting *f)
     return f->target.kind == SA && f->target.form == &vector_form;
 }
 
+/* Ample data cannot be overfitted if their frames are what the likelihood takes them for: Gaussian and
+ * independent. Those of a real forecast seldom are, and then no number of them is safe. */
+static bool could_be_overfitted(const Fitting *f)
+{
+    if (f->data->values < AMPLE_DATA * family_parameters(&f->target))
+        return true;
+    Diagnostics frames = diagnostics_of(f->options->field, f->data, f->fit->beta);
+    return frames.count == 0 || frames.heavy_tailed || frames.correlated;
+}
+
 static bool needs_strength(const Fitting *f)
 {
-    return isnan(f->options->penalty) && family_basis_size(&f->target) > 1;
+    return isnan(f->options->penalty) && family_basis_size(&f->target) > 1 &&
+           (!f->options->only_if_needed || could_be_overfitted(f));
+}
+
+static bool starts_varying(const Fitting *f)
+{
+    const Model *start = f->options->start;
+    return start && family_is_varying(&start->family, start->theta);
 }
 
 static bool needs_tensors(const Fitting *f)
 {
-    const Model *start = f->options->start;
-    bool varies = start && family_is_varying(&start->family, start->theta) && !needs_strength(f);
     /* They take an evaluation to start, one to gain, and one to carry the gain over. */
-    return f->target.kind == NA && f->target.form != &tensor_form && !varies &&
+    return f->target.kind == NA && f->target.form != &tensor_form && !starts_varying(f) &&
            !f->fit->held_out.stationary && history_limit(&f->fit->history, 2) == GOING_ON;
 }
 
@@ -206,6 +222,8 @@ static Status assess(Context *ctx, Fitting *f, Stage *stage)
     if (stage->mixes == 0)
         return OK;
     TRY(standard_errors(ctx, &fit->penalty, stage->information, estimated, fit->errors));
+    for (size_t i = 0; i < estimated; i++)
+        fit->errors[i] *= sqrt(fit->diagnostics.theta_inflation);
     if (f->target.kind != NA || fit->held_out.folds > 0 || fit->stop > STOP_MAX_EVALUATIONS)
         return OK;
     bool misspecified = fit->diagnostics.heavy_tailed || fit->diagnostics.correlated;
@@ -323,17 +341,24 @@ done:
     return status;
 }
 
-/* Sets the strength, and leaves θ at the mean of the folds' estimates. Without a fold, the strongest stays.
- */
+/* Sets the strength, and leaves θ at the mean of the folds' estimates. Without a fold the strength stays
+ * mild, and a start that varies stays unless the choice is the stationary model. */
 static Status cross_validate_strength(Context *ctx, Fitting *f)
 {
     const Family stationary = in_tensor_form(&f->target, SA), varying = in_tensor_form(&f->target, NA);
+    const HeldOut *held_out = &f->fit->held_out;
+    Penalty penalty = penalty_for(f, &varying);
     TRY(family_convert(ctx, &f->penalty.family, f->theta, &stationary, NULL, f->converted));
-    TRY(family_convert(ctx, &stationary, f->converted, &varying, NULL, f->theta));
-    f->penalty = penalty_for(f, &varying);
-    TRY(choose_strength(ctx, &f->penalty, f->data, f->options->noise, &f->fit->history, f->theta,
+    TRY(family_convert(ctx, &stationary, f->converted, &varying, NULL, f->tensors));
+    TRY(choose_strength(ctx, &penalty, f->data, f->options->noise, &f->fit->history, f->tensors,
                         &f->fit->held_out));
-    f->strength = f->fit->penalty.strength = f->fit->held_out.strength;
+    if (held_out->folds == 0)
+        return OK;
+    f->strength = f->fit->penalty.strength = held_out->strength;
+    if (held_out->stationary || !starts_varying(f)) {
+        f->penalty = penalty_for(f, &varying);
+        memcpy(f->theta, f->tensors, family_parameters(&varying) * sizeof(double));
+    }
     return OK;
 }
 
@@ -388,7 +413,7 @@ static Status run(Context *ctx, Fitting *f)
     TRY(guess_from_data(ctx, f->data, &f->guess));
     TRY(absorb_interrupt(ctx, fit,
                          guess_refine(ctx, &stationary, f->data, f->options->max_seconds, &f->guess)));
-    f->strength = isnan(f->options->penalty) ? 1 : f->options->penalty;
+    f->strength = isnan(f->options->penalty) ? MILD_PENALTY : f->options->penalty;
     fit->penalty = penalty_for(f, &f->target);
     fit->errors = TAKE(ctx, &fit->arena, double, parameters);
     fit->beta = TAKE(ctx, &fit->arena, double, fit->covariates);

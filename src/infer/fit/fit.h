@@ -10,11 +10,15 @@
 /* A fit has converged when the test of optimise/maximise.h is below this. */
 #define FIT_TOLERANCE 1e-3
 
+/* The strength that keeps coefficients from running off where no data hold them, and does little else. */
+#define MILD_PENALTY 1
+
 typedef struct {
-    double noise;       /* its standard deviation, or NaN to estimate it */
-    double penalty;     /* its strength, or NaN to choose it by held-out data */
-    const Model *start; /* or NULL */
-    const Field *field; /* that the data were made from, for the diagnostics; NULL for a track */
+    double noise;        /* its standard deviation, or NaN to estimate it */
+    double penalty;      /* its strength, or NaN to choose it by held-out data */
+    bool only_if_needed; /* choose it only where the data could be overfitted, and else take MILD_PENALTY */
+    const Model *start;  /* or NULL */
+    const Field *field;  /* that the data were made from, for the diagnostics; NULL for a track */
     size_t max_evaluations;
     double max_seconds;
 } FitOptions;

@@ -257,7 +257,7 @@ Status choose_strength(Context *ctx, const Penalty *penalty, const Data *data, d
     for (size_t fold = 0;
          status == OK && fold < folds.count && history_limit(history, setting.reserved) == GOING_ON; fold++)
         status = score_fold(ctx, &folds, fold, &setting, &search);
-    if (status == OK)
+    if (status == OK && search.folds > 0)
         choose(&search, data, size, theta, result);
     likelihood_free(search.whole);
     free(search.theta);

@@ -1,5 +1,6 @@
 #include "infer/fit/uncertainty.h"
 
+#include <cblas.h>
 #include <math.h>
 #include <string.h>
 
@@ -22,6 +23,15 @@ static double penalised_parameters(const Penalty *penalty, const double *covaria
         trace -= gradient[i];
     }
     return trace;
+}
+
+static void allow_for_correlated_frames(const Fit *fit, Uncertainty *uncertainty)
+{
+    int p = (int)family_parameters(&fit->model->family), q = (int)fit->covariates;
+    cblas_dscal(p * p, fit->diagnostics.theta_inflation, uncertainty->theta, 1);
+    cblas_dscal(q * q, fit->diagnostics.beta_inflation, uncertainty->beta, 1);
+    cblas_dscal(q * p, fit->diagnostics.beta_inflation, uncertainty->beta_gradients, 1);
+    uncertainty->noise_se *= sqrt(fit->diagnostics.theta_inflation);
 }
 
 static Status measure(Context *ctx, const Fit *fit, const Data *data, Likelihood *likelihood, Arena *scratch,
@@ -49,6 +59,7 @@ static Status measure(Context *ctx, const Fit *fit, const Data *data, Likelihood
     for (size_t c = 0; c < data->covariates; c++)
         TRY(likelihood_beta_variance_gradient(ctx, likelihood, uncertainty->beta, c,
                                               uncertainty->beta_gradients + c * parameters));
+    allow_for_correlated_frames(fit, uncertainty);
     return OK;
 }
 

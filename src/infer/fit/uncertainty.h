@@ -1,4 +1,5 @@
-/* What the data leave open of a fit's parameters, by the quadratic approximation at the estimate. */
+/* What the data leave open of a fit's parameters, by the quadratic approximation at the estimate. The
+ * variances allow for the frames' correlation in time. */
 #ifndef PLUME_INFER_FIT_UNCERTAINTY_H
 #define PLUME_INFER_FIT_UNCERTAINTY_H
 

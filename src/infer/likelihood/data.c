@@ -178,7 +178,7 @@ Data *data_from_track(Context *ctx, Grid *grid, const Track *track)
     return data;
 }
 
-Status data_set_row_noise(Context *ctx, Data *data, const Track *track, double *noise)
+Status data_set_row_noise(Context *ctx, Data *data, const Track *track)
 {
     Group *group = data->group;
     double *sd = group->relative = TAKE(ctx, &data->arena, double, group->count), mean_square = 0;
@@ -188,7 +188,7 @@ Status data_set_row_noise(Context *ctx, Data *data, const Track *track, double *
         mean_square += sd[n] * sd[n] / (double)group->count;
     for (size_t n = 0; n < group->count; n++)
         group->relative[n] = mean_square > 0 ? sd[n] * sd[n] / mean_square : 1;
-    *noise = sqrt(mean_square);
+    data->row_noise = sqrt(mean_square);
     return OK;
 }
 

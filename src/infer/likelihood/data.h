@@ -3,6 +3,8 @@
 #ifndef PLUME_INFER_LIKELIHOOD_DATA_H
 #define PLUME_INFER_LIKELIHOOD_DATA_H
 
+#include <math.h>
+
 #include "core/track.h"
 
 typedef struct {
@@ -21,9 +23,11 @@ static inline double group_relative(const Group *group, size_t n)
     return group->relative ? group->relative[n] : 1;
 }
 
-/* Under the flat prior, the variance of a coefficient that the observations leave open. The log-likelihood is
- * normalised as if all had it. */
+/* Under the flat prior, the variance of a coefficient that the observations leave open. */
 #define VAGUE_VARIANCE 1e4
+
+/* The flat prior has the density 1, as a normal one of this variance has at its mean. */
+#define UNIT_DENSITY_VARIANCE (1 / (2 * M_PI))
 
 /* A covariate is collinear if those before it leave less than this share of its sum of squares. That is a few
  * hundred times the rounding of such a sum. */
@@ -35,6 +39,7 @@ typedef struct {
     Group *group;
     size_t replicates, values; /* over all groups */
     double rounding;           /* the sd of the values' rounding error, or 0 */
+    double row_noise;          /* σ where the groups have `relative`: the root mean square of the rows' sd */
     bool repeats;              /* a cell is observed twice in one replicate */
 
     /* y = X β + S u + noise, with one β ~ N(0, beta_variance I) for all replicates. An infinite
@@ -52,9 +57,8 @@ Data *data_from_field(Context *ctx, Grid *grid, const Field *field);
 Data *data_from_track(Context *ctx, Grid *grid, const Track *track);
 void data_free(Data *data);
 
-/* Gives each observation of the data, which were made from this track, the noise of its own row. σ is then
- * to be `noise`, their root mean square. */
-Status data_set_row_noise(Context *ctx, Data *data, const Track *track, double *noise);
+/* Gives each observation of the data, which were made from this track, the noise of its own row. */
+Status data_set_row_noise(Context *ctx, Data *data, const Track *track);
 
 /* Copies the first frame of each. They must have a value wherever there is an observation. */
 Status data_set_covariates(Context *ctx, Data *data, const Field *const *covariates, size_t count,

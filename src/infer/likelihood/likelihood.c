@@ -72,8 +72,7 @@ static Status set_up(Context *ctx, Likelihood *likelihood, Purpose purpose, bool
     const Data *data = likelihood->data;
     TRY(design_init(ctx, data, &likelihood->arena, &likelihood->design));
     likelihood->factor = model_factor_new(ctx, &likelihood->family, likelihood->derivatives);
-    if (!likelihood->factor ||
-        !(likelihood->posterior = posterior_new(ctx, likelihood->factor->op, FASTEST_ORDER)))
+    if (!likelihood->factor || !(likelihood->posterior = posterior_new(ctx, likelihood->factor->op)))
         return NO_MEMORY;
     for (size_t g = 0; g < data->groups; g++)
         most = data->group[g].count > most ? data->group[g].count : most;
@@ -246,12 +245,18 @@ static Status add_with_covariates(Context *ctx, Likelihood *likelihood)
     return status;
 }
 
+/* The variance of the normal prior that has the density of a coefficient's prior at 0. */
+static double normalising_variance(const Design *design, size_t c)
+{
+    if (isfinite(design->data->beta_variance))
+        return design->data->beta_variance;
+    return design->collinear[c] ? VAGUE_VARIANCE : UNIT_DENSITY_VARIANCE;
+}
+
 /* Those columns also added -½ tr(M⁻¹ (M - P)) to ℓ itself, which this takes back. */
 static Status add_beta_terms(Context *ctx, Likelihood *likelihood)
 {
     size_t q = likelihood->data->covariates;
-    double variance =
-        isinf(likelihood->data->beta_variance) ? VAGUE_VARIANCE : likelihood->data->beta_variance;
     double *inverse = NEW(ctx, double, (q * q));
     if (!inverse)
         return NO_MEMORY;
@@ -261,7 +266,8 @@ static Status add_beta_terms(Context *ctx, Likelihood *likelihood)
     for (size_t c = 0; c < q; c++) {
         const double *precision = likelihood->design.precision + c * q;
         summary.cost += likelihood->gamma[c] * cblas_ddot((int)q, precision, 1, likelihood->gamma, 1) / 2 +
-                        log(variance) / 2 + log(likelihood->gamma_factor[c * q + c]);
+                        log(normalising_variance(&likelihood->design, c)) / 2 +
+                        log(likelihood->gamma_factor[c * q + c]);
         summary.parameters -= cblas_ddot((int)q, precision, 1, inverse + c * q, 1);
     }
     likelihood->value += summary.parameters / 2 - summary.cost;

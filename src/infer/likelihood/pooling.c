@@ -3,6 +3,11 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* Rows' sd are too small to use if they are under half the scatter within cells. The margin on that χ² keeps
+ * false alarms below one in a million, however few the rows. */
+#define EXCESS_VARIANCE 4
+#define EXCESS_BY_CHANCE 20
+
 /* Lists the distinct cells in the order of their first observations. */
 static Status list_cells(Context *ctx, const Grid *grid, const Group *all, Group *distinct, size_t *index)
 {
@@ -68,4 +73,22 @@ Status pool_repeats(Context *ctx, const Data *data, Arena *arena, Pooled *pooled
     copy->arena = (Arena){0};
     pooled->data = copy;
     return OK;
+}
+
+/* A sensor's sd leaves out what varies within a cell, which is noise to the model. */
+Status drop_contradicted_row_noise(Context *ctx, Data *data)
+{
+    Arena scratch = {0};
+    Pooled pooled;
+    Status status = pool_repeats(ctx, data, &scratch, &pooled);
+    double freedom = pooled.within.freedom, squares = pooled.within.squares / pow(data->row_noise, 2);
+    if (status == OK && squares > EXCESS_VARIANCE * freedom + EXCESS_BY_CHANCE) {
+        warning(ctx,
+                "rows in one cell differ by %.3g times what their sd allow, so all rows get one noise; "
+                "noise = \"sd\" holds a fit to their own",
+                sqrt(squares / freedom));
+        data->group->relative = NULL;
+    }
+    arena_free(&scratch);
+    return status;
 }

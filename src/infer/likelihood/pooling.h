@@ -20,4 +20,7 @@ typedef struct {
  * stands for its whole cell. */
 Status pool_repeats(Context *ctx, const Data *data, Arena *arena, Pooled *pooled);
 
+/* Warns, and gives all rows one noise, if those of one cell differ by far more than their own sd allow. */
+Status drop_contradicted_row_noise(Context *ctx, Data *data);
+
 #endif

@@ -6,12 +6,12 @@
 
 #include "spde/products.h"
 
-Posterior *posterior_new(Context *ctx, const Operator *op, Ordering ordering)
+Posterior *posterior_new(Context *ctx, const Operator *op)
 {
     Posterior *posterior = NEW(ctx, Posterior, 1);
     if (!posterior)
         return NULL;
-    *posterior = (Posterior){.op = op, .ordering = ordering, .weight = NEW(ctx, double, op->lattice->nodes)};
+    *posterior = (Posterior){.op = op, .weight = NEW(ctx, double, op->lattice->nodes)};
     if (posterior->weight)
         return posterior;
     free(posterior);
@@ -58,7 +58,7 @@ Status posterior_observe(Context *ctx, Posterior *posterior, Observed observed)
         return OK;
     if (!posterior->q && !(posterior->q = NEW(ctx, double, (lattice->nodes * Q_SLOTS))))
         return NO_MEMORY;
-    const Analysis *analysis = lattice_analysis(ctx, lattice, MATRIX_Q, posterior->ordering);
+    const Analysis *analysis = lattice_analysis(ctx, lattice, MATRIX_Q);
     posterior->factor = analysis ? factor_new(ctx, analysis) : NULL;
     return posterior->factor ? OK : NO_MEMORY;
 }

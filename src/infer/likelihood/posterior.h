@@ -19,12 +19,11 @@ typedef struct {
     Observed observed;
     double *weight; /* of each node: Σ 1/variance, infinite where it is pinned */
     size_t pinned;
-    Ordering ordering;
     Factor *factor;
     double *q; /* scratch space laid out as Q */
 } Posterior;
 
-Posterior *posterior_new(Context *ctx, const Operator *op, Ordering ordering);
+Posterior *posterior_new(Context *ctx, const Operator *op);
 void posterior_free(Posterior *posterior);
 size_t posterior_bytes(const Posterior *posterior);
 

@@ -35,7 +35,8 @@ static bool has_covariates(const PriorParts *parts, size_t cell)
     return true;
 }
 
-/* The model's grid itself if it will do. Else a copy with less water, or with the mean's positions. */
+/* The model's grid itself if it will do. Else a copy with less water, with the safe ranges of the parts, or
+ * with the mean's positions. */
 static Grid *known_grid(Context *ctx, Grid *grid, const PriorParts *parts)
 {
     size_t known = 0, gaps = 0;
@@ -43,7 +44,9 @@ static Grid *known_grid(Context *ctx, Grid *grid, const PriorParts *parts)
         if (grid->wet[cell] && has_frames(parts, cell))
             ++*(has_covariates(parts, cell) ? &known : &gaps);
     const Grid *placed = grid->lat || !parts->mean->grid->lat ? grid : parts->mean->grid;
-    if (known == grid->wet_cells && placed == grid)
+    const Grid *of_mean = parts->mean->grid, *of_ensemble = parts->ensemble ? parts->ensemble->grid : of_mean;
+    if (known == grid->wet_cells && placed == grid && safe_range_is_within(grid, of_mean) &&
+        safe_range_is_within(grid, of_ensemble))
         return grid_retain(grid);
     if (known == 0) {
         context_record(ctx, BAD_INPUT, "no wet cell of the model has a mean%s%s",
@@ -60,7 +63,8 @@ static Grid *known_grid(Context *ctx, Grid *grid, const PriorParts *parts)
     Grid *copy = grid_copy(ctx, grid, placed);
     for (size_t cell = 0; copy && cell < grid->cells; cell++)
         copy->wet[cell] = grid->wet[cell] && has_frames(parts, cell) && has_covariates(parts, cell);
-    if (copy && grid_finish(ctx, copy) == OK)
+    if (copy && safe_range_inherit(ctx, copy, of_mean) == OK &&
+        safe_range_inherit(ctx, copy, of_ensemble) == OK && grid_finish(ctx, copy) == OK)
         return copy;
     grid_release(copy);
     return NULL;

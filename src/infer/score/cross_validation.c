@@ -7,18 +7,28 @@
 /* The chance that data which follow the model have any outlier. */
 #define FALSE_ALARMS 0.01
 
+static bool has_several_segments(const Group *group)
+{
+    for (size_t n = 1; group->segment && n < group->count; n++)
+        if (group->segment[n] != group->segment[0])
+            return true;
+    return false;
+}
+
+Folds default_folds(const Data *data)
+{
+    return has_several_segments(data->group) ? BY_SEGMENT : BY_OBSERVATION;
+}
+
 static Status leave_out_segments(Context *ctx, Model *model, const Data *data, Errors errors)
 {
     const Group *group = data->group;
     if (!group->segment)
         return fail(ctx, BAD_INPUT, "a field has no segments; try by = \"frame\" or \"observation\"");
     int last = 0;
-    bool several = false;
-    for (size_t n = 0; n < group->count; n++) {
+    for (size_t n = 0; n < group->count; n++)
         last = group->segment[n] > last ? group->segment[n] : last;
-        several = several || group->segment[n] != group->segment[0];
-    }
-    if (!several)
+    if (!has_several_segments(group))
         return fail(
             ctx, BAD_INPUT,
             "the track has one segment, so nothing is left without it; fit track:split{count = 5}, or "

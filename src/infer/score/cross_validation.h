@@ -29,6 +29,9 @@ typedef struct {
     Outlier outlier[MOST_OUTLIERS];
 } CrossValidation;
 
+/* By segment where the data have several, since neighbours along a track flatter a map. */
+Folds default_folds(const Data *data);
+
 /* Fails unless the data have at least two such parts. Warns of values that the rest cannot predict, which get
  * NaN and no score. */
 Status cross_validate(Context *ctx, Model *model, const Data *data, Folds by, CrossValidation *result);

@@ -6,6 +6,7 @@
 
 #include "core/frames.h"
 #include "core/position.h"
+#include "io/forecast/bed.h"
 #include "io/forecast/depths/terms.h"
 #include "io/forecast/depths/vertical.h"
 #include "io/forecast/horizontal.h"
@@ -122,6 +123,18 @@ static Rounding find_rounding(const Part *part, const Source *source, const doub
     return part->layout.own && isfinite(stated.step + stated.sd) && stated.sd > stored.sd ? stated : stored;
 }
 
+static Status interpolate_frame(Context *ctx, Reading *reading, Part *part, const double *values,
+                                size_t frame)
+{
+    Grid *grid = reading->field->grid;
+    if (part->vertical.terrain.form == LEVEL_LAYERS && !reading->level_beds)
+        reading->level_beds = TAKE(ctx, &reading->arena, double, grid->cells / grid->n[Z]);
+    TRY(reading->arena.status);
+    TRY(vertical_interpolate(ctx, &part->vertical, &part->box, values, field_frame(reading->field, frame),
+                             grid->wet));
+    return bed_note_frame(ctx, &part->vertical, values, reading->level_beds, grid);
+}
+
 static Status read_frames(Context *ctx, Reading *reading, Part *part)
 {
     Field *field = reading->field;
@@ -144,8 +157,7 @@ static Status read_frames(Context *ctx, Reading *reading, Part *part)
         if (reading->on_mesh)
             TRY(mesh_part_interpolate(ctx, &part->mesh, box->frame, values, field_frame(field, frame)));
         else if (layered)
-            TRY(vertical_interpolate(ctx, &part->vertical, box, values, field_frame(field, frame),
-                                     field->grid->wet));
+            TRY(interpolate_frame(ctx, reading, part, values, frame));
         TRY(report(ctx, (Progress){.task = "Field.read",
                                    .done = (double)++reading->frames_read,
                                    .total = (double)field->frames}));
@@ -171,6 +183,7 @@ static Status read_unmarked_frames(Context *ctx, Reading *reading, Part *part)
     if (!zeros_mark_the_bed(ctx, &reading->zeros) && isnan(mark))
         return OK;
     zeros_forget(&reading->zeros);
+    reading->level_beds = NULL; /* the mark has passed for water */
     reading->frames_read = frames_read;
     part->sampler.mark = mark;
     return read_frames(ctx, reading, part);
@@ -220,6 +233,7 @@ static Status read_gridded_part(Context *ctx, Reading *reading, const NetcdfFile
     TRY(zeros_prepare(ctx, &reading->arena, &reading->zeros, &part->layout, &part->box,
                       part->vertical.terrain.ordered, reading->field->frames));
     TRY(read_unmarked_frames(ctx, reading, part));
+    TRY(bed_note_file(ctx, &part->arena, &part->layout, &part->vertical, &part->box, reading->field->grid));
     reading->own = part->layout.own;
     if (!part->vertical.interpolated && !request->thickness)
         request->thickness = ""; /* the other files keep these levels */

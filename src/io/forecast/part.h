@@ -22,7 +22,8 @@ typedef struct {
     Field *field;
     const char *first_path;
 
-    uint8_t *water; /* cells that our own files call wet, though they may have no values; or NULL */
+    uint8_t *water;     /* cells that our own files call wet, though they may have no values; or NULL */
+    double *level_beds; /* for bed_note_frame, where level layers are interpolated; or NULL */
     bool own;
     Zeros zeros;
     size_t out_of_range;

@@ -48,6 +48,8 @@ static Status finish(Context *ctx, Reading *reading)
     if (!reading->own)
         zeros_drop_frames(ctx, &reading->zeros, reading->field);
     find_land(reading->field, reading->water);
+    for (size_t column = 0; reading->level_beds && column < grid->cells / grid->n[Z]; column++)
+        safe_range_narrow(grid, column, (DepthRange){-INFINITY, reading->level_beds[column]});
     if (!memchr(grid->wet, 1, grid->cells))
         return fail(ctx, BAD_FILE, "%s: %s has no values there: every cell is land or missing",
                     reading->first_path, reading->field->name);
@@ -115,7 +117,7 @@ static Status move_to_grid(Context *ctx, Reading *reading, Grid *grid)
 {
     Field *field = reading->field;
     memcpy(field->grid->edges[Z], grid->edges[Z], ((size_t)grid->n[Z] + 1) * sizeof(double));
-    if (reading->on_mesh)
+    if (reading->on_mesh && safe_range_is_within(grid, field->grid))
         field_share_grid(field, grid);
     if (reading->on_mesh || reading->request.own_columns)
         return OK;

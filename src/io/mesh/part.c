@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "io/mesh/columns.h"
@@ -40,7 +41,7 @@ static Status find_patch(Context *ctx, const Request *request, MeshGeometry *mes
                           "positions",
                           extent);
     TRY(mesh_locate(ctx, &part->arena, mesh, choice->grid ? choice->grid : *columns, choice->by_degrees,
-                    &part->patch));
+                    &part->patch, &part->cover));
     return part->patch.count[AT_FACES] > 0 ? OK : fail_outside(ctx, mesh, extent);
 }
 
@@ -117,6 +118,23 @@ static Status make_grid(Context *ctx, const Request *request, const Grid *column
     return OK;
 }
 
+/* Only the columns that have points in the cover are safe at all. */
+static Status close_uncovered(Context *ctx, const Patch *cover, Grid *grid)
+{
+    TRY(safe_range_prepare(ctx, grid));
+    size_t columns = grid->cells / grid->n[Z];
+    bool *covered = NEW(ctx, bool, columns);
+    if (!covered)
+        return NO_MEMORY;
+    for (size_t point = 0; point < cover->points; point++)
+        covered[cover->column[point]] = true;
+    for (size_t column = 0; column < columns; column++)
+        if (!covered[column])
+            safe_range_narrow(grid, column, NO_DEPTHS);
+    free(covered);
+    return OK;
+}
+
 Status mesh_part_open(Context *ctx, const NetcdfFile *file, const Request *request, size_t frame,
                       MeshChoice *choice, MeshPart *part)
 {
@@ -130,12 +148,15 @@ Status mesh_part_open(Context *ctx, const NetcdfFile *file, const Request *reque
     mesh_free(&mesh);
     if (status == OK)
         status = levels_open(ctx, &part->arena, &part->variable, request, &part->patch, &part->levels);
+    if (status == OK && part->cover.points > 0)
+        status = levels_open(ctx, &part->arena, &part->variable, request, &part->cover, &part->cover_levels);
     size_t points = part->patch.count[part->variable.location];
     part->values = points * part->levels.count;
     if (status == OK && columns)
         status = make_grid(ctx, request, columns, frame, part, choice);
     grid_release(columns);
     TRY(status);
+    TRY(close_uncovered(ctx, &part->cover, choice->grid));
     part->profiles = TAKE(ctx, &part->arena, double, (points * choice->grid->n[Z]));
     return part->arena.status;
 }
@@ -177,7 +198,7 @@ static double profile_at(const double *depths, const double *values, size_t coun
 }
 
 /* Of numbers that are `stride` apart from node to node, or from face to face. */
-static double at_centre(const Stencil *stencil, Location location, const double *numbers, size_t stride)
+static double at_point(const Stencil *stencil, Location location, const double *numbers, size_t stride)
 {
     if (location == AT_FACES)
         return numbers[stencil->face * stride];
@@ -185,6 +206,26 @@ static double at_centre(const Stencil *stencil, Location location, const double 
     for (int n = 0; n < 3; n++)
         sum += stencil->weight[n] > 0 ? stencil->weight[n] * numbers[stencil->node[n] * stride] : 0;
     return sum;
+}
+
+/* NaN where it is dry or outside the mesh. */
+static double water_at(const Levels *levels, const Stencil *stencil)
+{
+    bool in_water = stencil->face != NO_FACE && !levels->dry[stencil->face];
+    return in_water ? at_point(stencil, levels->location, levels->water, 1) : NAN;
+}
+
+static Status narrow_to_bed(Context *ctx, MeshPart *part, size_t frame)
+{
+    const Patch *cover = &part->cover;
+    if (cover->points > 0)
+        TRY(levels_read(ctx, &part->cover_levels, frame));
+    for (size_t point = 0; point < cover->points; point++) {
+        double water = water_at(&part->cover_levels, &cover->stencils[point]);
+        safe_range_narrow(part->choice->grid, cover->column[point],
+                          water > 0 ? (DepthRange){0, water} : NO_DEPTHS);
+    }
+    return OK;
 }
 
 Status mesh_part_interpolate(Context *ctx, MeshPart *part, size_t frame, const double *values, double *result)
@@ -206,14 +247,13 @@ Status mesh_part_interpolate(Context *ctx, MeshPart *part, size_t frame, const d
                                        count, depths[n % layers], has_bed);
     for (size_t column = 0, cell = 0; column < grid->cells / layers; column++) {
         const Stencil *stencil = &part->patch.stencils[column];
-        bool in_water = stencil->face != NO_FACE && !levels->dry[stencil->face];
-        double water = in_water ? at_centre(stencil, levels->location, levels->water, 1) : NAN;
+        double water = water_at(levels, stencil);
         for (size_t k = 0; k < layers; k++, cell++) {
             grid->wet[cell] &= depths[k] < water || !written;
             result[cell] = depths[k] < water
-                               ? at_centre(stencil, part->variable.location, part->profiles + k, layers)
+                               ? at_point(stencil, part->variable.location, part->profiles + k, layers)
                                : NAN;
         }
     }
-    return OK;
+    return written ? narrow_to_bed(ctx, part, frame) : OK;
 }

@@ -18,8 +18,8 @@ typedef struct {
 typedef struct {
     MeshVariable variable;
     const MeshChoice *choice;
-    Patch patch;
-    Levels levels;
+    Patch patch, cover;
+    Levels levels, cover_levels;
     size_t values;    /* in a frame of the patch */
     double *profiles; /* those values at the grid's depths */
     Arena arena;
@@ -35,7 +35,8 @@ void mesh_part_close(MeshPart *part);
 Status mesh_part_read(Context *ctx, const MeshPart *part, Source *source, size_t frame, double *values);
 
 /* Lays them on the cells, linearly in depth below the surface and then across each triangle. Cells that are
- * outside the mesh, dry or not above the bed get a 0 in the grid's `wet`. */
+ * outside the mesh, dry or not above the bed get a 0 in the grid's `wet`, and each column's safe range ends
+ * at the least depth in any part of it. */
 Status mesh_part_interpolate(Context *ctx, MeshPart *part, size_t frame, const double *values,
                              double *result);
 

@@ -179,15 +179,52 @@ static Format format_of(FILE *stream)
     return HDF5_FORMAT;
 }
 
+/* A stream for a look at a file's header, or NULL. */
+static FILE *open_regular(const char *path, struct stat *about)
+{
+    return stat(path, about) == 0 && S_ISREG(about->st_mode) ? fopen(path, "rb") : NULL;
+}
+
 bool netcdf_recognise(const char *path)
 {
-    struct stat about;
-    FILE *stream = stat(path, &about) == 0 && S_ISREG(about.st_mode) ? fopen(path, "rb") : NULL;
+    FILE *stream = open_regular(path, &(struct stat){0});
     if (!stream)
         return false;
     Format format = format_of(stream);
     fclose(stream);
     return format != OTHER_FORMAT;
+}
+
+static bool has_global(int id, const char *name)
+{
+    return nc_inq_attid(id, NC_GLOBAL, name, &(int){0}) == NC_NOERR;
+}
+
+FileContents netcdf_contents(const char *path)
+{
+    struct stat about;
+    FILE *stream = open_regular(path, &about);
+    if (!stream)
+        return NOT_NETCDF;
+    Context quiet = {0};
+    Format format = format_of(stream);
+    bool whole =
+        format != CLASSIC_FORMAT || netcdf_classic_check(&quiet, stream, (double)about.st_size) == OK;
+    fclose(stream);
+    if (format == OTHER_FORMAT)
+        return NOT_NETCDF;
+    char resolved[PATH_MAX];
+    int id;
+    if (!whole || !realpath(path, resolved) || nc_open(resolved, NC_NOWRITE, &id) != NC_NOERR)
+        return FOREIGN_NETCDF;
+    /* Tools such as NCO and CDO keep our attributes, and add a history, which we never write. */
+    FileContents contents = has_global(id, "history")               ? FOREIGN_NETCDF
+                            : has_global(id, "plume_belief_format") ? STORED_BELIEF
+                            : has_global(id, "plume_model_format")  ? STORED_MODEL
+                            : has_global(id, "plume_field_format")  ? STORED_FIELD
+                                                                    : FOREIGN_NETCDF;
+    nc_close(id);
+    return contents;
 }
 
 /* The library would fetch a URL, wait on a pipe, and read zeros beyond the end of a classic file. */

@@ -6,6 +6,7 @@
 #include <netcdf.h>
 
 #include "core/memory.h"
+#include "io/protect.h"
 
 enum { NETCDF_MAX_RANK = 8 };
 
@@ -53,6 +54,9 @@ Status netcdf_read_file(Context *ctx, const char *path, NetcdfReader read, void 
 
 /* Whether `path` is a regular file that starts as netCDF files do. It never blocks on a pipe. */
 bool netcdf_recognise(const char *path);
+
+/* Tells the files that Plume wrote from others. It does not count as reading the file. */
+FileContents netcdf_contents(const char *path);
 
 /* Turns a result of the library into a Status, with the message "<what>: <the library's words>". */
 Status netcdf_check(Context *ctx, int result, const char *what);

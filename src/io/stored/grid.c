@@ -18,7 +18,7 @@ static const struct {
 
 bool grid_file_uses(const char *name)
 {
-    static const char *const others[] = {"side", "wet", "lat", "lon", MAPPING_VARIABLE};
+    static const char *const others[] = {"side", "wet", "lat", "lon", SAFE_TOP, SAFE_DEPTH, MAPPING_VARIABLE};
     for (int axis = 0; axis < AXES; axis++)
         if (strcmp(name, axes[axis].name) == 0 || strcmp(name, axes[axis].bounds) == 0)
             return true;
@@ -84,6 +84,30 @@ static Status write_wet(Context *ctx, NetcdfOutput *output, const Grid *grid, co
     return status;
 }
 
+static Status write_safe_ranges(Context *ctx, NetcdfOutput *output, const Grid *grid,
+                                const int dimensions[AXES])
+{
+    size_t columns = grid->cells / grid->n[Z];
+    double *values = NEW(ctx, double, columns);
+    if (!values)
+        return NO_MEMORY;
+    for (int end = 0; end < 2; end++) {
+        int variable = netcdf_add_variable(output, end ? SAFE_DEPTH : SAFE_TOP, NC_DOUBLE, 2,
+                                           (int[]){dimensions[Y], dimensions[X]});
+        netcdf_set_text(output, variable, "long_name",
+                        end ? "greatest depth that is water in all of the column"
+                            : "least depth that is water in all of the column");
+        netcdf_set_text(output, variable, "units", "m");
+        for (size_t column = 0; column < columns; column++) {
+            DepthRange range = safe_range(grid, column);
+            values[column] = depths_are_empty(range) ? NAN : end ? range.bottom : range.top;
+        }
+        netcdf_put(output, variable, values);
+    }
+    free(values);
+    return OK;
+}
+
 Status grid_file_write(Context *ctx, NetcdfOutput *output, const Grid *grid, int dimensions[AXES])
 {
     for (int axis = 0; axis < AXES; axis++)
@@ -95,6 +119,8 @@ Status grid_file_write(Context *ctx, NetcdfOutput *output, const Grid *grid, int
         write_positions(output, grid, dimensions);
     if (grid->crs)
         mapping_write(output, grid->crs);
+    if (grid->safe)
+        TRY(write_safe_ranges(ctx, output, grid, dimensions));
     return write_wet(ctx, output, grid, dimensions);
 }
 
@@ -137,6 +163,24 @@ static Status read_positions(Context *ctx, const NetcdfFile *file, Grid *grid, A
     return OK;
 }
 
+Status grid_file_take_ranges(Context *ctx, Grid *grid, const double *tops, const double *bottoms)
+{
+    TRY(safe_range_prepare(ctx, grid));
+    for (size_t column = 0; column < grid->cells / grid->n[Z]; column++) {
+        DepthRange range = {tops[column], bottoms[column]};
+        safe_range_narrow(grid, column, depths_are_empty(range) ? NO_DEPTHS : range);
+    }
+    return OK;
+}
+
+static Status read_safe_ranges(Context *ctx, const NetcdfFile *file, Grid *grid, Arena *arena)
+{
+    size_t columns = grid->cells / grid->n[Z];
+    const double *tops = read_part(ctx, file, SAFE_TOP, columns, arena);
+    const double *bottoms = tops ? read_part(ctx, file, SAFE_DEPTH, columns, arena) : NULL;
+    return bottoms ? grid_file_take_ranges(ctx, grid, tops, bottoms) : ctx->status;
+}
+
 static Status read_parts(Context *ctx, const NetcdfFile *file, Grid *grid, Arena *arena)
 {
     for (int axis = 0; axis < AXES; axis++) {
@@ -155,6 +199,8 @@ static Status read_parts(Context *ctx, const NetcdfFile *file, Grid *grid, Arena
         grid->wet[cell] = wet[cell % layers * columns + cell / layers] == 1;
     if (netcdf_find(file, "lat"))
         TRY(read_positions(ctx, file, grid, arena));
+    if (netcdf_find(file, SAFE_DEPTH))
+        TRY(read_safe_ranges(ctx, file, grid, arena));
     TRY(grid_finish(ctx, grid));
     return mapping_read(ctx, file, grid);
 }

@@ -22,4 +22,11 @@ Grid *grid_file_read(Context *ctx, const NetcdfFile *file);
 /* Whether the grid takes this name. */
 bool grid_file_uses(const char *name);
 
+/* The optional variables with the ends of each column's safe range, which are NaN where it has none. */
+#define SAFE_TOP "safe_top"
+#define SAFE_DEPTH "safe_depth"
+
+/* Narrows the ranges of a grid that is being made to the values of those two. */
+Status grid_file_take_ranges(Context *ctx, Grid *grid, const double *tops, const double *bottoms);
+
 #endif

@@ -173,7 +173,8 @@ end)
 
 describe("Field:ar1", function()
   it("regresses each cell on its past, pair by pair", function()
-    local ar = Field(row(4), { { 1, 1, 0, 1 }, { 2, 3, 0, NaN }, { 3, NaN, 0, 1 }, { 2, 5, 0, NaN } }):ar1()
+    local ar = Field(row(4), { { 1, 1, 0, 1 }, { 2, 3, 0, NaN }, { 3, NaN, 0, 1 }, { 2, 5, 0, NaN } })
+      :ar1({ centre = false })
     close({ 1, 3, 0, NaN }, ar.phi:values(), 1e-15)
     close({ 2, 3, 0, 1 }, ar.mean:values(), 1e-15)
     assert.equal(3, ar.innovations.frames)
@@ -182,15 +183,16 @@ describe("Field:ar1", function()
     assert.truthy(tostring(ar):find("innovations"))
   end)
 
-  it("centres on request", function()
-    local ar = Field(row(1), { { 11 }, { 12 }, { 7 } }):ar1({ centre = true })
+  it("centres by default", function()
+    local ar = Field(row(1), { { 11 }, { 12 }, { 7 } }):ar1()
     close({ -0.8, 2.8, 10 }, { ar.phi:values()[1], ar.innovations:values()[1], ar.mean:values()[1] }, 1e-14)
   end)
 
   it("does not pair frames across a gap, and says so", function()
     local _, output, errors = run([[
       local grid = Grid{ cells = {1, 1, 1}, x = {0, 1}, y = {0, 1}, z = {0, 1} }
-      local ar = Field(grid, { {8}, {4}, {2}, {100}, {50} }, { times = {0, 60, 120, 240, 300} }):ar1()
+      local ar = Field(grid, { {8}, {4}, {2}, {100}, {50} }, { times = {0, 60, 120, 240, 300} })
+        :ar1{ centre = false }
       print(ar.phi:values()[1], table.unpack(ar.innovations.times))]])
     assert.equal("0.5\t60.0\t120.0\t300.0\n", output)
     assert.truthy(errors:find("1 gap in time: frames 3 and 4 are 120 s apart", 1, true))

@@ -67,9 +67,9 @@ describe("the default prior of β", function()
     support.close(gradient, same_gradient, 1e-6, 1)
   end)
 
-  it("gives nearly the likelihood of beta_variance = 1e4, where that pulls nothing", function()
+  it("gives the likelihood of a wide normal prior, over that prior's density", function()
     local data = model:sample(3, { seed = 2, noise = true })
-    support.close(model:loglik(data, { covariates = { 1 }, beta_variance = 1e4 }),
+    support.close(model:loglik(data, { covariates = { 1 }, beta_variance = 1e6 }) + math.log(2e6 * math.pi) / 2,
       model:loglik(data, { covariates = { 1 } }), 1e-7)
   end)
 

@@ -99,7 +99,7 @@ local function random_field(shares, noise)
 end
 
 local function options_for(with_trend)
-  return with_trend and { covariates = TREND, beta_variance = BETA_VARIANCE } or {}
+  return with_trend and { covariates = TREND, beta_variance = BETA_VARIANCE } or { covariates = {} }
 end
 
 describe("cross-validation equals brute force", function()
@@ -176,7 +176,7 @@ describe("a fit of a track", function()
 
   it("names an outlier by its row, past one that is outside, and not its neighbours", function()
     local track = survey(function(rows) rows[5][1], rows[110][4] = -100, rows[110][4] + 8 end)
-    local result = fit_at(truth, track, { covariates = TREND }):cross_validate()
+    local result = fit_at(truth, track, { covariates = TREND }):cross_validate({ by = "observation" })
     assert.is_true(result.residuals.ranges.value[1] < -4.5) -- a neighbour's, and beyond the limit of 4.05
     assert.are.same({ 1, 110, #track - 1 }, { result.outlier_count, result.outliers[1].row, result.count })
     assert.are.equal(#track, #result.residuals)

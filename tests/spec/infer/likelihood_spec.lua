@@ -60,7 +60,8 @@ local function dense_loglik(model, covariance, observations, with_covariates)
 end
 
 local function check(model, covariance, data, observations, with_covariates)
-  local options = with_covariates and { covariates = COVARIATES, beta_variance = BETA_VARIANCE } or {}
+  local options = with_covariates and { covariates = COVARIATES, beta_variance = BETA_VARIANCE }
+    or { covariates = {} }
   local function loglik_at(index, step)
     local theta = model.theta
     theta[index] = theta[index] + step

@@ -69,15 +69,23 @@ describe("NA", function()
     return Field(grid, frames)
   end
 
-  it("says that it is overfitted to a few storms, and the automatic penalty is not", function()
+  it("says that it is overfitted to a few storms with a mild penalty, and is not by default", function()
     local data = stormy(60)
     local first, rest = data:slice(1, 6), data:slice(7, 60)
-    local sa, na = Fit(first, "SA"), Fit(first, "NA", { form = "tensor" })
-    local auto = Fit(first, "NA", { form = "tensor", penalty = "auto" })
+    local sa, na = Fit(first, "SA"), Fit(first, "NA", { form = "tensor", penalty = 1 })
+    local auto = Fit(first, "NA", { form = "tensor" })
     assert.is_true(score(na, rest) < score(sa, rest) - 0.1)
     assert.matches('overfitted.*penalty = "auto"', findings(na))
     assert.is_true(auto.converged and score(auto, rest) > score(sa, rest) - 0.02)
     assert.not_matches("overfitted", findings(auto))
+  end)
+
+  it("searches for no penalty on ample Gaussian frames, and keeps the choice of a fit that it goes on from", function()
+    local box = Grid({ cells = { 8, 6, 3 }, x = { 0, 8 }, y = { 0, 6 }, z = { 0, 3 } })
+    local data, options = Model(box, "SI", { sd = 1, range = 3 }):sample(30, { seed = 1 }), { basis = { 2, 2, 1 } }
+    local ample, few = Fit(data, "NA", options), Fit(data:slice(1, 8), "NA", options)
+    assert.same({ nil, 1, 4 }, { ample.held_out, ample.penalty[1], few.held_out.folds })
+    assert.same(few.penalty, Fit(data:slice(1, 8), "NA", { start = few }).penalty)
   end)
 
   it("with the automatic penalty finds what varies, and scores itself as new data would", function()
@@ -153,16 +161,16 @@ describe("on real forecasts", function()
     assert.is_true(loglik / count > Fit(data, "NA", { form = "tensor" }).loglik / count - 0.02)
   end)
 
-  for _, forecast in ipairs({ forecasts.list[3], forecasts.list[4] }) do
-    with_real_data("NA says that it is overfitted to " .. forecast.name .. ', and "auto" does as well as SA', function()
-      local all = forecasts.read(support.real(""), forecast):ar1().innovations
+  with_real_data("NA is by default no worse than SA on the later frames of any forecast", function()
+    for _, forecast in ipairs(require("plume.skill.forecasts").read(support.real(""))) do
+      local all = forecast.field:ar1().innovations
       local first, rest = all:slice(1, all.frames * 7 // 10), all:slice(all.frames * 7 // 10 + 1, all.frames)
-      local sa, na, auto = Fit(first, "SA"), Fit(first, "NA"), Fit(first, "NA", { penalty = "auto" })
-      assert.same({ true, true, true }, { sa.converged, na.converged, auto.converged })
-      assert.matches("overfitted", findings(na))
-      assert.is_true(score(auto, rest) > score(sa, rest) - 0.02)
-    end)
-  end
+      local sa, na = Fit(first, "SA"), Fit(first, "NA")
+      assert.same({ true, true }, { sa.converged, na.converged })
+      assert.is_true(score(na, rest) > score(sa, rest) - 0.02, forecast.name)
+      if forecast.name == "CMEMS" then assert.matches("overfitted", findings(Fit(first, "NA", { penalty = 1 }))) end
+    end
+  end)
 end)
 
 describe("plume held_out", function()

@@ -35,7 +35,7 @@ describe('Fit{noise = "sd"}', function()
     it(("maximises the likelihood of %d rows with noises of their own"):format(count), function()
       local rows, where = random_rows(count)
       local track = Track(rows)
-      local fit = Fit(track, "SA", { grid = grid, noise = "sd", form = "tensor" })
+      local fit = Fit(track, "SA", { grid = grid, noise = "sd", form = "tensor", covariates = {} })
       assert.is_true(fit.converged)
       support.close(track.noise, fit.model.noise, 1e-12)
       support.close(dense_loglik(fit.model, rows, where), fit.loglik, 1e-9)
@@ -51,7 +51,8 @@ describe('Fit{noise = "sd"}', function()
   it("gives the track's noise to rows without an sd, and to sds of 0 that contradict each other", function()
     local rows, where = random_rows(15)
     rows[2].sd, rows[3].sd = 0, nil
-    local fit = Fit(Track(rows, { noise = 0.3 }), "SA", { start = truth, noise = "sd", max_evaluations = 1 })
+    local fit = Fit(Track(rows, { noise = 0.3 }), "SA",
+      { start = truth, noise = "sd", max_evaluations = 1, covariates = {} })
     for n = 1, 3 do rows[n].sd = 0.3 end
     support.close(dense_loglik(fit.model, rows, where), fit.loglik, 1e-9)
   end)

@@ -38,7 +38,7 @@ describe("layers that part only in a few storms are not taken for one layer with
     for name, region in pairs({ cmems_med = {}, foam_arctic = { lat = { 70, 74 }, lon = { 0, 20 } } }) do
       local field = Field.read(support.real("ocean/" .. name .. ".nc"), "so", region)
       assert_top(field:ar1().innovations)
-      assert_top(field:ar1({ centre = true }).innovations)
+      assert_top(field:ar1({ centre = false }).innovations)
     end
   end)
 end)
@@ -82,7 +82,8 @@ end)
 describe("on the NorFjords forecast", function()
   local function innovations()
     local depths = { 0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5, 8.5, 9.5 }
-    return Field.read(support.real("ocean/norfjords_roms.nc"), "salt", { depths = depths }):ar1().innovations
+    return Field.read(support.real("ocean/norfjords_roms.nc"), "salt",
+      { depths = depths }):ar1({ centre = false }).innovations
   end
 
   with_real_data("SA and NA converge", function()
@@ -98,7 +99,7 @@ describe("on the NorFjords forecast", function()
 
   with_real_data("NA predicts held-out frames better than SA, and no worse with the automatic penalty", function()
     local first, last = innovations():slice(1, 16), innovations():slice(17, 23)
-    local sa, na, auto = Fit(first, "SA"), Fit(first, "NA"), Fit(first, "NA", { penalty = "auto" })
+    local sa, na, auto = Fit(first, "SA"), Fit(first, "NA", { penalty = 1 }), Fit(first, "NA")
     assert.same({ true, true, true }, { sa.converged, na.converged, auto.converged })
     assert.is_true(na.model:loglik(last) > sa.model:loglik(last))
     assert.is_true(auto.model:loglik(last) >= na.model:loglik(last))

@@ -15,7 +15,7 @@ local track = Track({ { x = 500500, y = 7000500, z = 0.5, value = 1 },
 ]]
 
 describe("the extension of another format", function()
-  local field, belief, track = load(OBJECTS .. "return field, belief, track")()
+  local field, model, belief, track = load(OBJECTS .. "return field, model, belief, track")()
   local folder = support.folder()
 
   it("is refused with what to use, and nothing is written", function()
@@ -27,6 +27,7 @@ describe("the extension of another format", function()
     fails(".nc means netCDF; this table is written as CSV, so use .csv", track.write, track, folder .. "/x.nc")
     fails(".xlsx means a spreadsheet", track.write, track, folder .. "/x.xlsx")
     fails("a belief is saved as netCDF", belief.save, belief, folder .. "/x.json")
+    fails("a model is saved as netCDF", model.save, model, folder .. "/x.csv")
     assert.same({}, core.list_folder(folder))
   end)
 
@@ -39,13 +40,6 @@ describe("the extension of another format", function()
     end
     track:write(folder .. "/x.txt")
     assert.equal(2, #Track.read(folder .. "/x.txt"))
-  end)
-
-  it("gets a warning from a model, which release 0.1.0 saved under any name", function()
-    local status, _, errors = run(OBJECTS .. ("model:save(%q) Model.load(%q)"):format(folder .. "/m.mat",
-      folder .. "/m.mat"))
-    assert.equal(0, status, errors)
-    assert.matches(".mat means MATLAB's format, but a model is saved as netCDF", errors, 1, true)
   end)
 end)
 

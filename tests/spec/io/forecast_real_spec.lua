@@ -30,7 +30,7 @@ describe("real forecasts", function()
 
   real("give NorFjords's cells and innovations", function()
     local field = Field.read(ocean("norfjords_roms.nc"), "salt", shallow)
-    local innovations = field:ar1().innovations
+    local innovations = field:ar1({ centre = false }).innovations
     assert.equal(1235, field.grid.wet_cells)
     close(159.267, field.grid.edges.x[2], 1e-4) -- the file's own 1 / pm
     close(0.09872, math.sqrt((innovations * innovations):summary().mean), 1e-4)

@@ -114,14 +114,31 @@ describe("a departure", function()
   local moving = model:prior(0, { memory = 900, calibrate = false })
   local path = Path.yoyo({ from = from, to = to, depths = { 0.5, 2.5 } })
 
-  it("lets fly meet the frames as they pass, and without it the times count from 0", function()
-    local water, plain = series(1000, 0, 1000), path:fly(series(1000, 7, 8))
+  it("lets fly meet the frames as they pass, and with false the times count from 0", function()
+    local water, plain = series(1000, 0, 1000), path:fly(series(1000, 7, 8), { depart = false })
     local track = path:fly(water, { depart = "2022-05-11T12:01Z" })
     for n, row in ipairs(track) do
       support.close({ plain[n].time + 60, plain[n].time + 60, 7 }, { row.time - NOON, row.value, plain[n].value }, 1e-7)
     end
     assert.equal(1000, path:fly(water, { depart = NOON, frame = 2 })[1].value)
     support.fails("outside the field's times", path.fly, path, water, { depart = 0 })
+  end)
+
+  it("is by default the field's first time for fly and rehearse, and the water moves", function()
+    local water = series(1000, 0, 1000)
+    for _, row in ipairs(path:fly(water)) do support.close(row.time - NOON, row.value, 1e-6) end
+    support.close(1000, path:fly(water, { frame = 2 })[1].time - path:fly(water)[1].time, 1e-9)
+    local found = moving:rehearse(path, water, { seed = 1 })
+    support.close({ 1, 60 * path.minutes }, { found.frames, found.before.rmse }, 1e-6)
+    assert.is_true(moving:rehearse(path, 1).moving)
+  end)
+
+  it("is by default the belief's time for plan and assess", function()
+    local later, current = moving:at(NOON + 3600), { series(3600, 1, -1, -1), 0 }
+    local route = later:plan({ start = from, minutes = 10, current = current, effort = 0.02 })
+    assert.equal(NOON + 3600, route.depart)
+    support.close(10, route.minutes, 0.01)
+    support.close(900 / 0.5, later:assess(Path({ from, to, current = current })).time - later.time, 1e-6)
   end)
 
   it("gives assess the map at the route's end", function()
@@ -220,11 +237,12 @@ describe("several vehicles", function()
 end)
 
 describe("a model's noise", function()
-  it("is not taken for a sensor's without a word, where it is next to none", function()
-    local setting = "prior = Model(grid, 'SI', {sd = 1, range = 100, noise = %g}):prior(0) path = Path{a, b} "
-    local calls = "prior:assess(path) prior:plan{minutes = 1, effort = 0.01} prior:rehearse(path, 1)"
-    assert.matches("assess: the noise .* the model, and 3e%-07.*noise =.*plan: the noise.*rehearse: the noise",
-      warnings(setting:format(3e-7) .. calls))
-    assert.equal("", warnings(setting:format(3e-7) .. "prior:assess(path, {noise = 0})" .. setting:format(1) .. calls))
+  it("counts as at least a tenth of the water's sd, unless a sensor's is given", function()
+    local quiet = Model(grid, "SI", { sd = 3, range = 300, noise = 3e-7 }):prior(0, { calibrate = false })
+    local path, tenth = Path({ from, to }), math.sqrt(quiet:variance():summary().mean) / 10
+    support.close({ tenth, tenth }, { quiet:assess(path).noise, quiet:rehearse(path, 1).noise }, 1e-12)
+    local function plan(noise) return quiet:plan({ minutes = 5, effort = 0.02, noise = noise }) end
+    assert.same(plan(tenth).waypoints, plan().waypoints)
+    assert.same({ 0, 0.01 }, { quiet:assess(path, { noise = 0 }).noise, quiet:assess(plan(0.01)).noise })
   end)
 end)

@@ -26,8 +26,8 @@ local places = { { lat = 60, lon = 3, depth = 0.5 }, { lat = 60, lon = 3.01, dep
 describe("a waypoint file", function()
   local timed = Path(places, { speed = 2, current = { 0.5, 0 }, depart = "2022-05-11T12:00Z" })
 
-  it("of a plain path is as the first release wrote it", function()
-    assert.equal(support.read("tests/formats/path-1.geojson"),
+  it("of a plain path has format 2", function()
+    assert.equal((support.read("tests/formats/path-1.geojson"):gsub('"plume_format": 1', '"plume_format": 2')),
       select(2, written(Path(places, { speed = 2 }), "geojson")))
   end)
 

@@ -8,7 +8,7 @@ describe("help", function()
   end
 
   it("gives the signature, the options with their defaults, and an example", function()
-    assert.matches("^field:ar1%(options%)\n.*\nOptions\n  centre .*default: false.*\nExample\n", page('help "ar1"'))
+    assert.matches("^field:ar1%(options%)\n.*\nOptions\n  centre .*default: true.*\nExample\n", page('help "ar1"'))
   end)
 
   it("finds one page by name, by value and by question", function()

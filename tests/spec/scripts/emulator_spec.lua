@@ -29,10 +29,10 @@ describe("plume emulator", function()
     support.close(scores.models.NA.rmse[1], tonumber(saved), 1e-9)
   end)
 
-  it("offers field:prior() beside them, and leaves their scores as they were", function()
+  it("takes field:prior() beside them by default, and leaves their scores as they were", function()
     local folder, command = support.folder(), SMALL .. "--track " .. support.quote(TRACK) .. " --segments 3 --out out"
-    run(folder, command)
-    assert.matches("calibrated: ensemble\n", run(folder, command .. " --prior ensemble"))
+    run(folder, command .. " --prior article")
+    assert.matches("calibrated: ensemble\n", run(folder, command))
     local before, after = support.read(folder .. "/out/previous/scores.csv"), support.read(folder .. "/out/scores.csv")
     assert.equal(before, after:sub(1, #before))
     local prior = Belief.load(folder .. "/out/ensemble_prior.nc")
@@ -52,15 +52,17 @@ describe("plume emulator", function()
 
   it("replaces earlier results as a set, and only when it succeeds", function()
     local folder = support.folder()
-    run(folder, "mkdir out && echo old | tee out/NA.nc out/scores.png out/notes.txt")
+    run(folder, SMALL .. "--basis 1,1,1 --out out && echo mine > out/notes.txt")
+    local names, old = core.list_folder(folder .. "/out"), support.read(folder .. "/out/NA.nc")
     local status, _, errors = support.shell_in(folder, SMALL .. "--basis 1000,1000,1000 --out out")
     assert.equal(1, status)
     assert.matches("basis", errors)
-    assert.same({ "NA.nc", "notes.txt", "scores.png" }, core.list_folder(folder .. "/out"))
-    run(folder, SMALL .. "--basis 1,1,1 --out out")
-    assert.same({ "NA.csv", "NA.nc", "SA.csv", "SA.nc", "mean.nc", "notes.txt", "previous", "report.txt",
+    assert.same(names, core.list_folder(folder .. "/out"))
+    run(folder, SMALL .. "--prior article --out out")
+    assert.same({ ".plume-results", "NA.csv", "NA.nc", "SA.csv", "SA.nc", "mean.nc", "notes.txt", "previous",
+      "report.txt",
       "scores.csv" }, core.list_folder(folder .. "/out"))
-    assert.equal("old\nold\n", run(folder, "cat out/previous/NA.nc out/previous/scores.png"))
+    assert.equal(old, support.read(folder .. "/out/previous/NA.nc"))
   end)
 
   it("refuses bad input before it fits or writes anything", function()

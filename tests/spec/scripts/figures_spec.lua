@@ -32,7 +32,8 @@ describe("plume figures", function()
     support.write(file, ("return { SA = { %s }, NA = { %s } }")
       :format(table.concat(models.SA.theta, ","), table.concat(models.NA.theta, ",")))
     local out, output = figures("--mean", mean, "--parameters", file, "--format", "pdf")
-    assert.same({ "figure1_ellipsoid.pdf", "figure2_splines.pdf", "figure3_basis.pdf", "figure4_vortex.pdf",
+    assert.same({ ".plume-results", "figure1_ellipsoid.pdf", "figure2_splines.pdf", "figure3_basis.pdf",
+      "figure4_vortex.pdf",
       "figure7_prior_NA.pdf", "figureS3_prior_SA.pdf" }, core.list_folder(out))
     assert.matches("Figures 8 and 9 are left out", output)
     assert.equal(2, (support.plume("figures", "--out", out, "--mean", mean)))

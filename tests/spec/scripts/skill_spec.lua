@@ -151,7 +151,7 @@ describe("plume skill", function()
     assert.matches("Still water.*interpolation.*Moving water, missions of 4.*Wrong forecast.*depths' means", output)
     assert.matches("errors of about [%d.]+.* if the forecast is right,\nand of about [%d.]+.* as wrong as", output)
     for line in output:gmatch("[^\n]+") do assert.is_true(#line <= 100, line) end
-    assert.same({ "report.txt", "skill.csv", "skill.png" }, core.list_folder(folder .. "/out"))
+    assert.same({ ".plume-results", "report.txt", "skill.csv", "skill.png" }, core.list_folder(folder .. "/out"))
     local prior, saved = past:prior({ quiet = true }), support.read(folder .. "/out/skill.csv")
     for name, water in pairs({ moving = later, wrong = trials.distort(later, (past - past:mean()):summary().sd) }) do
       local list, rmse = trials.make(water, 4, DESIGN), 0

@@ -64,6 +64,11 @@ describe("plume what_if", function()
     assert.is_true(two.eibv < 0.95 * one.eibv)
   end)
 
+  it("takes field:prior() of the example", function()
+    support.close(salinity:coarsen({ 2, 2, 2 }):prior({ quiet = true }):variance():summary().mean,
+      what_if(support.folder(), "--coarsen 2,2,2 --minutes 8")[1].variance_before, 1e-4)
+  end)
+
   it("says so where the departures cannot differ", function()
     assert.matches("the departures come out alike", select(3, what_if(support.folder(), saved .. "--depart 0,3600")))
   end)
@@ -80,8 +85,8 @@ describe("plume what_if", function()
       :assess(Path.read(folder .. "/out/route.csv"), { noise = 0.3, below = 27 }).eibv, early.eibv, 1e-4)
     assert.is_true(math.abs(late.eibv_before / early.eibv_before - 1) > 0.01)
     assert.is_nil(errors:find("alike"))
-    local ar = coarse:ar1()
-    support.close(Fit(ar.innovations, "NA").model:variance():summary().mean,
+    local ar = coarse:ar1({ centre = false })
+    support.close(Fit(ar.innovations, "NA", { penalty = 1 }).model:variance():summary().mean,
       what_if(support.folder(), flags .. "--prior article")[1].variance_before, 1e-4)
   end)
 

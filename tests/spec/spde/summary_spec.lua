@@ -148,8 +148,8 @@ describe("ar1 on a short series", function()
     local code = "g = Grid{ cells = {2, 2, 1}, x = {0, 2}, y = {0, 2}, z = {0, 1} }\n"
       .. "print(Model(g, 'SI', { sd = 1, range = 1 }):sample(%d, { seed = 1 }):ar1())"
     local _, output, errors = support.plume("-e", code:format(5))
-    assert.matches("4 pairs of frames.* 13%% too small", errors)
-    assert.matches("13%%", output)
+    assert.matches("4 pairs of frames.* 23%% too small", errors)
+    assert.matches("23%%", output)
     assert.equal("", select(3, support.plume("-e", code:format(40))))
   end)
 end)

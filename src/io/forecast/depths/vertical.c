@@ -131,7 +131,7 @@ static Status read_levels(Context *ctx, Arena *arena, const Layout *layout, cons
     return OK;
 }
 
-/* Keeps the file's levels that the wanted layers lie between. */
+/* Keeps the levels that the wanted layers lie between, and those that show where the bed cuts the last. */
 static Status bracket_layers(Context *ctx, Vertical *vertical)
 {
     const Axis *all = &vertical->read, *layers = &vertical->layers;
@@ -149,7 +149,8 @@ static Status bracket_layers(Context *ctx, Vertical *vertical)
     size_t first = 0, end = all->count;
     while (first + 1 < end && all->centres[first + 1] <= shallowest)
         first++;
-    while (first + 1 < end && all->centres[end - 2] >= deepest)
+    while (first + 1 < end && all->centres[end - 2] >= deepest &&
+           all->edges[end - 1] >= layers->edges[layers->count])
         end--;
     vertical->read = axis_part(*all, first, end - first);
     return OK;
