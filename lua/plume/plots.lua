@@ -3,7 +3,7 @@ local class = require("plume.class")
 
 local plots = {}
 
-for _, name in ipairs({ "Field", "Track", "Path", "Fleet", "Model", "Fit", "Scores", "Variogram" }) do
+for _, name in ipairs({ "Field", "Track", "Path", "Fleet", "Model", "Fit", "Scores", "Variogram", "Belief" }) do
   local function plot(object, options) require("plume.plot.figure").of_object(object, options) end
   class.extend(name, { methods = { plot = plot } })
 end

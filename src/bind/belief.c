@@ -21,20 +21,27 @@ Threshold option_threshold(const Options *options)
     return (Threshold){option_number(options, above ? "above" : "below", NAN), above};
 }
 
-TrackNoise option_track_noise(const Options *options, const Track *track)
+TrackNoise option_noise(const Options *options, const Track *track)
 {
     if (option_row_noise(options))
         return (TrackNoise){NOISE_BY_SAMPLE, true};
     if (track->sd_is_noise && !option_given(options, "noise"))
         return (TrackNoise){NOISE_BY_SAMPLE, false};
-    double noise = option_not_negative(options, "noise", track->noise);
-    if (isnan(noise) && track->count > 0)
+    return (TrackNoise){option_not_negative(options, "noise", track->noise), option_given(options, "noise")};
+}
+
+TrackNoise option_noise_for(const Options *options, const Track *track, const Belief *belief)
+{
+    TrackNoise noise = option_noise(options, track);
+    if (isnan(noise.sd) && belief_facts(belief).observations > 0)
+        return (TrackNoise){belief_facts(belief).noise, belief_facts(belief).noise_is_given};
+    if (isnan(noise.sd) && track->count > 0)
         bind_error(
             options->L,
             "%s: the track's noise is not known; give its standard deviation, as in {noise = 0.25}, or "
             "let track:bin(grid) estimate it",
             options->who);
-    return (TrackNoise){noise, option_given(options, "noise")};
+    return noise;
 }
 
 const Track *check_track_for(lua_State *L, int index, const Belief *belief, const char *who, const char *what)
@@ -58,7 +65,8 @@ Calibration option_calibration(const Options *options, Calibration otherwise)
 
 double belief_footprint(const Belief *belief)
 {
-    return (double)(belief_bytes(belief) + model_bytes(belief_prior(belief)->model));
+    const Model *model = belief_prior(belief)->model;
+    return (double)(belief_bytes(belief) + (model ? model_bytes(model) : 0));
 }
 
 static Belief *self(lua_State *L)
@@ -90,7 +98,7 @@ static int condition(lua_State *L)
     Belief *belief = self(L);
     Options options = options_open(L, 3, who, NAMES("noise", "calibrate", "screen"));
     const Track *track = check_track_for(L, 2, belief, who, "the observations");
-    TrackNoise noise = option_track_noise(&options, track);
+    TrackNoise noise = option_noise_for(&options, track, belief);
     Calibration calibration = option_calibration(&options, belief_facts(belief).calibration);
     bool screened = option_boolean(&options, "screen", true);
     void **slot = bind_new(L, &belief_type);

@@ -18,6 +18,9 @@ int belief_method_predict(lua_State *L);
  * ensemble is tapered if a list of the horizontal and the vertical metres follows. */
 int core_prior(lua_State *L);
 
+/* core.krige(track, grid, options), as belief_of_samples. */
+int core_krige(lua_State *L);
+
 /* core.sample_through(belief, times, count, seed), as belief_sample. */
 int core_sample_through(lua_State *L);
 
@@ -27,9 +30,13 @@ extern const luaL_Reg belief_properties[];
 /* The option `below` or `above`. Its value is NaN if neither is given. */
 Threshold option_threshold(const Options *options);
 
-/* The option `noise`, which may be NOISE_BY_SAMPLE, or else the track's own. Raises an error if there is
- * neither. */
-TrackNoise option_track_noise(const Options *options, const Track *track);
+/* The option `noise`, which may be NOISE_BY_SAMPLE, or else the track's own, which may be NaN. In place of
+ * that, the second takes the noise of the belief's last observations, and raises an error if it has none. */
+TrackNoise option_noise(const Options *options, const Track *track);
+TrackNoise option_noise_for(const Options *options, const Track *track, const Belief *belief);
+
+/* The option `bounds`, put in those two numbers; NULL without it. */
+const double *option_bounds(const Options *options, double bounds[2]);
 
 /* The Track at `index` in the belief's units, as check_track_of gives it. */
 const Track *check_track_for(lua_State *L, int index, const Belief *belief, const char *who,

@@ -54,8 +54,7 @@ static void read_memory(const Options *options, PriorParts *parts)
     }
 }
 
-/* Gives `bounds`, or NULL without the option. */
-static const double *read_bounds(const Options *options, double bounds[2])
+const double *option_bounds(const Options *options, double bounds[2])
 {
     if (!option_push(options, "bounds"))
         return NULL;
@@ -85,7 +84,7 @@ static int push_prior(lua_State *L, const char *who, const Taper *taper)
     parts.covariates = covariates.count;
     parts.covariate = covariates.fields;
     parts.beta_variance = covariates.beta_variance;
-    parts.bounds = read_bounds(&options, bounds);
+    parts.bounds = option_bounds(&options, bounds);
     parts.never_negative = quantity_is_not_negative;
     read_ensemble(&options, model, &parts);
     read_memory(&options, &parts);
@@ -121,7 +120,7 @@ int belief_function_load(lua_State *L)
     void **slot = bind_new(L, &belief_type);
     const Belief *belief = *slot = belief_load(bind_context(L), path);
     bind_made(L, NULL);
-    bind_acquired(L, (double)model_bytes(belief_prior(belief)->model));
+    bind_acquired(L, belief_footprint(belief) - (double)belief_bytes(belief));
     return 1;
 }
 

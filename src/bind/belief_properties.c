@@ -40,6 +40,8 @@ static int get_grid(lua_State *L)
 
 static int get_model(lua_State *L)
 {
+    if (!prior(L)->model)
+        return push_if(L, false, 0);
     push_model(L, prior(L)->model);
     return 1;
 }
@@ -166,6 +168,26 @@ static void set_if_finite(lua_State *L, const char *key, double value)
         bind_set_number(L, key, value);
 }
 
+static void set_ellipse(lua_State *L, EllipseAxes axes)
+{
+    bind_set_numbers(L, "ranges", (double[]){axes.longer, axes.shorter}, 2);
+    bind_set_number(L, "angle", axes.angle * 180 / M_PI);
+}
+
+static int get_held_out(lua_State *L)
+{
+    const Widening *widening = facts(L).widening;
+    if (widening->held_out.weight == 0)
+        return push_if(L, false, 0);
+    lua_newtable(L);
+    for (int n = 0; n < SCORES; n++)
+        bind_set_number(L, score_names[n], tally_score(&widening->held_out, n));
+    bind_set_integer(L, "folds", (lua_Integer)widening->folds);
+    lua_pushstring(L, widening->by_cast ? "segment" : "run");
+    lua_setfield(L, -2, "by");
+    return 1;
+}
+
 static int get_terms(lua_State *L)
 {
     const Kernel *kernel = facts(L).kernel;
@@ -182,9 +204,11 @@ static int get_terms(lua_State *L)
         for (size_t p = 0; p < term->parameters; p++)
             set_if_finite(L, term->parameter[p].name, term_values(kernel, term)[p]);
         set_if_finite(L, "memory", term->forgets ? kernel_memory(kernel) : INFINITY);
+        if (strcmp(term->name, "water") == 0)
+            set_ellipse(L, ellipsoid_axes(term_values(kernel, term) + TERM_OWN));
         if (term->scaled_by_layer)
             bind_set_numbers(L, "layer_scales", kernel->layer_scale, layers);
-        if (strcmp(term->name, "profile") == 0)
+        if (strcmp(term->name, "profile") == 0 && kernel->prior->model)
             bind_set_numbers(L, "offsets", offsets, layers);
         if (strcmp(term->name, "contrast") == 0)
             set_if_finite(L, "strength", strength);
@@ -201,6 +225,7 @@ const luaL_Reg belief_properties[] = {
     {"bounds", get_bounds},
     {"calibrated", get_calibrated},
     {"grid", get_grid},
+    {"held_out", get_held_out},
     {"mean_times", get_times},
     {"members", get_members},
     {"memory", get_memory},

@@ -131,7 +131,7 @@ static void read_beliefs(const Options *options, Evaluation *job)
         lua_pop(L, 2);
         lua_pushvalue(L, TRACK_AT);
         job->converted[n] = check_track_for(L, lua_gettop(L), job->beliefs[n], WHO, "the track");
-        job->noise[n] = option_track_noise(options, job->converted[n]);
+        job->noise[n] = option_noise_for(options, job->converted[n], job->beliefs[n]);
     }
 }
 

@@ -168,7 +168,8 @@ static void read_wet(lua_State *L, int index, Grid *grid)
 {
     bool listed = lua_istable(L, index);
     if (!listed && !lua_isfunction(L, index))
-        bind_type_error(L, index, "Grid", "wet", "a function(x, y, z) or a list");
+        bind_type_error(L, index, "Grid", "wet",
+                        "a function(x, y, z) or a list, a GeoJSON file of land, or a Field");
     if (listed && lua_rawlen(L, index) != grid->cells)
         bind_error(L, "Grid: wet must have one value for each of the %zu cells, not %zu", grid->cells,
                    (size_t)lua_rawlen(L, index));
@@ -238,6 +239,18 @@ Crs *option_crs(const Options *options)
     return crs;
 }
 
+/* Replaces the grid on top of the stack by one with the land of the option `wet`, a file or a field. */
+static void add_land(const Options *options)
+{
+    lua_State *L = options->L;
+    luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
+    lua_getfield(L, -1, "plume.types.land");
+    lua_pushvalue(L, -3);
+    option_push(options, "wet");
+    lua_pushstring(L, options->who);
+    lua_call(L, 3, 1);
+}
+
 static int construct(lua_State *L)
 {
     Options options =
@@ -250,7 +263,9 @@ static int construct(lua_State *L)
     (option_given(&options, "edges") ? make_uneven : make_regular)(L, &options, slot);
     lua_settop(L, result);
     bind_made(L, "Grid");
-    if (option_push(&options, "wet"))
+    bool has_wet = option_push(&options, "wet");
+    bool has_source = has_wet && (lua_type(L, -1) == LUA_TSTRING || lua_isuserdata(L, -1));
+    if (has_wet && !has_source)
         read_wet(L, result + 1, *slot);
     if (option_push(&options, "positions"))
         read_positions(L, lua_gettop(L), *slot);
@@ -259,6 +274,8 @@ static int construct(lua_State *L)
     if (crs)
         bind_try(L, "Grid", position_from_crs(bind_context(L), *slot, crs));
     remember(L, *slot);
+    if (has_source)
+        add_land(&options);
     return 1;
 }
 

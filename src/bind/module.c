@@ -144,6 +144,7 @@ static const luaL_Reg functions[] = {
     {"evaluate", core_evaluate},
     {"fail", core_fail},
     {"format_time", core_format_time},
+    {"krige", core_krige},
     {"parse_time", core_parse_time},
     {"library", core_library},
     {"metatable", object_metatable},

@@ -4,6 +4,7 @@
 
 #include "bind/grid.h"
 #include "bind/options.h"
+#include "bind/track.h"
 #include "core/geo/crs.h"
 #include "mission/obstacles.h"
 
@@ -101,6 +102,73 @@ static int box_is_clear(lua_State *L)
     return 1;
 }
 
+static int line_is_clear(lua_State *L)
+{
+    const double from[] = {luaL_checknumber(L, 2), luaL_checknumber(L, 3)};
+    const double to[] = {luaL_checknumber(L, 4), luaL_checknumber(L, 5)};
+    lua_pushboolean(L, obstacles_clear(bind_self(L, &obstacles_type), from, to));
+    return 1;
+}
+
+/* with_land(who, grid, wet, tops, bottoms): a copy with other wet cells, and with its safe depths narrowed if
+ * those are given for each column. */
+static int with_land(lua_State *L)
+{
+    const char *who = luaL_checkstring(L, 1);
+    const Grid *grid = bind_check(L, 2, &grid_type, who, "grid");
+    bool narrows = lua_istable(L, 4) && lua_istable(L, 5);
+    luaL_checktype(L, 3, LUA_TTABLE);
+    void **slot = bind_new(L, &grid_type);
+    Grid *copy = *slot = grid_copy(bind_context(L), grid, grid);
+    bind_made(L, who);
+    for (size_t cell = 0; cell < grid->cells; cell++) {
+        lua_rawgeti(L, 3, (lua_Integer)cell + 1);
+        copy->wet[cell] = (uint8_t)lua_toboolean(L, -1);
+        lua_pop(L, 1);
+    }
+    if (narrows)
+        bind_try(L, who, safe_range_prepare(bind_context(L), copy));
+    for (size_t column = 0; narrows && column < grid->cells / grid->n[Z]; column++) {
+        lua_rawgeti(L, 4, (lua_Integer)column + 1);
+        lua_rawgeti(L, 5, (lua_Integer)column + 1);
+        safe_range_narrow(copy, column, (DepthRange){lua_tonumber(L, -2), lua_tonumber(L, -1)});
+        lua_pop(L, 2);
+    }
+    bind_try(L, who, grid_finish(bind_context(L), copy));
+    push_grid(L, copy);
+    return 1;
+}
+
+/* sample_cells(track, grid): lists by name, of the samples that lie within the grid. */
+static int sample_cells(lua_State *L)
+{
+    static const char *const names[] = {"x", "y", "z", "column", "layer", "segment"};
+    enum { LISTS = COUNT_OF(names), RESULT = 3 };
+    const Track *track = bind_self(L, &track_type);
+    const Grid *grid = bind_check(L, 2, &grid_type, "sample_cells", "grid");
+    lua_settop(L, 2);
+    for (int n = 0; n <= LISTS; n++)
+        lua_newtable(L);
+    lua_Integer count = 0;
+    for (const Sample *sample = track->samples; sample < track->samples + track->count; sample++) {
+        double point[AXES];
+        int index[AXES];
+        if (!sample_point(sample, grid, point) || !grid_locate(grid, point, index))
+            continue;
+        count++;
+        for (int axis = 0; axis < AXES; axis++)
+            lua_pushnumber(L, point[axis]);
+        lua_pushinteger(L, (lua_Integer)index[Y] * grid->n[X] + index[X] + 1);
+        lua_pushinteger(L, index[Z] + 1);
+        lua_pushinteger(L, sample->segment);
+        for (int n = LISTS; n > 0; n--)
+            lua_rawseti(L, RESULT + n, count);
+    }
+    for (int n = LISTS; n > 0; n--)
+        lua_setfield(L, RESULT, names[n - 1]);
+    return 1;
+}
+
 static int to_degrees(lua_State *L)
 {
     const char *who = luaL_checkstring(L, 1), *definition = bind_string(L, 2, who, "the crs");
@@ -121,11 +189,10 @@ static int to_degrees(lua_State *L)
 
 void bind_obstacle_functions(lua_State *L)
 {
-    static const luaL_Reg functions[] = {{"box_is_clear", box_is_clear},
-                                         {"obstacles", new_obstacles},
-                                         {"outlines", outlines},
-                                         {"to_degrees", to_degrees},
-                                         {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"box_is_clear", box_is_clear}, {"line_is_clear", line_is_clear},
+                                         {"sample_cells", sample_cells}, {"with_land", with_land},
+                                         {"obstacles", new_obstacles},   {"outlines", outlines},
+                                         {"to_degrees", to_degrees},     {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
     bind_define(L, &obstacles_type);
 }

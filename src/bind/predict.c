@@ -69,7 +69,7 @@ static Places push_places(lua_State *L, const Belief *belief)
     for (size_t n = 0; n < places.count; n++) {
         size_t cell;
         if ((places.wet[n] = sample_cell(&places.samples[n], prior->grid, &cell)))
-            points[places.points.count++] = point_of_cell(prior->lattice, cell, places.samples[n].time);
+            points[places.points.count++] = prior_point(prior, cell, &places.samples[n]);
         places.outside += cell >= prior->grid->cells;
     }
     places.points.at = points;

@@ -4,10 +4,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "bind/belief.h"
 #include "bind/field.h"
 #include "bind/grid.h"
 #include "bind/track.h"
 #include "core/geo/track_metres.h"
+#include "infer/belief/semivariance.h"
 #include "infer/variogram/variogram.h"
 
 /* About a second's work for one frame. A pair of places costs as much as this many frames of it. */
@@ -119,6 +121,30 @@ static int in_field(lua_State *L)
     return 2;
 }
 
+/* Scatter.in_belief(points, who, belief, covariates): the points with what the belief's prior expects of
+ * them, and how many they are. */
+static int in_belief(lua_State *L)
+{
+    const Scatter *points = self(L);
+    const char *who = luaL_checkstring(L, 2);
+    const Belief *belief = bind_check(L, 3, &belief_type, who, "the model");
+    lua_settop(L, 4);
+    Held *held = push_held(L, who);
+    bind_try(L, who, scatter_in_belief(bind_context(L), points, belief, &held->arena, &held->points));
+    bind_acquired(L, (double)held->arena.bytes);
+    if (!lua_isnil(L, 4))
+        remove_trend(L, 4, &held->points, false, who);
+    lua_pushinteger(L, (lua_Integer)held->points.count);
+    return 2;
+}
+
+/* Scatter.duration(points) */
+static int duration(lua_State *L)
+{
+    lua_pushnumber(L, variogram_duration(self(L)));
+    return 1;
+}
+
 /* Scatter.extent(points, vertical) */
 static int extent(lua_State *L)
 {
@@ -129,12 +155,17 @@ static int extent(lua_State *L)
 static PairRule read_rule(const Options *options, const Scatter *points)
 {
     PairRule rule = {.vertical = option_boolean(options, "vertical", false),
+                     .in_time = option_boolean(options, "in_time", false),
+                     .within_depth = option_not_negative(options, "within_depth", NAN),
                      .within = option_not_negative(options, "within", NAN),
                      .azimuth = option_number(options, "azimuth", NAN),
                      .tolerance = option_not_negative(options, "tolerance", 90)};
     if (isnan(rule.within))
         bind_try(options->L, options->who,
                  variogram_usual_within(bind_context(options->L), points, rule.vertical, &rule.within));
+    if (rule.in_time && isnan(rule.within_depth))
+        bind_try(options->L, options->who,
+                 variogram_usual_within(bind_context(options->L), points, false, &rule.within_depth));
     return rule;
 }
 
@@ -143,8 +174,9 @@ static int variogram(lua_State *L)
 {
     const Scatter *points = self(L);
     const char *who = luaL_checkstring(L, 2);
-    Options options =
-        options_open(L, 4, who, NAMES("vertical", "within", "azimuth", "tolerance", "max_pairs", "seed"));
+    Options options = options_open(
+        L, 4, who,
+        NAMES("vertical", "in_time", "within_depth", "within", "azimuth", "tolerance", "max_pairs", "seed"));
     PairRule rule = read_rule(&options, points);
     double usual = USUAL_MOST_PAIRS / (1 + (double)(points->frames - 1) / FRAMES_PER_PAIR);
     double most = option_number(&options, "max_pairs", usual);
@@ -158,9 +190,9 @@ static int variogram(lua_State *L)
     for (size_t n = 1; n < count; n++)
         rising = rising && edges[n] > edges[n - 1];
     if (!rising)
-        bind_error(
-            L, "%s: edges must be two or more lags in metres that rise from 0 or above, as in {0, 50, 100}",
-            who);
+        bind_error(L,
+                   "%s: edges must be two or more lags in %s that rise from 0 or above, as in {0, 50, 100}",
+                   who, rule.in_time ? "seconds" : "metres");
     size_t bins = count - 1;
     double *sums = bind_scratch(L, bins, 4 * sizeof *sums);
     Semivariances result = {bins, edges, sums, sums + bins, sums + 2 * bins, sums + 3 * bins};
@@ -173,6 +205,8 @@ static int variogram(lua_State *L)
     bind_set_numbers(L, "gamma", result.gamma, bins);
     bind_set_numbers(L, "share", result.share, bins);
     bind_set_number(L, "within", rule.within);
+    if (rule.in_time)
+        bind_set_number(L, "within_depth", rule.within_depth);
     return 1;
 }
 
@@ -215,7 +249,9 @@ static size_t bytes(const void *held)
 }
 
 static const luaL_Reg functions[] = {
-    {"extent", extent}, {"in_field", in_field}, {"project", project}, {"variogram", variogram}, {NULL, NULL},
+    {"duration", duration}, {"extent", extent},   {"in_belief", in_belief},
+    {"in_field", in_field}, {"project", project}, {"variogram", variogram},
+    {NULL, NULL},
 };
 
 const BindType scatter_type = {

@@ -5,6 +5,7 @@
 
 #include "core/parallel.h"
 #include "core/position.h"
+#include "core/sort.h"
 
 /* Waves and the offset of a pressure sensor lift a sample this many metres above the surface at most. */
 #define ABOVE_SURFACE 1.0
@@ -192,17 +193,26 @@ static bool placed_by_degrees(const Sample *sample, const Grid *grid)
     return isnan(sample->point[X]) || (invertible && !isnan(sample->lat));
 }
 
+bool sample_point(const Sample *sample, const Grid *grid, double point[AXES])
+{
+    double top = grid->edges[Z][0];
+    for (int axis = 0; axis < AXES; axis++)
+        point[axis] = sample->point[axis];
+    if (placed_by_degrees(sample, grid) &&
+        !position_to_metres(grid, sample->lat, sample->lon, &point[X], &point[Y]))
+        return false;
+    if (top < NEAR_SURFACE && point[Z] < top && point[Z] > -ABOVE_SURFACE)
+        point[Z] = top;
+    return true;
+}
+
 /* The cell that holds the sample, land or water, or OUTSIDE. */
 static size_t locate(const Sample *sample, const Grid *grid)
 {
-    double point[AXES] = {sample->point[X], sample->point[Y], sample->point[Z]}, top = grid->edges[Z][0];
-    if (placed_by_degrees(sample, grid) &&
-        !position_to_metres(grid, sample->lat, sample->lon, &point[X], &point[Y]))
-        return OUTSIDE;
-    if (top < NEAR_SURFACE && point[Z] < top && point[Z] > -ABOVE_SURFACE)
-        point[Z] = top;
+    double point[AXES];
     int index[AXES];
-    return grid_locate(grid, point, index) ? grid_cell(grid, index) : OUTSIDE;
+    return sample_point(sample, grid, point) && grid_locate(grid, point, index) ? grid_cell(grid, index)
+                                                                                : OUTSIDE;
 }
 
 bool sample_cell(const Sample *sample, const Grid *grid, size_t *cell)
@@ -241,25 +251,72 @@ static Status refuse_placement(Context *ctx, const Track *track, const Grid *gri
                 degrees ? first->lon : first->point[Y], first->point[Z]);
 }
 
+/* By place, value and time, with NaN as a value like any other. */
+static int compare_contents(const Sample *a, const Sample *b)
+{
+    const double first[] = {a->value, a->point[Z], a->point[X], a->point[Y], a->lat, a->lon, a->time};
+    const double second[] = {b->value, b->point[Z], b->point[X], b->point[Y], b->lat, b->lon, b->time};
+    int order = 0;
+    for (size_t n = 0; order == 0 && n < COUNT_OF(first); n++)
+        order = isnan(first[n] + second[n]) ? !isnan(first[n]) - !isnan(second[n])
+                                            : compare_doubles(&first[n], &second[n]);
+    return order;
+}
+
+static int compare_rows(const void *first, const void *second)
+{
+    const Sample *a = *(const Sample *const *)first, *b = *(const Sample *const *)second;
+    int order = compare_contents(a, b);
+    return order ? order : (a > b) - (a < b);
+}
+
+/* Marks each row that has the place, the value and the time of an earlier one. In a timed track those are
+ * near each other.
+ */
+static Status mark_repeats(Context *ctx, const Track *track, bool *repeats)
+{
+    const Sample **sorted = NEW(ctx, const Sample *, track->count);
+    if (!sorted)
+        return NO_MEMORY;
+    bool timed = samples_timed(track->samples, track->count);
+    for (size_t first = 0, count; first < track->count; first += count) {
+        const Sample *run = track->samples + first;
+        for (count = 0; first + count < track->count && (!timed || run[count].time == run->time); count++)
+            sorted[count] = &run[count];
+        qsort(sorted, count, sizeof(Sample *), compare_rows);
+        for (size_t n = 1; n < count; n++)
+            repeats[sorted[n] - track->samples] = compare_contents(sorted[n], sorted[n - 1]) == 0;
+    }
+    free(sorted);
+    return OK;
+}
+
 Status track_place(Context *ctx, const Track *track, const Grid *grid, Arena *arena, Placement *placement)
 {
     *placement = (Placement){.row = TAKE(ctx, arena, size_t, track->count)};
-    size_t *cells = placement->cell = TAKE(ctx, arena, size_t, track->count), outside = 0;
+    size_t *cells = placement->cell = TAKE(ctx, arena, size_t, track->count), outside = 0, repeated = 0;
+    bool *repeats = TAKE(ctx, arena, bool, track->count);
     TRY(arena->status);
     if (track->count == 0)
         return OK;
     TRY(parallel_spans(ctx, track->count, 4096, locate_span, &(Locating){track, grid, cells}));
+    TRY(mark_repeats(ctx, track, repeats));
     for (size_t row = 0; row < track->count; row++) {
-        if (cells[row] == OUTSIDE) {
+        if (repeats[row]) {
+            repeated++;
+        } else if (cells[row] == OUTSIDE) {
             outside++;
         } else if (grid->wet[cells[row]]) {
             cells[placement->count] = cells[row];
             placement->row[placement->count++] = row;
         }
     }
-    size_t left_out = track->count - placement->count;
+    size_t left_out = track->count - repeated - placement->count;
     if (placement->count == 0)
         return refuse_placement(ctx, track, grid);
+    if (repeated > 0)
+        warning(ctx, "%zu of %zu rows repeat another in place, time and value, and count once", repeated,
+                track->count);
     if (left_out > 0)
         warning(
             ctx,

@@ -53,13 +53,17 @@ Status track_finish(Context *ctx, Track *track);
  * its own. A sample less than 1 m above the surface belongs to the top layer of a grid that reaches it. */
 bool sample_cell(const Sample *sample, const Grid *grid, size_t *cell);
 
+/* Where it is in the grid's metres, by the same rules; false if it has no place there. */
+bool sample_point(const Sample *sample, const Grid *grid, double point[AXES]);
+
 /* The samples of a track that lie in water, in its order. The arrays belong to the arena given. */
 typedef struct {
     size_t count;
     size_t *row, *cell;
 } Placement;
 
-/* Warns of samples outside the grid or on land, and fails if that is all of a track that has any. */
+/* A row that is there twice counts once. Warns of those, and of samples outside the grid or on land, and
+ * fails if that is all of a track that has any. */
 Status track_place(Context *ctx, const Track *track, const Grid *grid, Arena *arena, Placement *placement);
 
 /* The standard deviation of the noise of each placed sample, which is its own sd. One

@@ -127,7 +127,8 @@ Status modes_find(Context *ctx, Belief *belief, Threshold threshold, size_t most
     const Prior *prior = belief_prior(belief);
     size_t nodes = prior->lattice->nodes, k = most + most / 2 < nodes ? most + most / 2 : nodes;
     *modes = (Modes){.lattice = prior->lattice, .nodes = nodes};
-    TRY(family_require_memory(ctx, &prior->model->family, (Footprint){.vectors = 3.0 * (double)k}));
+    if (prior->model)
+        TRY(family_require_memory(ctx, &prior->model->family, (Footprint){.vectors = 3.0 * (double)k}));
     modes->g = TAKE(ctx, &modes->arena, double, nodes);
     modes->rest = TAKE(ctx, &modes->arena, double, nodes);
     TRY(modes->arena.status);

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "infer/belief/findings.h"
+#include "infer/belief/krige.h"
 #include "infer/fit/fit.h"
 #include "infer/prior/forecast.h"
 #include "infer/score/scores.h"
@@ -181,6 +182,15 @@ static bool condition_in_steps(Context *ctx)
     return done;
 }
 
+static bool krige_samples(Context *ctx)
+{
+    KrigeOptions options = {.noise.sd = NAN, .memory = NAN, .screened = true};
+    Belief *belief = belief_of_samples(ctx, track, mean->grid, options);
+    bool done = make_maps(ctx, belief);
+    belief_free(belief);
+    return done;
+}
+
 static bool score_orders(Context *ctx, size_t orders)
 {
     Arena arena = {0};
@@ -270,11 +280,17 @@ static void fail_each_allocation(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        FAILING(fit_every_cell),           FAILING(fit_few_cells_in_the_published_scheme),
-        FAILING(condition_in_steps),       FAILING(score_one_order),
-        FAILING(score_all_orders),         FAILING(plan_and_fly),
-        FAILING(condition_in_steps, true), FAILING(score_one_order, true),
-        FAILING(plan_and_fly, true),       FAILING(start_on_a_graded_grid),
+        FAILING(fit_every_cell),
+        FAILING(fit_few_cells_in_the_published_scheme),
+        FAILING(condition_in_steps),
+        FAILING(score_one_order),
+        FAILING(score_all_orders),
+        FAILING(plan_and_fly),
+        FAILING(condition_in_steps, true),
+        FAILING(score_one_order, true),
+        FAILING(plan_and_fly, true),
+        FAILING(start_on_a_graded_grid),
+        FAILING(krige_samples),
     };
     return cmocka_run_group_tests(tests, make_setting, free_setting);
 }

@@ -5,6 +5,7 @@
 
 #include "infer/belief/learn.h"
 #include "infer/prior/forecast.h"
+#include "infer/prior/survey.h"
 
 static Context context;
 
@@ -39,17 +40,31 @@ static Prior *whole_prior(const int cells[AXES])
     return prior;
 }
 
-static void gradient_equals_finite_differences(void **state)
+/* Its grid has a wall of land, which ways must go around. */
+static Prior *survey_prior(void)
 {
-    (void)state;
-    enum { COUNT = 230, MOST_PARAMETERS = 20 }; /* which makes two subsets */
-    Prior *prior = whole_prior((int[]){6, 5, 4});
+    Grid *open = grid_regular(&context, (int[]){6, 5, 4}, (double[]){0, 0, 0}, (double[]){6, 5, 4});
+    Grid *grid = grid_copy(&context, open, open);
+    for (size_t cell = 0; cell < grid->cells; cell++)
+        grid->wet[cell] = cell / 4 % 6 != 2 || cell / 24 == 4;
+    assert_int_equal(OK, grid_finish(&context, grid));
+    Prior *prior = prior_of_survey(&context, grid, (Survey){2, (Level[]){{0, 30, 1}, {1, 31, 0.5}}, 3, 4000});
+    assert_non_null(prior);
+    grid_release(open);
+    grid_release(grid);
+    return prior;
+}
+
+static void check_gradient(Prior *prior, size_t fixed)
+{
+    enum { COUNT = 330, MOST_PARAMETERS = 20 }; /* which makes several subsets */
     Arena arena = {0};
     Random random = random_stream(1, RANDOM_NOISE, 0);
     Observations observed = {COUNT, TAKE(&context, &arena, Observation, COUNT)};
     for (size_t n = 0; n < COUNT; n++)
         observed.at[n] = (Observation){
-            point_of_cell(prior->lattice, random_below(&random, prior->grid->cells), 40.0 * (double)n),
+            point_of_cell(prior->lattice, prior->lattice->cell[random_below(&random, prior->lattice->nodes)],
+                          40.0 * (double)n),
             31 + random_normal(&random), 0.2 + random_uniform(&random), .noise_is_given = n % 3 == 0};
     Points points = observations_points(&context, observed, &arena);
     Kernel kernel;
@@ -57,13 +72,15 @@ static void gradient_equals_finite_differences(void **state)
     assert_int_equal(OK, prior_prepare(&context, prior, points, &points));
     kernel_centre_on(&kernel, points);
     for (size_t p = 0; p < prior->parameters; p++)
-        kernel.value[p] *= exp(0.3 * random_normal(&random));
+        kernel.value[p] *= exp(0.3 * prior->parameter[p].sd * random_normal(&random));
 
     double value[2], gradient[MOST_PARAMETERS], unused[MOST_PARAMETERS], step = 1e-5;
     size_t learnt = 0;
     assert_int_equal(OK, learning_objective(&context, &kernel, observed, value, gradient));
     for (size_t p = 0; p < prior->parameters; p++) {
         double middle = kernel.value[p];
+        if (prior->parameter[p].sd == 0)
+            continue;
         for (int side = 0; side < 2; side++) {
             kernel.value[p] = middle * exp(side ? step : -step);
             assert_int_equal(OK, learning_objective(&context, &kernel, observed, &value[side], unused));
@@ -72,9 +89,16 @@ static void gradient_equals_finite_differences(void **state)
         assert_close((value[1] - value[0]) / (2 * step), gradient[p], 1e-6);
         learnt += gradient[p] != 0;
     }
-    assert_int_equal(prior->parameters - 1, learnt); /* the ensemble has no v */
+    assert_int_equal(prior->parameters - fixed, learnt);
     arena_free(&arena);
     prior_release(prior);
+}
+
+static void gradient_equals_finite_differences(void **state)
+{
+    (void)state;
+    check_gradient(whole_prior((int[]){6, 5, 4}), 1);
+    check_gradient(survey_prior(), 4);
 }
 
 // NOLINTNEXTLINE(readability-non-const-parameter): it is a TileJob

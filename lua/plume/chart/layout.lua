@@ -12,6 +12,7 @@ local palette = require("plume.chart.palette")
 ---@field scale? Scale
 ---@field north? number degrees clockwise from up, shown with the colour bar
 ---@field legend Entry[]
+---@field beside? Chart a second one, with a scale of its own
 
 --- The room for a chart. Along an exact side it is to be filled.
 ---@class Room

@@ -32,12 +32,12 @@ return {
   title = "Belief",
   {
     name = "Belief",
-    usage = "field:prior(), model:prior(mean) or belief:condition(track)",
+    usage = "field:prior(), model:prior(mean), track:krige() or belief:condition(track)",
     text = [[What is known of a field: its mean and its covariance, before or after observations. A cell for which
 the mean, the ensemble or a covariate has no value is left out, as land is.]],
     properties = {
       { "grid", "its grid" },
-      { "model", "the model that gives its covariance" },
+      { "model", "the model that gives its covariance; nil for most that `track:krige` makes" },
       { "observations", "how many it has been conditioned on" },
       { "noise", "that of its last observations, or before any the model's" },
       { "beta", "the mean of the covariates' coefficients, as a list" },
@@ -53,6 +53,8 @@ the mean, the ensemble or a covariate has no value is left out, as land is.]],
         .. "and `layer_scales` where a term has them. The profile has the map's `offsets` from the forecast by layer, "
         .. "and "
         .. "the contrast the `strength` of its patterns" },
+      { "held_out", "the `rmse`, `crps` and `coverage` with which calibration predicted each of so many `folds` from "
+        .. "the others; `by` is `\"run\"` or `\"segment\"`" },
       { "weights", "the square of each term's weight, by name; nil unless `calibrate` is true" },
       { "shift", "the sd along the track of the forecast's own errors, or 0" },
       { "rejected", "the rows that were set aside as gross errors, each with its `row` and `reason`" },
@@ -101,6 +103,23 @@ of each of these terms. With `calibrate = false` it is the article's prior, whic
       { "calibrate", "true", "what `condition` and `evaluate` do unless they are told" },
     },
     example = FRAMES .. "print(model:prior(frames, { ensemble = frames, memory = 3600 }))",
+  },
+  {
+    name = "Track:krige",
+    usage = "track:krige(options)",
+    text = [[The Belief from a track's samples alone, with nothing to choose. It learns the mean and the spread at each
+depth, the ranges with their direction, the memory and the noise, and prints them with its cross-validated RMSE and
+coverage. Its term `water` has the horizontal `ranges` and their `angle`, and the vertical range in `levels`. The map is
+of the time of the last sample; `at` gives another.]],
+    options = {
+      { "grid", "one around the samples, down to the deepest nearby", "the grid of the map" },
+      { "cells, spacing, margin, crs, wet", nil, "in place of `grid`, as for `track:grid`" },
+      { "noise", "learnt", 'its standard deviation, to obey; or `"sd"` for that of each row' },
+      { "memory", "learnt", "seconds, to obey; false for water that stands still" },
+      { "bounds", "0 and up, for what cannot be negative", "as for `model:prior`" },
+      { "screen", "true", "as for `condition`" },
+    },
+    example = 'print(Track.read(plume.example("casts.csv"), { value = "salinity" }):krige{ cells = 20 })',
   },
   {
     name = "Belief:condition",

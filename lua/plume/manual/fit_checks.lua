@@ -48,6 +48,7 @@ predict each other well, so a track of several segments is scored by segment. A 
 An outlier has a leave-one-out residual that fewer than one in a hundred data sets of this size would hold.]],
     options = { { "by", '"segment" if there are several, else "observation"', 'or `"frame"` for a field' } },
     properties = {
+      { "depends_on_time", "true if the water changed during the track, so that the scores do not hold for the map" },
       { "rmse, crps, coverage", "as in `plume.evaluate`" },
       { "by, count, data", "what was left out, how many values were scored, and the fit's data" },
       { "predicted, sd, residuals", "each a track or a field like the data" },

@@ -12,7 +12,9 @@ first two may leave out the depth.]],
       { "y", nil, "the same along y" },
       { "z", nil, "the same along z" },
       { "edges", nil, "`{x = {...}, y = {...}, z = {...}}`, for uneven cells" },
-      { "wet", "all", "a `function(x, y, z)`, or a list of booleans or 0/1 in cell order" },
+      { "wet", "all", "a `function(x, y, z)`, a list of booleans or 0/1 in cell order, a GeoJSON file whose "
+        .. "polygons are land, or a Field whose land is to be used. Land between two cells' centres makes land of "
+        .. "one of them, and a column that the coast touches has no safe depths" },
       { "positions", nil, "a `function(x, y)` that gives latitude and longitude in degrees" },
       { "crs", nil, 'the projection of x and y, which then gives the positions: `"EPSG:32632"`, a PROJ string or WKT' },
     },

@@ -24,6 +24,7 @@ local SLICES = {
   { "y", nil, "the same along y" },
   { "frame", "1", "a frame, or a list of them" },
   { "time", nil, "a time, or a list of them; the nearest frame is shown" },
+  { "times", nil, "the same as `time`" },
   { "range", "the values shown", "`{low, high}` of the colour scale" },
   { "log", "false", "a logarithmic colour scale" },
   { "colours", '"sea"', '`"sea"`, `"heat"`, `"grey"` or `"diverging"`, which is the default for signed values' },
@@ -60,6 +61,13 @@ without a value is blank. Several frames of several slices make a table with a r
     example = FIELD .. [[
 field:plot()
 field:plot{ z = 0.5, contours = true, markers = { {300, 400, label = "buoy"} }, file = "surface.png" }]],
+  },
+  {
+    name = "Belief:plot",
+    usage = "belief:plot(options)",
+    text = [[Draws the mean beside the sd, at `time` if that is given. With `times` it draws the mean at each of them,
+side by side on one colour scale. It takes the options of `Field:plot` other than `frame`.]],
+    example = FIELD .. 'Model(grid, "SI", { sd = 0.5, range = 300 }):prior(field):plot{ z = 0.5 }',
   },
   {
     name = "Track:plot",
@@ -133,7 +141,8 @@ evaluate({ SA = model:prior(forecast:mean()) }, track, { orders = 10, seed = 1 }
     usage = "variogram:plot(options)",
     text = "Draws the bins as points, with a panel for each direction. Those on the map share their axes' ranges.",
     options = joined({
-      { "model", nil, "a Model or a Fit, whose curve is that of `:expected`; several go in a list, or by name" },
+      { "model", nil,
+        "a Model, a Fit or a Belief, whose curve is that of `:expected`; several go in a list, or by name" },
     }, COLUMNS, TITLE, PAGE),
     example = FIELD .. [[
 model = Model(grid, "SA", { sd = 0.5, range = {600, 200, 3}, noise = 0.1 })

@@ -15,7 +15,7 @@ span less than 0.5 m get one layer, and any others get 10. Layers do not reach a
       { "margin", "a tenth of the longer side", "metres of water around the samples, since a model's variance is "
         .. "higher at the grid's sides: `{x, y, z}`, or one number for x and y" },
       { "crs", nil, "as for `Grid`: the system to put the degrees in or, without degrees, that of x and y" },
-      { "wet", "all", "as for `Grid`" },
+      { "wet", "all", "as for `Grid`. With a coastline or a field, a sample in water keeps its cell" },
     },
     example = [[
 track = Track{ {lat = 63.45, lon = 10.39, depth = 0.5, value = 22.4},

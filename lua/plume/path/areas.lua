@@ -125,22 +125,28 @@ end
 
 ---@param properties table
 ---@param otherwise string
+---@param kind? string
 ---@return string
-local function name_of(properties, otherwise)
+local function name_of(properties, otherwise, kind)
   local name = properties.name or properties.Name or properties.NAME
-  return type(name) == "string" and name ~= "" and ('the closed area "%s"'):format(name) or otherwise
+  return type(name) == "string" and name ~= "" and ('the %s "%s"'):format(kind or "closed area", name) or otherwise
 end
 
 --- Adds the polygons of a file. A grid without positions takes those on a projected map to be in its own metres.
 ---@param file string
 ---@param positions boolean
 ---@param found Area[]
-local function read_file(file, positions, found)
+---@param coast? boolean the polygons are land
+local function read_file(file, positions, found, coast)
+  local kind = coast and "land polygon" or "closed area"
   local geometries, crs = geojson.read(file)
   local first, metres = #found + 1, crs ~= nil
   for _, geometry in ipairs(geometries) do
-    local area = { name = name_of(geometry.properties, ("closed area %d"):format(geometry.feature)) }
-    if geometry.type ~= "Polygon" then
+    local area = { name = name_of(geometry.properties, ("%s %d"):format(kind, geometry.feature), kind) }
+    if coast and geometry.type == "LineString" then
+      core.fail(("%s: feature %d is a line, which does not say on which side the land is; give the land as polygons, "
+        .. "as by closing the lines around it and using Polygonize in QGIS"):format(file, geometry.feature))
+    elseif geometry.type ~= "Polygon" then
       core.fail(("%s: feature %d is a %s, which has no inside; buffer it into a polygon")
         :format(file, geometry.feature, geometry.type))
     end
@@ -279,6 +285,25 @@ function areas.obstacles(closed, grid, options, who, stand_in)
     core.warn(who .. ": none of the closed areas comes near the grid; GeoJSON has the longitude first, and {x, y} is "
       .. "in the grid's metres")
   end
+  return obstacles
+end
+
+--- What plume.core makes of the land in a GeoJSON file, on a grid.
+---@param file string
+---@param grid Grid
+---@param who string
+---@return userdata
+function areas.coastline(file, grid, who)
+  local land = {}
+  read_file(file, grid.has_positions, land, true)
+  if land[1].degrees and not grid.has_positions then
+    core.fail(("%s: %s is in degrees, and the grid has no latitudes and longitudes; give it a crs"):format(who, file))
+  end
+  local obstacles = core.obstacles(who, grid, land, 0)
+  local outlines = core.outlines(obstacles)
+  for _, rings in ipairs(outlines) do if #rings > 0 then return obstacles end end
+  refuse_slips(land, outlines, grid, 0, who)
+  core.warn(("%s: none of the land in %s comes near the grid"):format(who, file))
   return obstacles
 end
 

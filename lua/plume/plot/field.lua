@@ -11,13 +11,24 @@ local palette = require("plume.chart.palette")
 
 local plot = {}
 
-plot.OPTIONS = { "z", "x", "y", "frame", "time", "contours", "track", "path", "join", "markers", "north", "columns",
-  "avoid", "current", table.unpack(Scale.OPTIONS) }
+plot.OPTIONS = { "z", "x", "y", "frame", "time", "times", "contours", "track", "path", "join", "markers", "north",
+  "columns", "avoid", "current", table.unpack(Scale.OPTIONS) }
 
 local MOST_PANELS = 400
 
 --- Inks for routes, which differ from the colour maps.
 local ROUTE_INKS = { palette.TEXT, (palette.series(2)), (palette.series(4)), (palette.series(5)), (palette.series(6)) }
+
+--- The option `times`, or `time`, in seconds.
+---@param options PlotOptions
+---@return number[]?
+function plot.chosen_times(options)
+  if options.given.time and options.given.times then options:fail("give time or times, not both") end
+  local name, times = options.given.times and "times" or "time", {}
+  local given = options:several(name, "a time", function(time) return type(time) ~= "table" end)
+  for n, time in ipairs(given or {}) do times[n] = core.parse_time(time, options.who, name) end
+  return given and times
+end
 
 ---@param field Field
 ---@param options PlotOptions
@@ -26,14 +37,14 @@ local function chosen_frames(field, options)
   local frames = options:several("frame", ("a whole number from 1 to %d"):format(field.frames), function(frame)
     return Options.is_finite(frame) and frame % 1 == 0 and frame >= 1 and frame <= field.frames
   end)
-  local wanted = options:several("time", "a time", function(time) return type(time) ~= "table" end)
+  local wanted = plot.chosen_times(options)
   if not wanted then return frames or { 1 } end
   local times, nearest = field.times, {}
   if frames then options:fail("give frame or time, not both") end
   if not times then options:fail("the field has no times; give frame") end
   local slack = #times > 1 and (times[#times] - times[1]) / (#times - 1) or 1
-  for n, given in ipairs(wanted) do
-    local time, best = core.parse_time(given, options.who, "time"), 1
+  for n, time in ipairs(wanted) do
+    local best = 1
     if time < times[1] - slack or time > times[#times] + slack then
       options:fail("the time is outside the field's, which run from %s to %s", core.format_time(times[1]),
         core.format_time(times[#times]))
@@ -164,6 +175,7 @@ end
 ---@field layer? fun(slice: Slice, scale: Scale): fun(view: View) drawn over each slice
 ---@field route? Path|Fleet drawn as the option `path` is
 ---@field values? number[] that the colour scale must cover too
+---@field frames? integer[] in place of those that the options choose
 ---@field log? boolean the default of the option
 ---@field colours? string the same
 
@@ -173,7 +185,8 @@ end
 ---@param more FieldExtras
 ---@return Chart
 function plot.under(field, options, more)
-  local slices, frames, tiles, lists = Slice.chosen(field.grid, options), chosen_frames(field, options), {}, {}
+  local slices, tiles, lists = Slice.chosen(field.grid, options), {}, {}
+  local frames = more.frames or chosen_frames(field, options)
   if #slices * #frames > MOST_PANELS then
     options:fail("%d panels are more than %d; pick fewer with z and frame", #slices * #frames, MOST_PANELS)
   end

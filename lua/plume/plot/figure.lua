@@ -10,7 +10,7 @@ local figure = {}
 
 --- The module that charts each type. It has OPTIONS and chart(object, options, page).
 local KINDS = { Field = "field", Track = "track", Path = "path", Model = "model", Fit = "fit", Scores = "scores",
-  Fleet = "path", Variogram = "variogram" }
+  Fleet = "path", Variogram = "variogram", Belief = "belief" }
 
 --- The chart of an object or, without one, of the lists in the options, and its page. Unless that is given, the
 --- options describe it.
@@ -98,7 +98,7 @@ end
 ---@param method? string
 function figure.of_object(object, given, method)
   local chart, page = make_chart(class.name(object) .. ":" .. (method or "plot"), object, given, nil, method)
-  show({ chart }, page, 1)
+  show({ chart, chart.beside }, page, chart.beside and #chart.panels == 1 and 2 or 1)
 end
 
 --- A table with the keys of both.
@@ -152,9 +152,12 @@ function figure.of_parts(parts, more)
   local options = Options.open(who, merged(who, parts, more), Page.OPTIONS, { "title", "columns", "letters", "#" })
   local page, charts, single = Page.new(options), {}, true
   for n, part in ipairs(parts) do
-    charts[n] = part_chart(part, n, page)
+    local chart = part_chart(part, n, page)
+    table.move({ chart, chart.beside }, 1, 2, #charts + 1, charts)
+  end
+  for n = 1, #charts do
     single = single and #charts[n].panels == 1
-    if options:flag("letters", #parts > 1 and not page.cells) then
+    if options:flag("letters", #charts > 1 and not page.cells) then
       local titles = {}
       for t, title in ipairs(charts[n].titles or { "" }) do
         titles[t] = ("(%s) %s"):format(n <= 26 and string.char(96 + n) or n, title)
@@ -163,8 +166,8 @@ function figure.of_parts(parts, more)
     end
   end
   local abreast = math.max(1, page.width // (page.cells and 38 or 160))
-  local columns = single and math.min(abreast, #parts == 4 and 2 or 3) or 1
-  show(charts, page, math.min(options:whole("columns", 1, 100) or math.floor(columns), #parts), options:text("title"))
+  local columns = single and math.min(abreast, #charts == 4 and 2 or 3) or 1
+  show(charts, page, math.min(options:whole("columns", 1, 100) or math.floor(columns), #charts), options:text("title"))
 end
 
 return figure

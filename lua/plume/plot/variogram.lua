@@ -20,7 +20,8 @@ local function read_curves(measured, given, options)
   for n, name in ipairs(require("plume.types.scores").sorted_names(given or {})) do
     local model = given[name]
     curves[n] = { parts = variogram.expected(measured, model, options.who).parts }
-    curves[n].label = type(name) == "string" and name or (model.model or model).kind .. " model"
+    curves[n].label = type(name) == "string" and name or class.name(model) == "Belief" and "belief"
+      or (model.model or model).kind .. " model"
   end
   return curves
 end
@@ -30,9 +31,9 @@ end
 ---@param label? string
 ---@return Series
 local function series_of(part, label)
-  local series = { x = {}, y = {}, label = label }
+  local series, unit = { x = {}, y = {}, label = label }, variogram.unit(part)
   for n, count in ipairs(part.pairs) do
-    if count > 0 then series.x[#series.x + 1], series.y[#series.y + 1] = part.lag[n], part.gamma[n] end
+    if count > 0 then series.x[#series.x + 1], series.y[#series.y + 1] = part.lag[n] / unit, part.gamma[n] end
   end
   return series
 end
@@ -50,6 +51,12 @@ local function from_zero(lists, coordinate)
   return { 0, most and most > 0 and 1.06 * most or 1 }
 end
 
+---@param part Variogram
+---@return boolean
+local function is_on_map(part)
+  return part.along ~= "vertical" and part.along ~= "time"
+end
+
 --- The panels of directions on the map share their ranges, so that they can be compared.
 ---@param measured Variogram
 ---@param models any as the option `model`
@@ -62,11 +69,12 @@ function plot.with_models(measured, models, options)
     lists[n] = {}
     for c, curve in ipairs(curves) do lists[n][c] = lines.styled(series_of(curve.parts[n], curve.label), c, "line") end
     table.insert(lists[n], lines.styled(series_of(part, curves[1] and "data"), 1, "points", palette.TEXT))
-    on_map[#on_map + 1] = part.along ~= "vertical" and lists[n] or nil
+    on_map[#on_map + 1] = is_on_map(part) and lists[n] or nil
   end
   for n, part in ipairs(parts) do
-    local alike = part.along == "vertical" and { lists[n] } or on_map
-    panels[n] = lines.panel(lists[n], { label = "lag (m)", range = from_zero(alike, "x") },
+    local alike = is_on_map(part) and on_map or { lists[n] }
+    local label = ("lag (%s)"):format(select(2, variogram.unit(part)))
+    panels[n] = lines.panel(lists[n], { label = label, range = from_zero(alike, "x") },
       { label = "semivariance", range = from_zero(alike, "y") })
     panels[n].titles = { variogram.direction(part) }
   end

@@ -6,6 +6,7 @@ local format = require("plume.format")
 local lessons = require("plume.types.lessons")
 
 require("plume.types.field_prior")
+require("plume.types.krige")
 
 local ROWS_SHOWN = 12
 
@@ -30,13 +31,15 @@ local function summary(belief)
   local rows = { { "mean", ("%s to %s%s"):format(format.number(values.min), format.number(values.max), units) } }
   local beta = belief.beta
   for n, value in ipairs(beta) do beta[n] = format.number(value) end
-  if beta[1] then rows[#rows + 1] = { "beta", table.concat(beta, ", ") } end
+  if beta[1] then rows[#rows + 1] = { "beta", beta[ROWS_SHOWN] and #beta .. " coefficients"
+    or table.concat(beta, ", ") } end
   describe_parts(belief, rows)
   for _, row in ipairs(lessons(belief, mean)) do rows[#rows + 1] = row end
   local nx, ny, nz = table.unpack(belief.grid.cells)
   local data = belief.observations == 0 and "no observations" or format.count(belief.observations, "observation")
-  return format.summary(("Belief%s: %s model, %d x %d x %d cells, %s")
-    :format(mean.name ~= "mean" and " about " .. mean.name or "", belief.model.kind, nx, ny, nz, data), rows)
+  return format.summary(("Belief%s: %s, %d x %d x %d cells, %s")
+    :format(mean.name ~= "mean" and " about " .. mean.name or "", belief.model and belief.model.kind .. " model"
+      or "kriged", nx, ny, nz, data), rows)
 end
 
 local write_netcdf = core.metatables.Belief.methods.save

@@ -151,8 +151,8 @@ local function tails(fit)
   end
 end
 
-local CHECKS = { convergence, fallback, ties, offset, noise, overfitting, long_range, short_range, determination,
-  time_correlation, tails, checks.collinear, checks.within_cells, checks.outliers }
+local CHECKS = { checks.simultaneous, convergence, fallback, ties, offset, noise, overfitting, long_range, short_range,
+  determination, time_correlation, tails, checks.collinear, checks.within_cells, checks.outliers }
 
 ---@param fit userdata
 ---@return string[]

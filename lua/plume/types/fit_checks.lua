@@ -24,6 +24,17 @@ function checks.remembered(work)
   end
 end
 
+local change_in_time = checks.remembered(require("plume.types.time_dependence"))
+
+--- The finding that the water changed while the track was measured.
+---@param fit userdata
+---@return string?
+function checks.simultaneous(fit)
+  return change_in_time(fit) and "The samples depend on time: those of one place differ more the longer they lie "
+    .. "apart. A fit takes them as simultaneous, so its map is of no date and its sd does not hold for one. Use "
+    .. "track:krige(), which maps in space and time." or nil
+end
+
 --- The place of the cell that has this position in a list over cells.
 ---@param grid Grid
 ---@param cell integer
@@ -87,7 +98,7 @@ end
 local function cross_validate(fit, options)
   local by = core.options("Fit:cross_validate", options, { "by" }).by
   local result = core.leave_out(fit, by)
-  result.data = fit.data
+  result.data, result.depends_on_time = fit.data, change_in_time(fit) ~= nil
   return setmetatable(result, core.metatables.CrossValidation)
 end
 
@@ -123,6 +134,10 @@ class.extend("CrossValidation", {
       { "CRPS", format.number(result.crps) .. units },
       { "coverage", ("%.3f are within their 95%% interval"):format(result.coverage) },
     }
+    if result.depends_on_time then
+      rows[3][2] = rows[3][2] .. ", which does not hold for the map"
+      rows[4] = { "unsound", "the samples depend on time, and a fit takes them as simultaneous; use track:krige()" }
+    end
     for n, text in ipairs(describe_outliers(result)) do rows[#rows + 1] = { n == 1 and "outliers" or "", text } end
     return format.summary(("Cross-validation of %s, leaving out each %s")
       :format(format.count(result.count, "value"), result.by), rows)

@@ -2,6 +2,8 @@
 local class = require("plume.class")
 local format = require("plume.format")
 
+require("plume.types.land") -- Grid calls it for the option `wet`
+
 local grid_text = {}
 
 ---@param edges number[]

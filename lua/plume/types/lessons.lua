@@ -4,6 +4,9 @@ local format = require("plume.format")
 --- Errors this much larger or smaller than predicted are worth a word.
 local NOTABLE_RATIO = 1.5
 
+--- A range of so many times the extent is not told from any longer one.
+local FAR = 10
+
 --- How a greater and a smaller value are called, by a pattern of the quantity's name.
 local COMPARATIVES = { { "sal", "saltier", "fresher" }, { "^so?$", "saltier", "fresher" },
   { "temp", "warmer", "colder" }, { "^theta", "warmer", "colder" }, { "", "higher", "lower" } }
@@ -53,13 +56,57 @@ local function learnt(belief, mean)
   return rows
 end
 
+--- Where the longer range points: from north where the grid has positions, and else from its x axis.
+---@param grid Grid
+---@param angle number degrees from x towards y
+---@return string
+local function direction(grid, angle)
+  if not grid.has_positions then return ("%.0f° from x towards y"):format(angle % 180) end
+  local edges = grid.edges
+  local x, y, step = (edges.x[1] + edges.x[#edges.x]) / 2, (edges.y[1] + edges.y[#edges.y]) / 2, edges.x[2] - edges.x[1]
+  local lat, lon = grid:latlon({ x, y, edges.z[1] })
+  local to_lat, to_lon = grid:latlon({ x + step / 4 * math.cos(math.rad(angle)), y
+    + step / 4 * math.sin(math.rad(angle)), edges.z[1] })
+  local east = ((to_lon - lon + 180) % 360 - 180) * math.cos(math.rad(lat))
+  return ("the azimuth %.0f°"):format(math.deg(math.atan(east, to_lat - lat)) % 180)
+end
+
+---@param metres number
+---@return string
+local function length(metres)
+  return metres < 1000 and format.number(metres, 3) .. " m" or format.number(metres / 1000, 3) .. " km"
+end
+
+--- What a survey's samples have shown.
+---@param belief Belief
+---@param mean Field
+---@return string[][]
+local function kriged(belief, mean)
+  local terms, units, edges, check = belief.terms, format.units(mean.units), belief.grid.edges.z, belief.held_out
+  local water, nx, ny, layers = terms[1], table.unpack(belief.grid.cells)
+  local rows = { { "sd", ("%s%s about the depths' means, and a noise of %s"):format(format.number(water.sd, 2), units,
+    format.number(terms[#terms].sd, 2)) } }
+  rows[#rows + 1] = nx * ny > 1 and { "range to 1/e", ("%s along %s, and %s across"):format(length(water.ranges[1]),
+    direction(belief.grid, water.angle), length(water.ranges[2])) } or nil
+  rows[#rows + 1] = layers > 1 and { "in depth", water.levels > FAR * layers and "far beyond the grid's depth"
+    or ("%s layers, or about %s"):format(format.number(water.levels, 2),
+      length(water.levels * (edges[layers + 1] - edges[1]) / layers)) } or nil
+  -- Samples that are the depths' means themselves, as those of one cast are, check nothing.
+  rows[#rows + 1] = { "checked", check and check.rmse > 1e-9 * water.sd
+    and ("RMSE %s%s and coverage %.2f, leaving out each of %s"):format(format.number(check.rmse, 3), units,
+      check.coverage, format.count(check.folds, check.by)) or "not at all, so the sd is a guess" }
+  return rows
+end
+
 --- Rows of a summary.
 ---@param belief Belief
 ---@param mean Field its map
 ---@return string[][]
 return function(belief, mean)
   local ratio, rejected = math.sqrt(belief.scale), #belief.rejected
-  local rows = belief.calibrated == true and belief.observations > 0 and learnt(belief, mean) or {}
+  local rows = belief.calibrated == true and belief.observations > 0
+    and (belief.model and learnt or kriged)(belief, mean)
+    or {}
   if belief.calibrated and belief.observations == 0 then
     rows[1] = { "calibrated", "by the observations to come" }
   elseif belief.calibrated then

@@ -142,7 +142,7 @@ end
 ---@param beliefs any
 ---@return table<any, Belief>
 local function read_beliefs(beliefs)
-  if class.name(beliefs) == "Belief" then return { [beliefs.model.kind] = beliefs } end
+  if class.name(beliefs) == "Belief" then return { [beliefs.model and beliefs.model.kind or "kriged"] = beliefs } end
   if type(beliefs) ~= "table" or class.name(beliefs) or not next(beliefs) then
     core.type_error("evaluate", "the first argument", "beliefs by name, such as {NA = model:prior(mean)}", beliefs)
   end

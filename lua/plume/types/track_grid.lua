@@ -1,6 +1,7 @@
 -- track:grid: a grid around a track's samples.
 local class = require("plume.class")
 local core = require("plume.core")
+local land = require("plume.types.land")
 
 local WHO = "Track:grid"
 
@@ -201,7 +202,10 @@ local function grid(track, options)
     end
   end
   edges.z = layers(track.ranges.z, own.levels, cells[3], spacing[3], margin[3] or 0)
-  return core.Grid({ edges = edges, crs = plane.crs, positions = plane.positions, wet = options.wet })
+  local source = (type(options.wet) == "string" or class.name(options.wet) == "Field") and options.wet
+  local made = core.Grid({ edges = edges, crs = plane.crs, positions = plane.positions,
+    wet = not source and options.wet or nil })
+  return source and land(made, source, WHO, track) or made
 end
 
 class.extend("Track", { methods = { grid = grid } })

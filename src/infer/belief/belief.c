@@ -45,7 +45,8 @@ BeliefFacts belief_facts(const Belief *belief)
                          .time = belief->time,
                          .noise = belief->noise,
                          .noise_is_given = belief->noise_is_given,
-                         .scale = solution->scale,
+                         .scale = solution->widening.scale,
+                         .widening = &solution->widening,
                          .misfit = squares / count};
 }
 
@@ -100,7 +101,8 @@ Belief *belief_restore(Context *ctx, Prior *prior, BeliefFacts facts, const Lear
 
 Belief *belief_new(Context *ctx, Prior *prior, Calibration calibration)
 {
-    BeliefFacts facts = {.calibration = calibration, .time = NAN, .noise = model_noise(prior->model)};
+    BeliefFacts facts = {
+        .calibration = calibration, .time = NAN, .noise = prior->model ? model_noise(prior->model) : NAN};
     return belief_restore(ctx, prior, facts, NULL);
 }
 
@@ -272,7 +274,7 @@ static Status predict(Context *ctx, const Belief *belief, Points points, double 
     TRY(find_moments(ctx, belief->solution, (Points){points.count, dated}, mean, variance, scratch));
     for (size_t n = 0; n < points.count; n++) {
         mean[n] = belief_clamp(belief, mean[n]);
-        variance[n] *= belief->solution->scale;
+        variance[n] *= belief->solution->widening.scale;
     }
     return OK;
 }
@@ -287,5 +289,5 @@ Status belief_predict(Context *ctx, const Belief *belief, Points points, double 
 
 double belief_noise_of(const Belief *belief, const Observation *observation)
 {
-    return belief->solution->scale * observation_noise(&belief->solution->kernel, observation);
+    return belief->solution->widening.scale * observation_noise(&belief->solution->kernel, observation);
 }

@@ -18,6 +18,7 @@ typedef struct {
     Observations history;    /* every one so far, with its verdict */
     size_t observations;     /* how many of those count */
     const double *beta;
+    const Widening *widening;
 
     double time;         /* seconds since 1970 UTC, or NaN for no time in particular */
     double noise;        /* of the last observations, or before any the model's */

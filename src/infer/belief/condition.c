@@ -76,7 +76,8 @@ Status track_observations(Context *ctx, const Belief *belief, const Track *track
 {
     const Prior *prior = belief_prior(belief);
     size_t count = placed.count, untimed = 0;
-    double now = belief_facts(belief).time, *sd = TAKE(ctx, arena, double, count);
+    BeliefFacts facts = belief_facts(belief);
+    double *sd = TAKE(ctx, arena, double, count);
     *observed = (Observations){count, TAKE(ctx, arena, Observation, count)};
     TRY(arena->status);
     if (noise.sd == NOISE_BY_SAMPLE && count > 0)
@@ -84,10 +85,10 @@ Status track_observations(Context *ctx, const Belief *belief, const Track *track
     for (size_t n = 0; n < count; n++) {
         const Sample *sample = &track->samples[placed.row[n]];
         untimed += isnan(sample->time) != 0;
-        observed->at[n] = (Observation){
-            point_of_cell(prior->lattice, placed.cell[n], isnan(sample->time) ? now : sample->time),
-            sample->value, noise.sd == NOISE_BY_SAMPLE ? sd[n] : noise.sd, noise.is_given,
-            .row = placed.row[n]};
+        observed->at[n] = (Observation){prior_point(prior, placed.cell[n], sample),     sample->value,
+                                        noise.sd == NOISE_BY_SAMPLE ? sd[n] : noise.sd, noise.is_given,
+                                        .cast = facts.history.count + sample->segment,  .row = placed.row[n]};
+        observed->at[n].at.time = isnan(sample->time) ? facts.time : sample->time;
     }
     if (!belief_moves(belief) || count == 0)
         return OK;
@@ -105,8 +106,7 @@ size_t belief_rejected(const Belief *belief, size_t first, Rejected *rejected)
     size_t count = 0;
     for (const Observation *one = history.at + first; one < history.at + history.count; one++)
         if (one->verdict != SOUND)
-            rejected[count++] =
-                (Rejected){one->row, observation_sample(belief_prior(belief)->grid, one), one->verdict};
+            rejected[count++] = (Rejected){one->row, observation_sample(one), one->verdict};
     return count;
 }
 
@@ -122,7 +122,7 @@ static Status add_binned_out(Context *ctx, const Prior *prior, const Track *trac
         size_t cell;
         if (sample_cell(&one->sample, prior->grid, &cell))
             aside.at[aside.count++] =
-                (Observation){point_of_cell(prior->lattice, cell, one->sample.time), one->sample.value,
+                (Observation){prior_point(prior, cell, &one->sample), one->sample.value,
                               .verdict = one->verdict, .verdict_is_final = true, .row = one->row};
     }
     return observations_join(ctx, aside, *observed, arena, observed);

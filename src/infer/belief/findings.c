@@ -21,7 +21,7 @@ Status belief_term_sizes(Context *ctx, const Belief *belief, TermSizes *sizes)
         Point point = observed.count ? observed.at[n].at : point_of_cell(prior->lattice, n, belief->time);
         for (size_t t = 0; t < prior->terms; t++)
             sizes->sd[t] +=
-                each * solution->scale * term_variance(&solution->kernel, &prior->term[t], &point);
+                each * solution->widening.scale * term_variance(&solution->kernel, &prior->term[t], &point);
     }
     for (size_t t = 0; t < prior->terms; t++) {
         sizes->shift += observed.count && prior->term[t].of_mean ? sizes->sd[t] : 0;

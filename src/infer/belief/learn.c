@@ -11,13 +11,21 @@
 #include "infer/optimise/maximise.h"
 #include "infer/prior/slopes.h"
 
-/* The log-likelihood is multiplied by this. Neighbours along a track share errors that the prior knows
- * nothing of, so its plain maximum fits the track and not the map. */
-#define TEMPERING 0.2
+/* The log-likelihood is multiplied by the tempering. Neighbours along a track share errors that the prior
+ * knows nothing of, so its plain maximum fits the track and not the map.
+ *
+ * The likelihood is a product over subsets of the observations, which makes the work linear in their number.
+ * They are dealt out in turn, so that each subset has the whole extent. Where casts of equal length would
+ * then leave it only some depths, each round of the deal starts at another subset. */
+typedef struct {
+    double tempering;
+    size_t largest_subset;
+    double turn; /* of the first subset from round to round, as a share of them all */
+} Regime;
 
-/* The likelihood is a product over subsets of at most so many observations, which makes the work linear in
- * their number. They are dealt out in turn, so that each subset has the whole extent. */
-enum { LARGEST_SUBSET = 160 };
+/* A survey has more to learn than a forecast's prior has, and its casts share less than a track's samples do.
+ */
+static const Regime of_forecast = {0.2, 160, 0}, of_survey = {0.5, 320, 0.6180339887};
 
 /* Twice the gain that is left before the last step. That step starts within a third of a standard error. */
 #define TOLERANCE 0.1
@@ -32,6 +40,7 @@ typedef struct {
 
 typedef struct {
     Kernel *kernel;
+    Regime regime;
     size_t subsets;
     Subset *subset;
 
@@ -151,9 +160,9 @@ static Status evaluate(Context *ctx, void *self, const double *x, Evaluation *re
             learning->curvature[i * size + j] = i == j;
     }
     for (const Subset *subset = learning->subset; subset < learning->subset + learning->subsets; subset++) {
-        result->value += TEMPERING * subset->log_likelihood;
+        result->value += learning->regime.tempering * subset->log_likelihood;
         for (size_t i = 0; i < size; i++) {
-            double weight = TEMPERING * parameter_of(learning, i)->sd;
+            double weight = learning->regime.tempering * parameter_of(learning, i)->sd;
             gradient[i] += weight * subset->gradient[parameter[i]];
             for (size_t j = 0; j < size; j++)
                 learning->curvature[i * size + j] += weight * parameter_of(learning, j)->sd *
@@ -189,12 +198,17 @@ static Status deal_subset(Context *ctx, Learning *learning, Observations observe
 {
     const Prior *prior = learning->kernel->prior;
     Subset *subset = &learning->subset[index];
-    Observations dealt = {0, TAKE(ctx, arena, Observation, LARGEST_SUBSET)};
+    size_t subsets = learning->subsets;
+    Observations dealt = {0, TAKE(ctx, arena, Observation, learning->regime.largest_subset)};
     TRY(arena->status);
-    for (int layer = 0; layer < prior->grid->n[Z]; layer++)
-        for (size_t n = index; n < observed.count; n += learning->subsets)
-            if (observed.at[n].at.layer == layer)
+    for (int layer = 0; layer < prior->grid->n[Z]; layer++) {
+        for (size_t round = 0; round * subsets < observed.count; round++) {
+            size_t turn = (size_t)((double)subsets * fmod(learning->regime.turn * (double)round, 1));
+            size_t n = round * subsets + (index + turn) % subsets;
+            if (n < observed.count && observed.at[n].at.layer == layer)
                 dealt.at[dealt.count++] = observed.at[n];
+        }
+    }
     subset->gradient = TAKE(ctx, arena, double, prior->parameters);
     subset->information = TAKE(ctx, arena, double, (prior->parameters * prior->parameters));
     for (size_t t = 0; t < prior->terms; t++)
@@ -211,8 +225,11 @@ static Status begin(Context *ctx, Kernel *kernel, Observations observed, Arena *
                     double **x)
 {
     const Prior *prior = kernel->prior;
-    size_t all = prior->parameters, subsets = (observed.count + LARGEST_SUBSET - 1) / LARGEST_SUBSET;
+    Regime regime = prior_is_of_survey(prior) ? of_survey : of_forecast;
+    size_t all = prior->parameters,
+           subsets = (observed.count + regime.largest_subset - 1) / regime.largest_subset;
     *learning = (Learning){.kernel = kernel,
+                           .regime = regime,
                            .subsets = subsets,
                            .subset = TAKE(ctx, arena, Subset, subsets),
                            .parameter = TAKE(ctx, arena, size_t, all),

@@ -2,6 +2,7 @@
 #ifndef PLUME_INFER_BELIEF_LEARN_H
 #define PLUME_INFER_BELIEF_LEARN_H
 
+#include "infer/belief/calibration.h"
 #include "infer/belief/kriging.h"
 
 /* The observations are sorted by time, there is at least one, and the prior is prepared for them. */
@@ -14,9 +15,9 @@ Status learn_parameters(Context *ctx, Kernel *kernel, Observations observed);
 Status learning_objective(Context *ctx, Kernel *kernel, Observations observed, double *value,
                           double *gradient);
 
-/* Cuts the observations into runs in time, and predicts each from the others. The scale is the mean square of
+/* Cuts the observations into folds, and predicts each from the others. The scale is the mean square of
  * the standardised errors, or 1 if that is more. It allows for parameters that were learnt from the same
  * observations. */
-Status learn_scale(Context *ctx, const Kriging *kriging, bool after_learning, double *scale);
+Status learn_scale(Context *ctx, const Kriging *kriging, bool after_learning, Widening *widening);
 
 #endif

@@ -43,7 +43,7 @@ Field *belief_mean(Context *ctx, Belief *belief)
 
 Field *belief_variance(Context *ctx, Belief *belief)
 {
-    Field *field = map_of(ctx, belief, belief_node_variance(ctx, belief), belief->solution->scale);
+    Field *field = map_of(ctx, belief, belief_node_variance(ctx, belief), belief->solution->widening.scale);
     if (field)
         field_label_variance(field, belief_prior(belief)->name, belief_prior(belief)->units);
     return field;
@@ -140,7 +140,7 @@ static Status draw(Context *ctx, const Solution *solution, Draws draws, const Sa
             for (size_t node = 0; node < nodes; node++)
                 if (prior->grid->wet[prior->lattice->cell[node]])
                     values[prior->lattice->cell[node]] =
-                        then->mean[node] + sqrt(solution->scale) * block[node * k + c];
+                        then->mean[node] + sqrt(solution->widening.scale) * block[node * k + c];
         }
     }
     return OK;
@@ -193,7 +193,8 @@ Status belief_score(Context *ctx, Belief *belief, const double *truth, Threshold
             continue;
         size_t node = prior->lattice->node[cell];
         double mean = belief_clamp(belief, belief->mean[node]), volume = grid_cell_volume(prior->grid, cell);
-        tally_add(&tally, volume, truth[cell] - mean, belief->solution->scale * belief->variance[node]);
+        tally_add(&tally, volume, truth[cell] - mean,
+                  belief->solution->widening.scale * belief->variance[node]);
         if (threshold_z(threshold, mean, 0) != threshold_z(threshold, truth[cell], 0))
             scores->misclassified += volume;
     }

@@ -131,12 +131,12 @@ Status observations_usable(Context *ctx, const Kernel *kernel, Observations all,
 
 /* Gross errors. */
 
-Sample observation_sample(const Grid *grid, const Observation *observation)
+Sample observation_sample(const Observation *observation)
 {
     Sample sample = sample_unknown();
     sample.point[X] = observation->at.x;
     sample.point[Y] = observation->at.y;
-    sample.point[Z] = grid_centre(grid, Z, observation->at.layer);
+    sample.point[Z] = observation->at.z;
     sample.time = observation->at.time;
     sample.value = observation->value;
     return sample;
@@ -151,7 +151,7 @@ static Status judge_together(Context *ctx, const Kernel *kernel, Observations li
     Status status = scratch.status;
     for (size_t n = 0; status == OK && n < list.count; n++)
         if (!list.at[n].verdict_is_final)
-            samples[count++] = observation_sample(kernel->prior->grid, &list.at[n]);
+            samples[count++] = observation_sample(&list.at[n]);
     if (status == OK)
         status = samples_screen(ctx, samples, count, verdicts);
     for (Observation *one = list.at; status == OK && one < list.at + list.count; one++) {

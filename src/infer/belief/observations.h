@@ -13,6 +13,7 @@ typedef struct {
     Verdict verdict;
     bool verdict_is_final; /* so that it is not screened */
     bool time_is_sound;    /* among the rows of its own track, so that no earlier track speaks against it */
+    size_t cast;           /* its segment, numbered apart from those of other tracks */
     size_t row;            /* in its track, from 0 */
 } Observation;
 
@@ -48,7 +49,7 @@ Status observations_judge(Context *ctx, const Kernel *kernel, Observations all, 
                           bool screened);
 
 /* An observation as a sample at its point. */
-Sample observation_sample(const Grid *grid, const Observation *observation);
+Sample observation_sample(const Observation *observation);
 
 /* By time, in an order that does not depend on the one before. */
 void observations_sort(Observations list);

@@ -32,7 +32,7 @@ Status sequence_begin(Context *ctx, const Belief *belief, Observations observed,
     *sequence = (Sequence){.observed = observed, .in_parallel = true};
     if (!(sequence->belief = belief_observe(ctx, belief, (Observations){0}, calibration)))
         return ctx->status;
-    if (calibration == UNCALIBRATED)
+    if (sequence->belief->solution->calibration == UNCALIBRATED)
         return find_joint(ctx, sequence);
     Observations all;
     TRY(observations_join(ctx, sequence->belief->solution->history, observed, &sequence->arena, &all));

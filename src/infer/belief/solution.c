@@ -22,12 +22,14 @@ static Solution *begin(Context *ctx, Prior *prior, Calibration calibration)
     Solution *solution = NEW(ctx, Solution, 1);
     if (!solution)
         return NULL;
+    if (prior_is_of_survey(prior)) /* which has nothing but what it learns */
+        calibration = CALIBRATE_ALL;
     double least = calibration == CALIBRATE_ALL && prior->never_negative ? 0 : -INFINITY;
     bool given = !isnan(prior->bounds[0]);
     *solution = (Solution){.prior = prior_retain(prior),
                            .calibration = calibration,
                            .bounds = {given ? prior->bounds[0] : least, given ? prior->bounds[1] : INFINITY},
-                           .scale = 1,
+                           .widening.scale = 1,
                            .references = 1};
     return solution;
 }
@@ -56,15 +58,15 @@ static Status set_kernel(Context *ctx, Solution *solution)
     if (plain)
         kernel_make_plain(&solution->kernel);
     if (solution->prior->memory_source == MEMORY_ASSUMED && (plain || !all_timed(solution->history)))
-        solution->kernel.value[PRIOR_MEMORY] = INFINITY;
+        solution->kernel.value[solution->prior->memory] = INFINITY;
     return OK;
 }
 
 static Status solve(Context *ctx, const Solution *before, Solution *after)
 {
     const Prior *prior = after->prior;
-    bool sigma_alone = after->calibration != CALIBRATE_ALL && prior->model && prior->members == 0 &&
-                       !kernel_moves(&after->kernel);
+    bool sigma_alone =
+        after->calibration != CALIBRATE_ALL && prior->members == 0 && !kernel_moves(&after->kernel);
     bool needs_factor = after->calibration == CALIBRATE_SCALE && after->usable <= MOST_OBSERVATIONS;
     after->solver = sigma_alone && !needs_factor ? &sparse_solver : &dense_solver;
     return after->solver->solve(ctx, before, after);
@@ -92,10 +94,9 @@ static Status calibrate(Context *ctx, Solution *solution, const Learnt *learnt)
         TRY(set_parameters(ctx, solution, learnt));
     solution->solver = &dense_solver;
     TRY(dense_solver.solve(ctx, NULL, solution));
+    TRY(learn_scale(ctx, solution->own, solution->calibration == CALIBRATE_ALL, &solution->widening));
     if (learnt)
-        solution->scale = learnt->scale;
-    else
-        TRY(learn_scale(ctx, solution->own, solution->calibration == CALIBRATE_ALL, &solution->scale));
+        solution->widening.scale = learnt->scale;
     if (solution->calibration == CALIBRATE_ALL || solution->observed.count == usable.count)
         return OK;
     solution->observed = usable; /* widening alone leaves the means exact */
@@ -127,7 +128,7 @@ Solution *solution_new(Context *ctx, Prior *prior, const Solution *before, Obser
 
 static Status expect(Context *ctx, const Solution *before, Observations added, Solution *after)
 {
-    after->scale = before->scale;
+    after->widening = before->widening;
     TRY(kernel_copy(ctx, &before->kernel, &after->arena, &after->kernel));
     TRY(observations_join(ctx, before->observed, added, &after->arena, &after->history));
     TRY(observations_usable(ctx, &after->kernel, after->history, &after->arena, &after->observed));

@@ -20,7 +20,7 @@ typedef struct {
     Observations observed; /* what the solver is given: those, or their superobservations */
 
     Kernel kernel;
-    double scale; /* that multiplies every variance */
+    Widening widening;
 
     const Solver *solver;
     void *own; /* what it keeps, besides */

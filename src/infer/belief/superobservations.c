@@ -76,6 +76,8 @@ static const Observation *most_central(Observations list, const Member *members,
 static Observation average(const Prior *prior, Observations list, const Member *members, size_t count)
 {
     Observation result = *most_central(list, members, count);
+    if (prior_is_of_survey(prior)) /* whose samples keep their places, where an average would be too smooth */
+        return result;
     double least_noise = INFINITY, weights = 0, mean = 0, squares = 0;
     bool one_cell = true;
     for (size_t n = 0; n < count; n++)

@@ -8,7 +8,8 @@
 enum { MOST_OBSERVATIONS = 4000 };
 
 /* Sorts the list by time. If it has more than that, the result is a shorter one in the arena, in which those
- * that share a layer, a block of columns and a span of time are averaged. The boxes are as small as will do.
+ * that share a layer, a block of columns and a span of time are averaged. A survey keeps one of each box
+ * instead. The boxes are as small as will do.
  */
 Status superobservations(Context *ctx, const Kernel *kernel, Observations list, Arena *arena,
                          Observations *result);

@@ -4,35 +4,43 @@
 #include <math.h>
 #include <stdlib.h>
 
-static double column_at(const Design *design, size_t c, size_t cell)
+/* X at the observed cells, column after column. */
+static void gather_columns(const Data *data, size_t rows, double *columns)
 {
-    return data_trend(design->data, cell, design->basis + c * design->data->covariates);
+    size_t q = data->covariates, row = 0;
+    for (const Group *group = data->group; group < data->group + data->groups; group++)
+        for (size_t n = 0; n < group->count; n++, row++)
+            for (size_t c = 0; c < q; c++)
+                columns[c * rows + row] = data->x[group->cell[n] * q + c];
 }
 
-/* The inner product of two columns of X T. */
-static double inner(const Design *design, size_t a, size_t b)
+/* Modified Gram-Schmidt, which turns the columns of X into those of X T. */
+static Status orthogonalise(Context *ctx, Design *design)
 {
     const Data *data = design->data;
-    double sum = 0;
+    size_t q = data->covariates, rows = 0;
     for (const Group *group = data->group; group < data->group + data->groups; group++)
-        for (size_t n = 0; n < group->count; n++)
-            sum += column_at(design, a, group->cell[n]) * column_at(design, b, group->cell[n]);
-    return sum;
-}
-
-/* Modified Gram-Schmidt. */
-static void orthogonalise(Design *design)
-{
-    size_t q = design->data->covariates;
+        rows += group->count;
+    double *columns = NEW(ctx, double, ((rows + 1) * q));
+    if (!columns)
+        return NO_MEMORY;
+    double *squares = columns + rows * q;
+    gather_columns(data, rows, columns);
     for (size_t c = 0; c < q; c++) {
+        double *column = columns + c * rows, whole = cblas_ddot((int)rows, column, 1, column, 1);
         design->basis[c * q + c] = 1;
-        double whole = inner(design, c, c);
-        for (size_t b = 0; b < c; b++)
-            if (!design->collinear[b])
-                cblas_daxpy((int)q, -inner(design, b, c) / inner(design, b, b), design->basis + b * q, 1,
-                            design->basis + c * q, 1);
-        design->collinear[c] = !(inner(design, c, c) > COLLINEAR_SHARE * whole);
+        for (size_t b = 0; b < c; b++) {
+            if (design->collinear[b])
+                continue;
+            double share = cblas_ddot((int)rows, columns + b * rows, 1, column, 1) / squares[b];
+            cblas_daxpy((int)rows, -share, columns + b * rows, 1, column, 1);
+            cblas_daxpy((int)q, -share, design->basis + b * q, 1, design->basis + c * q, 1);
+        }
+        squares[c] = cblas_ddot((int)rows, column, 1, column, 1);
+        design->collinear[c] = !(squares[c] > COLLINEAR_SHARE * whole);
     }
+    free(columns);
+    return OK;
 }
 
 Status design_init(Context *ctx, const Data *data, Arena *arena, Design *design)
@@ -42,7 +50,7 @@ Status design_init(Context *ctx, const Data *data, Arena *arena, Design *design)
                        TAKE(ctx, arena, double, ((size_t)q * q))};
     if (arena->status != OK || q == 0)
         return arena->status;
-    orthogonalise(design);
+    TRY(orthogonalise(ctx, design));
     cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, q, q, q, 1 / data->beta_variance, design->basis, q,
                 design->basis, q, 0, design->precision, q);
     for (int c = 0; isinf(data->beta_variance) && c < q; c++)
@@ -56,15 +64,20 @@ Status design_find_collinear(Context *ctx, const Data *data, bool *collinear)
     Design design = {data, NEW(ctx, double, (data->covariates * data->covariates)), .collinear = collinear};
     if (!design.basis)
         return NO_MEMORY;
-    orthogonalise(&design);
+    Status status = orthogonalise(ctx, &design);
     free(design.basis);
-    return OK;
+    return status;
 }
 
 void design_row(const Design *design, size_t cell, double *row)
 {
-    for (size_t c = 0; c < design->data->covariates; c++)
-        row[c] = design->collinear[c] && isinf(design->data->beta_variance) ? 0 : column_at(design, c, cell);
+    const Data *data = design->data;
+    int q = (int)data->covariates;
+    if (q == 0)
+        return;
+    cblas_dgemv(CblasRowMajor, CblasNoTrans, q, q, 1, design->basis, q, data->x + cell * q, 1, 0, row, 1);
+    for (int c = 0; isinf(data->beta_variance) && c < q; c++)
+        row[c] = design->collinear[c] ? 0 : row[c];
 }
 
 void design_to_beta(const Design *design, double *coefficients)

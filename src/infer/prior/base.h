@@ -5,6 +5,7 @@
 #define PLUME_INFER_PRIOR_BASE_H
 
 #include "core/random.h"
+#include "infer/prior/detours.h"
 #include "infer/prior/points.h"
 #include "spde/model.h"
 
@@ -35,12 +36,14 @@ typedef struct {
     Status (*sample)(Context *ctx, const Base *base, const double *own, Points points, Draws draws,
                      size_t copies, double *block);
 
-    /* d log B / d log own[which], between one point and others. NULL if it has no parameters. */
-    void (*slopes)(const Base *base, const double *own, size_t which, const Point *point, Points others,
-                   double *slopes);
+    /* d log B / d log own between one point and others, as parameters x others. NULL if it has no parameters.
+     */
+    void (*slopes)(const Base *base, const double *own, const Point *point, Points others, double *slopes);
 
     /* Frees what is not in its arena. May be NULL. */
     void (*release)(Base *base);
+
+    bool moves; /* it depends on the points' times */
 } BaseKind;
 
 /* The first member of each kind's own structure. */
@@ -64,6 +67,17 @@ Base *base_constant(Context *ctx);
 /* exp(-horizontal distance / own[0]) */
 Base *base_distance(Context *ctx);
 
+/* exp(-distance), in an ellipsoid that spans space and time, and that does not cross land. A range is the
+ * distance to a correlation of 1/e. */
+enum { ELLIPSOID_RANGE, ELLIPSOID_STRETCH, ELLIPSOID_SHEAR, ELLIPSOID_LEVELS, ELLIPSOID_MEMORY };
+Base *base_ellipsoid(Context *ctx, const Grid *grid, Detours detours);
+
+/* Its horizontal ranges, and the radians from x towards y of the longer. */
+typedef struct {
+    double longer, shorter, angle;
+} EllipseAxes;
+EllipseAxes ellipsoid_axes(const double *own);
+
 /* The metres at which a covariance is tapered to 0. Infinity leaves it whole. */
 typedef struct {
     double horizontal, vertical;
@@ -71,7 +85,7 @@ typedef struct {
 
 /* A base that needs no preparation, which this takes over, times Gaspari and Cohn's taper. It is the baseline
  * of ensemble interpolation, and cannot be sampled. */
-Base *base_tapered(Context *ctx, Base *whole, const Grid *grid, Taper taper);
+Base *base_tapered(Context *ctx, Base *whole, Taper taper);
 
 void base_free(Base *base);
 

@@ -201,7 +201,7 @@ static void release(Base *base)
 
 Base *base_spde(Context *ctx, Model *model, size_t most_entries)
 {
-    static const BaseKind kind = {prepare, between, product, sample, NULL, release};
+    static const BaseKind kind = {prepare, between, product, sample, .release = release};
     const ModelFactor *factor = model_factor_of(ctx, model);
     Spde *spde = factor ? base_new(ctx, &kind, sizeof *spde) : NULL;
     if (!spde)

@@ -6,7 +6,6 @@
 typedef struct {
     Base base;
     Base *whole;
-    const Grid *grid;
     Taper taper;
 } Tapered;
 
@@ -27,7 +26,7 @@ static Status between(Context *ctx, const Base *base, const double *own, Points 
     for (const Point *a = rows.at; a < rows.at + rows.count; a++) {
         for (const Point *b = columns.at; b < columns.at + columns.count; b++) {
             double dx = a->x - b->x, dy = a->y - b->y;
-            double dz = grid_centre(self->grid, Z, a->layer) - grid_centre(self->grid, Z, b->layer);
+            double dz = a->z - b->z;
             *matrix++ *= gaspari_cohn(sqrt(dx * dx + dy * dy), self->taper.horizontal) *
                          gaspari_cohn(fabs(dz), self->taper.vertical);
         }
@@ -40,7 +39,7 @@ static void release(Base *base)
     base_free(((Tapered *)base)->whole);
 }
 
-Base *base_tapered(Context *ctx, Base *whole, const Grid *grid, Taper taper)
+Base *base_tapered(Context *ctx, Base *whole, Taper taper)
 {
     static const BaseKind kind = {.between = between, .product = base_product_by_entries, .release = release};
     Tapered *self = whole ? base_new(ctx, &kind, sizeof *self) : NULL;
@@ -48,6 +47,6 @@ Base *base_tapered(Context *ctx, Base *whole, const Grid *grid, Taper taper)
         base_free(whole);
         return NULL;
     }
-    *self = (Tapered){{.kind = &kind, .diagonal = whole->diagonal}, whole, grid, taper};
+    *self = (Tapered){{.kind = &kind, .diagonal = whole->diagonal}, whole, taper};
     return &self->base;
 }

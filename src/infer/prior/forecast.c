@@ -216,7 +216,7 @@ static double longer_side(const Grid *grid)
 static Base *ensemble_base(Context *ctx, const Prior *prior, const Taper *taper)
 {
     Base *whole = base_low_rank(ctx, prior->u, prior->lattice->nodes, prior->members);
-    return taper ? base_tapered(ctx, whole, prior->grid, *taper) : whole;
+    return taper ? base_tapered(ctx, whole, *taper) : whole;
 }
 
 /* The model and the ensemble are expected to be as large as the forecast says, and its own errors half as

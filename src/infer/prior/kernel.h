@@ -34,7 +34,7 @@ void kernel_update(Kernel *kernel);
 /* In seconds; infinite where the water stands still. */
 static inline double kernel_memory(const Kernel *kernel)
 {
-    return kernel->value[PRIOR_MEMORY];
+    return kernel->value[kernel->prior->memory];
 }
 
 /* Whether time plays any part, through a memory or a mean with frames. */

@@ -12,7 +12,21 @@ Point point_of_cell(const Lattice *lattice, size_t cell, double time)
                    .layer = index[Z],
                    .x = grid_centre(grid, X, index[X]),
                    .y = grid_centre(grid, Y, index[Y]),
+                   .z = grid_centre(grid, Z, index[Z]),
+                   .level = index[Z],
                    .time = time};
+}
+
+Point point_of_sample(const Lattice *lattice, size_t cell, const Sample *sample)
+{
+    Point point = point_of_cell(lattice, cell, sample->time);
+    double own[AXES];
+    sample_point(sample, lattice->grid, own);
+    point.level += (own[Z] - point.z) / grid_width(lattice->grid, Z, point.layer);
+    point.x = own[X];
+    point.y = own[Y];
+    point.z = own[Z];
+    return point;
 }
 
 Points points_of_nodes(Context *ctx, const Lattice *lattice, double time, Points more, Arena *arena)

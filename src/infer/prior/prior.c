@@ -52,6 +52,12 @@ Status prior_add_term(Context *ctx, Prior *prior, Term term)
     return OK;
 }
 
+void prior_give_memory(Prior *prior, double seconds)
+{
+    prior->parameter[prior->memory] = (Parameter){"memory", seconds, 0};
+    prior->memory_source = MEMORY_GIVEN;
+}
+
 Prior *prior_retain(Prior *prior)
 {
     prior->references++;
@@ -90,6 +96,25 @@ Status prior_prepare(Context *ctx, Prior *prior, Points rows, Points *columns)
         prior->complete = NULL;
     }
     return OK;
+}
+
+Point prior_point(const Prior *prior, size_t cell, const Sample *sample)
+{
+    return prior_is_of_survey(prior) ? point_of_sample(prior->lattice, cell, sample)
+                                     : point_of_cell(prior->lattice, cell, sample->time);
+}
+
+Level levels_at(const Level *levels, size_t count, double level)
+{
+    const Level *below = levels;
+    while (below < levels + count - 1 && below->level < level)
+        below++;
+    if (below == levels || below->level <= level)
+        return *below;
+    const Level *above = below - 1;
+    double share = (level - above->level) / (below->level - above->level);
+    return (Level){level, above->mean + share * (below->mean - above->mean),
+                   above->sd + share * (below->sd - above->sd)};
 }
 
 double prior_series_at(const Prior *prior, const double *series, double time)

@@ -49,10 +49,18 @@ typedef enum {
     MEMORY_ASSUMED, /* without being asked for, so it holds only where observations with times calibrate it */
 } MemorySource;
 
+/* The mean and the sd of the samples about a level. */
+typedef struct {
+    double level, mean, sd;
+} Level;
+
+/* Interpolates linearly among so many, whose levels increase, and holds them beyond their ends. */
+Level levels_at(const Level *levels, size_t count, double level);
+
 struct Prior {
     Grid *grid; /* with land also where a part has no value */
     const Lattice *lattice;
-    Model *model;
+    Model *model; /* NULL for a survey */
     char name[LABEL_SIZE], units[LABEL_SIZE];
     double bounds[2];    /* as given, or NaN */
     bool never_negative; /* by its nature */
@@ -61,6 +69,9 @@ struct Prior {
     double *times;      /* NULL for one frame */
     double *mean;       /* nodes x frames */
     double *layer_mean; /* layers x frames */
+
+    size_t levels; /* of a survey, which give the mean in place of those */
+    Level *level;
 
     size_t covariates;
     double *x; /* nodes x covariates */
@@ -73,6 +84,7 @@ struct Prior {
     double *layer_sd; /* the size of the errors that each layer's mean may have */
     Amplitude noise;  /* how the noise varies from place to place, before S(k) */
     MemorySource memory_source;
+    size_t memory; /* the parameter that says how long the water remembers: PRIOR_MEMORY, or one of a base */
 
     size_t terms, parameters;
     Term term[MOST_TERMS];
@@ -92,6 +104,9 @@ Prior *prior_new(Context *ctx, Grid *grid, const Lattice *lattice, size_t frames
 /* Takes over the term's base, which is NULL after a failure. */
 Status prior_add_term(Context *ctx, Prior *prior, Term term);
 
+/* Makes the memory one to obey. */
+void prior_give_memory(Prior *prior, double seconds);
+
 Prior *prior_retain(Prior *prior);
 void prior_release(Prior *prior);
 size_t prior_bytes(const Prior *prior);
@@ -102,8 +117,19 @@ Status prior_prepare(Context *ctx, Prior *prior, Points rows, Points *columns);
 /* A series over the mean's frames at a time. It is held beyond their ends, and for NaN is their average. */
 double prior_series_at(const Prior *prior, const double *series, double time);
 
+static inline bool prior_is_of_survey(const Prior *prior)
+{
+    return prior->levels > 0;
+}
+
+/* A sample that lies in a cell. A forecast has one value in each, so only a survey keeps the sample's own
+ * place. */
+Point prior_point(const Prior *prior, size_t cell, const Sample *sample);
+
 static inline double prior_mean(const Prior *prior, const Point *point)
 {
+    if (prior_is_of_survey(prior))
+        return levels_at(prior->level, prior->levels, point->level).mean;
     return prior_series_at(prior, prior->mean + point->node * prior->frames, point->time);
 }
 

@@ -38,7 +38,8 @@ typedef struct {
     const Kernel *kernel;
     Draws draws;
     Times times;
-    Points all; /* the nodes, and then the other points */
+    Point *nodes; /* which come first in */
+    Points all;   /* the nodes, and then the other points */
     double *water, *others;
     double *state; /* a term without its amplitude: all x draws */
 } Sampling;
@@ -71,23 +72,27 @@ static Status renew(Context *ctx, const Sampling *job, const Term *term, uint64_
     return status;
 }
 
-static Status add_term(Context *ctx, const Sampling *job, const Term *term)
+/* A base that moves is drawn at each time from the same random numbers. */
+static Status add_term(Context *ctx, const Sampling *job, const Term *term, Random *first_streams)
 {
     const Kernel *kernel = job->kernel;
     size_t nodes = kernel->prior->lattice->nodes, k = job->draws.count;
-    bool forgets = term->forgets && isfinite(kernel_memory(kernel));
+    bool forgets = term->forgets && isfinite(kernel_memory(kernel)), moves = term->base->kind->moves;
+    memcpy(first_streams, job->draws.streams, k * sizeof *first_streams);
     for (size_t frame = 0; frame < job->times.count; frame++) {
         const double *time = &job->times.at[frame];
-        if (frame == 0 || forgets)
+        for (size_t n = 0; n < nodes; n++)
+            job->nodes[n].time = *time;
+        if (moves)
+            memcpy(job->draws.streams, first_streams, k * sizeof *first_streams);
+        if (frame == 0 || forgets || moves)
             TRY(renew(ctx, job, term, job->draws.seed + frame,
-                      frame == 0 ? INFINITY : kernel_lag(kernel, time[-1], *time)));
+                      frame > 0 && forgets ? kernel_lag(kernel, time[-1], *time) : INFINITY));
         for (size_t n = 0; n < job->all.count; n++) {
             Point point = job->all.at[n];
             double weight = 1,
                    *sum = n < nodes ? job->water + (frame * nodes + n) * k : job->others + (n - nodes) * k;
-            if (n < nodes)
-                point.time = *time;
-            else
+            if (n >= nodes)
                 weight =
                     forgets ? bridge_weight(interval_of(kernel, job->times, point.time), frame) : frame == 0;
             weight *= term_amplitude(kernel, term, &point);
@@ -106,12 +111,13 @@ Status kernel_sample(Context *ctx, const Kernel *kernel, Draws draws, Times time
     memset(water, 0, times.count * prior->lattice->nodes * draws.count * sizeof *water);
     memset(others, 0, points.count * draws.count * sizeof *others);
     Arena scratch = {0};
+    Random *streams = TAKE(ctx, &scratch, Random, draws.count);
     Points all = points_of_nodes(ctx, prior->lattice, times.at[0], points, &scratch);
-    Sampling job = {
-        kernel, draws, times, all, water, others, TAKE(ctx, &scratch, double, (all.count * draws.count))};
+    Sampling job = {kernel, draws, times,  (Point *)all.at,
+                    all,    water, others, TAKE(ctx, &scratch, double, (all.count * draws.count))};
     Status status = scratch.status;
     for (const Term *term = prior->term; status == OK && term < prior->term + prior->terms; term++)
-        status = term_is_used(kernel, term) ? add_term(ctx, &job, term) : OK;
+        status = term_is_used(kernel, term) ? add_term(ctx, &job, term, streams) : OK;
     arena_free(&scratch);
     return status;
 }

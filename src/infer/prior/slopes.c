@@ -68,11 +68,10 @@ static void add_row(const Slopes *slopes, const Term *term, size_t i, const doub
             factor[j] = fabs(at[j].time - at[i].time);
         add(slopes, PRIOR_MEMORY, i, 1 / kernel_memory(kernel), sum_row(slopes, i, row, factor, all));
     }
-    for (size_t own = TERM_OWN; own < term->parameters; own++) {
-        term->base->kind->slopes(term->base, values + TERM_OWN, own - TERM_OWN, &at[i], slopes->points,
-                                 factor);
+    if (term->parameters > TERM_OWN)
+        term->base->kind->slopes(term->base, values + TERM_OWN, &at[i], slopes->points, factor);
+    for (size_t own = TERM_OWN; own < term->parameters; own++, factor += all.count)
         add(slopes, term->first + own, i, 1, sum_row(slopes, i, row, factor, all));
-    }
 }
 
 Status slopes_add_term(Context *ctx, const Slopes *slopes, const Term *term, const double *matrix)
@@ -81,7 +80,7 @@ Status slopes_add_term(Context *ctx, const Slopes *slopes, const Term *term, con
     Arena scratch = {0};
     int layers = slopes->kernel->prior->grid->n[Z];
     RowScratch rows = {TAKE(ctx, &scratch, Span, layers), TAKE(ctx, &scratch, RowSums, layers),
-                       TAKE(ctx, &scratch, double, n), TAKE(ctx, &scratch, double, n)};
+                       TAKE(ctx, &scratch, double, n), TAKE(ctx, &scratch, double, (n * term->parameters))};
     Status status = scratch.status;
     for (size_t j = n; status == OK && j-- > 0;) {
         Span *layer = &rows.layer[slopes->points.at[j].layer];

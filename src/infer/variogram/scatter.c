@@ -13,7 +13,7 @@
 /* A column of unit length that is this near to the span of the others adds only rounding. */
 #define COLLINEAR 1e-12
 
-static Status take_points(Context *ctx, Arena *arena, size_t most, size_t frames, Scatter *points)
+Status scatter_take(Context *ctx, Arena *arena, size_t most, size_t frames, Scatter *points)
 {
     *points = (Scatter){.frames = frames,
                         .at = arena_take(ctx, arena, most, sizeof *points->at),
@@ -24,7 +24,7 @@ static Status take_points(Context *ctx, Arena *arena, size_t most, size_t frames
 
 Status scatter_of_track(Context *ctx, const Track *track, Arena *arena, Scatter *points)
 {
-    TRY(take_points(ctx, arena, track->count, 1, points));
+    TRY(scatter_take(ctx, arena, track->count, 1, points));
     points->track = track;
     TRY(track_in_metres(ctx, track, points->at));
     for (size_t row = 0; row < track->count; row++) {
@@ -51,7 +51,7 @@ static bool copy_cell(const Field *field, size_t cell, Scatter *points)
 
 Status scatter_of_field(Context *ctx, const Field *field, Arena *arena, Scatter *points)
 {
-    TRY(take_points(ctx, arena, field->grid->wet_cells, field->frames, points));
+    TRY(scatter_take(ctx, arena, field->grid->wet_cells, field->frames, points));
     points->field = field;
     for (size_t cell = 0; cell < field->grid->cells; cell++) {
         if (!field->grid->wet[cell] || !copy_cell(field, cell, points))
@@ -60,6 +60,11 @@ Status scatter_of_field(Context *ctx, const Field *field, Arena *arena, Scatter 
         points->source[points->count++] = cell;
     }
     return OK;
+}
+
+double scatter_time(const Scatter *points, size_t n)
+{
+    return points->track ? points->track->samples[points->source[n]].time : NAN;
 }
 
 bool scatter_cell(const Scatter *points, size_t n, const Grid *grid, size_t *cell)
@@ -80,7 +85,7 @@ Status scatter_in_field(Context *ctx, const Scatter *points, const Field *field,
                         Scatter *result)
 {
     size_t wanted = (size_t)fmin((double)points->count, ceil(MOST_BORROWED_VALUES / (double)field->frames));
-    TRY(take_points(ctx, arena, wanted, field->frames, result));
+    TRY(scatter_take(ctx, arena, wanted, field->frames, result));
     result->track = points->track;
     result->field = points->field;
     Random random = random_stream(0, RANDOM_THINNING, 0);

@@ -68,6 +68,16 @@ double variogram_extent(const Scatter *points, bool vertical)
     return vertical ? extent[Z] : hypot(extent[X], extent[Y]);
 }
 
+double variogram_duration(const Scatter *points)
+{
+    double first = INFINITY, last = -INFINITY;
+    for (size_t n = 0; n < points->count; n++) {
+        first = fmin(first, scatter_time(points, n));
+        last = fmax(last, scatter_time(points, n));
+    }
+    return fmax(0, last - first);
+}
+
 static int by_box(const void *first, const void *second)
 {
     const Boxed *a = first, *b = second;
@@ -144,9 +154,17 @@ static double count_candidates(const Pass *pass)
 }
 
 /* The lag of two points, or NaN if the rule leaves them out. */
-static double lag_between(const Pass *pass, const double a[AXES], const double b[AXES])
+static double lag_between(const Pass *pass, const Boxed *first, const Boxed *second)
 {
+    const double *a = first->at, *b = second->at;
     double dx = b[X] - a[X], dy = b[Y] - a[Y], on_map = sqrt(dx * dx + dy * dy), in_depth = fabs(b[Z] - a[Z]);
+    if (pass->rule.in_time) {
+        bool near = on_map <= pass->rule.within * (1 + ROUNDING) &&
+                    in_depth <= pass->rule.within_depth * (1 + ROUNDING);
+        return near ? fabs(scatter_time(pass->points, second->point) -
+                           scatter_time(pass->points, first->point))
+                    : NAN;
+    }
     if ((pass->rule.vertical ? on_map : in_depth) > pass->rule.within * (1 + ROUNDING))
         return NAN;
     if (fabs(dx * pass->along[X] + dy * pass->along[Y]) <
@@ -155,10 +173,18 @@ static double lag_between(const Pass *pass, const double a[AXES], const double b
     return pass->rule.vertical ? in_depth : on_map;
 }
 
+/* The variance of the difference between two points whose values are means. */
+static double difference_variance(const Scatter *points, size_t a, size_t b)
+{
+    const double *matrix = points->covariance;
+    size_t count = points->count;
+    return matrix[a * count + a] + matrix[b * count + b] - 2 * matrix[a > b ? a * count + b : b * count + a];
+}
+
 static void add_pair(const Pass *pass, const Boxed *a, const Boxed *b)
 {
     Semivariances *sums = pass->sums;
-    double lag = lag_between(pass, a->at, b->at), lowered = lag * (1 - ROUNDING);
+    double lag = lag_between(pass, a, b), lowered = lag * (1 - ROUNDING);
     if (!(lowered > sums->edges[0] && lowered <= sums->edges[pass->bins]))
         return;
     size_t bin = 0;
@@ -176,6 +202,8 @@ static void add_pair(const Pass *pass, const Boxed *a, const Boxed *b)
             squares += difference * difference;
         }
     }
+    if (pass->points->covariance)
+        squares += difference_variance(pass->points, a->point, b->point);
     sums->pairs[bin] += pairs;
     sums->lag[bin] += pairs * lag;
     sums->gamma[bin] += squares / 2;
@@ -204,8 +232,11 @@ static Status run_pass(Context *ctx, Pass *pass, double most_pairs, Random *rand
 {
     Semivariances *sums = pass->sums;
     double reach = sums->edges[pass->bins], within = pass->rule.within;
-    bool vertical = pass->rule.vertical;
-    sort_into_boxes(pass->points, vertical ? within : reach, vertical ? reach : within, pass->sorted);
+    bool vertical = pass->rule.vertical, in_time = pass->rule.in_time;
+    if (in_time)
+        sort_into_boxes(pass->points, within, pass->rule.within_depth, pass->sorted);
+    else
+        sort_into_boxes(pass->points, vertical ? within : reach, vertical ? reach : within, pass->sorted);
     double candidates = count_candidates(pass);
     double stride = candidates > most_pairs ? ceil(candidates / (SAMPLED_SHARE * most_pairs)) : 1;
     for (size_t bin = 0; bin < pass->bins; bin++) {
@@ -215,7 +246,7 @@ static Status run_pass(Context *ctx, Pass *pass, double most_pairs, Random *rand
     TRY(add_pairs(ctx, pass, (size_t)stride, random));
     do
         pass->bins--;
-    while (pass->bins > 0 && (stride == 1 || sums->edges[pass->bins] > SHORT_LAGS * reach));
+    while (pass->bins > 0 && (stride == 1 || in_time || sums->edges[pass->bins] > SHORT_LAGS * reach));
     return OK;
 }
 

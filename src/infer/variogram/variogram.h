@@ -5,10 +5,12 @@
 
 #include "infer/variogram/scatter.h"
 
-/* Which pairs count. Their lag is the difference in depth if `vertical`, and else the distance on the map. */
+/* Which pairs count. Their lag is the difference in depth if `vertical`, that in time if `in_time`, and else
+ * the distance on the map. */
 typedef struct {
-    bool vertical;
-    double within;             /* how far apart they may be in the other of those two senses */
+    bool vertical, in_time;
+    double within;       /* how far apart they may be in depth for a lag on the map, and else on the map */
+    double within_depth; /* and in depth, for a lag in time */
     double azimuth, tolerance; /* degrees clockwise from y, or NaN for any; and to either side of that */
 } PairRule;
 
@@ -23,6 +25,9 @@ typedef struct {
 
 /* The greatest lag that the points' bounding box allows, vertically or on the map. */
 double variogram_extent(const Scatter *points, bool vertical);
+
+/* The greatest lag in time; 0 without times. */
+double variogram_duration(const Scatter *points);
 
 /* A `within` that suits the points: 0 if they lie in layers or in columns, as those of a grid or of casts do,
  * and else a small part of their extent. */

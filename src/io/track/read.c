@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/profiles.h"
 #include "core/text.h"
 #include "io/input.h"
 #include "io/netcdf/file.h"
@@ -110,14 +111,22 @@ static bool is_profile(const Log *log)
     return sinks;
 }
 
-/* Each cast of a list is a segment, with a number above those that files have. */
-static void number_cast(Log *log, size_t place_in_list)
+/* Where a file names no segments, each of its profiles is one, and so is each cast of a list. They are
+ * numbered from `next`, which is above the numbers that files have. */
+static void number_casts(Log *log, int *next)
 {
-    enum { FIRST_CAST = 1 << 30 };
-    if (log->alone || log->has[ROLE_SEGMENT] || !(log->is_cast || is_profile(log)))
+    if (log->has[ROLE_SEGMENT] || log->request->waypoints)
+        return;
+    bool split = !log->request->columns[ROLE_SEGMENT];
+    for (size_t row = 1; row < log->count; row++)
+        split = split && log->samples[row].segment == log->samples[0].segment;
+    int profiles = split ? profiles_number(log->samples, log->count, *next) : 0;
+    *next += profiles;
+    if (profiles || log->alone || !(log->is_cast || is_profile(log)))
         return;
     for (size_t row = 0; row < log->count; row++)
-        log->samples[row].segment = FIRST_CAST + (int)place_in_list;
+        log->samples[row].segment = *next;
+    ++*next;
 }
 
 /* The first log hands its samples over, so that one long file is never held twice. */
@@ -169,10 +178,11 @@ Track *track_read(Context *ctx, const char *const *paths, size_t count, const Tr
                         .noise = NAN,
                         .station = {NAN, NAN, NAN}};
     Status status = track && logs ? read_logs(ctx, logs, count) : NO_MEMORY;
+    int next_cast = 1 << 30;
     memset(dropped, 0, DROP_REASONS * sizeof *dropped);
     for (size_t n = 0; logs && n < count; n++) {
         if (status == OK && log_gives_samples(&logs[n])) {
-            number_cast(&logs[n], n);
+            number_casts(&logs[n], &next_cast);
             status = append(ctx, track, &logs[n]);
         }
         for (int reason = 0; reason < DROP_REASONS; reason++)

@@ -104,7 +104,7 @@ describe("Track:bin", function()
     local _, output, errors = track_support.run([[
       local grid = Grid{ cells = {2, 1, 1}, x = {0, 2}, y = {0, 1}, z = {0, 1}, wet = {1, 0} }
       local binned = Track{ {5, 0, 0, 1}, {0, 0, 0, 1, segment = 2}, {1.5, 0, 0, 1, segment = 2},
-                            {0, 0, 0, 1, segment = 2}, {0, 0, 7, 1, segment = 3} }:bin(grid)
+                            {0, 0, 0, 2, segment = 2}, {0, 0, 7, 1, segment = 3} }:bin(grid)
       print(#binned, binned.segments)]])
     assert.equal("2\t1\n", output)
     assert.matches("3 of 5 samples.*2 outside, 1 on land", errors)

@@ -79,7 +79,7 @@ describe("a variogram's plot", function()
     local found = casts:variogram({ along = { 0, 90, "vertical" } })
     assert.matches("azimuth 0\n.*azimuth 90\n.*vertical\n.*guess\ndata\n",
       (drawn(found, "plot", { model = { guess = model } })))
-    support.fails("a Model or a Fit", found.plot, found, { model = 3 })
+    support.fails("a Model, a Fit or a Belief", found.plot, found, { model = 3 })
   end)
 end)
 

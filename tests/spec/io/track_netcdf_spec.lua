@@ -85,7 +85,7 @@ describe("Track.read of netCDF", function()
         "DEPH = 5, 6, 5, 6;" },
     }) do
       local track = read(netcdf(layout[1], layout[2] .. TIME, data .. layout[3]))
-      assert.same({ time = START + 60, lat = 61, lon = 2, z = 5, value = 3, segment = 1 }, track[3])
+      assert.same({ time = START + 60, lat = 61, lon = 2, z = 5, value = 3, segment = 2 }, track[3])
     end
   end)
 

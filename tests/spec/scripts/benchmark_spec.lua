@@ -20,7 +20,7 @@ describe("plume benchmark", function()
     local context = require("plume.benchmark.setting").new({ quick = true, seed = 1 })
     local missions = require("plume.benchmark.missions")
     for _, lines in ipairs({ { table.unpack(missions, 2) }, require("plume.benchmark.growth").lines(context),
-      require("plume.benchmark.meshes") }) do
+      require("plume.benchmark.meshes"), require("plume.benchmark.kriging")(context) }) do
       for _, line in ipairs(lines) do
         local work, judge = line.prepare(context)
         local result = work()

@@ -1,9 +1,9 @@
 local support = require("support")
 
 describe("docs/kriging.md", function()
-  it("goes from the casts to a map in ten lines, with intervals that hold", function()
+  it("goes from the casts to a map in five lines, with intervals that hold", function()
     local folder, code = support.folder(), support.code_of("docs/kriging.md")
-    assert.equal(10, select(2, support.read("docs/kriging.md"):match("```lua\n(.-)```"):gsub("\n", "")))
+    assert.equal(5, select(2, support.read("docs/kriging.md"):match("```lua\n(.-)```"):gsub("\n", "")))
     support.write(folder .. "/kriging.lua", code)
     local status, output, errors = support.shell_in(folder, "plume -q kriging.lua")
     assert.same({ 0, "" }, { status, errors })
@@ -12,14 +12,17 @@ describe("docs/kriging.md", function()
     for _, name in ipairs({ "variogram", "diagnose", "kriged" }) do
       assert.matches("^\137PNG", support.read(("%s/%s.png"):format(folder, name)))
     end
-    local ranges = { output:match("range.x +([%d.]+) +([%d.]+) +([%d.]+)\n") }
-    for n, shown in ipairs({ support.read("docs/kriging.md"):match("range.x +(%d+) +(%d+) +(%d+)\n") }) do
-      support.close(tonumber(shown), tonumber(ranges[n]), 0.1)
+    local page = support.read("docs/kriging.md")
+    assert.matches(page:match("\n(Belief about salinity: kriged.-)```"), output, 1, true)
+    local RANGE = "range.x +([%d.]+) +([%d.]+) +([%d.]+)\n"
+    for n = 1, 3 do
+      support.close(tonumber((select(n, page:match(RANGE)))), tonumber((select(n, output:match(RANGE)))), 0.1)
     end
-    local map, casts = Field.read(folder .. "/salinity.nc", "salinity"), Track.read(plume.example("casts.csv"))
-    for n = 1, #casts do support.close(0, map:get(casts[n]) - casts[n].value, 0.4, 1) end -- four times the noise
+    local casts = Track.read(plume.example("casts.csv"))
+    local fitted = Field.read(folder .. "/salinity.nc", "salinity")
+    for n = 1, #casts do support.close(0, fitted:get(casts[n]) - casts[n].value, 0.4, 1) end -- four times the noise
     local _, top = support.shell_in(folder,
       ("gdallocationinfo -valonly -b 1 -wgs84 salinity.tif %.7f %.7f"):format(casts[1].lon, casts[1].lat))
-    support.close(map:get(casts[1]), tonumber(top), 1e-9)
+    support.close(casts:krige():mean():get(casts[1]), tonumber(top), 1e-9)
   end)
 end)
