@@ -134,10 +134,38 @@ static void entries_equal_products_however_few_are_kept(void **state)
     prior_release(prior);
 }
 
+static void products_through_knots_fall_a_little_short(void **state)
+{
+    (void)state;
+    Prior *prior = whole_prior((int[]){3, 2, 37});
+    Arena arena = {0};
+    Kernel kernel;
+    Points nodes = points_of_nodes(&context, prior->lattice, 0, (Points){0}, &arena);
+    size_t n = nodes.count;
+    double *identity = TAKE(&context, &arena, double, (n * n)),
+           *whole = TAKE(&context, &arena, double, (n * n));
+    double *coarse = TAKE(&context, &arena, double, (n * n));
+    for (size_t i = 0; i < n; i++)
+        identity[i * n + i] = 1;
+    assert_int_equal(OK, kernel_init(&context, prior, &arena, &kernel));
+    assert_int_equal(OK, kernel_product(&context, &kernel, nodes, nodes, 0, identity, n, whole));
+    kernel.most_knots = 10;
+    assert_int_equal(OK, kernel_product(&context, &kernel, nodes, nodes, 0, identity, n, coarse));
+    for (size_t i = 0; i < n; i++) {
+        assert_true(coarse[i * n + i] > 0.88 * whole[i * n + i] &&
+                    coarse[i * n + i] < (1 + 1e-12) * whole[i * n + i]);
+        for (size_t j = 0; j < i; j++)
+            assert_close(coarse[i * n + j], coarse[j * n + i], 1e-12 * whole[i * n + i]);
+    }
+    arena_free(&arena);
+    prior_release(prior);
+}
+
 int main(void)
 {
     context = context_default();
     const struct CMUnitTest tests[] = {cmocka_unit_test(gradient_equals_finite_differences),
+                                       cmocka_unit_test(products_through_knots_fall_a_little_short),
                                        cmocka_unit_test(entries_equal_products_however_few_are_kept)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

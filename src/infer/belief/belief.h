@@ -66,7 +66,8 @@ Belief *belief_restore(Context *ctx, Prior *prior, BeliefFacts facts, const Lear
 const double *belief_node_mean(Context *ctx, Belief *belief);
 const double *belief_node_variance(Context *ctx, Belief *belief);
 
-/* Multiplies a block by the covariance, without the scale. */
+/* Multiplies a block by the covariance, without the scale. For speed, it leaves out a little of it on a grid
+ * of over ten layers. */
 Status belief_apply(Context *ctx, Belief *belief, double *block, size_t k);
 
 /* The means and variances of points, with the bounds and the scale. One without a time is given the belief's.

@@ -11,6 +11,8 @@
 /* Floating-point operations that are worth a warning. */
 #define LONG_WORK 3e12
 
+enum { MOST_KNOTS = 10 }; /* which keep 96% of a term whose layers are alike over the whole depth */
+
 #define FEWER "track:bin(grid) leaves one for each visit to a cell, and track:slice takes a part"
 
 /* L, as much of Σ, and a third matrix for samples. */
@@ -140,7 +142,10 @@ static void solve_weights(const Kriging *kriging, double *values, size_t k)
 
 static Status apply(Context *ctx, const Solution *solution, double time, double *block, size_t k)
 {
-    const Kriging *kriging = solution->own;
+    Kernel coarse = solution->kernel;
+    Kriging coarsely = *(const Kriging *)solution->own, *kriging = &coarsely;
+    coarse.most_knots = MOST_KNOTS;
+    coarsely.kernel = &coarse;
     Arena scratch = {0};
     Points all = points_of_nodes(ctx, solution->prior->lattice, time, kriging->points, &scratch);
     Points nodes = {solution->prior->lattice->nodes, all.at};

@@ -264,7 +264,7 @@ typedef struct {
 
     /* Scratch space: some sources with their scaled values, their product with the base, and factors. */
     Point *chosen;
-    double *scaled, *product, *target_factor, *correlation;
+    double *scaled, *product, *target_factor, *correlation, *weight;
 } KernelProduct;
 
 /* The amplitude, and the correlation with the product's time. */
@@ -274,21 +274,45 @@ static double factor_of(const KernelProduct *job, const Term *term, const Point 
     return term_amplitude(job->kernel, term, point) * exp(-lag);
 }
 
-/* A base knows nothing of the correlation between layers, so it takes the sources a layer at a time. */
+/* The layer of one of so many knots, which are evenly spaced. */
+static int knot_layer(int knot, int knots, int layers)
+{
+    return knots > 1 ? knot * (layers - 1) / (knots - 1) : 0;
+}
+
+/* How much of each layer goes to a knot, as in an Ornstein-Uhlenbeck bridge between it and its neighbours. */
+static void knot_weights(int knot, int knots, int layers, double v, double *weight)
+{
+    int own = knot_layer(knot, knots, layers);
+    for (int k = 0; k < layers; k++) {
+        int other = knot_layer(k < own ? knot - 1 : knot + 1, knots, layers);
+        double near = abs(k - own) / v, whole = abs(other - own) / v;
+        weight[k] = k == own || knots == 1 ? 1
+                    : near < whole         ? exp(-near) * expm1(2 * (near - whole)) / expm1(-2 * whole)
+                                           : 0;
+    }
+}
+
+/* A base knows nothing of the correlation between layers, so it takes the sources a knot at a time. That is
+ * exact where every layer is a knot. */
 static Status add_product(Context *ctx, const KernelProduct *job, const Term *term)
 {
     const double *values = term_values(job->kernel, term);
-    int layers = isfinite(values[TERM_LAYERS]) ? job->kernel->prior->grid->n[Z] : 1;
+    int layers = job->kernel->prior->grid->n[Z], most = job->kernel->most_knots;
+    int knots = isinf(values[TERM_LAYERS]) ? 1 : most > 0 && most < layers ? most : layers;
     size_t k = job->k;
     layer_correlations(job->kernel, term, job->correlation);
     for (size_t i = 0; i < job->targets.count; i++)
         job->target_factor[i] = factor_of(job, term, &job->targets.at[i]);
-    for (int layer = 0; layer < layers; layer++) {
+    for (int knot = 0; knot < knots; knot++) {
+        int layer = knot_layer(knot, knots, layers);
         size_t count = 0;
+        knot_weights(knot, knots, layers, values[TERM_LAYERS], job->weight);
         for (size_t j = 0; j < job->sources.count; j++) {
-            if (layers > 1 && job->sources.at[j].layer != layer)
+            double weight = job->weight[job->sources.at[j].layer];
+            if (weight == 0)
                 continue;
-            double factor = factor_of(job, term, &job->sources.at[j]);
+            double factor = weight * factor_of(job, term, &job->sources.at[j]);
             for (size_t c = 0; c < k; c++)
                 job->scaled[count * k + c] = factor * job->values[j * k + c];
             job->chosen[count++] = job->sources.at[j];
@@ -326,7 +350,8 @@ Status kernel_product(Context *ctx, const Kernel *kernel, Points targets, Points
                          .scaled = TAKE(ctx, &scratch, double, (sources.count * k)),
                          .product = TAKE(ctx, &scratch, double, (targets.count * k)),
                          .target_factor = TAKE(ctx, &scratch, double, targets.count),
-                         .correlation = TAKE(ctx, &scratch, double, prior->grid->n[Z])};
+                         .correlation = TAKE(ctx, &scratch, double, prior->grid->n[Z]),
+                         .weight = TAKE(ctx, &scratch, double, prior->grid->n[Z])};
     Status status = scratch.status;
     for (const Term *term = prior->term; status == OK && term < prior->term + prior->terms; term++)
         status = term_is_used(kernel, term) ? add_product(ctx, &job, term) : OK;

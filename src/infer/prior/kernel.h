@@ -16,6 +16,10 @@ typedef struct {
     double *layer_share; /* of the observations */
     double *layer_scale; /* S(k) */
     double mean_noise;   /* the root mean square of the amplitude, or 0 without observations */
+
+    /* A product costs as much again for each layer. Unless this is 0, it interpolates their correlation
+     * between so many, and is then that of a slightly smaller covariance. */
+    int most_knots;
 } Kernel;
 
 /* With each parameter at its centre, and no observations. The arrays belong to the arena. */
