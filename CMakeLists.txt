@@ -32,7 +32,7 @@ find_package(OpenMP REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(Lua 5.4 EXACT REQUIRED)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET nlopt netcdf proj cairo geos libxml-2.0)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET nlopt netcdf proj cairo geos libxml-2.0 icu-uc icu-i18n)
 
 # The target PkgConfig::<module>, for a library that has a .pc file only on some systems. Without one, its header is
 # sought, also in a folder of the library's name, and then the first of the libraries that follow.

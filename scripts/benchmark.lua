@@ -15,6 +15,8 @@ local PARTS = {
   "sharing",
   "real",
   "missions",
+  "watching",
+  "answers",
   "exploring",
   "kriging",
   "meshes",

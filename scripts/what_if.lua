@@ -15,7 +15,7 @@ local comparison = require("plume.script.comparison")
 local core = require("plume.core")
 local format = require("plume.format")
 local inputs = require("plume.script.inputs")
-local paths = require("plume.path")
+local planning = require("plume.script.planning")
 local survey = require("plume.path.survey")
 
 local EXAMPLE_THRESHOLD = 27
@@ -27,19 +27,6 @@ local function time(text)
   return seconds, not seconds and ('"%s" is not a time such as 2022-05-11T07:25Z'):format(text) or nil
 end
 
---- A place from "X,Y,Z" in metres, or from degrees with their sides and a depth, as in "63.44N,10.39E,0.5".
----@type Converter
-local function place(text)
-  local lat, north, lon, east, depth = text:upper():match("^([%d.]+)([NS]),([%d.]+)([EW]),(.*)$")
-  if not lat then
-    local metres = cli.list(cli.number, 3)(text)
-    return metres, not metres and ('"%s" is not a place such as 425,225,0.5 or 63.44N,10.39E,0.5'):format(text) or nil
-  end
-  local numbers, trouble = cli.list(cli.number, 3)(table.concat({ lat, lon, depth }, ","))
-  return numbers and { lat = north == "N" and numbers[1] or -numbers[1],
-    lon = east == "E" and numbers[2] or -numbers[2], depth = numbers[3] }, trouble
-end
-
 local parser = cli.parser()
 parser:option("--forecast", "A netCDF forecast, whose frames give the prior."):argname("FILE")
 parser:option("--belief", "Or a belief that belief:save has written."):argname("FILE")
@@ -48,44 +35,27 @@ parser:option("--mean", "A netCDF file with the prior's mean. With --model its f
   .. "--forecast the mean follows them in time."):argname("FILE")
 parser:option("--prior", "For a forecast or the example: ensemble, which is field:prior(), or article. (default: "
   .. "ensemble)"):argname("NAME"):convert(cli.choice({ "ensemble", "article" }))
-parser:mutex(
-  parser:option("--below", "The plume is the water below this value."):argname("T"):convert(cli.number),
-  parser:option("--above", "Or above this."):argname("T"):convert(cli.number))
+planning.goal_options(parser)
 parser:option("--minutes", "The durations to compare; the first is drawn and saved.", "30,60,120")
   :argname("M,..."):convert(cli.list(cli.positive))
 parser:option("--noise", "The sensors' standard deviations; routes are planned for the first.", "0.25,0.1")
   :argname("SD,..."):convert(cli.list(cli.not_negative))
-parser:option("--speed", "Metres a second.", tostring(paths.SPEED)):argname("V"):convert(cli.positive)
-parser:option("--pitch", "The steepest, in degrees.", tostring(paths.PITCH)):argname("DEG"):convert(cli.positive)
 parser:option("--start", "Where planned routes begin, in metres or as 63.44N,10.39E,0.5; else where is best.")
-  :argname("X,Y,Z"):convert(place)
-parser:option("--finish", "Where they must end."):argname("X,Y,Z"):convert(place)
+  :argname("X,Y,Z"):convert(planning.place)
 parser:option("--vehicles", "How many vehicles to plan together; several counts are compared."):argname("N,...")
   :convert(cli.list(cli.whole(1, 64)))
 parser:option("--depart", "When they leave, as ISO 8601; several times are compared."):argname("TIME,...")
   :convert(cli.list(time))
-parser:option("--current", "Metres a second along x and y, or a forecast that holds the currents."):argname("U,V|FILE")
-parser:option("--avoid", "A GeoJSON file of closed areas; may be repeated."):argname("FILE"):count("*")
-parser:option("--clearance", "Metres to keep from land and from those."):argname("M"):convert(cli.not_negative)
-parser:option("--altitude", "Metres to keep above the bed."):argname("M"):convert(cli.not_negative)
-parser:option("--effort", "Multiplies the number of routes tried.", "0.5"):argname("E"):convert(cli.positive)
-parser:option("--seed", "Fixes the search.", "1"):argname("S"):convert(cli.whole(0))
+planning.route_options(parser, "0.5")
 parser:option("--out", "A folder for the results."):argname("DIR")
 inputs.field_options(parser)
--- argparse takes a negative number for an option, unless "=" joins it to its own.
-local words = {}
-for _, word in ipairs(arg) do
-  if word:find("^%-[%d.]") and words[1] then word = table.remove(words) .. "=" .. word end
-  words[#words + 1] = word
-end
-local options = parser:parse(words)
-options.avoid = options.avoid[1] and options.avoid
+local options = parser:parse()
+planning.check(parser, options)
 if options.model and not options.mean then parser:error("--model and --mean go together") end
 if options.mean and not (options.model or options.forecast and options.prior ~= "article") then
   parser:error("--mean goes with --model, or with --forecast and its ensemble prior")
 end
 if options.finish and not options.start then parser:error("--finish needs --start") end
-if options.pitch > 90 then parser:error("--pitch is at most 90") end
 if (options.forecast and 1 or 0) + (options.belief and 1 or 0) + (options.model and 1 or 0) > 1 then
   parser:error("give one of --forecast, --belief and --model")
 end
@@ -126,20 +96,10 @@ local function sorted(list)
   return list, first
 end
 
--- What can be refused is looked at before the fit.
-local flow = options.current and cli.list(cli.number, 2)(options.current)
-if not flow and options.current and options.current:find("^[-+%d.,%s]+$") then
-  parser:error("--current: give two numbers, as in 0.3,-0.1, or a file")
-end
-for name, files in pairs({ avoid = options.avoid, current = { not flow and options.current or nil } }) do
-  for _, file in ipairs(files) do
-    if not core.file_kind(file) then parser:error(("--%s: there is no file %s"):format(name, file)) end
-  end
-end
 local out <close> = options.out
   and require("plume.script.results").open(options.out, { "what_if.csv", "what_if.png", "route.csv", "route.geojson" })
 local prior = read_prior()
-local current = flow or options.current and Field.currents(options.current, { grid = prior.grid })
+local current = planning.current(options, prior.grid)
 local threshold = (options.below or options.above) and { below = options.below, above = options.above }
 
 --- How much each cell matters to the patterns at a time.
@@ -174,9 +134,8 @@ end
 ---@param count integer|false
 ---@return Path|Fleet
 local function plan(vehicle, count)
-  local request = { start = options.start, finish = options.finish, noise = options.noise[1], below = options.below,
-    above = options.above, effort = options.effort, seed = options.seed, avoid = options.avoid,
-    clearance = options.clearance, altitude = options.altitude, vehicles = count and count > 1 and count or nil }
+  local request = planning.request(options)
+  request.start, request.noise, request.vehicles = options.start, options.noise[1], count and count > 1 and count or nil
   for key, value in pairs(vehicle) do request[key] = value end
   return prior:plan(request)
 end

@@ -7,6 +7,7 @@
 #include "bind/bind.h"
 #include "core/blas.h"
 #include "core/memory.h"
+#include "repl/channel.h"
 #include "repl/console.h"
 #include "repl/host.h"
 #include "repl/progress.h"
@@ -29,7 +30,7 @@ typedef struct {
     Step *steps;
     int step_count;
     int threads; /* 0 for the default */
-    bool has_code, interactive, quiet, help, version;
+    bool has_code, interactive, json, quiet, help, version;
 } Command;
 
 static bool has_work(const Command *command)
@@ -55,9 +56,13 @@ static bool read_threads(const char *text, int *threads)
 static Outcome read_options(lua_State *L, Command *command)
 {
     static const struct option long_options[] = {
-        {"help", no_argument, NULL, 'h'},          {"quiet", no_argument, NULL, 'q'},
-        {"threads", required_argument, NULL, 'n'}, {"traceback", no_argument, NULL, 't'},
-        {"version", no_argument, NULL, 'v'},       {NULL, 0, NULL, 0},
+        {"help", no_argument, NULL, 'h'},
+        {"quiet", no_argument, NULL, 'q'},
+        {"threads", required_argument, NULL, 'n'},
+        {"traceback", no_argument, NULL, 't'},
+        {"version", no_argument, NULL, 'v'},
+        {"json", no_argument, NULL, 'j'},
+        {NULL, 0, NULL, 0},
     };
     command->steps = bind_scratch(L, (size_t)command->count, sizeof(Step));
     for (;;) {
@@ -74,6 +79,9 @@ static Outcome read_options(lua_State *L, Command *command)
             break;
         case 'i':
             command->interactive = true;
+            break;
+        case 'j':
+            command->json = true;
             break;
         case 'h':
             command->help = true;
@@ -126,12 +134,11 @@ static Outcome load_and_run(lua_State *L, const char *loader, const char *const 
             lua_pushstring(L, words[n]);
         outcome = run_function(L, count - 1, &pressed);
     }
-    if (outcome != RUN_FAILED && pressed)
-        outcome = RUN_INTERRUPTED;
-    if (outcome != RUN_OK)
+    if (outcome != RUN_OK || pressed)
         console_message(CONSOLE_RED, "plume", outcome == RUN_FAILED ? lua_tostring(L, -1) : "interrupted");
     lua_settop(L, top);
-    return outcome;
+    /* Code that a stopped fit leaves without a result fails with an error of its own. */
+    return pressed ? RUN_INTERRUPTED : outcome;
 }
 
 static void keep_for_prompt(lua_State *L, const Command *command, Outcome outcome)
@@ -162,6 +169,8 @@ static Outcome obey(lua_State *L, Command *command)
 {
     if (read_options(L, command) != RUN_OK)
         return RUN_WRONG_USAGE;
+    if (command->json && (command->interactive || command->version))
+        return wrong_usage(L, "--json does not go with %s", command->version ? "--version" : "-i");
     if (command->version)
         puts("plume " PLUME_VERSION);
     if (command->version && !has_work(command) && !command->interactive)
@@ -176,7 +185,14 @@ static Outcome obey(lua_State *L, Command *command)
         return RUN_OK;
     }
     set_arg(L, command);
+    if (command->json)
+        channel_open(L);
     Outcome outcome = run_code(L, command);
+    if (command->json && outcome == RUN_OK) {
+        host_push(L, "serve");
+        lua_call(L, 0, 0);
+        return RUN_OK;
+    }
     /* With -i the prompt opens even after a failure, so that what the script made can be looked at. */
     if (command->interactive || (outcome == RUN_OK && !has_work(command) && isatty(STDIN_FILENO))) {
         host_push(L, "prompt");

@@ -57,6 +57,10 @@ end
 local function fault_at(place, column, land, mission)
   local x, y, z = table.unpack(place)
   if column.bed - z < (mission.altitude or 0) - 1e-6 then return "bed" end
+  if mission.depths and (z < mission.depths[1] - 1e-6 or z > mission.depths[2] + 1e-6) then return "depths" end
+  local inside = not mission.within
+  for _, polygon in ipairs(mission.within or {}) do inside = inside or distance_to_polygon(x, y, polygon) < 1e-6 end
+  if not inside then return "within" end
   for _, box in ipairs(mission.clearance and land or {}) do
     if distance_to_box(x, y, box) < mission.clearance - 1e-6 then return "land" end
   end
@@ -65,11 +69,12 @@ local function fault_at(place, column, land, mission)
   end
 end
 
---- The first limit among plan's options that a path breaks, or nil and the minutes that it takes. Steps that straddle
---- two cells leave the time uncertain by a few parts in ten thousand.
+--- The first limit among plan's options that a path breaks, or nil, the minutes that it takes, and its steps as
+--- {x, y, z, time =}. Steps that straddle two cells leave the time uncertain by a few parts in ten thousand.
 function oracle.fault(path, grid, mission, step)
   local points, seconds, current = path.waypoints, 0, mission.current or { 0, 0 }
   local columns, land = columns_of(grid)
+  local trail, surfaced, via, passed = {}, 0, mission.via or {}, 0
   for n = 2, #points do
     local a, b = points[n - 1], points[n]
     local length = math.sqrt((b.x - a.x) ^ 2 + (b.y - a.y) ^ 2 + (b.z - a.z) ^ 2)
@@ -85,15 +90,49 @@ function oracle.fault(path, grid, mission, step)
       if not (speed > 0 and speed < 2 * mission.speed) then return "current" end
       local sine = math.abs(b.z - a.z) / length * math.max(1, speed / mission.speed)
       if sine > 1.005 * math.sin(math.rad(mission.pitch)) then return "pitch" end
+      place.time, trail[#trail + 1] = time + length / steps / speed / 2, place
       seconds = seconds + length / steps / speed
     end
+    if math.max(a.z, b.z) > 0 and seconds - surfaced > 60 * (mission.surface_every or math.huge)
+      then return "surface" end
+    surfaced = b.z == 0 and seconds or surfaced
   end
+  for _, point in ipairs(points) do
+    local wanted = via[passed + 1]
+    if wanted and math.abs(wanted[1] - point.x) + math.abs(wanted[2] - point.y)
+      + math.abs((wanted[3] or point.z) - point.z) < 1e-6 then
+      passed = passed + 1
+    end
+  end
+  if passed < #via then return "via" end
   for key, point in pairs({ start = points[1], finish = points[#points] }) do
     local wanted = mission[key]
     if wanted and (wanted[1] ~= point.x or wanted[2] ~= point.y or wanted[3] ~= point.z) then return key end
   end
   if seconds > 60 * mission.minutes * (1 + 5e-4) then return "late" end
-  return nil, seconds / 60
+  return nil, seconds / 60, trail
+end
+
+local function apart(a, b)
+  return math.sqrt((a[1] - b[1]) ^ 2 + (a[2] - b[2]) ^ 2 + (a[3] - b[3]) ^ 2)
+end
+
+--- The least distance between two vehicles at the same time, from their steps. Times at which both are within `zone` of
+--- one of the `shared` places are left out.
+function oracle.least_distance(first, second, shared, zone)
+  local least, n = math.huge, 1
+  for _, a in ipairs(first) do
+    while second[n + 1] and second[n + 1].time < a.time do n = n + 1 end
+    local before, after = second[n], second[n + 1]
+    if after and before.time <= a.time then
+      local b, exempt = {}, false
+      for k = 1, 3 do b[k] = before[k]
+        + (after[k] - before[k]) * (a.time - before.time) / (after.time - before.time) end
+      for _, place in pairs(shared) do exempt = exempt or math.max(apart(a, place), apart(b, place)) <= zone end
+      least = exempt and least or math.min(least, apart(a, b))
+    end
+  end
+  return least
 end
 
 return oracle

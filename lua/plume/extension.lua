@@ -13,6 +13,7 @@ for format, extensions in pairs({
   ["GeoJSON"] = "geojson", ["GPX"] = "gpx", ["KML"] = "kml kmz", ["XML"] = "xml", ["HTML"] = "html htm",
   ["a spreadsheet"] = "xls xlsx ods", ["MATLAB's format"] = "mat", ["NumPy's format"] = "npy npz",
   ["R's format"] = "rds rda rdata", ["Parquet"] = "parquet", ["Sea-Bird's format"] = "cnv", ["Lua"] = "lua",
+  ["MOOS-IvP behaviours"] = "bhv", ["an IMC plan"] = "imc",
   ["a picture"] = "png jpg jpeg gif svg pdf eps", ["a compressed file"] = "gz bz2 xz zst zip",
 }) do
   for each in extensions:gmatch("%S+") do FORMATS[each] = format end

@@ -13,12 +13,13 @@ function format.number(value, digits)
   return ("%." .. digits .. "g"):format(value)
 end
 
---- Units as they follow a number: " m", or nothing for those such as CF's "1" and "1e-3", which would read as more
---- digits.
+--- Units as they follow a number: " m", or nothing for pure numbers such as CF's "1", "1e-3" and "(1e-3)^2", which
+--- would read as a multiplier. Beside other units, "1e-3" is "ppt".
 ---@param units? string
 ---@return string
 function format.units(units)
-  return units and units ~= "" and not tonumber(units) and " " .. units or ""
+  if not units or not units:gsub("(%d%.?)[eE]([-+]?%d)", "%1%2"):find("[^%d%s.()^*+-]") then return "" end
+  return " " .. units:gsub("^(%(?)1%.?0*[eE]%-0*3%f[%D]", "%1ppt"):gsub("^(%(?)0%.001%f[%D]", "%1ppt")
 end
 
 --- Seconds as "40 s", "25 min", "3.2 h" or "12 days".

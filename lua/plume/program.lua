@@ -18,6 +18,7 @@ Options:
   -e CODE      run a line of Lua
   -l MODULE    require a module into a global of its name; -l NAME=MODULE names it
   -i           open the prompt after the script
+  --json       answer requests from another program, one line of JSON each
   --threads N  use N threads, not every core
   --quiet      show no progress and no banner
   --traceback  show the calls that led to an error
@@ -160,6 +161,11 @@ end
 ---@param quiet boolean
 function program.prompt(quiet)
   require("plume.prompt.session").run(quiet)
+end
+
+--- Answers the requests of --json until they end.
+function program.serve()
+  require("plume.prompt.requests").serve()
 end
 
 return program

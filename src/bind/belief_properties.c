@@ -127,6 +127,21 @@ static int get_rejected(lua_State *L)
     return 1;
 }
 
+static int get_observed(lua_State *L)
+{
+    Observations history = facts(L).history;
+    lua_newtable(L);
+    for (size_t n = 0; n < history.count; n++) {
+        if (history.at[n].verdict != SOUND)
+            continue;
+        Sample sample = observation_sample(&history.at[n]);
+        position_to_degrees(prior(L)->grid, sample.point[X], sample.point[Y], &sample.lat, &sample.lon);
+        push_sample(L, &sample);
+        lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+    }
+    return 1;
+}
+
 static int get_weights(lua_State *L)
 {
     const Kernel *kernel = facts(L).kernel;
@@ -232,6 +247,7 @@ const luaL_Reg belief_properties[] = {
     {"model", get_model},
     {"noise", get_noise},
     {"observations", get_observations},
+    {"observed", get_observed},
     {"rejected", get_rejected},
     {"scale", get_scale},
     {"share", get_share},

@@ -1,5 +1,6 @@
 #include "bind/bind.h"
 
+#include <glob.h>
 #include <limits.h>
 #include <math.h>
 #include <pwd.h>
@@ -217,23 +218,48 @@ const char *bind_path(lua_State *L, int index, const char *who, const char *what
     return lua_tostring(L, index);
 }
 
+/* Pops a path, and appends the files that it stands for to the list below it. */
+static void append_matches(lua_State *L, const char *who, const char *what)
+{
+    const char *path = bind_path(L, -1, who, what);
+    if (!strpbrk(path, "*?[") || strstr(path, "://") || access(path, F_OK) == 0) {
+        lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+        return;
+    }
+    glob_t found;
+    int outcome = glob(path, 0, NULL, &found);
+    for (size_t n = 0; outcome == 0 && n < found.gl_pathc; n++) {
+        lua_pushstring(L, found.gl_pathv[n]);
+        lua_rawseti(L, -3, (lua_Integer)lua_rawlen(L, -3) + 1);
+    }
+    globfree(&found);
+    if (outcome != 0)
+        bind_error(L, "%s: no file matches %s; check the folder and the pattern", who, path);
+    lua_pop(L, 1);
+}
+
 const char **bind_paths(lua_State *L, int index, const char *who, size_t *count)
 {
     bool listed = lua_istable(L, index);
     if (!listed && lua_type(L, index) != LUA_TSTRING)
         bind_type_error(L, index, who, "the path", "a string or a list of them");
-    *count = listed ? lua_rawlen(L, index) : 1;
-    if (*count == 0)
+    size_t given = listed ? lua_rawlen(L, index) : 1;
+    if (given == 0)
         bind_error(L, "%s: the list of paths is empty", who);
-    const char **paths = bind_scratch(L, *count, sizeof *paths);
     lua_newtable(L); /* keeps the expanded ones alive */
-    for (size_t n = 0; n < *count; n++) {
+    for (size_t n = 0; n < given; n++) {
         if (listed)
             lua_rawgeti(L, index, (lua_Integer)n + 1);
         else
             lua_pushvalue(L, index);
-        paths[n] = bind_path(L, -1, who, listed ? "each path" : "the path");
-        lua_rawseti(L, -2, (lua_Integer)n + 1);
+        append_matches(L, who, listed ? "each path" : "the path");
+    }
+    *count = lua_rawlen(L, -1);
+    const char **paths = bind_scratch(L, *count, sizeof *paths);
+    for (size_t n = 0; n < *count; n++) {
+        lua_rawgeti(L, -2, (lua_Integer)n + 1);
+        paths[n] = lua_tostring(L, -1);
+        lua_pop(L, 1);
     }
     return paths;
 }

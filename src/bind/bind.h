@@ -82,7 +82,8 @@ void *bind_scratch(lua_State *L, size_t count, size_t size);
 /* A string in which a leading "~/" or "~user/" is replaced, on the stack too, by the home folder. */
 const char *bind_path(lua_State *L, int index, const char *who, const char *what);
 
-/* Such a path or a list of them. What it gives lives on the stack. */
+/* Such a path or a list of them. One with wildcards that is no file's name gives its matches, sorted. What it
+ * gives lives on the stack. */
 const char **bind_paths(lua_State *L, int index, const char *who, size_t *count);
 
 void bind_push_numbers(lua_State *L, const double *values, size_t count);

@@ -1,5 +1,6 @@
 #include "bind/canvas.h"
 
+#include <math.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -7,6 +8,7 @@
 #include "core/text.h"
 #include "draw/cells.h"
 #include "draw/paper.h"
+#include "draw/raster.h"
 
 static const char who[] = "plot";
 
@@ -79,22 +81,69 @@ static int clip(lua_State *L)
     return 0;
 }
 
+static const Ink *check_inks(lua_State *L, int index, size_t count)
+{
+    luaL_checktype(L, index, LUA_TTABLE);
+    Ink *inks = bind_scratch(L, count, sizeof *inks);
+    for (size_t n = 0; n < count; n++) {
+        lua_rawgeti(L, index, (lua_Integer)n + 1);
+        inks[n] = check_ink(L, -1);
+        lua_pop(L, 1);
+    }
+    return inks;
+}
+
+/* From {x1, y1, x2, y2, ...}. */
+static Vertex *check_points(lua_State *L, int index, size_t *count)
+{
+    const double *numbers = bind_list(L, index, who, "the points", count);
+    *count /= 2;
+    Vertex *points = bind_scratch(L, *count, sizeof *points);
+    for (size_t n = 0; n < *count; n++)
+        points[n] = (Vertex){numbers[2 * n], numbers[2 * n + 1]};
+    return points;
+}
+
 /* canvas:mesh(x_edges, y_edges, inks) */
 static int mesh(lua_State *L)
 {
     Canvas *canvas = bind_self(L, &canvas_type);
     size_t nx, ny;
-    luaL_checktype(L, 4, LUA_TTABLE);
     const double *x = bind_list(L, 2, who, "x", &nx), *y = bind_list(L, 3, who, "y", &ny);
     luaL_argcheck(L, nx > 1 && ny > 1, 2, "too few edges");
-    size_t count = (nx - 1) * (ny - 1);
-    Ink *inks = bind_scratch(L, count, sizeof *inks);
-    for (size_t n = 0; n < count; n++) {
-        lua_rawgeti(L, 4, (lua_Integer)n + 1);
-        inks[n] = check_ink(L, -1);
-        lua_pop(L, 1);
-    }
-    canvas_mesh(canvas, &(Mesh){nx - 1, ny - 1, x, y, inks});
+    canvas_mesh(canvas, &(Mesh){nx - 1, ny - 1, x, y, check_inks(L, 4, (nx - 1) * (ny - 1))});
+    return 0;
+}
+
+/* The edges of the pixels that cover an interval, and how many pixels those are. */
+static const double *pixel_edges(lua_State *L, double low, double high, double resolution, size_t *count)
+{
+    double first = round(low * resolution);
+    *count = (size_t)fmax(1, round(high * resolution) - first);
+    double *edges = bind_scratch(L, *count + 1, sizeof *edges);
+    for (size_t n = 0; n <= *count; n++)
+        edges[n] = (first + (double)n) / resolution;
+    return edges;
+}
+
+/* canvas:cells_between(corners, nx, inks, resolution): a mesh of nx cells a row that need not be upright,
+ * within the clip. The resolution is in pixels a unit. */
+static int cells_between(lua_State *L)
+{
+    Canvas *canvas = bind_self(L, &canvas_type);
+    size_t count, nx = (size_t)bind_integer(L, 3, who, "the cells in a row", 1, INT32_MAX);
+    double resolution = luaL_checknumber(L, 5);
+    Vertex *corners = check_points(L, 2, &count);
+    luaL_argcheck(L, count / (nx + 1) > 1, 2, "too few corners");
+    size_t ny = count / (nx + 1) - 1;
+    Pixels raster;
+    const double *x = pixel_edges(L, canvas->clip.low.x, canvas->clip.high.x, resolution, &raster.nx);
+    const double *y = pixel_edges(L, canvas->clip.low.y, canvas->clip.high.y, resolution, &raster.ny);
+    for (size_t n = 0; n < count; n++)
+        corners[n] = (Vertex){(corners[n].x - x[0]) * resolution, (corners[n].y - y[0]) * resolution};
+    raster.inks = bind_scratch(L, raster.nx * raster.ny, sizeof *raster.inks);
+    raster_paint(&raster, nx, ny, corners, check_inks(L, 4, nx * ny));
+    canvas_mesh(canvas, &(Mesh){raster.nx, raster.ny, x, y, raster.inks});
     return 0;
 }
 
@@ -104,11 +153,8 @@ static int line(lua_State *L)
     Canvas *canvas = bind_self(L, &canvas_type);
     Pen pen = {check_ink(L, 3), luaL_checknumber(L, 4), lua_toboolean(L, 5)};
     size_t count;
-    const double *numbers = bind_list(L, 2, who, "the points", &count);
-    Vertex *points = bind_scratch(L, count / 2, sizeof *points);
-    for (size_t n = 0; n < count / 2; n++)
-        points[n] = (Vertex){numbers[2 * n], numbers[2 * n + 1]};
-    canvas_line(canvas, points, count / 2, pen);
+    const Vertex *points = check_points(L, 2, &count);
+    canvas_line(canvas, points, count, pen);
     return 0;
 }
 
@@ -167,8 +213,15 @@ static const luaL_Reg functions[] = {
 };
 
 static const luaL_Reg methods[] = {
-    {"clip", clip},       {"finish", finish}, {"line", line}, {"mark", mark},
-    {"measure", measure}, {"mesh", mesh},     {"text", text}, {NULL, NULL},
+    {"cells_between", cells_between},
+    {"clip", clip},
+    {"finish", finish},
+    {"line", line},
+    {"mark", mark},
+    {"measure", measure},
+    {"mesh", mesh},
+    {"text", text},
+    {NULL, NULL},
 };
 
 const BindType canvas_type = {

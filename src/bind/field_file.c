@@ -194,6 +194,20 @@ static int write_field(lua_State *L)
     return 0;
 }
 
+int core_write_fields(lua_State *L)
+{
+    const char *who = "Belief:write";
+    size_t count = (size_t)lua_gettop(L) - 2;
+    Storage storage = {.title = luaL_checkstring(L, 2)};
+    luaL_checkany(L, 3);
+    const char *path = bind_path(L, 1, who, "the path");
+    const Field **fields = bind_scratch(L, count, sizeof(const Field *));
+    for (size_t n = 0; n < count; n++)
+        fields[n] = bind_check(L, (int)n + 3, &field_type, who, "each map");
+    bind_try(L, NULL, fields_write(bind_context(L), path, fields, count, storage));
+    return 0;
+}
+
 static int regrid(lua_State *L)
 {
     const Field *field = bind_self(L, &field_type);

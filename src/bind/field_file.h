@@ -7,4 +7,7 @@
 /* Field.read, Field.info, field:regrid and field:write. */
 extern const BindType field_file_extension;
 
+/* core.write_fields(path, title, field, ...), as fields_write. */
+int core_write_fields(lua_State *L);
+
 #endif

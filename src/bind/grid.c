@@ -389,7 +389,9 @@ static int latlon(lua_State *L)
     check_place(L, 2, grid, "Grid:latlon", point);
     if (!position_to_degrees(grid, point[X], point[Y], &lat, &lon))
         bind_error(L, "Grid:latlon: %s",
-                   grid->lat ? "the place is outside the grid" : "the grid has no latitudes and longitudes");
+                   grid->lat ? "the place is outside the grid"
+                             : "the grid has no latitudes and longitudes; give it a crs, or read its "
+                               "forecast with grid_file");
     lua_pushnumber(L, lat);
     lua_pushnumber(L, lon);
     return 2;

@@ -2,24 +2,31 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "bind/belief.h"
 #include "bind/field.h"
 #include "bind/grid.h"
 #include "bind/obstacles.h"
 #include "bind/track.h"
+#include "bind/vehicle.h"
 #include "bind/xml.h"
 #include "core/text.h"
 #include "mission/assess.h"
 #include "mission/plan.h"
+#include "mission/region.h"
+#include "mission/separation.h"
 
-static size_t paths_bytes(const void *first)
+/* Metres between vehicles, for the error of their navigation under water. */
+#define DEFAULT_SEPARATION 20.0
+
+static size_t routes_bytes(const void *first)
 {
-    return ((const Path *)first)->count * sizeof(double[AXES]);
+    return ((const PlannedRoute *)first)->count * sizeof(Leg);
 }
 
-/* Holds planned paths while their points are handed to Lua. */
-static const BindType paths_type = {.name = "Path", .release = free, .bytes = paths_bytes};
+/* Holds planned routes while their legs are handed to Lua. */
+static const BindType routes_type = {.name = "PlannedRoutes", .release = free, .bytes = routes_bytes};
 
 /* The points at `index`, in scratch space that it pushes. */
 static Path push_path(lua_State *L, int index, const char *who)
@@ -36,44 +43,48 @@ static Path push_path(lua_State *L, int index, const char *who)
     return path;
 }
 
-/* Fields must be on the cells of `grid`, unless that is NULL. */
-static Current option_current(const Options *options, const Grid *grid)
+static Obstacles *option_obstacles(const Options *table, const char *name)
 {
-    lua_State *L = options->L;
-    Current current = {0};
-    if (!option_push(options, "current"))
-        return current;
-    for (int axis = X; axis <= Y; axis++) {
-        lua_rawgeti(L, -1, axis + 1);
-        const Field *field = current.field[axis] = bind_test(L, -1, &field_type);
-        current.uniform[axis] = lua_tonumber(L, -1);
+    if (!option_push(table, name))
+        return NULL;
+    Obstacles *obstacles = bind_test(table->L, -1, &obstacles_type);
+    lua_pop(table->L, 1);
+    return obstacles;
+}
+
+/* The places are in scratch space that it pushes. */
+static Via push_via(const Options *table, const Grid *grid)
+{
+    lua_State *L = table->L;
+    lua_getfield(L, table->index, "via");
+    Via via = {.count = lua_rawlen(L, -1)};
+    via.point = bind_scratch(L, via.count, sizeof *via.point);
+    for (size_t n = 0; n < via.count; n++) {
+        lua_rawgeti(L, -2, (lua_Integer)n + 1);
+        Options place = {L, lua_gettop(L), table->who};
+        check_place(L, place.index, grid, table->who, via.point[n]);
+        snap_to_surface(grid, via.point[n]);
+        if (option_boolean(&place, "any_depth", false))
+            via.point[n][Z] = NAN;
         lua_pop(L, 1);
-        grid = grid ? grid : current_grid(&current);
-        if (field && grid_require_same(bind_context(L), field->grid, grid, "the current and the water") != OK)
-            bind_error(L, "%s: %s; read it with Field.currents(path, {grid = grid})", options->who,
-                       bind_context(L)->message);
     }
-    lua_pop(L, 1);
-    return current;
+    lua_remove(L, -2);
+    return via;
 }
 
-static Vehicle read_vehicle(const Options *table, const Grid *grid)
+/* Pushes the scratch space of `via`. */
+static Limits push_limits(const Options *table, const Grid *grid)
 {
-    return (Vehicle){.speed = option_positive(table, "speed", NAN),
-                     .current = option_current(table, grid),
-                     .depart = option_number(table, "depart", NAN),
-                     .noise = option_not_negative(table, "noise", 0)};
-}
-
-static Limits read_limits(const Options *table, const Grid *grid)
-{
-    Limits limits = {.grid = grid,
-                     .altitude = option_not_negative(table, "altitude", 0),
-                     .pitch = option_positive(table, "pitch", 90)};
-    if (option_push(table, "obstacles")) {
-        limits.obstacles = bind_test(table->L, -1, &obstacles_type);
-        lua_pop(table->L, 1);
-    }
+    Limits limits = limits_of_water(grid);
+    limits.obstacles = option_obstacles(table, "obstacles");
+    limits.within = option_obstacles(table, "within");
+    limits.altitude = option_not_negative(table, "altitude", 0);
+    limits.pitch = option_pitch(table, limits.pitch);
+    limits.depths.top = option_number(table, "top", limits.depths.top);
+    limits.depths.bottom = option_number(table, "bottom", limits.depths.bottom);
+    limits.surface_every = 60 * option_positive(table, "surface_every", limits.surface_every);
+    limits.submerged = 60 * option_not_negative(table, "submerged", 0);
+    limits.via = push_via(table, grid);
     return limits;
 }
 
@@ -82,7 +93,7 @@ static Route push_route(lua_State *L, int index, const char *who, const Grid *gr
 {
     Options table = {L, lua_absindex(L, index), who};
     lua_getfield(L, table.index, "points");
-    return (Route){push_path(L, -1, who), read_vehicle(&table, grid)};
+    return (Route){push_path(L, -1, who), option_vehicle(&table, grid)};
 }
 
 static int arrivals(lua_State *L)
@@ -98,10 +109,10 @@ static int arrivals(lua_State *L)
     return gap ? 2 : 1;
 }
 
-static int reach(lua_State *L)
+static int distance_at(lua_State *L)
 {
     Route route = push_route(L, 2, luaL_checkstring(L, 1), NULL);
-    lua_pushnumber(L, route_reach(&route, luaL_checknumber(L, 3)));
+    lua_pushnumber(L, route_distance_at(&route, luaL_checknumber(L, 3)));
     return 1;
 }
 
@@ -109,8 +120,9 @@ static int check(lua_State *L)
 {
     const char *who = luaL_checkstring(L, 1);
     const Grid *grid = bind_check(L, 3, &grid_type, who, "grid");
-    Limits limits = read_limits(&(Options){L, 4, who}, grid);
+    Limits limits = push_limits(&(Options){L, 4, who}, grid);
     Route route = push_route(L, 2, who, grid);
+    snap_to_surface(grid, route.path.point[0]);
     Findings findings = {.text = bind_scratch(L, most_findings(&limits), sizeof *findings.text)};
     bind_try(L, who, check_route(bind_context(L), &route, &limits, &findings));
     lua_newtable(L);
@@ -120,7 +132,34 @@ static int check(lua_State *L)
         lua_rawseti(L, -2, (lua_Integer)n + 1);
     }
     lua_pushnumber(L, findings.duration);
-    return 2;
+    lua_pushinteger(L, (lua_Integer)findings.passed);
+    lua_pushnumber(L, findings.submerged / 60);
+    return 4;
+}
+
+static int conflict(lua_State *L)
+{
+    /* Metres that a route may lose on its way through a file in degrees. */
+    const double slack = 1e-3;
+    const char *who = luaL_checkstring(L, 1);
+    Options options = {L, 4, who};
+    double separation = option_not_negative(&options, "separation", DEFAULT_SEPARATION);
+    double zone = checked_zone(separation, (size_t)luaL_checkinteger(L, 5));
+    Route first = push_route(L, 2, who, NULL), second = push_route(L, 3, who, NULL);
+    Trajectory a = {0}, b = {0};
+    Status status = trajectory_set(bind_context(L), &a, &first, zone, zone);
+    status = status == OK ? trajectory_set(bind_context(L), &b, &second, zone, zone) : status;
+    Conflict found = conflict_between(&a, &b, fmax(separation - slack, 0));
+    free(a.at);
+    free(b.at);
+    bind_try(L, who, status);
+    if (isinf(found.distance))
+        return 0;
+    bind_push_numbers(L, found.at.point, AXES);
+    bind_set_number(L, "time", found.at.time);
+    bind_set_number(L, "distance", found.distance);
+    bind_set_number(L, "separation", separation);
+    return 1;
 }
 
 static int check_path(lua_State *L)
@@ -172,6 +211,11 @@ static int assess_routes(lua_State *L)
         lua_rawgeti(L, 2, (lua_Integer)n + 1);
         routes[n] = push_route(L, -1, who, belief_prior(belief)->grid);
     }
+    const Grid *grid = belief_prior(belief)->grid;
+    bool *counted = bind_scratch(L, grid->cells / grid->n[Z], sizeof *counted);
+    memset(counted, 0, grid->cells / grid->n[Z] * sizeof *counted);
+    bind_try(L, who,
+             region_mark(bind_context(L), grid, option_obstacles(&(Options){L, 3, who}, "region"), counted));
     Assessment found = {0};
     lua_newtable(L);
     for (int when = BEFORE; when <= AFTER; when++) {
@@ -184,7 +228,7 @@ static int assess_routes(lua_State *L)
             found.eibv_map[when] = map->values;
         }
     }
-    bind_try(L, who, assess(bind_context(L), belief, routes, count, threshold, &found));
+    bind_try(L, who, assess(bind_context(L), belief, routes, count, threshold, counted, &found));
     bind_acquired(L, fmax(0, belief_footprint(belief) - before));
     bind_set_integer(L, "observations", (lua_Integer)found.observations);
     bind_set_number(L, "time", found.end);
@@ -204,39 +248,59 @@ static const double *option_place(const Options *options, const char *name, cons
     if (!option_push(options, name))
         return NULL;
     check_place(options->L, lua_gettop(options->L), grid, options->who, point);
+    snap_to_surface(grid, point);
     lua_pop(options->L, 1);
     return point;
 }
 
-/* Reads the sortie on top of the stack. `ends` is room for its start and its finish. */
-static Sortie read_sortie(lua_State *L, const Grid *grid, double ends[2][AXES])
+/* Reads the sortie on top of the stack, and pushes its scratch space. `ends` is room for its start and its
+ * finish. */
+static Sortie push_sortie(lua_State *L, const Grid *grid, double ends[2][AXES])
 {
-    enum { DEFAULT_SWING = 10 };
+    enum { DEFAULT_SWING = 10, STACK_ROOM = 20 };
+    luaL_checkstack(L, STACK_ROOM, NULL);
     Options table = {L, lua_gettop(L), ""};
     table.who = option_string(&table, "who", "");
-    Sortie sortie = {.vehicle = read_vehicle(&table, grid),
-                     .limits = read_limits(&table, grid),
+    Sortie sortie = {.vehicle = option_vehicle(&table, grid),
                      .start = option_place(&table, "start", grid, ends[0]),
                      .finish = option_place(&table, "finish", grid, ends[1]),
                      .minutes = option_positive(&table, "minutes", NAN),
-                     .swing = option_not_negative(&table, "swing", DEFAULT_SWING)};
+                     .swing = option_not_negative(&table, "swing", DEFAULT_SWING),
+                     .separation = option_not_negative(&table, "separation", DEFAULT_SEPARATION),
+                     .region = option_obstacles(&table, "region")};
+    sortie.limits = push_limits(&table, grid);
+    if (option_push(&table, "from"))
+        sortie.from = push_path(L, -1, table.who);
     if (sortie.finish && !sortie.start)
         bind_error(L, "%s: a finish needs a start", table.who);
     return sortie;
 }
 
-static void push_points(lua_State *L, Path path)
+static void set_numbers(lua_State *L, const char *key, const double *numbers, size_t count)
 {
-    lua_createtable(L, (int)path.count, 0);
-    for (size_t n = 0; n < path.count; n++) {
-        bind_push_numbers(L, path.point[n], AXES);
+    bind_push_numbers(L, numbers, count);
+    lua_setfield(L, -2, key);
+}
+
+static void push_planned_legs(lua_State *L, PlannedRoute route)
+{
+    lua_createtable(L, (int)route.count, 0);
+    for (size_t n = 0; n < route.count; n++) {
+        const Leg *leg = &route.leg[n];
+        lua_newtable(L);
+        set_numbers(L, "from", leg->from, AXES);
+        set_numbers(L, "to", leg->to, AXES);
+        if (leg->top < leg->bottom) {
+            set_numbers(L, "depths", (double[]){leg->top, leg->bottom}, 2);
+            bind_set_number(L, "pitch", leg->pitch);
+        }
         lua_rawseti(L, -2, (lua_Integer)n + 1);
     }
 }
 
-static int plan_paths(lua_State *L)
+static int plan_routes(lua_State *L)
 {
-    enum { MOST_EFFORT = 1000 };
+    enum { MOST_EFFORT = 1000 }; /* an hour's plan then takes about an hour to find */
     Belief *belief = bind_self(L, &belief_type);
     Options options = {L, 3, "Belief:plan"};
     size_t count = lua_rawlen(L, 2);
@@ -244,20 +308,25 @@ static int plan_paths(lua_State *L)
     double(*ends)[2][AXES] = bind_scratch(L, count, sizeof *ends);
     for (size_t n = 0; n < count; n++) {
         lua_rawgeti(L, 2, (lua_Integer)n + 1);
-        sorties[n] = read_sortie(L, belief_prior(belief)->grid, ends[n]);
-        lua_pop(L, 1);
+        sorties[n] = push_sortie(L, belief_prior(belief)->grid, ends[n]);
     }
     Mission mission = {.count = count,
                        .sortie = sorties,
                        .threshold = option_threshold(&options),
-                       .effort = fmin(option_positive(&options, "effort", 1), MOST_EFFORT),
-                       .seed = option_given(&options, "seed") ? option_seed(&options) : 1};
-    void **slot = bind_new(L, &paths_type);
-    const Path *paths = *slot = plan(bind_context(L), belief, &mission);
+                       .effort = option_positive(&options, "effort", 1),
+                       .seed = option_given(&options, "seed") ? option_seed(&options) : 1,
+                       .max_seconds = option_positive(&options, "max_seconds", 0)};
+    if (mission.effort > MOST_EFFORT)
+        bind_error(L,
+                   "%s: effort must be at most %d, not %g; it multiplies the time of the search, and 1 is "
+                   "enough for most plans",
+                   options.who, MOST_EFFORT, mission.effort);
+    void **slot = bind_new(L, &routes_type);
+    const PlannedRoute *routes = *slot = plan(bind_context(L), belief, &mission);
     bind_made(L, options.who);
     lua_createtable(L, (int)count, 0);
     for (size_t n = 0; n < count; n++) {
-        push_points(L, paths[n]);
+        push_planned_legs(L, routes[n]);
         lua_rawseti(L, -2, (lua_Integer)n + 1);
     }
     return 1;
@@ -266,11 +335,14 @@ static int plan_paths(lua_State *L)
 void bind_mission_functions(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"arrivals", arrivals}, {"assess", assess_routes}, {"check", check}, {"check_path", check_path},
-        {"fly", fly},           {"plan", plan_paths},      {"reach", reach}, {NULL, NULL},
+        {"arrivals", arrivals}, {"assess", assess_routes},
+        {"check", check},       {"check_path", check_path},
+        {"fly", fly},           {"plan", plan_routes},
+        {"conflict", conflict}, {"distance_at", distance_at},
+        {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
-    bind_define(L, &paths_type);
+    bind_define(L, &routes_type);
     bind_obstacle_functions(L);
     bind_xml_functions(L);
 }

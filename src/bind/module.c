@@ -2,9 +2,12 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 
+#include "bind/answers.h"
 #include "bind/belief.h"
 #include "bind/canvas.h"
+#include "bind/compare.h"
 #include "bind/data.h"
 #include "bind/field.h"
 #include "bind/field_file.h"
@@ -17,12 +20,14 @@
 #include "bind/mission.h"
 #include "bind/model.h"
 #include "bind/options.h"
+#include "bind/path.h"
 #include "bind/scatter.h"
 #include "bind/time.h"
 #include "bind/track.h"
 #include "core/blas.h"
 #include "core/position.h"
 #include "core/text.h"
+#include "io/encoding.h"
 #include "io/replace.h"
 
 static void print_warning(void *listener, const char *message)
@@ -129,6 +134,26 @@ static int core_offset(lua_State *L)
     return 2;
 }
 
+static int push_text(lua_State *L)
+{
+    lua_pushstring(L, lua_touserdata(L, 1));
+    return 1;
+}
+
+/* core.read_text(path, encoding): the file as UTF-8. */
+static int core_read_text(lua_State *L)
+{
+    const char *encoding = lua_isnoneornil(L, 2) ? NULL : bind_string(L, 2, "read", "encoding");
+    const char *path = bind_path(L, 1, "read", "the path");
+    char *text = encoding_read_file(bind_context(L), path, encoding);
+    bind_try(L, path, text ? OK : bind_context(L)->status);
+    lua_pushcfunction(L, push_text);
+    lua_pushlightuserdata(L, text);
+    int outcome = lua_pcall(L, 1, 1, 0); /* so that the text is freed even if Lua has no room for it */
+    free(text);
+    return outcome == LUA_OK ? 1 : lua_error(L);
+}
+
 /* core.write_file(path, text) */
 static int core_write_file(lua_State *L)
 {
@@ -141,6 +166,7 @@ static int core_write_file(lua_State *L)
 static const luaL_Reg functions[] = {
     {"bytes", object_bytes},
     {"clock", core_clock},
+    {"compare", core_compare},
     {"evaluate", core_evaluate},
     {"fail", core_fail},
     {"format_time", core_format_time},
@@ -152,7 +178,8 @@ static const luaL_Reg functions[] = {
     {"options", core_options},
     {"prior", core_prior},
     {"progress", core_progress},
-    {"read_waypoints", core_read_waypoints},
+    {"read_rows", core_read_rows},
+    {"read_text", core_read_text},
     {"sample_through", core_sample_through},
     {"score_cells", core_score_cells},
     {"threads", core_threads},
@@ -161,6 +188,7 @@ static const luaL_Reg functions[] = {
     {"track_of", core_track_of},
     {"unit", core_unit},
     {"warn", core_warn},
+    {"write_fields", core_write_fields},
     {"write_file", core_write_file},
     {NULL, NULL},
 };
@@ -174,6 +202,7 @@ static const BindType *const extensions[] = {
     &field_file_extension,
     &field_operations_extension,
     &model_prior_extension,
+    &track_rows_extension,
 };
 
 /* As a module, this is linked so that it runs before the constructor of any library that it brings. */
@@ -190,6 +219,7 @@ int luaopen_plume_core(lua_State *L)
         ctx->on_warning = print_warning;
 
     luaL_newlib(L, functions);
+    bind_answer_functions(L);
     bind_fit_checks(L);
     bind_folder_functions(L);
     bind_measure_functions(L);
@@ -202,5 +232,6 @@ int luaopen_plume_core(lua_State *L)
     for (size_t n = 0; n < COUNT_OF(extensions); n++)
         bind_extend(L, extensions[n]);
     bind_mission_functions(L);
+    bind_path_functions(L);
     return 1;
 }

@@ -47,7 +47,8 @@ static int new_obstacles(lua_State *L)
 {
     const char *who = luaL_checkstring(L, 1);
     const Grid *grid = bind_check(L, 2, &grid_type, who, "grid");
-    double clearance = luaL_checknumber(L, 4);
+    bool around = lua_isnoneornil(L, 4);
+    double clearance = luaL_optnumber(L, 4, 0);
     size_t count = lua_rawlen(L, 3);
     Area *areas = bind_scratch(L, count, sizeof *areas);
     lua_newtable(L);
@@ -57,7 +58,8 @@ static int new_obstacles(lua_State *L)
         lua_pop(L, 1);
     }
     void **slot = bind_new(L, &obstacles_type);
-    *slot = obstacles_new(bind_context(L), grid, areas, count, clearance);
+    *slot = around ? obstacles_around(bind_context(L), grid, areas, count)
+                   : obstacles_new(bind_context(L), grid, areas, count, clearance);
     return bind_made(L, who);
 }
 
@@ -169,30 +171,58 @@ static int sample_cells(lua_State *L)
     return 1;
 }
 
-static int to_degrees(lua_State *L)
+static void release_crs(void *crs)
+{
+    crs_release(crs);
+}
+
+static size_t crs_bytes(const void *crs)
+{
+    (void)crs;
+    return TYPICAL_BYTES;
+}
+
+static const BindType crs_type = {.name = "Crs", .release = release_crs, .bytes = crs_bytes};
+
+static int new_crs(lua_State *L)
 {
     const char *who = luaL_checkstring(L, 1), *definition = bind_string(L, 2, who, "the crs");
+    void **slot = bind_new(L, &crs_type);
+    const Crs *crs = *slot = crs_of_positions(bind_context(L), definition);
+    bind_try(L, who, crs ? OK : BAD_FILE);
+    lua_pushboolean(L, crs_is_projected(crs));
+    lua_pushnumber(L, crs_height_unit(crs));
+    return 3;
+}
+
+static int to_degrees(lua_State *L)
+{
+    const char *who = luaL_checkstring(L, 1);
+    const Crs *crs = bind_check(L, 2, &crs_type, who, "the crs");
     size_t count;
     double *ring = bind_list(L, 3, who, "a ring", &count);
-    Crs *crs = crs_new(bind_context(L), definition);
-    bind_try(L, who, crs ? OK : BAD_FILE);
     bool placed = true;
     for (size_t n = 0; n + 1 < count && placed; n += 2)
         placed =
             crs_to_degrees(crs, ring[n] * crs_unit(crs), ring[n + 1] * crs_unit(crs), &ring[n + 1], &ring[n]);
-    crs_release(crs);
     if (!placed)
-        bind_error(L, "%s: a position lies beyond the reach of %s", who, definition);
+        bind_error(L, "%s: a position lies beyond the reach of %s", who, crs_text(crs));
     bind_push_numbers(L, ring, count);
     return 1;
 }
 
 void bind_obstacle_functions(lua_State *L)
 {
-    static const luaL_Reg functions[] = {{"box_is_clear", box_is_clear}, {"line_is_clear", line_is_clear},
-                                         {"sample_cells", sample_cells}, {"with_land", with_land},
-                                         {"obstacles", new_obstacles},   {"outlines", outlines},
-                                         {"to_degrees", to_degrees},     {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"box_is_clear", box_is_clear},
+                                         {"line_is_clear", line_is_clear},
+                                         {"sample_cells", sample_cells},
+                                         {"with_land", with_land},
+                                         {"obstacles", new_obstacles},
+                                         {"outlines", outlines},
+                                         {"to_degrees", to_degrees},
+                                         {"crs", new_crs},
+                                         {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
     bind_define(L, &obstacles_type);
+    bind_define(L, &crs_type);
 }

@@ -1,5 +1,6 @@
 #include "bind/options.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -10,6 +11,41 @@ static bool is_among(const char *name, const char *const *names)
     while (*names && strcmp(*names, name) != 0)
         names++;
     return *names != NULL;
+}
+
+/* A shorter name lies within a longer one by chance, and two wrong letters make it another word. */
+#define SHORTEST_WORD 4
+
+/* Whether two names differ only in case or by a slip in one place, or one is a part of the other. */
+static bool is_near(const char *a, const char *b)
+{
+    size_t m = strlen(a), n = strlen(b), shorter = m < n ? m : n, longer = m + n - shorter, head = 0,
+           tail = 0;
+    while (head < shorter && tolower((unsigned char)a[head]) == tolower((unsigned char)b[head]))
+        head++;
+    while (head + tail < shorter && a[m - 1 - tail] == b[n - 1 - tail])
+        tail++;
+    size_t same = head + tail, different = longer - same;
+    bool swapped = m == n && different == 2 && a[head] == b[head + 1] && a[head + 1] == b[head];
+    bool slip = different <= 2 && same >= 2 * different;
+    return slip || (swapped && same > 0) || (same == shorter && shorter >= SHORTEST_WORD);
+}
+
+static void refuse_unknown(lua_State *L, const char *who, const char *key, const char *const *names)
+{
+    char known[1024] = "";
+    const char *nearest = NULL;
+    for (; *names; names++) {
+        if (strcmp(*names, "#") == 0 || is_among(*names, names + 1))
+            continue;
+        text_append(known, sizeof known, "%s%s", known[0] ? ", " : "", *names);
+        if (is_near(key, *names))
+            nearest = nearest ? text_nearest(key, NAMES(nearest, *names)) : *names;
+    }
+    if (nearest)
+        bind_error(L, "%s: unknown option \"%.80s\"; did you mean \"%s\"? The options are %s", who, key,
+                   nearest, known);
+    bind_error(L, "%s: unknown option \"%.80s\". The options are %s", who, key, known[0] ? known : "none");
 }
 
 Options options_open(lua_State *L, int index, const char *who, const char *const *names)
@@ -28,7 +64,7 @@ Options options_open(lua_State *L, int index, const char *who, const char *const
             bind_error(L, "%s takes no options", who);
         if (!named)
             bind_error(L, "%s: options have names, as in {%s = ...}", who, names[0]);
-        bind_error(L, "%s: unknown option \"%s\"; did you mean \"%s\"?", who, key, text_nearest(key, names));
+        refuse_unknown(L, who, key, names);
     }
     return (Options){L, index, who};
 }

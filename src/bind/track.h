@@ -6,6 +6,9 @@
 
 extern const BindType track_type;
 
+/* Track.join, and the methods split, slice, select and filter. */
+extern const BindType track_rows_extension;
+
 /* The Track at `index`, in the units of a field with this name and these units, either of which may be empty.
  * Where that takes a copy, the copy replaces it on the stack. Raises an error for another quantity. */
 const Track *check_track_of(lua_State *L, int index, const char *name, const char *units, const char *who,
@@ -24,8 +27,10 @@ int track_get_dropped(lua_State *L);
 /* core.track_of(track, name, units, who): check_track_of, for the Lua library. */
 int core_track_of(lua_State *L);
 
-/* core.read_waypoints(path, options): the same for a route, whose rows need no value and then have NaN. */
-int core_read_waypoints(lua_State *L);
+/* core.read_rows(path, options, who): the rows of a table of places in the file's order, and the list of its
+ * columns as text. Each has those of x, y, lat, lon, depth, speed and time that it gives, in our units, and
+ * of vehicle, name and part as text. The options are those of Track.read. */
+int core_read_rows(lua_State *L);
 
 /* core.unit(text, "length" or "speed"): the metres or m/s in the unit that a heading names, or nil. */
 int core_unit(lua_State *L);

@@ -34,7 +34,7 @@ static Options open_by_role(const Options *options, const char *name)
     return options_open(options->L, -1, context, keys);
 }
 
-static void read_roles(const Options *options, TrackRequest *request)
+static void read_roles(const Options *options, TableRequest *request)
 {
     Options columns = open_by_role(options, "columns");
     Options units = open_by_role(options, "units");
@@ -54,7 +54,7 @@ static const double *read_list(const Options *options, const char *name, size_t 
     return option_push(options, name) ? bind_list(options->L, -1, options->who, name, count) : NULL;
 }
 
-static void read_flags(const Options *options, TrackRequest *request)
+static void read_flags(const Options *options, TableRequest *request)
 {
     lua_State *L = options->L;
     if (!option_push(options, "flags"))
@@ -80,7 +80,7 @@ static void read_flags(const Options *options, TrackRequest *request)
 }
 
 /* Two options that come together and stand in place of columns; NULL if neither is given. */
-static const double *read_position(const Options *options, const TrackRequest *request, Role first,
+static const double *read_position(const Options *options, const TableRequest *request, Role first,
                                    Role second)
 {
     lua_State *L = options->L;
@@ -116,7 +116,7 @@ static const double *read_time(const Options *options)
     return time;
 }
 
-static const double *read_depth(const Options *options, const TrackRequest *request)
+static const double *read_depth(const Options *options, const TableRequest *request)
 {
     lua_State *L = options->L;
     if (!option_push(options, "depth"))
@@ -131,19 +131,21 @@ static const double *read_depth(const Options *options, const TrackRequest *requ
     return depth;
 }
 
-static TrackRequest read_request(lua_State *L, const char *who, bool waypoints)
+static TableRequest read_request(lua_State *L, const char *who, bool waypoints)
 {
     static const Mark marks[] = {POINT, COMMA, NO_MARK};
     static const DateOrder orders[] = {DAY_FIRST, MONTH_FIRST, YEAR_FIRST, ORDER_UNKNOWN};
-    Options options = options_open(L, 2, who,
-                                   NAMES("value", "columns", "units", "decimal", "dates", "missing", "flags",
-                                         "max_gap", "sensor", "depth", "lat", "lon", "x", "y", "time"));
-    luaL_checkstack(L, 3 * ROLES + 32, who);
-    TrackRequest request = {
+    Options options =
+        options_open(L, 2, who,
+                     NAMES("value", "columns", "units", "decimal", "dates", "missing", "flags", "max_gap",
+                           "sensor", "depth", "lat", "lon", "x", "y", "time", "encoding"));
+    luaL_checkstack(L, 4 * ROLES + 32, who);
+    TableRequest request = {
         .decimal = marks[option_choice(&options, "decimal", NAMES(".", ","), 2)],
         .dates = orders[option_choice(&options, "dates", NAMES("dmy", "mdy", "ymd"), 3)],
         .max_gap = option_positive(&options, "max_gap", 0),
         .sensor = option_string(&options, "sensor", NULL),
+        .encoding = option_string(&options, "encoding", NULL),
         .waypoints = waypoints,
     };
     request.missing = read_list(&options, "missing", &request.missing_count);
@@ -157,12 +159,12 @@ static TrackRequest read_request(lua_State *L, const char *who, bool waypoints)
 }
 
 /* The counts of dropped rows are kept as the track's user value. */
-static int read_files(lua_State *L, const char *who, bool waypoints)
+int track_read_files(lua_State *L)
 {
     lua_settop(L, 2);
     size_t count;
-    const char *const *paths = bind_paths(L, 1, who, &count);
-    TrackRequest request = read_request(L, who, waypoints);
+    const char *const *paths = bind_paths(L, 1, "Track.read", &count);
+    TableRequest request = read_request(L, "Track.read", false);
     size_t *dropped = bind_scratch(L, DROP_REASONS, sizeof *dropped);
     void **slot = bind_new(L, &track_type);
     lua_pushvalue(L, -2);
@@ -171,14 +173,54 @@ static int read_files(lua_State *L, const char *who, bool waypoints)
     return bind_made(L, NULL);
 }
 
-int track_read_files(lua_State *L)
+static void push_row(lua_State *L, const Sample *sample, const Block *block, size_t row)
 {
-    return read_files(L, "Track.read", false);
+    static const Role roles[] = {ROLE_X, ROLE_Y, ROLE_LAT, ROLE_LON, ROLE_DEPTH, ROLE_SPEED, ROLE_TIME};
+    const double numbers[] = {sample->point[X], sample->point[Y], sample->lat, sample->lon,
+                              sample->point[Z], sample->value,    sample->time};
+    lua_newtable(L);
+    for (size_t n = 0; n < COUNT_OF(roles); n++)
+        if (!isnan(numbers[n])) {
+            lua_pushnumber(L, numbers[n]);
+            lua_setfield(L, -2, role_names[roles[n]]);
+        }
+    for (Role role = ROLE_VEHICLE; block && role < ROLES; role++) {
+        int column = block->header.of[role];
+        if (column != NO_COLUMN && *block->header.columns[column].cells[row]) {
+            lua_pushstring(L, block->header.columns[column].cells[row]);
+            lua_setfield(L, -2, role_names[role]);
+        }
+    }
 }
 
-int core_read_waypoints(lua_State *L)
+static int push_rows(lua_State *L)
 {
-    return read_files(L, "Path.read", true);
+    const Log *log = lua_touserdata(L, 1);
+    const Block *block = &log->table.first;
+    lua_newtable(L);
+    for (size_t n = 0, row = 0; n < log->count; n++, row++) {
+        for (; block && row == block->count; row = 0)
+            block = block->next;
+        push_row(L, &log->samples[n], block, row);
+        lua_rawseti(L, -2, (lua_Integer)n + 1);
+    }
+    lua_pushstring(L, log->offered);
+    return 2;
+}
+
+int core_read_rows(lua_State *L)
+{
+    lua_settop(L, 3);
+    const char *who = luaL_optstring(L, 3, "Path.read"), *path = bind_path(L, 1, who, "the path");
+    TableRequest request = read_request(L, who, true);
+    Log log;
+    Status status = waypoints_read(bind_context(L), path, &request, &log);
+    lua_pushcfunction(L, push_rows);
+    lua_pushlightuserdata(L, &log);
+    int outcome = status == OK ? lua_pcall(L, 1, 2, 0) : LUA_OK; /* so that the log is always freed */
+    waypoints_free(&log);
+    bind_try(L, NULL, status);
+    return outcome == LUA_OK ? 2 : lua_error(L);
 }
 
 int core_unit(lua_State *L)
@@ -186,7 +228,9 @@ int core_unit(lua_State *L)
     const char *units = luaL_checkstring(L, 1);
     const Unit *length = units_find(units, MEASURE_LENGTH);
     bool is_speed = bind_choice(L, 2, "unit", "the measure", NAMES("length", "speed"));
-    double size = is_speed ? units_in_metres_per_second(units) : length ? length->scale : NAN;
+    double size = is_speed ? units_in_metres_per_second(units)
+                  : length ? length->scale * units_factor(units)
+                           : NAN;
     if (isnan(size))
         lua_pushnil(L);
     else

@@ -55,11 +55,12 @@ static int parse_xml(lua_State *L)
 {
     size_t size;
     const char *who = luaL_checkstring(L, 1), *text = luaL_checklstring(L, 2, &size);
+    const char *encoding = luaL_optstring(L, 3, NULL);
     luaL_argcheck(L, size < INT_MAX, 2, "too long");
     void **slot = bind_new(L, &document_type);
     xmlResetLastError();
-    xmlDoc *document = *slot =
-        xmlReadMemory(text, (int)size, NULL, NULL, XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING);
+    xmlDoc *document = *slot = xmlReadMemory(text, (int)size, NULL, encoding,
+                                             XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING);
     if (!document) {
         const xmlError *error = xmlGetLastError();
         const char *message = error && error->message ? error->message : "it is empty";

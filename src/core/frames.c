@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/sort.h"
+
 #include "core/text.h"
 
 /* Welford's running mean and sum of squared deviations, which a large offset does not spoil. */
@@ -72,6 +74,39 @@ Field *field_sd(Context *ctx, const Field *field)
     Field *result = over_frames(ctx, field, sd_of);
     if (result)
         text_append(result->name, sizeof result->name, "%ssd", result->name[0] ? "_" : "");
+    return result;
+}
+
+Field *field_quantile(Context *ctx, const Field *field, double probability)
+{
+    double *sorted = NEW(ctx, double, field->frames);
+    Field *result = sorted ? field_new(ctx, field->grid, 1) : NULL;
+    for (size_t cell = 0; result && cell < field->grid->cells; cell++) {
+        size_t count = 0;
+        for (size_t frame = 0; frame < field->frames; frame++)
+            if (!isnan(field_frame(field, frame)[cell]))
+                sorted[count++] = field_frame(field, frame)[cell];
+        if (count == 0)
+            continue;
+        sort_ascending(sorted, count);
+        double rank = fmin(fmax(probability * (double)(count + 1), 1), (double)count) - 1;
+        double lower = sorted[(size_t)floor(rank)], upper = sorted[(size_t)ceil(rank)];
+        result->values[cell] = lower + (rank - floor(rank)) * (upper - lower);
+    }
+    free(sorted);
+    return result;
+}
+
+Field *field_share_present(Context *ctx, const Field *field)
+{
+    Field *result = field_new(ctx, field->grid, 1);
+    for (size_t cell = 0; result && cell < field->grid->cells; cell++) {
+        size_t count = 0;
+        for (size_t frame = 0; frame < field->frames; frame++)
+            count += !isnan(field_frame(field, frame)[cell]);
+        if (field->grid->wet[cell])
+            result->values[cell] = (double)count / (double)field->frames;
+    }
     return result;
 }
 

@@ -11,6 +11,13 @@ Field *field_slice(Context *ctx, const Field *field, size_t first, size_t count)
 Field *field_mean(Context *ctx, const Field *field);
 Field *field_sd(Context *ctx, const Field *field);
 
+/* Of n values, the one of rank p (n + 1), interpolated and held at the ends. So a further value from their
+ * distribution lies below it with the probability p. */
+Field *field_quantile(Context *ctx, const Field *field, double probability);
+
+/* The share of the frames in which each wet cell has a value. */
+Field *field_share_present(Context *ctx, const Field *field);
+
 /* The frames on either side of a time, which lies `share` of the way between them. Beyond the ends, and at a
  * frame's own time, both are one frame. */
 typedef struct {

@@ -1,10 +1,12 @@
 #include "core/text.h"
 
 #include <ctype.h>
+#include <fnmatch.h>
 #include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <unicode/utf8.h>
 
 enum { LONGEST = 64 };
 
@@ -42,6 +44,11 @@ const char *text_nearest(const char *word, const char *const *names)
     return nearest;
 }
 
+bool text_matches(const char *text, const char *pattern)
+{
+    return fnmatch(pattern, text, FNM_EXTMATCH | FNM_CASEFOLD) == 0;
+}
+
 void text_append(char *buffer, size_t size, const char *format, ...)
 {
     size_t used = strlen(buffer);
@@ -51,28 +58,13 @@ void text_append(char *buffer, size_t size, const char *format, ...)
     va_end(arguments);
 }
 
-/* The bytes in the printable character at `text`, or 0. */
-static int printable_length(const unsigned char *text)
-{
-    unsigned char lead = text[0];
-    if (lead < 0x80)
-        return lead >= 0x20 && lead != 0x7f;
-    int length = lead < 0xc2 || lead > 0xf4 ? 0 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-    for (int n = 1; n < length; n++)
-        if ((text[n] & 0xc0) != 0x80)
-            return 0;
-    bool control_or_overlong =
-        ((lead == 0xc2 || lead == 0xe0) && text[1] < 0xa0) || (lead == 0xf0 && text[1] < 0x90);
-    bool beyond_unicode = (lead == 0xed && text[1] > 0x9f) || (lead == 0xf4 && text[1] > 0x8f);
-    return control_or_overlong || beyond_unicode ? 0 : length;
-}
-
 void text_make_printable(char *text)
 {
-    while (*text) {
-        int length = printable_length((const unsigned char *)text);
-        if (length == 0)
-            *text++ = '?';
-        text += length;
+    for (size_t at = 0, length = strlen(text); at < length;) {
+        size_t start = at;
+        UChar32 character; /* negative if it is broken */
+        U8_NEXT(text, at, length, character);
+        if (character < 0x20 || (character >= 0x7f && character < 0xa0))
+            memset(text + start, '?', at - start);
     }
 }

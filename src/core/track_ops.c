@@ -133,3 +133,54 @@ Track *track_select(Context *ctx, const Track *track, const bool *keep)
     }
     return numbered(ctx, result);
 }
+
+/* Whether one noise holds for every row of the tracks, or none is known. */
+static bool share_noise(const Track *const *tracks, size_t count, double *noise)
+{
+    const Track *first = NULL;
+    for (size_t n = 0; n < count; n++) {
+        const Track *track = tracks[n];
+        if (track->count == 0)
+            continue;
+        first = first ? first : track;
+        if (track->sd_is_noise ||
+            !(track->noise == first->noise || (isnan(track->noise) && isnan(first->noise))))
+            return false;
+    }
+    *noise = first ? first->noise : NAN;
+    return true;
+}
+
+Track *track_join(Context *ctx, const Track *const *tracks, size_t count)
+{
+    size_t rows = 0;
+    for (size_t n = 0; n < count; n++)
+        rows += tracks[n]->count;
+    Track *result = track_new(ctx, rows);
+    if (!result)
+        return NULL;
+    result->sd_is_noise = !share_noise(tracks, count, &result->noise);
+    Sample *sample = result->samples;
+    int segments = 0;
+    for (size_t n = 0; n < count; n++) {
+        const Track *track = tracks[n];
+        if (!*result->name)
+            memcpy(result->name, track->name, sizeof result->name);
+        if (!*result->units)
+            memcpy(result->units, track->units, sizeof result->units);
+        for (size_t row = 0; row < track->count; row++, sample++) {
+            *sample = track->samples[row];
+            sample->segment += segments;
+            if (result->sd_is_noise && (!track->sd_is_noise || isnan(sample->sd)))
+                sample->sd = track->noise;
+        }
+        segments += track->segments;
+    }
+    if (result->sd_is_noise)
+        result->noise = track_mean_sd(result);
+    if (samples_timed(result->samples, rows) && samples_sort(ctx, result->samples, rows) != OK) {
+        track_free(result);
+        return NULL;
+    }
+    return numbered(ctx, result);
+}

@@ -21,4 +21,8 @@ Track *track_split_at_times(Context *ctx, const Track *track, const double *time
 /* The rows for which `keep` is true, with the same noise and their segments numbered anew. */
 Track *track_select(Context *ctx, const Track *track, const bool *keep);
 
+/* The rows of one or more tracks in the same units, in the order of time if all have one. No two tracks share
+ * a segment. Where their noises differ, each row gets its own as its sd. */
+Track *track_join(Context *ctx, const Track *const *tracks, size_t count);
+
 #endif

@@ -3,9 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "io/track/names.h"
-
-#define ZERO_CELSIUS 273.15
+#include "io/table/heading.h"
 
 typedef struct {
     const char *title;
@@ -33,23 +31,6 @@ static const Quantity quantities[] = {
     {"velocity", "velocity", "u v uo vo wateru waterv", "", false},
 };
 
-/* To kelvin. UDUNITS takes C for the coulomb and F for the farad, and refuses "deg C". */
-typedef struct {
-    const char *keys;
-    Linear to_kelvin;
-} Scale;
-
-enum { KELVIN, CELSIUS };
-
-static const Scale scales[] = {
-    [KELVIN] = {"k °k degk degreek degreesk kelvin kelvins degreekelvin degreeskelvin", {1, 0}},
-    [CELSIUS] = {"c °c ºc ℃ degc degreec degreesc celsius celcius degcelsius degreecelsius degreescelsius "
-                 "its90degc ipts68degc its90",
-                 {1, ZERO_CELSIUS}},
-    {"f °f degf degreef degreesf fahrenheit degreefahrenheit degreesfahrenheit its90degf",
-     {5.0 / 9, ZERO_CELSIUS - 32 * 5.0 / 9}},
-};
-
 /* Sea water lies between these, in kelvin. */
 #define COLDEST_SEA (ZERO_CELSIUS - 5)
 #define WARMEST_SEA (ZERO_CELSIUS + 45)
@@ -61,12 +42,11 @@ static bool has_key(const char *keys, const char *text)
     return name_is_listed(keys, key);
 }
 
-static const Scale *scale_of(const char *units)
+static const Unit *scale_of(const char *units)
 {
-    for (size_t n = 0; n < COUNT_OF(scales); n++)
-        if (has_key(scales[n].keys, units))
-            return &scales[n];
-    return NULL;
+    char key[LABEL_SIZE];
+    name_key(units, key);
+    return units_called(key, MEASURE_TEMPERATURE);
 }
 
 /* Units of temperature go before the name, and other units after it. NULL if neither tells. */
@@ -101,8 +81,8 @@ static bool is_concentration(const char *name, const char *units)
 bool quantity_is_not_negative(const char *name, const char *units)
 {
     const Quantity *quantity = quantity_of(name, units);
-    return !is_relative(name) && ((quantity && quantity->not_negative) ||
-                                  scale_of(units) == &scales[KELVIN] || is_concentration(name, units));
+    return !is_relative(name) && ((quantity && quantity->not_negative) || scale_of(units) == scale_of("K") ||
+                                  is_concentration(name, units));
 }
 
 static bool is_unitless(const char *units)
@@ -111,36 +91,36 @@ static bool is_unitless(const char *units)
 }
 
 /* The scale in which most of the values are those of sea water, or NULL. */
-static const Scale *scale_by_values(const Track *track)
+static const Unit *scale_by_values(const Track *track)
 {
-    for (int scale = KELVIN; scale <= CELSIUS; scale++) {
+    const Unit *scales[] = {scale_of("K"), scale_of("C")};
+    for (size_t scale = 0; scale < COUNT_OF(scales); scale++) {
         size_t likely = 0;
         for (size_t row = 0; row < track->count; row++) {
-            double kelvin = track->samples[row].value + scales[scale].to_kelvin.offset;
+            double kelvin = track->samples[row].value + scales[scale]->offset;
             likely += kelvin > COLDEST_SEA && kelvin < WARMEST_SEA;
         }
         if (2 * likely > track->count)
-            return &scales[scale];
+            return scales[scale];
     }
     return NULL;
 }
 
-static Linear between_scales(Context *ctx, const Track *track, const char *name, const Scale *to)
+static Linear between_scales(Context *ctx, const Track *track, const char *name, const Unit *to)
 {
     bool relative = is_relative(name) || is_relative(track->name);
-    const Scale *from = scale_of(track->units);
-    if (!from && !relative && to <= &scales[CELSIUS]) {
+    const Unit *from = scale_of(track->units);
+    if (!from && !relative && to != scale_of("F")) {
         from = scale_by_values(track);
         if (from && from != to)
             warning(ctx,
                     "the track does not say its scale of temperature; by its values it is in %s, and is "
                     "converted to %s",
-                    from == &scales[KELVIN] ? "K" : "°C", to == &scales[KELVIN] ? "K" : "°C");
+                    from == scale_of("K") ? "K" : "°C", to == scale_of("K") ? "K" : "°C");
     }
     if (!from)
         return (Linear){1, 0};
-    Linear a = from->to_kelvin, b = to->to_kelvin;
-    return (Linear){a.scale / b.scale, relative ? 0 : (a.offset - b.offset) / b.scale};
+    return (Linear){from->scale / to->scale, relative ? 0 : (from->offset - to->offset) / to->scale};
 }
 
 static Status refuse_units(Context *ctx, const Track *track, const char *units)
@@ -164,7 +144,7 @@ Status quantity_conversion(Context *ctx, const Track *track, const char *name, c
     if (measured == &quantities[SALINITY] || wanted == &quantities[SALINITY] || is_unitless(units) ||
         strcmp(track->units, units) == 0)
         return OK;
-    const Scale *scale = scale_of(units);
+    const Unit *scale = scale_of(units);
     if (scale && (measured || is_unitless(track->units))) {
         *conversion = between_scales(ctx, track, name, scale);
         return OK;

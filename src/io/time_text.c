@@ -6,9 +6,12 @@
 #include <strings.h>
 
 #include "core/context.h"
-#include "io/calendar.h"
+#include "io/time_zone.h"
 
-enum { MOST_DIGITS = 9 };
+enum { MOST_DIGITS = 9, YEAR_DIGITS = 6 };
+
+#define DIGITS "0123456789"
+#define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ/_-"
 
 static const char *const months[] = {"january", "february", "march",     "april",   "may",      "june",
                                      "july",    "august",   "september", "october", "november", "december"};
@@ -79,75 +82,50 @@ static int take_name(const char **at, const char *const *names, size_t count)
     return 0;
 }
 
-/* Two digits mean 1969 to 2068, as in POSIX. */
-static int full_year(int two_digits)
+/* A number, or the name of a month, which has no digits. */
+typedef struct {
+    int value, digits;
+} DatePart;
+
+static bool take_part(const char **at, DatePart *part)
 {
-    return two_digits + (two_digits < 69 ? 2000 : 1900);
+    part->digits = take_digits(at, 4, &part->value);
+    if (part->digits == 0)
+        part->value = take_name(at, months, COUNT_OF(months));
+    return part->digits ? part->digits != 3 && !is_digit(**at) : part->value > 0;
 }
 
-static bool take_year(const char **at, int *year)
-{
-    int digits = take_digits(at, 4, year);
-    if (digits == 2)
-        *year = full_year(*year);
-    return (digits == 2 || digits == 4) && !is_digit(**at);
-}
-
-/* After the month's name in May 11, 2022 or May 11 07:25:56 2022. */
-static bool take_after_month(const char **at, WrittenDate *date)
-{
-    skip(at, " .-/");
-    if (!take_digits(at, 2, &date->day) || is_digit(**at))
-        return false;
-    const char *next = *at + strspn(*at, " ,-/");
-    date->year_comes_last = next[strspn(next, "0123456789")] == ':';
-    if (date->year_comes_last)
-        return true;
-    *at = next;
-    return take_year(at, &date->year);
-}
-
-/* After the year in 2022-05-11, 2022/5/11, 2022-May-11 or 20220511. */
-static bool take_after_year(const char **at, WrittenDate *date)
-{
-    if (is_digit(**at))
-        return take_digits(at, 2, &date->month) == 2 && take_digits(at, 2, &date->day) == 2;
-    char separator[] = {**at, '\0'};
-    if (!take_one_of(at, "-/. "))
-        return false;
-    if (!take_digits(at, 2, &date->month))
-        date->month = take_name(at, months, COUNT_OF(months));
-    return take_one_of(at, separator) && take_digits(at, 2, &date->day) && !is_digit(**at);
-}
-
-/* After the first number in 11 May 2022, 11MAY22, 11.05.2022 or 5/11/22. */
-static bool take_after_day(const char **at, WrittenDate *date)
-{
-    const char *next = *at + strspn(*at, " .-/");
-    date->month = take_name(&next, months, COUNT_OF(months));
-    if (date->month) {
-        *at = next + strspn(next, " .,-/");
-        return take_year(at, &date->year);
-    }
-    char separator[] = {**at, '\0'};
-    date->either_order = true;
-    date->separator = **at;
-    if (!take_one_of(at, "-/.") || !take_digits(at, 2, &date->month) || !take_one_of(at, separator))
-        return false;
-    date->short_year = strspn(*at, "0123456789") == 2;
-    return take_year(at, &date->year);
-}
-
+/* 20220511, 2022-05-11, 2022-May-11, 11.05.2022, 5/11/22, 11 May 2022, 11MAY22 or Wed May 11, 2022. */
 static bool take_date(const char **at, WrittenDate *date)
 {
+    DatePart first, second, third = {0, 4};
     if (take_name(at, weekdays, COUNT_OF(weekdays)))
         skip(at, " ,.");
-    date->month = take_name(at, months, COUNT_OF(months));
-    if (date->month)
-        return take_after_month(at, date);
-    int first, digits = take_digits(at, 4, &first);
-    *(digits == 4 ? &date->year : &date->day) = first;
-    return digits == 4 ? take_after_year(at, date) : (digits == 1 || digits == 2) && take_after_day(at, date);
+    if (strspn(*at, DIGITS) >= 8)
+        return take_digits(at, 4, &date->year) && take_digits(at, 2, &date->month) &&
+               take_digits(at, 2, &date->day);
+    if (!take_part(at, &first))
+        return false;
+    date->separator = **at;
+    skip(at, " .-/");
+    if (!take_part(at, &second))
+        return false;
+    const char *next = *at + strspn(*at, " ,.-/");
+    bool numbers = first.digits && second.digits, year_first = first.digits == 4;
+    if (numbers && (**at != date->separator || next != *at + 1 || (**at == ' ' && !year_first)))
+        return false;
+    date->year_comes_last = !first.digits && next[strspn(next, DIGITS)] == ':';
+    *at = date->year_comes_last ? *at : next;
+    if (!date->year_comes_last && !take_part(at, &third))
+        return false;
+    DatePart year = year_first ? first : third, month = first.digits ? second : first;
+    DatePart day = year_first ? third : first.digits ? first : second;
+    date->year = year.digits == 2 ? year_in_full(year.value) : year.value;
+    date->month = month.value;
+    date->day = day.value;
+    date->either_order = numbers && !year_first;
+    date->short_year = date->either_order && year.digits == 2;
+    return year.digits >= 2 && month.digits <= 2 && day.digits >= 1 && day.digits <= 2;
 }
 
 static double take_fraction(const char **at)
@@ -156,7 +134,7 @@ static double take_fraction(const char **at)
         return 0;
     ++*at;
     int value, digits = take_digits(at, MOST_DIGITS, &value);
-    skip(at, "0123456789");
+    skip(at, DIGITS);
     return value / pow(10, digits);
 }
 
@@ -196,17 +174,11 @@ static bool take_clock(const char **at, double *seconds)
     return minute < 60 && second <= 60 && (hour < 24 || *seconds == DAY);
 }
 
-/* Z, UTC, +02:00, -0500 or GMT+2, if there is one: how many seconds it is ahead of UTC. */
-static bool take_zone(const char **at, double *ahead)
+/* 02:00, 0500, 530 or 2, after the sign of an offset. */
+static bool take_offset(const char **at, int sign, double *ahead)
 {
-    skip(at, " ");
-    bool zulu = take_one_of(at, "Zz");
-    if (zulu || take_word(at, "utc") || take_word(at, "gmt"))
-        *ahead = 0;
-    int sign = **at == '-' ? -1 : 1, hours, minutes = 0;
-    if (zulu || !take_one_of(at, "+-"))
-        return true;
-    if (!take_digits(at, 2, &hours))
+    int hours, minutes = 0;
+    if (!take_digits(at, strspn(*at, DIGITS) == 3 ? 1 : 2, &hours))
         return false;
     if ((take_one_of(at, ":") || is_digit(**at)) && take_digits(at, 2, &minutes) != 2)
         return false;
@@ -214,12 +186,46 @@ static bool take_zone(const char **at, double *ahead)
     return hours <= 14 && minutes < 60;
 }
 
+/* Z, UTC, +02:00, -0500 or GMT+2, if there is one: how many seconds it is ahead of UTC. */
+static bool take_zone(const char **at, double *ahead)
+{
+    skip(at, " ");
+    bool zulu = take_one_of(at, "Zz");
+    if (zulu || take_word(at, "utc") || take_word(at, "gmt"))
+        *ahead = 0;
+    const char *next = *at + strspn(*at, " ");
+    int sign = take_one_of(&next, "+") ? 1 : take_one_of(&next, "-") || take_word(&next, "\u2212") ? -1 : 0;
+    if (zulu || !sign)
+        return true;
+    *at = next + strspn(next, " ");
+    return take_offset(at, sign, ahead);
+}
+
+/* The same, or else a zone's name, which it gives. */
+static bool take_zone_or_name(const char **at, double *ahead, const char **name)
+{
+    const char *start = *at + strspn(*at, " ");
+    if (!take_zone(at, ahead))
+        return false;
+    *name = *at == start && strspn(start, NAME_CHARACTERS) ? start : NULL;
+    if (*name)
+        skip(at, NAME_CHARACTERS);
+    return true;
+}
+
+static bool follow_name(const char *name, double wall_time, double *ahead)
+{
+    if (name)
+        *ahead = time_zone_offset(name, strspn(name, NAME_CHARACTERS), wall_time);
+    return !name || !isnan(*ahead);
+}
+
 static TimeReading settle(const WrittenDate *date, DateOrder *order, double *midnight)
 {
     double day_first = midnight_of(date->year, date->month, date->day);
     double month_first = date->either_order ? midnight_of(date->year, date->day, date->month) : day_first;
     double year_first =
-        date->short_year ? midnight_of(full_year(date->day), date->month, date->year % 100) : NAN;
+        date->short_year ? midnight_of(year_in_full(date->day), date->month, date->year % 100) : NAN;
     if (*order == ORDER_UNKNOWN && date->separator == '-' && !isnan(year_first))
         return TIME_AMBIGUOUS;
     if (*order == ORDER_UNKNOWN && date->separator != '.') {
@@ -235,10 +241,16 @@ static TimeReading settle(const WrittenDate *date, DateOrder *order, double *mid
     return isnan(*midnight) ? TIME_UNREADABLE : TIME_READ;
 }
 
+int year_in_full(int year)
+{
+    return year + (year < 69 ? 2000 : year < 100 ? 1900 : 0);
+}
+
 TimeReading time_in_zone(const char *text, DateOrder *order, double ahead, double *seconds)
 {
     WrittenDate date = {0};
     double clock = 0, midnight;
+    const char *zone = NULL;
     skip(&text, " \t");
     if (!take_date(&text, &date))
         return TIME_UNREADABLE;
@@ -250,13 +262,15 @@ TimeReading time_in_zone(const char *text, DateOrder *order, double ahead, doubl
         if (!take_clock(&text, &clock))
             return TIME_UNREADABLE;
     }
-    if ((*text != '-' || text > next) && !take_zone(&text, &ahead))
+    if ((*text != '-' || text > next) && !take_zone_or_name(&text, &ahead, &zone))
         return TIME_UNREADABLE;
     skip(&text, " \t");
     if (date.year_comes_last && take_digits(&text, 4, &date.year) != 4)
         return TIME_UNREADABLE;
     skip(&text, " \t");
     TimeReading reading = *text ? TIME_UNREADABLE : settle(&date, order, &midnight);
+    if (reading == TIME_READ && !follow_name(zone, midnight + clock, &ahead))
+        return TIME_UNREADABLE;
     if (reading == TIME_READ)
         *seconds = midnight - ahead + clock;
     return reading;
@@ -274,7 +288,9 @@ bool time_from_iso(const char *text, double *seconds)
 
 bool time_of_day_in_zone(const char *text, double ahead, double *seconds)
 {
-    if (!take_clock(&text, seconds) || !take_zone(&text, &ahead))
+    const char *zone;
+    if (!take_clock(&text, seconds) || !take_zone_or_name(&text, &ahead, &zone) ||
+        !follow_name(zone, NAN, &ahead))
         return false;
     *seconds -= ahead;
     return !*text;
@@ -283,6 +299,47 @@ bool time_of_day_in_zone(const char *text, double ahead, double *seconds)
 bool time_of_day_from_text(const char *text, double *seconds)
 {
     return time_of_day_in_zone(text, 0, seconds);
+}
+
+double time_offset_from_text(const char *text)
+{
+    double ahead = NAN;
+    return take_zone(&text, &ahead) && !is_digit(*text) && !(*text == '.' && is_digit(text[1])) ? ahead : NAN;
+}
+
+/* CF's form, 1-1-1 0:0:0.0 -6:00, in which all but the year may be left out, and so may the offset's sign. */
+static bool take_cf_date(const char **at, Date *date)
+{
+    double ahead = 0;
+    int sign = take_one_of(at, "-") ? -1 : 1;
+    *date = (Date){.month = 1, .day = 1};
+    if (!take_digits(at, YEAR_DIGITS, &date->year) || is_digit(**at))
+        return false;
+    date->year *= sign;
+    if (take_one_of(at, "-") && (!take_digits(at, 2, &date->month) ||
+                                 (take_one_of(at, "-") && !take_digits(at, 2, &date->day)) || is_digit(**at)))
+        return false;
+    skip(at, " T_");
+    if (is_digit(**at) && !take_clock(at, &date->seconds))
+        return false;
+    skip(at, " ");
+    if (is_digit(**at) ? !take_offset(at, 1, &ahead) : !take_zone(at, &ahead))
+        return false;
+    skip(at, " Z");
+    date->seconds -= ahead;
+    return true;
+}
+
+bool time_origin_from_text(const char *text, Date *date)
+{
+    double seconds;
+    const char *rest = text;
+    if (take_cf_date(&rest, date) && !*rest)
+        return true;
+    if (!time_from_iso(text, &seconds))
+        return false;
+    *date = date_of_seconds(REAL_TIME, seconds);
+    return true;
 }
 
 const char *time_to_iso(double seconds, char text[static TIME_TEXT_SIZE])

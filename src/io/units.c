@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
@@ -54,6 +55,14 @@ static const Unit known_units[] = {
     {"kmh kph kmph", MEASURE_SPEED, false, 1000.0 / 3600, 0},
     {"mph", MEASURE_SPEED, false, 0.44704, 0},
     {"fps", MEASURE_SPEED, false, 0.3048, 0},
+    /* UDUNITS takes C for the coulomb and F for the farad, and refuses "deg C". */
+    {"k °k degk degreek degreesk kelvin kelvins degreekelvin degreeskelvin", MEASURE_TEMPERATURE, false, 1,
+     0},
+    {"c °c ºc ℃ degc degreec degreesc celsius celcius degcelsius degreecelsius degreescelsius its90degc "
+     "ipts68degc its90",
+     MEASURE_TEMPERATURE, false, 1, ZERO_CELSIUS},
+    {"f °f degf degreef degreesf fahrenheit degreefahrenheit degreesfahrenheit its90degf",
+     MEASURE_TEMPERATURE, false, 5.0 / 9, ZERO_CELSIUS - 32 * 5.0 / 9},
 };
 
 bool units_mention(const char *units, const char *words)
@@ -75,6 +84,62 @@ const Unit *units_find(const char *units, Measure measure)
         if (known_units[n].measure == measure && units_mention(units, known_units[n].words))
             return &known_units[n];
     return NULL;
+}
+
+const Unit *units_called(const char *word, Measure measure)
+{
+    size_t length = strlen(word);
+    for (size_t n = 0; length && n < COUNT_OF(known_units); n++)
+        for (const char *at = known_units[n].words;
+             known_units[n].measure == measure && (at = strstr(at, word)); at++)
+            if ((at == known_units[n].words || at[-1] == ' ') && (!at[length] || at[length] == ' '))
+                return &known_units[n];
+    return NULL;
+}
+
+/* Reads 0.01, 1e-2, 1/100, 10^-2, 10**-2 or 10-2, and moves past it. NaN if there is none. */
+static double take_factor(const char **at)
+{
+    char *end;
+    if (!strspn(*at, "0123456789."))
+        return NAN;
+    double factor = strtod(*at, &end);
+    if (*end == '/' && strspn(end + 1, "0123456789"))
+        factor /= strtod(end + 1, &end);
+    else if (factor == 10 && strspn(end, "^*-") && strspn(end + strspn(end, "^*-"), "0123456789"))
+        factor = pow(10, strtod(end + strspn(end, "^*"), &end));
+    *at = end;
+    return factor;
+}
+
+/* Gives the number in the units, and the rest of them in `unit`. */
+static double split_factor(const char *units, char unit[static LONGEST_UNITS])
+{
+    const char *start = units + strspn(units, " x*");
+    double factor = take_factor(&start);
+    if (isnan(factor)) {
+        factor = 1;
+        start = units;
+    } else if (strspn(units, "x*")) {
+        factor = NAN;
+    }
+    const char *since = strcasestr(start, "since"); /* the numbers of a date are no factors */
+    snprintf(unit, LONGEST_UNITS, "%.*s", since ? (int)(since - start) : LONGEST_UNITS - 1, start);
+    for (char *sign = unit; *sign && (sign = strpbrk(sign + 1, "/*x"));) {
+        const char *rest = sign + 1 + strspn(sign + 1, " ");
+        double number = sign[-1] == '*' ? NAN : take_factor(&rest);
+        if (!isnan(number) && !*rest) {
+            factor = *sign == '/' ? factor / number : NAN;
+            *sign = '\0';
+        }
+    }
+    return factor > 0 && isfinite(factor) ? factor : NAN;
+}
+
+double units_factor(const char *units)
+{
+    char unit[LONGEST_UNITS];
+    return split_factor(units, unit);
 }
 
 static UnitsRelation ask_udunits(const char *units, const char *base, Linear *conversion)
@@ -173,11 +238,14 @@ double units_in_seconds(const char *units)
 
 double units_in_metres_per_second(const char *units)
 {
-    if (strpbrk(units, "23") || strstr(units, "²") || strstr(units, "³")) /* a transport or an acceleration */
+    char unit[LONGEST_UNITS];
+    double factor = split_factor(units, unit);
+    /* Other numbers make a transport or an acceleration, or are a factor in a form that is not known. */
+    if (strpbrk(unit, "023456789") || strstr(unit, "²") || strstr(unit, "³"))
         return NAN;
-    const Unit *speed = units_find(units, MEASURE_SPEED), *length = units_find(units, MEASURE_LENGTH),
-               *time = units_find(units, MEASURE_TIME);
-    return speed ? speed->scale : length && time ? length->scale / time->scale : NAN;
+    const Unit *speed = units_find(unit, MEASURE_SPEED), *length = units_find(unit, MEASURE_LENGTH),
+               *time = units_find(unit, MEASURE_TIME);
+    return factor * (speed ? speed->scale : length && time ? length->scale / time->scale : NAN);
 }
 
 UnitsRelation units_relate(const char *from, const char *to, Linear *conversion)

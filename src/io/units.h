@@ -1,8 +1,10 @@
-/* Units of length, time and pressure, as files spell them. */
+/* Units, as files spell them. */
 #ifndef PLUME_IO_UNITS_H
 #define PLUME_IO_UNITS_H
 
 #include <stdbool.h>
+
+#define ZERO_CELSIUS 273.15
 
 typedef enum {
     MEASURE_NONE,
@@ -10,14 +12,15 @@ typedef enum {
     MEASURE_PRESSURE,
     MEASURE_ANGLE,
     MEASURE_TIME,
-    MEASURE_SPEED
+    MEASURE_SPEED,
+    MEASURE_TEMPERATURE
 } Measure;
 
 typedef struct {
     const char *words;
     Measure measure;
     bool usual;           /* these words mean the same in netCDF attributes, in any letter case */
-    double scale, offset; /* to metres, decibars, degrees, seconds (since 1970) or m/s */
+    double scale, offset; /* to metres, decibars, degrees, seconds (since 1970), m/s or kelvin */
 } Unit;
 
 /* Whether the text has one of these words, which are in lower case with a space between. */
@@ -25,6 +28,13 @@ bool units_mention(const char *units, const char *words);
 
 /* The first unit of this measure that free text, such as "salt water, m", mentions; or NULL. */
 const Unit *units_find(const char *units, Measure measure);
+
+/* The unit of this measure that has just this word, in lower case; or NULL. */
+const Unit *units_called(const char *word, Measure measure);
+
+/* The number in units such as "0.01 m", "10^-2 m" or "m/100", which those two pass over; 1 if there is none.
+ * NaN for "m*100" and "x100 m", which some write for hundreds and others for hundredths. */
+double units_factor(const char *units);
 
 /* How many metres or seconds one of these units is; NaN if they measure something else. */
 double units_in_metres(const char *units);

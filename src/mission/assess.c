@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "infer/belief/condition.h"
+#include "mission/region.h"
 
 /* E p (1 - p) once observations have taken the share ρ of a cell's variance, p being Φ(z) before them. */
 static double expected_bernoulli_variance(double z, double rho)
@@ -10,7 +11,8 @@ static double expected_bernoulli_variance(double z, double rho)
     return rho > 0 ? 2 * owens_t(z, sqrt((1 - rho) / (1 + rho))) : normal_cdf(z) * normal_cdf(-z);
 }
 
-static Status sum_up(Context *ctx, Belief *const maps[2], Threshold threshold, Assessment *result)
+static Status sum_up(Context *ctx, Belief *const maps[2], Threshold threshold, const bool *counted,
+                     Assessment *result)
 {
     const Prior *prior = belief_prior(maps[BEFORE]);
     const Lattice *lattice = prior->lattice;
@@ -26,7 +28,8 @@ static Status sum_up(Context *ctx, Belief *const maps[2], Threshold threshold, A
         size_t cell = lattice->cell[node];
         if (!prior->grid->wet[cell])
             continue;
-        double volume = lattice->volume[node], before = variance[BEFORE][node];
+        double volume = region_counts(prior->grid, counted, cell) ? lattice->volume[node] : 0,
+               before = variance[BEFORE][node];
         double z = threshold_z(threshold, mean[node], scale * before);
         water += volume;
         for (int when = BEFORE; when <= AFTER; when++) {
@@ -82,7 +85,7 @@ static Status list_observations(Context *ctx, const Belief *belief, const Route 
 }
 
 Status assess(Context *ctx, Belief *belief, const Route *routes, size_t count, Threshold threshold,
-              Assessment *assessment)
+              const bool *counted, Assessment *assessment)
 {
     Arena arena = {0};
     Belief *observed = NULL, *at_end[2] = {NULL, NULL};
@@ -99,7 +102,7 @@ Status assess(Context *ctx, Belief *belief, const Route *routes, size_t count, T
             status = ctx->status;
     if (status == OK) {
         assessment->observations = all.count;
-        status = sum_up(ctx, maps, threshold, assessment);
+        status = sum_up(ctx, maps, threshold, counted, assessment);
     }
     belief_free(at_end[BEFORE]);
     belief_free(at_end[AFTER]);

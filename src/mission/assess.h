@@ -22,8 +22,9 @@ typedef struct {
 double departure(const Belief *belief, const Vehicle *vehicle);
 
 /* Each visit is one observation with its vehicle's noise. Both maps are about the end, without the routes and
- * with them. A calibrated belief keeps the parameters that it has learnt. */
+ * with them. A calibrated belief keeps the parameters that it has learnt. The sums are over the columns that
+ * region_mark has counted, or all for NULL. */
 Status assess(Context *ctx, Belief *belief, const Route *routes, size_t count, Threshold threshold,
-              Assessment *assessment);
+              const bool *counted, Assessment *assessment);
 
 #endif

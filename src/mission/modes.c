@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/dense.h"
+#include "mission/region.h"
 #include "mission/surrogate.h"
 
 enum { ITERATIONS = 2 };
@@ -18,8 +19,8 @@ enum { ITERATIONS = 2 };
 
 /* A cell's E p (1 - p) falls with the share ρ of its variance removed as exp(-z²/(1 + ρ)), but for a factor
  * that is the same for all. The least z² is taken out, so that a distant threshold does not underflow. */
-static void set_goal(const Belief *belief, Threshold threshold, const double *mean, const double *variance,
-                     double *g)
+static void set_goal(const Belief *belief, Threshold threshold, const bool *counted, const double *mean,
+                     const double *variance, double *g)
 {
     const Prior *prior = belief_prior(belief);
     const Lattice *lattice = prior->lattice;
@@ -27,11 +28,11 @@ static void set_goal(const Belief *belief, Threshold threshold, const double *me
     for (size_t node = 0; node < lattice->nodes; node++) {
         double z = threshold_z(threshold, mean[node], scale * variance[node]);
         g[node] = z * z;
-        if (prior->grid->wet[lattice->cell[node]])
+        if (region_counts(prior->grid, counted, lattice->cell[node]))
             least = fmin(least, g[node]);
     }
     for (size_t node = 0; node < lattice->nodes; node++) {
-        if (!prior->grid->wet[lattice->cell[node]] || variance[node] == 0)
+        if (!region_counts(prior->grid, counted, lattice->cell[node]) || variance[node] == 0)
             g[node] = 0;
         else if (isinf(least))
             g[node] = lattice->volume[node];
@@ -122,7 +123,8 @@ static Status keep_modes(Context *ctx, const Subspace *space, Modes *modes)
     return OK;
 }
 
-Status modes_find(Context *ctx, Belief *belief, Threshold threshold, size_t most, Modes *modes)
+Status modes_find(Context *ctx, Belief *belief, Threshold threshold, const bool *counted, size_t most,
+                  Modes *modes)
 {
     const Prior *prior = belief_prior(belief);
     size_t nodes = prior->lattice->nodes, k = most + most / 2 < nodes ? most + most / 2 : nodes;
@@ -137,7 +139,7 @@ Status modes_find(Context *ctx, Belief *belief, Threshold threshold, size_t most
     if (!variance)
         return ctx->status;
     memcpy(modes->rest, variance, nodes * sizeof *variance);
-    set_goal(belief, threshold, mean, variance, modes->g);
+    set_goal(belief, threshold, counted, mean, variance, modes->g);
 
     Arena scratch = {0};
     Subspace space = {.nodes = nodes,

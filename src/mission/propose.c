@@ -21,7 +21,7 @@ static int clamp_layer(const Grid *grid, int layer)
 
 static void displace(const Rules *rules, double size, Station *station, Random *random)
 {
-    const Grid *grid = rules->waters.limits.grid;
+    const Grid *grid = rules->constraints.limits.grid;
     for (int axis = X; axis <= Y; axis++) {
         double margin = MARGIN * grid_mean_width(grid, axis),
                moved = station->point[axis] + size * random_normal(random);
@@ -33,7 +33,7 @@ static void displace(const Rules *rules, double size, Station *station, Random *
 /* From half a cell to a quarter of the route or of the grid, evenly in the logarithm. */
 static double any_size(const Rules *rules, Random *random)
 {
-    const Grid *grid = rules->waters.limits.grid;
+    const Grid *grid = rules->constraints.limits.grid;
     double most = fmin(rules->budget, fmax(grid_extent(grid, X), grid_extent(grid, Y))) / 4;
     double least = fmin(column_width(grid), most) / 2;
     return least * pow(most / least, random_uniform(random));
@@ -41,21 +41,22 @@ static double any_size(const Rules *rules, Random *random)
 
 Station propose_station(const Rules *rules, Random *random)
 {
-    const Grid *grid = rules->waters.limits.grid;
-    double drawn = random_uniform(random) * rules->appeal[grid->cells - 1];
+    const Grid *grid = rules->constraints.limits.grid;
+    double drawn = random_uniform(random) * rules->weights[grid->cells - 1];
     size_t low = 0;
     for (size_t high = grid->cells - 1; low < high;) {
         size_t middle = (low + high) / 2;
-        if (rules->appeal[middle] > drawn)
+        if (rules->weights[middle] > drawn)
             high = middle;
         else
             low = middle + 1;
     }
-    int index[AXES], reach = 1 + grid->n[Z] / 3;
+    int index[AXES], most_layers = 1 + grid->n[Z] / 3;
     grid_index(grid, low, index);
-    Station station = {.top = clamp_layer(grid, index[Z] - pick(random, reach)),
-                       .bottom = clamp_layer(grid, index[Z] + pick(random, reach))};
+    Station station = {.top = clamp_layer(grid, index[Z] - pick(random, most_layers)),
+                       .bottom = clamp_layer(grid, index[Z] + pick(random, most_layers))};
     grid_cell_centre(grid, low, station.point);
+    station.point[Z] = limits_layer_depth(&rules->constraints.limits, index[Z]);
     for (int axis = X; axis <= Y; axis++)
         station.point[axis] +=
             (random_uniform(random) - 0.5) * (1 - 2 * MARGIN) * grid_width(grid, axis, index[axis]);
@@ -96,7 +97,7 @@ static void change_depth(const Rules *rules, Itinerary *itinerary, int n, Random
     Station *station = &itinerary->station[n];
     int layer = station->top - 1 + pick(random, station->bottom - station->top + 3);
     station->point[Z] =
-        grid_centre(rules->waters.limits.grid, Z, clamp_layer(rules->waters.limits.grid, layer));
+        limits_layer_depth(&rules->constraints.limits, clamp_layer(rules->constraints.limits.grid, layer));
 }
 
 static void remove_station(const Rules *rules, Itinerary *itinerary, int n, Random *random)
@@ -147,8 +148,10 @@ static void change_band(const Rules *rules, Itinerary *itinerary, int n, Random 
         band.top += pick(random, 3) - 1;
         band.bottom += pick(random, 3) - 1;
     }
-    station->top = clamp_layer(rules->waters.limits.grid, band.top < band.bottom ? band.top : band.bottom);
-    station->bottom = clamp_layer(rules->waters.limits.grid, band.top < band.bottom ? band.bottom : band.top);
+    station->top =
+        clamp_layer(rules->constraints.limits.grid, band.top < band.bottom ? band.top : band.bottom);
+    station->bottom =
+        clamp_layer(rules->constraints.limits.grid, band.top < band.bottom ? band.bottom : band.top);
 }
 
 bool propose_change(const Rules *rules, Itinerary *itinerary, Random *random)
@@ -186,13 +189,23 @@ void propose_nudge(const Rules *rules, Itinerary *itinerary, Random *random)
     if (kind == 1)
         remove_station(rules, itinerary, n, random);
     else
-        displace(rules, column_width(rules->waters.limits.grid) * pow(FINEST_NUDGE, random_uniform(random)),
+        displace(rules,
+                 column_width(rules->constraints.limits.grid) * pow(FINEST_NUDGE, random_uniform(random)),
                  station, random);
+}
+
+static bool is_via(const Rules *rules, const Station *station)
+{
+    Via via = rules->constraints.limits.via;
+    for (size_t n = 0; n < via.count; n++)
+        if (via_is_at(via, n, station->point))
+            return true;
+    return false;
 }
 
 /* The length is convex in the station's place, so a share of the way to the chord saves at least that share
  * of the detour. */
-void propose_shortcut(Itinerary *itinerary, double excess, Random *random)
+void propose_shortcut(const Rules *rules, Itinerary *itinerary, double excess, Random *random)
 {
     if (itinerary->count < 3)
         return;
@@ -200,7 +213,7 @@ void propose_shortcut(Itinerary *itinerary, double excess, Random *random)
     double before = leg_length(station[-1].point, station->point),
            after = leg_length(station->point, station[1].point);
     double detour = before + after - leg_length(station[-1].point, station[1].point), chord[AXES];
-    if (detour <= 0)
+    if (detour <= 0 || is_via(rules, station))
         return;
     leg_point(station[-1].point, station[1].point, before / (before + after), chord);
     chord[Z] = station->point[Z];

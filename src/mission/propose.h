@@ -1,4 +1,4 @@
-/* Random changes to an itinerary. They do not look for land. */
+/* Random changes to an itinerary. They do not look for land, nor keep the order of `via`. */
 #ifndef PLUME_MISSION_PROPOSE_H
 #define PLUME_MISSION_PROPOSE_H
 
@@ -6,17 +6,17 @@
 #include "mission/itinerary.h"
 
 typedef struct {
-    Waters waters;
+    Constraints constraints;
     double budget; /* metres through the water */
     bool fixed_start, fixed_finish;
     int most_stations;
-    const double *appeal; /* a running sum over the cells of how good each is to visit */
+    const double *weights; /* a running sum over the cells of how good each is to visit */
 } Rules;
 
-/* A station in a wet cell, which is drawn by its appeal, with a band around that cell's layer. */
+/* A station in a wet cell, which is drawn by its weight, with a band around that cell's layer. */
 Station propose_station(const Rules *rules, Random *random);
 
-/* A station to follow the last one: near it, or where the appeal is. */
+/* A station to follow the last one: near it, or where the weight is. */
 Station propose_next(const Rules *rules, const Itinerary *itinerary, Random *random);
 
 /* Makes one change. False if the one drawn does not apply. */
@@ -26,6 +26,6 @@ bool propose_change(const Rules *rules, Itinerary *itinerary, Random *random);
 void propose_nudge(const Rules *rules, Itinerary *itinerary, Random *random);
 
 /* Cuts a corner, by `excess` metres if it has that much to give. */
-void propose_shortcut(Itinerary *itinerary, double excess, Random *random);
+void propose_shortcut(const Rules *rules, Itinerary *itinerary, double excess, Random *random);
 
 #endif

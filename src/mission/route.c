@@ -29,7 +29,7 @@ Status route_arrivals(Context *ctx, const Route *route, double *seconds, size_t 
     return OK;
 }
 
-double route_reach(const Route *route, double seconds)
+double route_distance_at(const Route *route, double seconds)
 {
     Clock clock = {.vehicle = &route->vehicle};
     double metres = 0;

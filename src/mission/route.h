@@ -15,7 +15,7 @@ typedef struct {
 Status route_arrivals(Context *ctx, const Route *route, double *seconds, size_t *gap);
 
 /* The metres flown after so many seconds; NaN if the current stops the vehicle before that. */
-double route_reach(const Route *route, double seconds);
+double route_distance_at(const Route *route, double seconds);
 
 typedef struct {
     Visits visits;

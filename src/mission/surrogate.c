@@ -34,14 +34,19 @@ static double precision(const Modes *modes, size_t node, double information)
     return information > 0 && modes->rest[node] > 0 ? 1 / (modes->rest[node] + 1 / information) : 0;
 }
 
-/* What an epoch's visits add to that of the younger ones, since all of them meet much the same rest. */
-static double precision_in(const Modes *modes, const Visited *visited, size_t node, int epoch)
+static const VisitedNode *find_node(const Visited *visited, size_t node)
 {
-    if (!visited->place[node])
+    return visited->place[node] ? &visited->list[visited->place[node] - 1] : NULL;
+}
+
+/* What an epoch's visits add to that of the younger ones, since all of them meet much the same rest. */
+static double precision_in(const Surrogate *surrogate, const Visited *visited, size_t node, int epoch)
+{
+    const VisitedNode *found = find_node(visited->place[node] ? visited : &surrogate->fixed, node);
+    if (!found)
         return 0;
-    const double *information = visited->list[visited->place[node] - 1].information;
-    return precision(modes, node, information[epoch]) -
-           (epoch ? precision(modes, node, information[epoch - 1]) : 0);
+    return precision(surrogate->modes, node, found->information[epoch]) -
+           (epoch ? precision(surrogate->modes, node, found->information[epoch - 1]) : 0);
 }
 
 static double gain_of_rest(const Modes *modes, size_t node, double information)
@@ -68,22 +73,36 @@ Status surrogate_init(Context *ctx, Surrogate *surrogate, const Modes *modes, Ep
                              .epochs = epochs,
                              .rows = TAKE(ctx, arena, double, (ROWS_PER_UPDATE * rank)),
                              .factor = TAKE(ctx, arena, double, (rank * rank))};
-    Visited *both[] = {&surrogate->kept, &surrogate->tried};
-    for (size_t n = 0; n < COUNT_OF(both); n++)
-        *both[n] = (Visited){.list = TAKE(ctx, arena, VisitedNode, modes->nodes),
-                             .place = TAKE(ctx, arena, int32_t, modes->nodes),
-                             .h = TAKE(ctx, arena, double, (epochs.count * rank * rank))};
+    Visited *all[] = {&surrogate->fixed, &surrogate->kept, &surrogate->tried};
+    for (size_t n = 0; n < COUNT_OF(all); n++)
+        *all[n] = (Visited){.list = TAKE(ctx, arena, VisitedNode, modes->nodes),
+                            .place = TAKE(ctx, arena, int32_t, modes->nodes),
+                            .h = TAKE(ctx, arena, double, (epochs.count * rank * rank))};
     TRY(arena->status);
-    for (size_t row = 0; row < epochs.count * rank; row++)
-        surrogate->kept.h[row * rank + row % rank] = 1;
+    surrogate_clear(surrogate);
     return OK;
+}
+
+static void empty(Visited *visited)
+{
+    while (visited->count > 0)
+        visited->place[visited->list[--visited->count].node] = 0;
+}
+
+void surrogate_clear(Surrogate *surrogate)
+{
+    size_t rank = surrogate->modes->rank, rows = surrogate->epochs.count * rank;
+    empty(&surrogate->fixed);
+    empty(&surrogate->kept);
+    surrogate->fixed_gain = 0;
+    memset(surrogate->kept.h, 0, rows * rank * sizeof(double));
+    for (size_t row = 0; row < rows; row++)
+        surrogate->kept.h[row * rank + row % rank] = 1;
 }
 
 void surrogate_begin(Surrogate *surrogate)
 {
-    Visited *tried = &surrogate->tried;
-    while (tried->count > 0)
-        tried->place[tried->list[--tried->count].node] = 0;
+    empty(&surrogate->tried);
 }
 
 void surrogate_visit(Surrogate *surrogate, size_t cell, double noise, double age)
@@ -91,7 +110,8 @@ void surrogate_visit(Surrogate *surrogate, size_t cell, double noise, double age
     Visited *tried = &surrogate->tried;
     int32_t node = surrogate->modes->lattice->node[cell];
     if (!tried->place[node]) {
-        tried->list[tried->count++] = (VisitedNode){.node = node, .age = age};
+        const VisitedNode *fixed = find_node(&surrogate->fixed, node);
+        tried->list[tried->count++] = fixed ? *fixed : (VisitedNode){.node = node, .age = age};
         tried->place[node] = (int32_t)tried->count;
     }
     VisitedNode *visited = &tried->list[tried->place[node] - 1];
@@ -107,22 +127,28 @@ static double *h_of(const Surrogate *surrogate, int epoch)
     return surrogate->tried.h + epoch * surrogate->modes->rank * surrogate->modes->rank;
 }
 
-/* Adds to the trial's H of an epoch, with a sign, the precision that `more` has beyond `fewer`. */
-static void add_excess(Surrogate *surrogate, int epoch, const Visited *more, const Visited *fewer,
-                       double sign)
+/* Adds to the trial's H of an epoch the precision that it has beyond the kept visits, or with a sign of -1
+ * takes away what it lacks. A fixed node that either list leaves out has its fixed precision there, so both
+ * lists are gone through. */
+static void add_difference(Surrogate *surrogate, int epoch, double sign)
 {
     const Modes *modes = surrogate->modes;
+    const Visited *tried = &surrogate->tried, *kept = &surrogate->kept;
+    size_t count = tried->count + kept->count;
     int rank = (int)modes->rank, rows = 0;
-    for (size_t n = 0; n < more->count; n++) {
-        size_t node = more->list[n].node;
-        double excess = precision_in(modes, more, node, epoch) - precision_in(modes, fewer, node, epoch);
+    for (size_t n = 0; n < count; n++) {
+        size_t node = n < tried->count ? tried->list[n].node : kept->list[n - tried->count].node;
+        bool seen = n >= tried->count && tried->place[node];
+        double excess = seen ? 0
+                             : sign * (precision_in(surrogate, tried, node, epoch) -
+                                       precision_in(surrogate, kept, node, epoch));
         if (excess > 0) {
             double root = sqrt(excess);
             for (int a = 0; a < rank; a++)
                 surrogate->rows[rows * rank + a] = root * modes->phi[node * rank + a];
             rows++;
         }
-        if (rows == ROWS_PER_UPDATE || (rows > 0 && n + 1 == more->count)) {
+        if (rows == ROWS_PER_UPDATE || (rows > 0 && n + 1 == count)) {
             cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, rank, rows, sign, surrogate->rows, rank, 1,
                         h_of(surrogate, epoch), rank);
             rows = 0;
@@ -169,24 +195,40 @@ static double gain_of_modes(Surrogate *surrogate)
     return gain;
 }
 
+static double gain_in_cell(const Surrogate *surrogate, const VisitedNode *visited)
+{
+    const Epochs *epochs = &surrogate->epochs;
+    return visited ? carried(epochs, visited->age) * gain_of_rest(surrogate->modes, visited->node,
+                                                                  visited->information[epochs->count - 1])
+                   : 0;
+}
+
+/* Brings the trial's H up to date, and gives what its visits and the fixed ones tell of the rest in their own
+ * cells. */
+static double add_visits(Surrogate *surrogate)
+{
+    const Visited *tried = &surrogate->tried;
+    size_t rank = surrogate->modes->rank;
+    double gain = surrogate->fixed_gain;
+    for (const VisitedNode *visited = tried->list; visited < tried->list + tried->count; visited++)
+        gain += gain_in_cell(surrogate, visited) -
+                gain_in_cell(surrogate, find_node(&surrogate->fixed, visited->node));
+    memcpy(tried->h, surrogate->kept.h, surrogate->epochs.count * rank * rank * sizeof(double));
+    for (int epoch = 0; epoch < surrogate->epochs.count && rank > 0; epoch++) {
+        add_difference(surrogate, epoch, 1);
+        add_difference(surrogate, epoch, -1);
+    }
+    return gain;
+}
+
 double surrogate_gain(Surrogate *surrogate)
 {
     const Modes *modes = surrogate->modes;
-    const Visited *tried = &surrogate->tried;
     const Epochs *epochs = &surrogate->epochs;
     int rank = (int)modes->rank, oldest = epochs->count - 1;
-    double gain = 0, *l = surrogate->factor;
-    for (const VisitedNode *visited = tried->list; visited < tried->list + tried->count; visited++)
-        gain +=
-            carried(epochs, visited->age) * gain_of_rest(modes, visited->node, visited->information[oldest]);
+    double gain = add_visits(surrogate), *l = surrogate->factor;
     if (rank == 0)
         return gain;
-
-    memcpy(tried->h, surrogate->kept.h, epochs->count * modes->rank * rank * sizeof *l);
-    for (int epoch = 0; epoch <= oldest; epoch++) {
-        add_excess(surrogate, epoch, tried, &surrogate->kept, 1);
-        add_excess(surrogate, epoch, &surrogate->kept, tried, -1);
-    }
     memcpy(l, h_of(surrogate, oldest), modes->rank * rank * sizeof *l);
     for (int epoch = oldest - 1; epoch >= 0; epoch--)
         if (!filter_step(surrogate, epoch))
@@ -201,4 +243,14 @@ void surrogate_keep(Surrogate *surrogate)
     Visited kept = surrogate->tried;
     surrogate->tried = surrogate->kept;
     surrogate->kept = kept;
+}
+
+void surrogate_fix(Surrogate *surrogate)
+{
+    surrogate->fixed_gain = add_visits(surrogate);
+    Visited fixed = surrogate->tried;
+    surrogate->tried = surrogate->fixed;
+    surrogate->fixed = fixed;
+    surrogate->fixed.h = surrogate->kept.h;
+    surrogate->kept.h = fixed.h;
 }

@@ -20,8 +20,10 @@ typedef struct {
     Arena arena;
 } Modes;
 
-/* The goal is the EIBV, or without a threshold the mean variance. Free the arena whatever the status. */
-Status modes_find(Context *ctx, Belief *belief, Threshold threshold, size_t most, Modes *modes);
+/* The goal is the EIBV, or without a threshold the mean variance, in the columns that are counted. Free the
+ * arena whatever the status. */
+Status modes_find(Context *ctx, Belief *belief, Threshold threshold, const bool *counted, size_t most,
+                  Modes *modes);
 
 /* The gain of one observation of a node, were it the only one. */
 double modes_single_gain(const Modes *modes, size_t node, double noise);
@@ -57,12 +59,17 @@ typedef struct {
 typedef struct {
     const Modes *modes;
     Epochs epochs;
-    Visited kept, tried;
+    Visited fixed;         /* the visits that every trial has; its `h` is not used */
+    double fixed_gain;     /* what those tell of the rest in their own cells */
+    Visited kept, tried;   /* their nodes have the information of the fixed visits too */
     double *rows, *factor; /* scratch space */
 } Surrogate;
 
 /* Starts with no visits. The arrays belong to the arena. */
 Status surrogate_init(Context *ctx, Surrogate *surrogate, const Modes *modes, Epochs epochs, Arena *arena);
+
+/* Forgets all visits. */
+void surrogate_clear(Surrogate *surrogate);
 
 /* A trial is begun, given its visits, and valued at a cost that grows with how it differs from the last one
  * that was kept. */
@@ -70,5 +77,9 @@ void surrogate_begin(Surrogate *surrogate);
 void surrogate_visit(Surrogate *surrogate, size_t cell, double noise, double age);
 double surrogate_gain(Surrogate *surrogate);
 void surrogate_keep(Surrogate *surrogate);
+
+/* In place of valuing the first trial since it was cleared: makes its visits part of every later one, at no
+ * cost to those. */
+void surrogate_fix(Surrogate *surrogate);
 
 #endif

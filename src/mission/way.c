@@ -5,13 +5,11 @@
 #include <math.h>
 #include <string.h>
 
-#include "core/text.h"
-
 /* Of the finer mesh. A search that finds no way visits every node, and should still be quick. */
 enum { MOST_FINE_NODES = 40000, MOST_PARTS = 16 };
 
 typedef struct {
-    const Waters *waters;
+    const Constraints *constraints;
     const double *start, *finish;
     int parts;        /* of a column, along x and along y */
     int n[AXES];      /* the nodes along each axis; the layers are the grid's upper ones */
@@ -42,7 +40,7 @@ static void index_of(const WaySearch *search, size_t node, int index[AXES])
 static void point_of(const WaySearch *search, size_t node, double point[AXES])
 {
     static const double share[] = {0.513, 0.507};
-    const Grid *grid = search->waters->limits.grid;
+    const Grid *grid = search->constraints->limits.grid;
     int index[AXES];
     index_of(search, node, index);
     for (int axis = X; axis <= Y; axis++) {
@@ -50,7 +48,7 @@ static void point_of(const WaySearch *search, size_t node, double point[AXES])
         point[axis] =
             grid->edges[axis][column] + (part + share[axis]) / search->parts * grid_width(grid, axis, column);
     }
-    point[Z] = grid_centre(grid, Z, index[Z]);
+    point[Z] = limits_layer_depth(&search->constraints->limits, index[Z]);
     if (search->parts > 1 && index[Z] == 0) /* as shallow as the ends are, to get over a sill */
         point[Z] = fmin(point[Z], fmax(search->start[Z], search->finish[Z]));
     if (node == search->first)
@@ -63,7 +61,7 @@ static size_t ring_position(const WaySearch *search, size_t after_head)
     return position < search->nodes ? position : position - search->nodes;
 }
 
-static void reach(WaySearch *search, size_t node, size_t previous, double arrival)
+static void set_arrival(WaySearch *search, size_t node, size_t previous, double arrival)
 {
     search->arrival[node] = arrival;
     search->previous[node] = previous;
@@ -79,7 +77,7 @@ static double arrival_from(const WaySearch *search, size_t node, const double to
     point_of(search, node, from);
     if (search->arrival[node] + leg_length(from, to) / search->top_speed >= latest)
         return INFINITY;
-    return leg_arrival(search->waters, from, to, search->arrival[node], latest);
+    return leg_arrival(search->constraints, from, to, search->arrival[node], latest);
 }
 
 /* Goes in one direction, with step[Z] layers in all, for as few columns as the pitch allows. */
@@ -101,17 +99,17 @@ static void relax(WaySearch *search, size_t node, const int step[AXES])
     } while (fabs(to[Z] - from[Z]) > search->slope * hypot(to[X] - from[X], to[Y] - from[Y]));
     double arrival = arrival_from(search, node, to, (1 - 1e-9) * search->arrival[target]);
     if (isfinite(arrival))
-        reach(search, target, node, arrival);
+        set_arrival(search, target, node, arrival);
 }
 
 /* Finds the node from which a last straight leg arrives earliest, and when that is. */
 static Status spread_out(Context *ctx, WaySearch *search, size_t *last, double *earliest)
 {
     /* Only where the current differs from place to place can a detour beat a straight leg. */
-    bool detours = current_grid(&search->waters->vehicle->current);
+    bool detours = current_grid(&search->constraints->vehicle->current);
     for (size_t node = 0; node < search->nodes; node++)
         search->arrival[node] = INFINITY;
-    reach(search, search->first, search->first, 0);
+    set_arrival(search, search->first, search->first, 0);
     while (search->waiting > 0) {
         TRY(check_interrupt(ctx));
         size_t node = search->queue[search->head];
@@ -162,7 +160,7 @@ static Status pull_taut(Context *ctx, const WaySearch *search, size_t last, doub
 /* Leaves the itinerary empty if there is no way on a mesh of so many parts and layers. */
 static Status search_mesh(Context *ctx, WaySearch search, int parts, int layers, Itinerary *itinerary)
 {
-    const Grid *grid = search.waters->limits.grid;
+    const Grid *grid = search.constraints->limits.grid;
     int index[AXES];
     grid_locate(grid, search.start, index);
     for (int axis = X; axis <= Y; axis++) {
@@ -192,48 +190,34 @@ static Status search_mesh(Context *ctx, WaySearch search, int parts, int layers,
 
 /* The seconds that a way takes. One that is pulled taut meets the tide earlier, so it may prove impossible.
  */
-static double duration_of(const Waters *waters, const Itinerary *way)
+static double duration_of(const Constraints *constraints, const Itinerary *way)
 {
     Trace trace = {0};
-    return way->count > 0 && itinerary_follow(waters, way, &trace) ? trace.clock.seconds : INFINITY;
+    return way->count > 0 && itinerary_follow(constraints, way, &trace) ? trace.clock.seconds : INFINITY;
 }
 
-static Status refuse_finish(Context *ctx, const Waters *waters)
-{
-    const Limits *limits = &waters->limits;
-    char causes[256] = "";
-    if (obstacles_count(limits->obstacles) > 1)
-        text_append(causes, sizeof causes, ", outside the closed areas");
-    if (obstacles_clearance(limits->obstacles) > 0)
-        text_append(causes, sizeof causes, ", with a clearance of %g m",
-                    obstacles_clearance(limits->obstacles));
-    if (limits->altitude > 0)
-        text_append(causes, sizeof causes, ", at an altitude of %g m", limits->altitude);
-    if (!current_is_still(&waters->vehicle->current))
-        text_append(causes, sizeof causes, ", where the current is slower than the vehicle");
-    return fail(ctx, UNREACHABLE,
-                "no way through water leads from the start to the finish within the pitch limit%s", causes);
-}
-
-Status way_between(Context *ctx, const Waters *waters, const double start[AXES], const double finish[AXES],
-                   double seconds, Itinerary *way)
+Status way_between(Context *ctx, const Constraints *constraints, const double start[AXES],
+                   const double finish[AXES], double seconds, Itinerary *way)
 {
     /* A current that is slower than the vehicle at most doubles its speed over the ground. */
-    double boost = current_is_still(&waters->vehicle->current) ? 1 : 2;
-    WaySearch search = {waters, start, finish, .slope = waters->slope / boost,
-                        .top_speed = boost * waters->vehicle->speed};
-    const Grid *grid = waters->limits.grid;
+    double boost = current_is_still(&constraints->vehicle->current) ? 1 : 2;
+    WaySearch search = {constraints, start, finish, .slope = constraints->slope / boost,
+                        .top_speed = boost * constraints->vehicle->speed};
+    const Grid *grid = constraints->limits.grid;
     TRY(search_mesh(ctx, search, 1, grid->n[Z], way));
 
     int deeper[AXES];
     grid_locate(grid, start[Z] > finish[Z] ? start : finish, deeper);
-    double coarse = duration_of(waters, way), nodes = (double)grid->n[X] * grid->n[Y] * (deeper[Z] + 1);
-    if (coarse > seconds && (waters->limits.obstacles || waters->limits.altitude > 0 || grid->safe)) {
+    double coarse = duration_of(constraints, way), nodes = (double)grid->n[X] * grid->n[Y] * (deeper[Z] + 1);
+    if (coarse > seconds && (constraints->limits.obstacles || constraints->limits.within ||
+                             constraints->limits.altitude > 0 || grid->safe)) {
         Itinerary finer;
         int parts = (int)fmin(fmax(sqrt(MOST_FINE_NODES / nodes), 2), MOST_PARTS);
         TRY(search_mesh(ctx, search, parts, deeper[Z] + 1, &finer));
-        if (duration_of(waters, &finer) < coarse)
+        if (duration_of(constraints, &finer) < coarse)
             *way = finer;
     }
-    return isinf(duration_of(waters, way)) ? refuse_finish(ctx, waters) : OK;
+    if (isinf(duration_of(constraints, way)))
+        way->count = 0;
+    return OK;
 }

@@ -4,10 +4,10 @@
 
 #include "mission/itinerary.h"
 
-/* A quick way between two points at which the vehicle may be, in straight legs that keep every limit. Fails
- * as UNREACHABLE if it finds none. If the first that it finds takes over `seconds`, it looks for narrower
- * gaps. */
-Status way_between(Context *ctx, const Waters *waters, const double start[AXES], const double finish[AXES],
-                   double seconds, Itinerary *way);
+/* A quick way between two points at which the vehicle may be, in straight legs that keep every limit. It has
+ * no stations if there is none. If the first that it finds takes over `seconds`, it looks for narrower gaps.
+ */
+Status way_between(Context *ctx, const Constraints *constraints, const double start[AXES],
+                   const double finish[AXES], double seconds, Itinerary *way);
 
 #endif

@@ -1,14 +1,19 @@
 #include "repl/host.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <lualib.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include "bind/bind.h"
 #include "bind/module.h"
 #include "core/text.h"
+#include "repl/channel.h"
 #include "repl/console.h"
 #include "repl/interrupt.h"
 #include "repl/line.h"
@@ -72,6 +77,23 @@ static int host_width(lua_State *L)
     return 1;
 }
 
+/* host.sleep(milliseconds), which Ctrl-C cuts short. */
+static int host_sleep(lua_State *L)
+{
+    poll(NULL, 0, (int)luaL_checkinteger(L, 1));
+    return 0;
+}
+
+/* host.lock(folder): false if another process has locked it. The lock lasts until this one ends, however it
+ * ends. */
+static int host_lock(lua_State *L)
+{
+    int folder = open(luaL_checkstring(L, 1), O_RDONLY | O_CLOEXEC);
+    bool taken = folder >= 0 && flock(folder, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    lua_pushboolean(L, !taken);
+    return 1;
+}
+
 static const luaL_Reg functions[] = {
     {"at_terminal", host_at_terminal},
     {"complain", host_complain},
@@ -82,6 +104,14 @@ static const luaL_Reg functions[] = {
     {"width", host_width},
     {"nearest", host_nearest},
     {"silence", host_silence},
+    {"sleep", host_sleep},
+    {"lock", host_lock},
+    {"receive", channel_receive},
+    {"send", channel_send},
+    {"hold_output", channel_hold_output},
+    {"take_output", channel_take_output},
+    {"hold_warnings", progress_hold_warnings},
+    {"take_warnings", progress_take_warnings},
     {NULL, NULL},
 };
 

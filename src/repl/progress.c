@@ -1,8 +1,10 @@
 #include "repl/progress.h"
 
+#include <lauxlib.h>
 #include <math.h>
 #include <pthread.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
@@ -191,12 +193,44 @@ static void on_progress(void *listener, const Progress *progress)
     }
 }
 
+/* The warnings that are being kept, each with its closing zero. */
+static struct {
+    FILE *stream;
+    char *text;
+    size_t size;
+} held;
+
 static void on_warning(void *listener, const char *message)
 {
     (void)listener;
     pthread_mutex_lock(&lock);
-    console_message(CONSOLE_YELLOW, "warning", message);
+    if (held.stream)
+        fwrite(message, 1, strlen(message) + 1, held.stream);
+    else
+        console_message(CONSOLE_YELLOW, "warning", message);
     pthread_mutex_unlock(&lock);
+}
+
+int progress_hold_warnings(lua_State *L)
+{
+    if (!held.stream)
+        held.stream = open_memstream(&held.text, &held.size);
+    return held.stream ? 0 : luaL_error(L, "not enough memory");
+}
+
+int progress_take_warnings(lua_State *L)
+{
+    lua_newtable(L);
+    if (!held.stream)
+        return 1;
+    fclose(held.stream);
+    held.stream = NULL;
+    for (size_t at = 0; held.text && at < held.size; at += strlen(held.text + at) + 1) {
+        lua_pushstring(L, held.text + at);
+        lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+    }
+    free(held.text);
+    return 1;
 }
 
 void progress_listen(Context *ctx)

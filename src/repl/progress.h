@@ -5,6 +5,8 @@
 #ifndef PLUME_REPL_PROGRESS_H
 #define PLUME_REPL_PROGRESS_H
 
+#include <lua.h>
+
 #include "core/context.h"
 
 /* Becomes the context's listener. */
@@ -15,5 +17,9 @@ void progress_silence(void);
 
 /* Ends every task and erases the line. */
 void progress_reset(void);
+
+/* host.hold_warnings() keeps warnings from being shown, until host.take_warnings() gives them as a list. */
+int progress_hold_warnings(lua_State *L);
+int progress_take_warnings(lua_State *L);
 
 #endif

@@ -226,20 +226,25 @@ static bool plan_and_fly(Context *ctx)
     Ring ring = {4, (double[][2]){{2, 1}, {3, 1}, {2.5, 2.5}, {2, 1}}};
     Obstacles *obstacles = prior ? obstacles_new(ctx, grid, &(Area){"area", false, 1, &ring}, 1, 0.1) : NULL;
     Sortie sortie = {.vehicle = {.speed = 1, .current = {.uniform = {0.1, 0}}, .depart = NAN, .noise = NOISE},
-                     .limits = {grid, obstacles, .pitch = 45},
+                     .limits = limits_of_water(grid),
                      .start = (double[]){0.5, 0.5, 0.5},
                      .finish = (double[]){4.5, 3.5, 0.5},
                      .minutes = 0.2};
-    Mission mission = {1, &sortie, .threshold = {0, true}, .effort = 0.002, .seed = 1};
+    sortie.limits.obstacles = obstacles;
+    sortie.limits.pitch = 45;
+    Sortie both[] = {sortie, sortie};
+    Mission mission = {COUNT_OF(both), both, .threshold = {0, true}, .effort = 0.002, .seed = 1};
     double maps[4][CELLS];
     Assessment assessment = {.variance_map = {maps[0], maps[1]}, .eibv_map = {maps[2], maps[3]}};
-    Path *path = obstacles ? plan(ctx, prior, &mission) : NULL;
-    Route route = {path ? *path : (Path){0}, sortie.vehicle};
-    bool assessed = path && assess(ctx, prior, &route, 1, mission.threshold, &assessment) == OK;
+    PlannedRoute *planned = obstacles ? plan(ctx, prior, &mission) : NULL;
+    double points[64][AXES];
+    bool fits = planned && legs_waypoints(planned->leg, planned->count, NULL) <= COUNT_OF(points);
+    Route route = {{fits ? legs_waypoints(planned->leg, planned->count, points) : 0, points}, sortie.vehicle};
+    bool assessed = fits && assess(ctx, prior, &route, 1, mission.threshold, NULL, &assessment) == OK;
     Track *flown = assessed ? route_fly(ctx, &route, mean, (Flight){0}) : NULL;
     bool done = flown != NULL;
     track_free(flown);
-    free(path);
+    free(planned);
     obstacles_free(obstacles);
     belief_free(prior);
     return done;

@@ -8,7 +8,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     REQUIRE(file && fputs(size % 11 ? "* Sea-Bird SBE 9" : "* Sea-Bird SBE 21", file) >= 0);
     REQUIRE(fwrite(data, 1, size, file) == size && fclose(file) == 0);
 
-    TrackRequest request = {.columns[ROLE_VALUE] = size % 7 ? "salinity" : "2",
+    TableRequest request = {.columns[ROLE_VALUE] = size % 7 ? "salinity" : "2",
                             .degrees = size % 3 ? NULL : (double[]){63.45, 10.4},
                             .time = size % 5 ? NULL : &(double){1.6e9}};
     size_t dropped[DROP_REASONS];

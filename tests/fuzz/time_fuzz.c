@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "fuzz.h"
-#include "io/csv/number.h"
+#include "io/table/number.h"
 #include "io/time_text.h"
 
 static void try_time(const char *text, DateOrder order)

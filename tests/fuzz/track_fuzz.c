@@ -26,7 +26,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (parting)
         write_input(paths[1], parting + 1, size - first - 1);
 
-    TrackRequest request = {.columns[ROLE_VALUE] = size % 7 ? "salinity" : NULL,
+    TableRequest request = {.columns[ROLE_VALUE] = size % 7 ? "salinity" : NULL,
                             .decimal = size % 5 ? NO_MARK : COMMA,
                             .max_gap = size % 3 ? 0 : 60};
     Context ctx = quiet_context();

@@ -132,8 +132,8 @@ end
 local function closed_area(grid, x, y, radius)
   local polygon = {}
   for n = 1, 24 do
-    local angle, reach = 2 * math.pi * n / 24, radius * (n % 2 == 0 and 1 or 0.8)
-    polygon[n] = place(grid, x + reach * math.cos(angle), y + reach * math.sin(angle), 0)
+    local angle, distance = 2 * math.pi * n / 24, radius * (n % 2 == 0 and 1 or 0.8)
+    polygon[n] = place(grid, x + distance * math.cos(angle), y + distance * math.sin(angle), 0)
   end
   return polygon
 end
@@ -243,7 +243,29 @@ local function four_hours(calibrate)
   end
 end
 
+--- The work and the judge of a line that sets the CPU time of a plan against that of one with a tenth of an option.
+---@param option string
+---@param tenth integer
+---@return fun(context: Setting): function, function
+local function tenfold(option, tenth)
+  return function(context)
+    local prior = front(context.model)
+    local function seconds(amount)
+      local options, start = an_hour(prior.grid), os.clock()
+      options[option] = amount
+      prior:plan(options)
+      return os.clock() - start
+    end
+    prior:variance()
+    local small = seconds(tenth)
+    return function() return seconds(10 * tenth) / small end, function(ratio)
+      return context.cells[1] < 45 or ratio <= 15, ("%.1f times the CPU time"):format(ratio)
+    end
+  end
+end
+
 return {
+  timed_mission = timed_mission,
   { work = "evaluate 2 plain priors x 90 orders x 19 fractions", target = 15,
     prepare = evaluation({ "SA", "NA" }, false) },
   { work = "evaluate a calibrating prior, the same", target = 80, prepare = evaluation({ "NA" }, true) },
@@ -280,6 +302,8 @@ return {
       return function() return prior:plan(an_hour(prior.grid)) end
     end,
   },
+  { work = "plan 600 minutes", bound = "15 times 60 minutes", prepare = tenfold("minutes", 60) },
+  { work = "plan 60 minutes for 10 vehicles", bound = "15 times one", prepare = tenfold("vehicles", 1) },
   {
     work = "plan 60 minutes with every limit",
     bound = "twice a plain plan",

@@ -10,6 +10,7 @@
 ---@field unit? number what tick labels count in, as 1000 for metres shown as km
 ---@field origin? number what tick labels count from
 ---@field whole? boolean ticks at whole numbers only
+---@field sets? Tick[][] in place of the round numbers, from the finest to the coarsest
 local Axis = {}
 Axis.__index = Axis
 
@@ -77,7 +78,7 @@ end
 function Axis:from_origin()
   local step = 10 ^ math.floor(math.log(self.high - self.low, 10))
   local copy, origin = self:copy(), self.low // step * step
-  if self.log or math.abs(self.low) < 10 * step then return nil end
+  if self.log or self.sets or math.abs(self.low) < 10 * step then return nil end
   local name, units = (self.label or "x"):match("^(.-)( %b())$")
   copy.origin = origin
   copy.short_label = ("%s %s %.12g"):format(name or self.label or "x", origin < 0 and "+" or "-",
@@ -89,6 +90,7 @@ end
 ---@class Tick
 ---@field value number
 ---@field text string
+---@field degrees? number the latitude or the longitude that it marks
 
 ---@param value number
 ---@param digits integer
@@ -137,6 +139,7 @@ end
 --- Sets of round ticks, from the finest to the coarsest: those with 2 to 9, or else the next finer one.
 ---@return Tick[][]
 function Axis:candidates()
+  if self.sets then return self.sets end
   local sets = {}
   if self.log and self.high / self.low >= 8 then
     sets = { self:decades({ 1, 2, 5 }, 1), self:decades({ 1, 3 }, 1) }

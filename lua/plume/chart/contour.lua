@@ -11,9 +11,11 @@ local contour = {}
 function contour.segments(xs, ys, values, level)
   local points, found = {}, {}
 
-  -- Notes where the level lies on a side of the square, if it does.
+  -- Notes where the level lies on a side of the square, if it does. Starting from the higher end gives the same
+  -- point to the last digit in every square that has it.
   local function cross(x1, y1, from, x2, y2, to)
     if (from < level) == (to < level) then return end
+    if from < level then x1, y1, from, x2, y2, to = x2, y2, to, x1, y1, from end
     local t = (level - from) / (to - from)
     found[#found + 1] = { x1 + t * (x2 - x1), y1 + t * (y2 - y1) }
   end
@@ -38,6 +40,47 @@ function contour.segments(xs, ys, values, level)
     end
   end
   return points
+end
+
+--- Those segments joined into lines of {x, y}. A closed line ends with its first point.
+---@param segments number[]
+---@return number[][][]
+function contour.lines(segments)
+  local points, by_place, lines = {}, {}, {}
+  local function point_at(n)
+    local key = ("dd"):pack(segments[n] + 0.0, segments[n + 1] + 0.0)
+    if not by_place[key] then
+      by_place[key] = { segments[n], segments[n + 1], links = {} }
+      points[#points + 1] = by_place[key]
+    end
+    return by_place[key]
+  end
+  local function position(list, item)
+    for n, other in ipairs(list) do
+      if other == item then return n end
+    end
+  end
+  for n = 1, #segments, 6 do
+    local a, b = point_at(n), point_at(n + 2)
+    if a ~= b and not position(a.links, b) then a.links[#a.links + 1], b.links[#b.links + 1] = b, a end
+  end
+
+  local function follow(point)
+    local line = { { point[1], point[2] } }
+    while point.links[1] do
+      local following = table.remove(point.links)
+      table.remove(following.links, position(following.links, point))
+      point, line[#line + 1] = following, { following[1], following[2] }
+    end
+    lines[#lines + 1] = line
+  end
+  for _, point in ipairs(points) do
+    if #point.links % 2 == 1 then follow(point) end
+  end
+  for _, point in ipairs(points) do
+    if point.links[1] then follow(point) end
+  end
+  return lines
 end
 
 return contour

@@ -10,7 +10,7 @@ local key = {}
 ---@field line? Style
 ---@field mark? Style
 ---@field patch? integer
----@field only? "cells"|"plain" where it is needed, if not everywhere
+---@field only? "cells"|"plain"|"file" where it is needed, if not everywhere
 
 ---@param page Page
 ---@return number before the bar

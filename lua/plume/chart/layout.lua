@@ -44,21 +44,22 @@ end
 --- Sets the room for the text and the colour bar.
 function Layout:reserve()
   local page, chart, first = self.page, self.chart, self.chart.panels[1]
-  local ticks, titled = 0, false
+  local ticks, titled, named = 0, false, false
   for n, panel in ipairs(chart.panels) do
     if n == 1 or not chart.shared then
       -- A stretched axis grows by an amount that is not known yet.
       local spare = panel.stretch and page:measure("-") or 0
       ticks = math.max(ticks, View.tick_width(page, panel.y) + spare)
     end
+    named = named or panel.y.label ~= nil
     titled = titled or panel.titles ~= nil or page.cells and panel.y.label ~= nil
   end
-  local lines = first.x.label and 2 or 1
+  local lines = (first.x.label or first.projection) and 2 or 1
   if page.cells then
     self.margin, self.after, self.above = ticks + 1, 2, titled and 2 or 0
     self.below = 2 * (lines + (first.map and 0 or 1))
   else
-    self.margin, self.after = ticks + 6 + (first.y.label and page.line or 0), 12
+    self.margin, self.after = ticks + 6 + (named and page.line or 0), 12
     self.above, self.below = titled and page.line + 5 or 6, lines * page.line + 3
   end
   self.bar = chart.scale and key.bar_width(page, chart.scale) or page.cells and 0 or self.after
@@ -104,6 +105,7 @@ end
 function Layout:entries(room)
   local page, chart = self.page, self.chart
   local entries = table.move(chart.legend, 1, #chart.legend, 1, {})
+  for _, entry in ipairs(chart.scale and chart.scale:legend() or {}) do table.insert(entries, entry) end
   if page.cells and chart.north then table.insert(entries, key.north_entry(chart.north)) end
   if page.cells and chart.scale then
     local label, title = chart.scale.axis.label, chart.titles and chart.titles[#chart.titles] or ""
@@ -172,7 +174,8 @@ function Layout:draw_bar(canvas, left, top, height)
   local y = bottom - (room + length) / 2
   key.draw_bar(page, canvas, chart.scale, x, y, length)
   if north then key.draw_north(page, canvas, north, x, y - key.NORTH_HEIGHT) end
-  if self.bar_label and x + 2 + page:measure(self.bar_label) <= left + self.width then
+  local clear = self.above > 0 or x >= left + page:measure(self.title)
+  if self.bar_label and clear and x + 2 + page:measure(self.bar_label) <= left + self.width then
     canvas:text(x + 2, y - 1, self.bar_label, palette.TEXT, 0)
   elseif self.bar_label then
     canvas:text(left + self.width, top + 1, self.bar_label, palette.TEXT, 1)

@@ -13,6 +13,7 @@ local overwrite = require("plume.overwrite")
 ---@field exact { width: number?, height: number? } the sizes that the user gave a file
 ---@field line number the height of a line of text
 ---@field gap number a small space
+---@field resolution number pixels in a unit of length
 ---@field open fun(width: number, height: number): userdata makes a canvas
 ---@field ruler userdata a canvas to measure text on
 local Page = {}
@@ -57,7 +58,7 @@ local function terminal(options)
   local columns, rows = core.Canvas.window()
   local colours = columns and terminal_colours() or "none"
   return {
-    cells = true, plain = colours == "none", line = 2, gap = 1, exact = {},
+    cells = true, plain = colours == "none", line = 2, gap = 1, resolution = 1, exact = {},
     width = options:whole("width", 20, 2000) or math.max(20, window_size(columns, "COLUMNS", 80)),
     height = 2 * (options:whole("height", 5, 2000) or math.max(5, window_size(rows, "LINES", 24) - 2)),
     open = function(width, height) return core.Canvas.cells(math.ceil(width), math.ceil(height / 2), colours) end,
@@ -78,7 +79,7 @@ local function paper(file, options)
   local dpi = options:number("dpi", 30, 2400) or 300
   return {
     file = file, cells = false, plain = false, line = 1.5 * FONT_SIZE, gap = FONT_SIZE / 2, exact = exact,
-    width = exact.width or 180 * POINTS_PER_MM, height = exact.height,
+    width = exact.width or 180 * POINTS_PER_MM, height = exact.height, resolution = dpi / 72,
     open = function(across, down) return core.Canvas.paper(format, across, down, FONT_SIZE, dpi) end,
   }
 end
@@ -114,10 +115,11 @@ function Page:fitting(wordings, width, bold)
   return text ~= "" and text .. "..." or ""
 end
 
---- A tick's text, with a real minus sign on paper.
+--- A tick's text, with a real minus sign on paper, and without a degree sign in ASCII.
 ---@param tick Tick
 ---@return string
 function Page:numeral(tick)
+  if self.plain then return (tick.text:gsub("°", "")) end
   return self.cells and tick.text or (tick.text:gsub("%-", "−"))
 end
 

@@ -94,6 +94,14 @@ local MAPS = {
   end,
 }
 
+--- Inks that a colour map does not have, for values below its range and above it.
+---@param name string
+---@return integer, integer
+function palette.beyond(name)
+  if name == "heat" then return ink(0x00B4F0, "v"), ink(0x00B050, "^") end
+  return ink(0xFF4FD8, "v"), ink(name == "diverging" and 0xFFC800 or 0xE4002B, "^")
+end
+
 palette.MAPS = { "sea", "heat", "grey", "diverging" }
 
 --- 255 inks from the low end of a map to the high one.

@@ -1,5 +1,6 @@
 -- A panel's place on the canvas: its axes, and drawing in the coordinates of its data.
 local palette = require("plume.chart.palette")
+local warped = require("plume.chart.warped")
 
 --- A pair of axes and what is drawn between them.
 ---@class Panel
@@ -9,6 +10,8 @@ local palette = require("plume.chart.palette")
 ---@field shape number its height over its width
 ---@field map? boolean filled with colour; it keeps its shape exactly
 ---@field stretch? number the length of a unit of y over that of a unit of x, kept by widening an axis
+---@field projection? Projection of a map with north up, whose axes are its metres
+---@field warp? Warp where the layers draw in a grid's metres instead
 ---@field layers fun(view: View)[] from the back to the front
 
 ---@class Box
@@ -36,6 +39,9 @@ View.__index = View
 
 local TICK, FRAME_WIDTH = 2.5, 0.5
 
+--- The most that a scale bar takes of its map's width.
+local SCALE_BAR_SHARE = 0.45
+
 ---@param page Page
 ---@param canvas userdata
 ---@param panel Panel
@@ -46,6 +52,7 @@ function View.new(page, canvas, panel, box)
   if panel.stretch then
     local excess = panel.stretch * (y.high - y.low) / box.height / ((x.high - x.low) / box.width)
     if excess > 1 then x = x:widened((excess - 1) / 2) else y = y:widened((1 / excess - 1) / 2) end
+    if panel.projection then x, y = panel.projection:axes(x, y) end
   end
   return setmetatable({ page = page, canvas = canvas, panel = panel, x = x, y = y,
     left = box.left, top = box.top, width = box.width, height = box.height }, View)
@@ -62,6 +69,23 @@ end
 function View:down(value)
   local fraction = self.y:fraction(value)
   return self.top + self.height * (self.y.reversed and fraction or 1 - fraction)
+end
+
+--- A point on the canvas.
+---@param x number
+---@param y number
+---@return number, number
+function View:at(x, y)
+  return self:across(x), self:down(y)
+end
+
+--- Points {x1, y1, x2, y2, ...} on the canvas.
+---@param points number[]
+---@return number[]
+function View:placed(points)
+  local placed = {}
+  for n = 1, #points, 2 do placed[n], placed[n + 1] = self:at(points[n], points[n + 1]) end
+  return placed
 end
 
 --- A line through canvas points {x1, y1, x2, y2, ...}.
@@ -93,16 +117,15 @@ end
 ---@param points number[]
 ---@param style Style
 function View:line(points, style)
-  local placed = {}
-  for n = 1, #points, 2 do placed[n], placed[n + 1] = self:across(points[n]), self:down(points[n + 1]) end
-  View.stroke(self.page, self.canvas, placed, style)
+  View.stroke(self.page, self.canvas, self:placed(points), style)
 end
 
 ---@param x number
 ---@param y number
 ---@param style Style
 function View:mark(x, y, style)
-  View.stamp(self.page, self.canvas, self:across(x), self:down(y), style)
+  x, y = self:at(x, y)
+  View.stamp(self.page, self.canvas, x, y, style)
 end
 
 --- In the terminal, a cell of one colour, with a ring that sets it off from a like background.
@@ -111,7 +134,8 @@ end
 ---@param ink integer
 function View:spot(x, y, ink)
   if not (math.abs(self.x:fraction(x) - 0.5) <= 0.5 and math.abs(self.y:fraction(y) - 0.5) <= 0.5) then return end
-  local column, row = math.min(self:across(x), self.left + self.width - 1) // 1, View.row(self, self:down(y))
+  x, y = self:at(x, y)
+  local column, row = math.min(x, self.left + self.width - 1) // 1, View.row(self, y)
   self.canvas:mesh({ column, column + 1 }, { row - 1, row + 1 }, { ink })
   self.canvas:text(column, row, "o", palette.TEXT, 0)
 end
@@ -199,6 +223,8 @@ end
 ---@param y_ticks Tick[]
 function View:draw_grid(x_ticks, y_ticks)
   local style = { ink = palette.GRID, width = FRAME_WIDTH }
+  local projection = self.panel.projection
+  if projection then return self:line(projection:graticule(self.x, self.y, x_ticks, y_ticks), style) end
   for _, tick in ipairs(x_ticks) do self:line({ tick.value, self.y.low, tick.value, self.y.high }, style) end
   for _, tick in ipairs(y_ticks) do self:line({ self.x.low, tick.value, self.x.high, tick.value }, style) end
 end
@@ -250,6 +276,22 @@ function View:choose_x_ticks(overhang)
   return (self:x_ticks(shorter, overhang))
 end
 
+--- A bar of a round length, centred on a line under the map, where it hides nothing.
+---@param y number
+function View:draw_scale_bar(y)
+  local page, metres = self.page, self.x.high - self.x.low
+  local length, text = self.panel.projection.round_length(SCALE_BAR_SHARE * metres)
+  local width = self.width * length / metres
+  local left = self.left + (self.width - width - page.gap - page:measure(text)) / 2
+  if page.cells then
+    local bar = (page.plain and "=" or "━"):rep(math.max(1, math.floor(width + 0.5)))
+    return self.canvas:text(left, y, bar .. " " .. text, palette.TEXT, 0)
+  end
+  local right = left + width
+  self.canvas:line({ left, y - 1.5, left, y + 1.5, right, y + 1.5, right, y - 1.5 }, palette.TEXT, 0.8)
+  self.canvas:text(right + page.gap, y, text, palette.TEXT, 0)
+end
+
 ---@param ticks Tick[]
 ---@param overhang number
 function View:label_x(ticks, overhang)
@@ -258,6 +300,7 @@ function View:label_x(ticks, overhang)
   for _, label in ipairs(self:x_labels(ticks, overhang)) do
     self.canvas:text(label.x, y, label.text, palette.TEXT, 0.5)
   end
+  if self.panel.projection then return self:draw_scale_bar(y + page.line) end
   local label = page:fitting({ self.x.label, self.x.short_label }, self.width + 2 * overhang)
   self.canvas:text(self.left + self.width / 2, y + page.line, label, palette.TEXT, 0.5)
 end
@@ -312,8 +355,9 @@ function View:draw(labels)
   local y_ticks = View.upright_ticks(page, self.y, self.height)
   local slack = page.cells and -1e-6 or 1e-6
   canvas:clip(self.left - 1e-6, self.top - 1e-6, self.left + self.width + slack, self.top + self.height + slack)
-  if not page.cells and not self.panel.map then self:draw_grid(x_ticks, y_ticks) end
-  for _, layer in ipairs(self.panel.layers) do layer(self) end
+  if not page.cells and (self.panel.projection or not self.panel.map) then self:draw_grid(x_ticks, y_ticks) end
+  local view = self.panel.warp and warped.view(self, self.panel.warp) or self
+  for _, layer in ipairs(self.panel.layers) do layer(view) end
   canvas:clip(0, 0, 1e6, 1e6)
   if page.cells then self:draw_frame_in_cells(x_ticks, y_ticks) else self:draw_frame_on_paper(x_ticks, y_ticks) end
   if labels.x then self:label_x(x_ticks, labels.overhang) end

@@ -42,6 +42,33 @@ local function has_option_or_property(entry, name)
   return false
 end
 
+--- Whether an entry has each of some words, in its name, its text, its options or its properties.
+---@param entry Entry
+---@param words string
+---@return boolean
+local function mentions(entry, words)
+  local parts = { entry.name, entry.text }
+  for _, rows in ipairs({ entry.options or {}, entry.properties or {} }) do
+    for _, row in ipairs(rows) do parts[#parts + 1] = row[1] .. " " .. (row[3] or row[2]) end
+  end
+  local text = table.concat(parts, " "):lower()
+  for word in words:lower():gmatch("%S+") do
+    if not text:find(word, 1, true) then return false end
+  end
+  return true
+end
+
+--- The entries with an option or a property of some name, and a list of the others that speak of it.
+---@param name string
+---@return string?
+local function page_for_option(name)
+  local owners = pages(entries_where(function(entry) return has_option_or_property(entry, name) end),
+    ("%s is an option or a property of"):format(name))
+  local others = owners and page.list(("These mention %s too"):format(name),
+    entries_where(function(entry) return mentions(entry, name) and not has_option_or_property(entry, name) end))
+  return others and owners .. "\n\n" .. others or owners
+end
+
 --- By name, as a member of any type, as a topic, and as an option or a property, in that order.
 ---@param name string
 ---@return string?
@@ -53,16 +80,14 @@ local function page_for_name(name)
   for _, topic in ipairs(index.topics) do
     text = text or topic.title:lower() == plain and page.topic(topic) or nil
   end
-  return text or page.list(name, index.members_of(name))
-    or pages(entries_where(function(entry) return has_option_or_property(entry, member) end),
-      ("%s is an option or a property of"):format(member))
+  return text or page.list(name, index.members_of(name)) or page_for_option(member)
 end
 
 ---@param words string
 ---@return string
 local function search(words)
   local found = page.list(('No entry is named "%s", but these mention it'):format(words:gsub("%c", "?")),
-    entries_where(function(entry) return (entry.name .. entry.text):lower():find(words:lower(), 1, true) end))
+    entries_where(function(entry) return mentions(entry, words) end))
   if found then return found end
   local names, host = {}, package.loaded["plume.host"]
   for name in pairs(index.subjects()) do names[#names + 1] = name end
@@ -87,7 +112,8 @@ function help.about(...)
   local subject = ...
   if select("#", ...) == 0 or subject == "" then return print(page.overview()) end
   if subject == nil then core.fail('help: that name has no value; put it in quotes, as in help "ar1"') end
-  if type(subject) == "string" then return print(page_for_name(subject) or search(subject)) end
+  if type(subject) == "string" then return print(not subject:find("%S%s+%S") and page_for_name(subject)
+    or search(subject)) end
   print(page_for_value(subject) or ("This is a %s that is not Plume's own. help() lists what is; for Lua's functions "
     .. "see https://www.lua.org/manual/5.4/"):format(type(subject)))
 end

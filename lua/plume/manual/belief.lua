@@ -39,6 +39,7 @@ the mean, the ensemble or a covariate has no value is left out, as land is.]],
       { "grid", "its grid" },
       { "model", "the model that gives its covariance; nil for most that `track:krige` makes" },
       { "observations", "how many it has been conditioned on" },
+      { "observed", "those observations, as rows with their places and values" },
       { "noise", "that of its last observations, or before any the model's" },
       { "beta", "the mean of the covariates' coefficients, as a list" },
       { "calibrated", 'the `calibrate` that it was conditioned with: true, false or `"scale"`' },
@@ -238,7 +239,8 @@ the chance that the cell is in the plume. The result is an Assessment.
 
 A list of paths is assessed together, and `noise` may then be a list too. Where the belief has a memory, the map in
 question is that at the end of the last path, so a late observation is worth more than an early one.]],
-    options = { SENSOR, BELOW, ABOVE, DEPART },
+    options = { SENSOR, BELOW, ABOVE,
+      { "region", nil, "polygons whose water alone counts, as for `plan`" }, DEPART },
     example = ROUTE .. "print(prior:assess(path, { noise = 0.25, below = 27 }))",
   },
   {
@@ -271,6 +273,8 @@ question is that at the end of the last path, so a late observation is worth mor
     text = [[Searches for the Path that lowers the EIBV most within a time, or without a threshold the mean variance.
 It keeps to the grid's water and to every limit along the whole of each leg, and out of currents that are as fast as
 the vehicle. Closed water still counts in the goal. The search is random, so what it finds is good and not proven best.
+A route has at most 40 legs, or 40 for each hour, unless its limits need more. A start up to 1 m above the surface is
+at the surface.
 
 With `vehicles` it gives a Fleet, planned together. Each vehicle may have its own of all the options above `below`,
 and those outside the list hold for all; its own `avoid` adds to the shared one. A path keeps the `noise` that it was
@@ -285,12 +289,23 @@ planned for. Where the belief has a memory, the goal is the map when the time is
       { "avoid", nil, "closed areas, as for `path:check`" },
       { "clearance", "0", "metres to keep from land and from those" },
       { "altitude", "0", "metres to keep above the bed" },
+      { "depths", "all", "`{top, bottom}` to keep to, from the start on" },
+      { "within", nil, "polygons to stay inside, given as `avoid` is" },
+      { "surface_every", nil, "minutes; the route comes to depth 0 at least so often" },
+      { "submerged", "0", "the minutes of those that have passed at the start" },
+      { "via", nil, "places to pass in order, whose depth may be left out" },
+      { "region", nil,
+        "polygons; only cells whose centre is inside count in the goal, for a fleet those of any vehicle" },
+      { "separation", "20", "metres from the other vehicles, as for `fleet:check`; the larger of two holds" },
+      { "from", nil, "a Path to start the search from, which is kept if it fits and is better; for several vehicles, "
+        .. "a Fleet" },
       { "current", nil, "`{u, v}` in m/s along x and y: numbers, or fields on the belief's cells" },
       { "depart", "the belief's time", "when the vehicle leaves" },
       { "noise", "the belief's", SENSOR[3] },
       BELOW, ABOVE,
       { "vehicles", nil, "a list with a table of options for each, or how many there are of one kind" },
-      { "effort", "1", "multiplies the number of routes tried" },
+      { "effort", "1", "multiplies the number of routes tried; at most 1000" },
+      { "max_seconds", "no limit", "ends the search with its best route so far, which then depends on the machine" },
       { "seed", "1", "another seed finds another route" },
     },
     example = PRIOR .. [[
@@ -306,7 +321,8 @@ against that frame. `truth` is a field, such as forecast frames that the fit has
 draw from the belief (10). The result is a Rehearsal.
 
 A route is a Path, a list of them that fly together, or a table of `plan`'s options for one vehicle with `replan`:
-after each so many minutes it plans the time that is left anew, from what it has measured. A Fleet in place of the
+after each so many minutes it plans the time that is left anew, from what it has measured, and keeps its limits
+over the whole route. A Fleet in place of the
 table of routes is one route, and a plain list of paths is so many.
 
 Where `truth` has times, or samples come from a belief that changes with time, the water moves:

@@ -72,8 +72,10 @@ print(salinity:at(salinity.times[1] + 900))]],
   },
   {
     name = "Field:mean",
-    usage = "field:mean()",
-    text = "Each cell's mean over the frames where it has a value.",
+    usage = "field:mean{over =}",
+    text = [[Each cell's mean over the frames where it has a value. With `over` it is each frame's mean over depth or
+over all the water, weighted by the cells' sizes, in the form that `field:integral` gives.]],
+    options = { { "over", "the frames", '`"z"` or `"volume"`' } },
     example = SERIES .. "print(field:mean())",
   },
   {

@@ -3,8 +3,8 @@ return {
   {
     name = "Field.read",
     usage = "Field.read(path, variable, options)",
-    text = [[Reads a variable from a netCDF file, or from a list of them, which are joined in time. The
-variable is a name or a standard name, and may be left out where the file has only one.
+    text = [[Reads a variable from a netCDF file, or from a list or a pattern such as `"day*.nc"`, whose files
+are joined in time. The variable is a name or a standard name, and may be left out where the file has only one.
 
 Each range `{low, high}` reads only the cells whose centres are within it. Degrees become metres, and layers that
 follow the terrain are interpolated to `depths`. Edges are the file's bounds, or lie midway between its centres.
@@ -32,7 +32,8 @@ one that is needed.]],
       { "epoch", "the file's", "the date from which the times count, as text" },
       { "mask", "found", "the name of the land mask, or `false` for none" },
       { "missing", nil, "a further value that means missing, or a list of them" },
-      { "valid", "the file's", "`{low, high}`; values outside it are missing" },
+      { "valid", "the file's",
+        "`{low, high}`; values outside it are missing, and a 0 within it is not taken for land" },
     },
     example = [[
 grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }

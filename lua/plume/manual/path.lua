@@ -18,10 +18,16 @@ indices need a `grid`. Without a grid, a path in degrees has as x and y its metr
 Wherever a path meets a grid, a leg over land, through the bed or outside is an error that names it.
 
 In a current the vehicle heads into it as far as it must to hold each leg, and a leg that it cannot hold is an error.
-Fields bring their grid, and are linear in time between their frames.]],
+Fields bring their grid, and are linear in time between their frames.
+
+In place of places it takes legs, each `{from =, to =}`, where all but the first may leave out `from`. One with
+`depths = {top, bottom}` is a yo-yo, with as many turns as its `pitch` allows, which is 10 degrees by default. Messages
+number the straight pieces between waypoints, not these legs.]],
     options = { SPEED, LIMIT, GRID, CURRENT, DEPART, NOISE },
     properties = {
       { "waypoints", "a list of `x`, `y`, `z`, `lat` and `lon` if known, and `time` with a current or `depart`" },
+      { "legs", "a list of `from`, `to`, `depths`, `pitch` and `turns`, which is 0 for a straight leg; waypoints that "
+        .. "swing along one line between two depths are one yo-yo" },
       { "length", "in metres" },
       { "minutes", "how long it takes" },
       { "speed", "in metres a second through the water" },
@@ -36,13 +42,17 @@ print(path, Path{ {lat = 63.45, lon = 10.40, depth = 1}, {lat = 63.46, lon = 10.
     name = "Path.lawnmower",
     usage = "Path.lawnmower{x =, y =, depths =, spacing =}",
     text = [[Parallel lines over a rectangle, from the corner that `x` and `y` name first. Each further depth
-retraces the lines backwards, and is reached along the first of them.]],
+retraces the lines backwards, and is reached along the first of them. Lines at a slant are centred on the rectangle
+and end at its sides.]],
     options = {
       { "x", nil, "`{from, to}` in metres" },
       { "y", nil, "the same along y" },
+      { "lat, lon", nil, "in place of those two, each `{from, to}` in degrees" },
       { "depths", nil, "a list of depths, or one" },
       { "spacing", nil, "metres between lines" },
       { "along", '"x"', 'the direction of the lines, `"x"` or `"y"`' },
+      { "azimuth", nil, "in place of that, the first line's heading in degrees clockwise from north, or from y in "
+        .. "metres" },
       { "pitch", "10", "in degrees, from one depth to the next" },
       SPEED, MINUTES, GRID, CURRENT, DEPART, NOISE,
     },
@@ -69,13 +79,17 @@ wherever the last swing has come.]],
     text = [[Reads waypoints from CSV, with columns for the position and the depth, or from `.geojson`, `.gpx` or
 `.kml`: a line, a route or a track, or else a series of points. There a depth is a negative height, or in GeoJSON the
 property `depth`. Arrival times are worked out anew, so a route that was planned in a current needs `current` again.
-Units in a heading or a property's name count, as in `speed (kn)`.]],
+Units in a heading or a property's name count, as in `speed (kn)`. JSON may also be an IMC plan of Goto, YoYo and
+PopUp manoeuvres, or a list of such plans.]],
     options = {
       { "speed", "the file's, or 1.5", "metres a second" },
       { "depth", nil, "for waypoints that have none" },
-      { "columns", nil, "for CSV, as for `Track.read`: those of the position and the depth, and `speed`" },
+      { "columns", nil, "for CSV, as for `Track.read`: those of the position and the depth, `speed`, `time` and "
+        .. "`vehicle`" },
       { "units", "the file's", "under the same keys, such as `{x = \"degrees\", y = \"degrees\", speed = \"kn\"}`" },
       { "decimal", "as the file shows", "the decimal mark, `\".\"` or `\",\"`" },
+      { "dates", "as the file shows", "for CSV, as for `Track.read`" },
+      { "encoding", "as the file shows", "of the text, such as `\"windows-1250\"`" },
       { "route", "the only one", 'of several in the file: its number or name, or `"all"` for a Fleet' },
       { "depart", "the file's", "when the vehicle leaves" },
       LIMIT, GRID, CURRENT, NOISE,
@@ -86,8 +100,26 @@ Units in a heading or a property's name count, as in `speed (kn)`.]],
     name = "Path:write",
     usage = "path:write(path, options)",
     text = [[Writes the waypoints as `.csv`, `.geojson`, `.gpx` or `.kml`. The last three need degrees, and give each
-depth as a negative height. With a current or a departure each waypoint has its time of arrival.]],
-    options = { { "grid", "the path's own", "a grid with positions, to turn metres into degrees" } },
+depth as a negative height. With a current or a departure each waypoint has its time of arrival.
+
+Two formats are for vehicles. They follow the specifications and have not been flown. In both, a vehicle changes depth
+as its own controller does, which may be sooner than along the path's slope.
+
+`format = "imc"` writes an IMC plan in JSON, for Neptus and DUNE: a Goto to the start, then a YoYo or a Goto for each
+leg, and a PopUp wherever a leg rises to the surface. A yo-yo becomes Gotos if it is steeper than 45 degrees, or if its
+band meets the bed of the path's grid. A Fleet gives a list of plans; Neptus takes one a file, so write `fleet[n]` for
+it.
+
+`.bhv` holds behaviours for MOOS-IvP, which start on `DEPLOY = true`: a BHV_Waypoint, and a BHV_ConstantDepth for each
+waypoint. Its x and y are metres from `origin`, which must be the mission's `LatOrigin` and `LongOrigin`. A path with no
+degrees keeps its own x and y.]],
+    options = {
+      { "grid", "the path's own", "a grid with positions, to turn metres into degrees" },
+      { "format", "by the extension", '`"imc"`, for a name that ends in `.json`' },
+      { "name", "the file's", "of an IMC plan or of behaviours; what is not printable ASCII becomes `_`" },
+      { "origin", "the start", "for `.bhv`, `{lat =, lon =}`" },
+      { "utm", "true", "for `.bhv`, x and y along the origin's UTM zone; `false` for a build without `USE_UTM`" },
+    },
     example = [[
 Path{ {lat = 63.45, lon = 10.40, depth = 1}, {lat = 63.46, lon = 10.41, depth = 3} }:write("route.gpx")]],
   },

@@ -13,8 +13,9 @@ return {
 sound route. Each is about one limit or one closed area, and names the worst leg first. Land, the bed and the grid's
 edge are findings too.
 
-`avoid` is a GeoJSON file of polygons, which may have holes and several parts, or a list of such files and of
-polygons. A polygon there is a list of `{x, y}` or `{lat =, lon =}`, and may have a `name`. It is closed at every depth.
+`avoid` is a GeoJSON, KML or CSV file of polygons, which may have holes and several parts, or a list of such files and
+of polygons. A polygon there is a list of `{x, y}` or `{lat =, lon =}`, and may have a `name`. It is closed at every
+depth. A CSV file has a corner in each row, as lat and lon or as x and y; a column `name` tells several polygons apart.
 The bed is the bottom of a column's `safe_depths`, and land is the columns that have none. A grid whose metres are more
 than 5% from those on the ground along the route is refused.]],
     options = {
@@ -25,6 +26,13 @@ than 5% from those on the ground along the route is refused.]],
       { "current", "the path's own", "as for `Path`; one that is as fast as the vehicle is a finding" },
       { "depart", "the path's own", "when the vehicle leaves" },
       { "pitch", "no limit", "in degrees, over the ground and through the water" },
+      { "depths", "all", "`{top, bottom}` to keep to" },
+      { "within", nil, "polygons to stay inside, given as `avoid` is; the clearance does not apply to them" },
+      { "surface_every", nil, "the most minutes without a time at depth 0" },
+      { "submerged", "0", "the minutes of those that have passed at the start" },
+      { "via", nil, "places to pass in order, within 1 m; their depth may be left out" },
+      { "region", nil, "as for `plan`; no route can break it" },
+      { "separation", "20", "metres between the vehicles of a fleet" },
     },
     example = [[
 grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5}, wet = function(x, y) return y < 280 end }
@@ -48,7 +56,10 @@ leaves with the first.]],
   {
     name = "Fleet:check",
     usage = "fleet:check(options)",
-    text = "As `path:check`, with the vehicle's number before each finding. It does not look for collisions.",
+    text = [[As `path:check`, with the vehicle's number before each finding. Two vehicles that are under way at the same
+time must be `separation` apart, depth included. Starts within 20 m of each other are shared, and two vehicles are
+exempt until one of them is three times the separation from there, or with more vehicles that many times. The same holds
+at a shared finish.]],
     example = FLEET .. "print(fleet:check{ current = {-1.2, 0} })",
   },
   {

@@ -25,7 +25,7 @@ local SLICES = {
   { "frame", "1", "a frame, or a list of them" },
   { "time", nil, "a time, or a list of them; the nearest frame is shown" },
   { "times", nil, "the same as `time`" },
-  { "range", "the values shown", "`{low, high}` of the colour scale" },
+  { "range", "the values shown, less outliers", "`{low, high}` of the colour scale" },
   { "log", "false", "a logarithmic colour scale" },
   { "colours", '"sea"', '`"sea"`, `"heat"`, `"grey"` or `"diverging"`, which is the default for signed values' },
   { "label", "name and units", "the colour bar's text" },
@@ -36,7 +36,8 @@ local SLICES = {
   { "current", nil, "`{u, v}` to draw as arrows; one that changes is taken at the frame's time, or at its first" },
   { "join", "if they lie along a way", "whether lines join a track's samples; scattered ones and casts get marks" },
   { "markers", nil, "a list of places, each with an optional `label`, `shape` and `colour`; depth may be left out" },
-  { "north", "true", "show the way north, where the grid has positions" },
+  { "axes", '"metres"', '`"degrees"` turns a map north up, with latitudes, longitudes and a scale bar' },
+  { "north", "with axes in metres", "show the way north, where the grid has positions" },
 }
 
 local OVER = { { "over", nil, "a Field to draw on; the options for slices need it" } }
@@ -66,7 +67,9 @@ field:plot{ z = 0.5, contours = true, markers = { {300, 400, label = "buoy"} }, 
     name = "Belief:plot",
     usage = "belief:plot(options)",
     text = [[Draws the mean beside the sd, at `time` if that is given. With `times` it draws the mean at each of them,
-side by side on one colour scale. It takes the options of `Field:plot` other than `frame`.]],
+side by side on one colour scale. Dots mark the observations. It also takes the options of `Field:plot` other than
+`frame`.]],
+    options = { { "observations", "unless `track` is given", "whether to mark where the observations were made" } },
     example = FIELD .. 'Model(grid, "SI", { sd = 0.5, range = 300 }):prior(field):plot{ z = 0.5 }',
   },
   {
@@ -182,6 +185,7 @@ options of its plot, or a table as `plume.plot` takes it.]],
     options = joined({
       { "columns", "to fit", "parts in a row" },
       { "letters", "in files", "start the parts' titles with (a), (b) ..." },
+      { "axes", '"metres"', '`"degrees"` for every map that does not choose its own' },
     }, TITLE, PAGE),
     example = FIELD .. [[
 plume.figure{ {field, z = 0.5}, {field, y = 400}, file = "figure.pdf" }]],

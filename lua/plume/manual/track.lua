@@ -34,14 +34,16 @@ print(track, #track, track[2].value)]],
     usage = "Track.read(path, {value =})",
     text = [[Reads a track from CSV, from netCDF in the forms of CF trajectories, profiles and OceanGliders, or from a
 cast: Sea-Bird .cnv, CastAway, WHP exchange, ODV or PANGAEA. It finds the position, the depth or pressure, the time,
-`segment`, `sd` and quality flags by their usual names, and warns of the rows that it drops. `path` may be a list:
-files that have the value are put together, each cast as a segment, and the others give positions and depths,
-interpolated in time. Where a file could mean two things, the error or the warning names the option that settles it.]],
+`segment`, `sd` and quality flags by their usual names, and warns of the rows that it drops. `path` may be a list,
+or have wildcards: files that have the value are put together, each cast as a segment, and the others give positions
+and depths, interpolated in time. Where a file could mean two things, the error names the option that
+settles it.]],
     options = {
       { "value", "the only column left", "the column or variable that holds the measurements" },
       { "columns", nil, "names or numbers of columns that it cannot guess, or `false` for none, under `x`, `y`, "
         .. "`lat`, `lon`, `depth`, `pressure`, `time`, `date`, `year`, `month`, `day`, `hour`, `minute`, `second`, "
-        .. "`segment`, `sd`, `noise`, `flag`, `lat_minutes`, `lon_minutes`, `lat_side` or `lon_side`" },
+        .. "`segment`, `sd`, `noise`, `flag`, `lat_minutes`, `lon_minutes`, `lat_side`, `lon_side`, "
+        .. "`lat_seconds`, `lon_seconds`, `fraction`, `timezone`, `utm_zone` or `quantity`" },
       { "depth", "the file's", "metres for every sample, as from a vehicle at the surface" },
       { "lat", "the file's", "with `lon`, the position of a cast or a mooring; in a list, of those that have none" },
       { "lon", "the file's", "see `lat`" },
@@ -55,7 +57,8 @@ interpolated in time. Where a file could mean two things, the error or the warni
       { "flags", "all but suspect, bad and missing", "a list of the quality flags to accept, numbers or words" },
       { "max_gap", "10, or five usual steps", "the longest pause, in seconds, across which to interpolate a "
         .. "position or a depth; giving it also interpolates within one file" },
-      { "sensor", nil, "the `entity` to take from a log that mixes several" },
+      { "sensor", nil, "the `entity` or `parameter` to take from a table that mixes several" },
+      { "encoding", "Unicode, or else Windows-1252", "of a text file, such as `\"windows-1250\"`" },
     },
     example = [[
 io.open("auv.csv", "w"):write("Time;Lat;Lon;DEP;Salinity (PSU)\n",
@@ -108,11 +111,12 @@ print(track:slice(2, 3))]],
   },
   {
     name = "Track:select",
-    usage = "track:select{segments =, time =}",
-    text = "The rows in some segments, or in a span of time. The noise stays, and segments are numbered anew.",
+    usage = "track:select{depth =, time =, segments =, ...}",
+    text = [[The rows that lie within some ranges or segments. The noise stays, and segments are numbered anew.]],
     options = {
       { "segments", "all", "a list of their numbers" },
       { "time", "all", "`{earliest, latest}`, both included" },
+      { "depth, x, y, lat, lon, value", "all", "`{low, high}`, both included; `lon` may cross the date line" },
     },
     example = [[
 track = Track{ {0, 0, 1, 30}, {9, 0, 1, 31}, {9, 9, 1, 32} }:split{ count = 3 }
@@ -120,9 +124,10 @@ print(track:select{ segments = {1, 3} })]],
   },
   {
     name = "Track:write",
-    usage = "track:write(path)",
+    usage = "track:write(path, options)",
     text = [[Writes CSV that `Track.read` reads back equal. Unless each row's `sd` is its noise, the track's noise
-goes in a column `noise_sd`.]],
+goes in a column `noise_sd`. A name that ends in .geojson gives a point for each sample, in WGS 84.]],
+    options = { { "grid", nil, "for GeoJSON: gives degrees to samples that have only metres" } },
     example = [[
 Track{ {0, 0, 1, 30}, {9, 0, 1, 31}, name = "salinity", noise = 0.1 }:write("track.csv")
 print(Track.read("track.csv"))]],

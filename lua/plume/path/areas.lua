@@ -1,7 +1,8 @@
--- The option `avoid`: closed areas, from GeoJSON or from lists of points.
+-- The options `avoid`, `within` and `region`: polygons, from files or from lists of points.
 local class = require("plume.class")
 local core = require("plume.core")
 local geojson = require("plume.path.geojson")
+local polygons = require("plume.path.polygons")
 local vehicles = require("plume.path.vehicle")
 local waypoints = require("plume.path.waypoints")
 
@@ -12,7 +13,8 @@ local areas = {}
 ---@field [integer] number[]
 ---@field name string as messages call it
 ---@field degrees boolean whether x and y are longitude and latitude
----@field exchanged? Area for one from a projected map, where it would lie with x and y exchanged
+---@field system? System that of its file
+---@field exchanged? Area for one from another system, where it would lie with x and y exchanged
 
 --- An edge that is straight on a projected map is cut into pieces of this many units, which stay straight to a
 --- centimetre in degrees, but into no more pieces than that.
@@ -24,7 +26,10 @@ local LEAST_METRES = 2
 --- Exchanged metres are told from an area beside the grid only if they move it by so many of the grid's widths.
 local FAR = 10
 
-local FORMS = "a GeoJSON file, or a list of polygons, each a list of {x, y} or {lat =, lon =}"
+local FORMS = "a GeoJSON, KML or CSV file, or a list of polygons, each a list of {x, y} or {lat =, lon =}"
+
+--- What messages call a polygon of each option.
+local KINDS = { avoid = "closed area", within = "area of within", region = "region", coast = "land polygon" }
 
 ---@param who string
 ---@param name string
@@ -82,12 +87,12 @@ local function set_in_degrees(area)
   end
 end
 
---- A ring on a projected map as longitudes and latitudes.
+--- A ring in another system as longitudes and latitudes on WGS 84.
 ---@param ring number[]
----@param crs string
+---@param system System
 ---@param file string
 ---@return number[]
-local function unprojected(ring, crs, file)
+local function transformed(ring, system, file)
   local fine = { ring[1], ring[2] }
   for n = 3, #ring, 2 do
     local dx, dy = ring[n] - ring[n - 2], ring[n + 1] - ring[n - 1]
@@ -96,7 +101,7 @@ local function unprojected(ring, crs, file)
       table.move({ ring[n] - dx * left / pieces, ring[n + 1] - dy * left / pieces }, 1, 2, #fine + 1, fine)
     end
   end
-  return core.to_degrees(file, crs, fine)
+  return core.to_degrees(file, system.crs, fine)
 end
 
 --- A copy of an area with x and y exchanged, or else as it is.
@@ -112,37 +117,38 @@ local function copy_of(area, exchange)
   return copy
 end
 
---- Turns an area of a file into degrees, from the map `crs` if there is one.
+--- Turns an area of a file into degrees, from its system if it has one.
 ---@param area Area
----@param crs? string
+---@param system? System
 ---@param file string
 ---@return Area
-local function in_degrees(area, crs, file)
-  for r, ring in ipairs(crs and area or {}) do area[r] = unprojected(ring, crs, file) end
+local function in_degrees(area, system, file)
+  for r, ring in ipairs(system and area or {}) do area[r] = transformed(ring, system, file) end
   set_in_degrees(area)
   return area
 end
 
 ---@param properties table
 ---@param otherwise string
----@param kind? string
+---@param kind string
 ---@return string
 local function name_of(properties, otherwise, kind)
   local name = properties.name or properties.Name or properties.NAME
-  return type(name) == "string" and name ~= "" and ('the %s "%s"'):format(kind or "closed area", name) or otherwise
+  return type(name) == "string" and name ~= "" and ('the %s "%s"'):format(kind, name) or otherwise
 end
 
 --- Adds the polygons of a file. A grid without positions takes those on a projected map to be in its own metres.
 ---@param file string
 ---@param positions boolean
 ---@param found Area[]
----@param coast? boolean the polygons are land
-local function read_file(file, positions, found, coast)
-  local kind = coast and "land polygon" or "closed area"
-  local geometries, crs = geojson.read(file)
-  local first, metres = #found + 1, crs ~= nil
+---@param option string a key of KINDS
+local function read_file(file, positions, found, option)
+  local kind, coast = KINDS[option], option == "coast"
+  local geometries, first, metres, unnamed = polygons.read(file), #found + 1, false, false
   for _, geometry in ipairs(geometries) do
-    local area = { name = name_of(geometry.properties, ("%s %d"):format(kind, geometry.feature), kind) }
+    local system = geometry.system
+    local area = { name = name_of(geometry.properties, ("%s %d"):format(kind, geometry.feature), kind), system =
+      system }
     if coast and geometry.type == "LineString" then
       core.fail(("%s: feature %d is a line, which does not say on which side the land is; give the land as polygons, "
         .. "as by closing the lines around it and using Polygonize in QGIS"):format(file, geometry.feature))
@@ -150,28 +156,34 @@ local function read_file(file, positions, found, coast)
       core.fail(("%s: feature %d is a %s, which has no inside; buffer it into a polygon")
         :format(file, geometry.feature, geometry.type))
     end
-    for n, points in ipairs(geometry.coordinates) do area[n] = ring_of(points, true, area.name, file) end
-    found[#found + 1], metres = area[1] and area, metres or not fits_degrees(area)
+    for n, points in ipairs(geometry.coordinates) do area[n] = ring_of(points, not geometry.open, area.name, file) end
+    local projected = system and system.projected or geometry.metres
+    found[#found + 1], unnamed = area[1] and area, unnamed or not (projected or fits_degrees(area))
+    metres = metres or projected or unnamed
   end
   if not found[first] then core.fail(file .. ": it holds no polygon") end
   if geometries.unplaced then
     core.warn(("%s: feature %d has no geometry, and closes nothing"):format(file, geometries.unplaced))
   end
-  if metres and positions and not crs then
-    core.fail(file .. ": its positions are not longitudes and latitudes, and it names no crs; save it in EPSG:4326")
+  if unnamed and positions then
+    core.fail(file .. ": its positions are not longitudes and latitudes, and it names no crs that is a projection; "
+      .. "save it in EPSG:4326")
   end
-  for n = first, (positions or not metres) and #found or 0 do
-    found[n].exchanged = crs and core.try(in_degrees, copy_of(found[n], true), crs, file) or nil
-    in_degrees(found[n], crs, file)
+  for n = first, (positions or not metres) and not geometries[1].metres and #found or 0 do
+    local system = found[n].system
+    found[n].exchanged = system and core.try(in_degrees, copy_of(found[n], true), system, file) or nil
+    in_degrees(found[n], system, file)
   end
 end
 
 ---@param polygon any
----@param name string
+---@param number integer
+---@param option string
 ---@param who string
 ---@return Area
-local function read_list(polygon, name, who)
-  if type(polygon) ~= "table" or class.name(polygon) then core.type_error(who, "avoid", FORMS, polygon) end
+local function read_list(polygon, number, option, who)
+  local name = ("%s %d"):format(KINDS[option], number)
+  if type(polygon) ~= "table" or class.name(polygon) then core.type_error(who, option, FORMS, polygon) end
   local points, degrees = {}, geojson.as_table(polygon[1]).lat ~= nil
   for key, value in pairs(polygon) do
     if type(key) ~= "number" and type(value) == "table" then
@@ -182,34 +194,36 @@ local function read_list(polygon, name, who)
     local point = geojson.as_table(polygon[n])
     points[n] = degrees and { point.lon, point.lat } or { point[1] or point.x, point[2] or point.y }
   end
-  local area = { name = name_of(polygon, name), degrees = false }
+  local area = { name = name_of(polygon, name, KINDS[option]), degrees = false }
   area[1] = ring_of(points, false, area.name, who)
   if degrees and not fits_degrees(area) then broken(who, area.name, "a latitude or a longitude is out of range") end
   if degrees then set_in_degrees(area) end
   return area
 end
 
---- The areas of the option `avoid`, for a grid or a path that has degrees (`positions`) or has none.
+--- The areas of an option, for a grid or a path that has degrees (`positions`) or has none.
 ---@param given any
 ---@param positions boolean
 ---@param who string
+---@param option? string "avoid" unless it is "within" or "region"
 ---@return Area[]
-function areas.read(given, positions, who)
+function areas.read(given, positions, who, option)
+  option = option or "avoid"
   local found, first = {}, geojson.as_table(geojson.as_table(given)[1])
   if not given then return found end
   if type(given) == "string" or type(first[1]) == "number" or first.x or first.lat then given = { given } end
-  if type(given) ~= "table" or class.name(given) then core.type_error(who, "avoid", FORMS, given) end
-  waypoints.count(given, who, "closed area")
+  if type(given) ~= "table" or class.name(given) then core.type_error(who, option, FORMS, given) end
+  waypoints.count(given, who, KINDS[option])
   for key in pairs(given) do
     if type(key) ~= "number" then
-      core.fail(("%s: avoid is a list, and cannot have the key %s; a polygon may have a name ="):format(who, key))
+      core.fail(("%s: %s is a list, and cannot have the key %s; a polygon may have a name ="):format(who, option, key))
     end
   end
   for n, item in ipairs(given) do
     if type(item) == "string" then
-      read_file(item, positions, found)
+      read_file(item, positions, found, option)
     else
-      found[#found + 1] = read_list(item, "closed area " .. n, who)
+      found[#found + 1] = read_list(item, n, option, who)
     end
   end
   for _, area in ipairs(positions and {} or found) do
@@ -288,6 +302,25 @@ function areas.obstacles(closed, grid, options, who, stand_in)
   return obstacles
 end
 
+--- What plume.core makes of all that lies outside the areas of an option. Unless the grid is a `stand_in`, one of them
+--- must come near it.
+---@param inside Area[]
+---@param grid Grid
+---@param option string
+---@param who string
+---@param stand_in? boolean
+---@return userdata
+function areas.around(inside, grid, option, who, stand_in)
+  if #inside == 0 then core.fail(("%s: %s has no polygon; give one, or leave it out"):format(who, option)) end
+  local around, near = core.obstacles(who, grid, inside), stand_in
+  local outlines = core.outlines(around)
+  refuse_slips(inside, outlines, grid, 0, who)
+  for _, rings in ipairs(outlines) do near = near or #rings > 0 end
+  if near then return around end
+  core.fail(("%s: no polygon of %s comes near the grid; GeoJSON has the longitude first, and {x, y} is in the grid's "
+    .. "metres"):format(who, option))
+end
+
 --- What plume.core makes of the land in a GeoJSON file, on a grid.
 ---@param file string
 ---@param grid Grid
@@ -295,7 +328,7 @@ end
 ---@return userdata
 function areas.coastline(file, grid, who)
   local land = {}
-  read_file(file, grid.has_positions, land, true)
+  read_file(file, grid.has_positions, land, "coast")
   if land[1].degrees and not grid.has_positions then
     core.fail(("%s: %s is in degrees, and the grid has no latitudes and longitudes; give it a crs"):format(who, file))
   end

@@ -37,9 +37,10 @@ end
 ---@return Fleet
 function fleet.new(given, who)
   if not fleet.is_route(given) then core.type_error(who, "the route", "a Path, or a list of them", given) end
+  if class.name(given) == "Path" then return setmetatable({ given }, Fleet) end
   local list = {}
-  if class.name(given) ~= "Path" then waypoints.count(given, who, "path") end
-  for key, path in pairs(class.name(given) == "Path" and { given } or given) do
+  waypoints.count(given, who, "path")
+  for key, path in pairs(given) do
     if math.type(key) ~= "integer" or key < 1 or key > math.max(#given, 1) then
       core.fail(("%s: a list of paths cannot also have the key %s"):format(who, key))
     end

@@ -4,25 +4,6 @@ local waypoints = require("plume.path.waypoints")
 
 local geojson = {}
 
-local MOST_BYTES = 64 << 20
-
---- Systems in degrees that are within two metres of WGS 84: itself, ETRS89, NAD83, GDA94, GDA2020 and NZGD2000.
-local IN_DEGREES = { CRS84 = true, ["4326"] = true, ["4979"] = true, ["4258"] = true, ["4269"] = true, ["4283"] = true,
-  ["7844"] = true, ["4167"] = true }
-
---- The whole of a file of waypoints or polygons.
----@param file string
----@return string
-function geojson.contents(file)
-  core.protect_input(file)
-  local stream <close>, message = io.open(core.expand_path(file), "rb")
-  if not stream then core.fail(message) end
-  local text, problem = stream:read(MOST_BYTES + 1)
-  if not text then core.fail(("%s: %s"):format(file, problem or "the file is empty")) end
-  if #text > MOST_BYTES then core.fail(file .. ": too large for a list of waypoints or polygons") end
-  return text
-end
-
 ---@param value any
 ---@return table the value, or an empty table for anything else
 function geojson.as_table(value)
@@ -30,26 +11,52 @@ function geojson.as_table(value)
 end
 local as_table = geojson.as_table
 
+--- A coordinate system that a file names.
+---@class System
+---@field crs userdata for core.to_degrees
+---@field projected boolean
+---@field upward number the metres of height in a unit of the third coordinate
+
 --- One point, line or polygon; those of a MultiPolygon, say, come one by one.
 ---@class Geometry
 ---@field type string
 ---@field coordinates table
 ---@field properties table of its feature
 ---@field feature integer the number of that in the file
+---@field system? System unless it is WGS 84
 
 --- What has been found in a file so far.
 ---@class Collected
 ---@field [integer] Geometry
 ---@field file string
 ---@field features integer
+---@field systems table<string, System> by name
 ---@field unplaced? integer the first feature that has no geometry
+
+--- The system of a member "crs", which GeoJSON had before RFC 7946, and which QGIS and PostGIS still write.
+---@param member any
+---@param found Collected
+---@return System?
+local function system_of(member, found)
+  local given = as_table(as_table(member).properties)
+  local name = given.name or given.code and ("EPSG:%s"):format(given.code) or member
+  if type(name) ~= "string" then core.fail(found.file .. ": its crs has no name; save it in EPSG:4326") end
+  if name:find("CRS:?84$") or name:upper():find("^[%a:-]*EPSG:+4326$") then return nil end
+  if not found.systems[name] then
+    local crs, projected, upward = core.crs(found.file, name)
+    found.systems[name] = { crs = crs, projected = projected, upward = upward }
+  end
+  return found.systems[name]
+end
 
 --- Adds the geometries of a JSON value. Whatever could hold one and is not understood is an error.
 ---@param object any
 ---@param properties? table of the feature that it is part of
+---@param system? System of what it is part of
 ---@param found Collected
-local function collect(object, properties, found)
+local function collect(object, properties, system, found)
   local members = as_table(object)
+  if members.crs then system = system_of(members.crs, found) end
   local parts = members.features or members.geometries or members[1] ~= nil and members
   if not properties and (not parts or members.type == "Feature") then
     found.features, properties = found.features + 1, as_table(members.properties)
@@ -63,13 +70,13 @@ local function collect(object, properties, found)
     for key in pairs(value) do if type(key) ~= "number" then malformed() end end
     return value
   end
-  for _, part in ipairs(parts and list(parts) or {}) do collect(part, properties, found) end
-  if members.geometry then collect(members.geometry, properties or {}, found) end
+  for _, part in ipairs(parts and list(parts) or {}) do collect(part, properties, system, found) end
+  if members.geometry then collect(members.geometry, properties or {}, system, found) end
   if members.coordinates and type(members.type) == "string" then
     local kind, several = members.type:gsub("^Multi", "")
     for _, coordinates in ipairs(several > 0 and list(members.coordinates) or { members.coordinates }) do
       found[#found + 1] = { type = kind, coordinates = list(coordinates), properties = properties or {},
-        feature = found.features }
+        feature = found.features, system = system }
     end
   elseif not (parts or members.geometry) then
     if object and members.type ~= "Feature" then malformed() end
@@ -79,14 +86,15 @@ end
 
 --- Makes each null false in a list, where nil would end it, and nil elsewhere. Counts the members "coordinates".
 ---@param value table
+---@param null any what stands for one
 ---@return integer
-local function settle_nulls(value)
+local function settle_nulls(value, null)
   local count = value.coordinates ~= nil and 1 or 0
   for key, member in pairs(value) do
-    if member == require("dkjson").null then
+    if member == null then
       if type(key) == "number" then value[key] = false else value[key] = nil end
     elseif type(member) == "table" then
-      count = count + settle_nulls(member)
+      count = count + settle_nulls(member, null)
     end
   end
   return count
@@ -94,48 +102,30 @@ end
 
 --- All the JSON values of a file: one, or several in a row as in GeoJSONSeq and in files that were joined.
 ---@param file string
+---@param encoding? string
 ---@return any[]
-local function values_of(file)
-  local text, values, position = geojson.contents(file):gsub("\30", " "), {}, 1
+local function values_of(file, encoding)
+  local json = require("dkjson")
+  local text, values, position = core.read_text(file, encoding):gsub("\30", " "), {}, 1
   repeat
-    local decoded, value, after, fault = pcall(require("dkjson").decode, text, position, require("dkjson").null)
+    local decoded, value, after, fault = pcall(json.decode, text, position, json.null)
     if not decoded or fault then core.fail(("%s: not JSON: %s"):format(file, fault or "it is nested too deeply")) end
     values[#values + 1], position = value, text:find("%S", after)
   until not position
-  if settle_nulls(values) < select(2, text:gsub('"coordinates"%s*:', "")) then
+  if settle_nulls(values, json.null) < select(2, text:gsub('"coordinates"%s*:', "")) then
     core.fail(file .. ": an object has two members of one name, and one would be lost; give each its own feature")
   end
   return values
 end
 
---- The system that a document names, unless that is longitude and latitude. QGIS names a layer's own, as the format
---- did before RFC 7946.
----@param document any
+--- The geometries of a file.
 ---@param file string
----@return string?
-local function crs_of(document, file)
-  local crs = as_table(document).crs
-  if crs == nil then return nil end
-  local name = as_table(as_table(crs).properties).name
-  local code = type(name) == "string" and name:match("[:/](%w+)$")
-  if IN_DEGREES[code] then return nil end
-  if not (code and name:upper():find("EPSG", 1, true)) then
-    core.fail(("%s: its crs has no EPSG code; save it in EPSG:4326"):format(file))
-  end
-  return "EPSG:" .. code
-end
-
---- The geometries of a file, and their system unless that is longitude and latitude.
----@param file string
----@return Collected, string?
-function geojson.read(file)
-  local documents, found = values_of(file), { file = file, features = 0 }
-  local crs = crs_of(documents[1], file)
-  for _, document in ipairs(documents) do
-    if crs_of(document, file) ~= crs then core.fail(file .. ": its parts differ in crs; save it in EPSG:4326") end
-    collect(document, nil, found)
-  end
-  return found, crs
+---@param encoding? string
+---@return Collected
+function geojson.read(file, encoding)
+  local found = { file = file, features = 0, systems = {} }
+  for _, document in ipairs(values_of(file, encoding)) do collect(document, nil, nil, found) end
+  return found
 end
 
 --- A line of {lon, lat, height} as parts that do not cross the date line, which is how RFC 7946 wants it.

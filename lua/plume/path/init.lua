@@ -1,39 +1,23 @@
--- Path: a vehicle's route as straight legs between waypoints, at one speed through the water.
+-- Path: a vehicle's route as legs, at one speed through the water. src/bind/path.c holds it and checks its
+-- options; here its places become waypoints.
 local class = require("plume.class")
 local core = require("plume.core")
 local format = require("plume.format")
+local legs = require("plume.path.legs")
 local vehicles = require("plume.path.vehicle")
 local waypoints = require("plume.path.waypoints")
 
 local paths = {}
 
 --- Metres a second, and the pitch in degrees of a route that Plume lays out.
-paths.SPEED, paths.PITCH = vehicles.SPEED, 10
-
---- What each path holds, out of reach so that it cannot change: its vehicle, its places as they were given, and
---- unless those need a grid their waypoints and the seconds to each.
----@class Held : Vehicle
----@field places table[]
----@field waypoints? Waypoint[]
----@field seconds? number[]
----@type table<Path, Held>
-local held = setmetatable({}, { __mode = "k" })
-
-local Path = class.extend("Path", {})
+paths.SPEED, paths.PITCH = vehicles.SPEED, waypoints.PITCH
 
 local NEEDS_GRID = ": cell indices, or metres mixed with degrees, need a grid; give one, as in {grid = field.grid}"
 
 paths.positive = vehicles.positive
 
----@param options table
----@param who string
----@param otherwise number
----@return number
-function paths.pitch(options, who, otherwise)
-  local pitch = paths.positive(options, "pitch", who, otherwise)
-  if pitch > 90 then core.type_error(who, "pitch", "at most 90 degrees", pitch) end
-  return pitch
-end
+---@type fun(options: table, who: string, otherwise: number): number
+paths.pitch = core.pitch
 
 ---@param list Waypoint[]
 ---@return number[][]
@@ -52,19 +36,6 @@ local function as_route(vehicle, list)
     noise = vehicle.noise }
 end
 
----@param list Waypoint[]
----@param limit number
----@param who string
-local function check_pitch(list, limit, who)
-  for leg = 1, #list - 1 do
-    local pitch = waypoints.pitch(list[leg], list[leg + 1])
-    if pitch > limit * (1 + 1e-6) then
-      core.fail(("%s: leg %d has a pitch of %s degrees, and the limit is %s; make it longer or less deep")
-        :format(who, leg, format.number(pitch, 3), format.number(limit, 3)))
-    end
-  end
-end
-
 --- The path through places that waypoints.read has checked. The options are a vehicle's and `pitch`; `quiet` is
 --- for a path made from one that has given its warnings.
 ---@param places table[]
@@ -73,21 +44,10 @@ end
 ---@return Path
 function paths.new(places, options, who)
   if #places < 2 then core.fail(("%s: a path needs two waypoints or more, not %d"):format(who, #places)) end
-  local own = vehicles.read(options, who)
-  local list = own.grid and waypoints.on(places, own.grid, who) or waypoints.free(places)
-  if own.grid then core.check_path(who, own.grid, as_points(list)) end
-  if options.pitch ~= nil then
-    if not list then core.fail(who .. ": these places have no pitch without a grid; add grid = to the options") end
-    check_pitch(list, paths.pitch(options, who, 90), who)
-  end
-  own.places, own.waypoints, own.quiet = own.grid and list or places, list, true
-  if list then
-    local seconds, gap = core.arrivals(who, as_route(own, list))
-    own.seconds = seconds
-    if not options.quiet then vehicles.warn(own, seconds[#seconds], gap, who) end
-  end
-  local path = setmetatable({}, Path)
-  held[path] = own
+  local grid = vehicles.read(options, who).grid
+  local list = grid and waypoints.on(places, grid, who) or waypoints.free(places)
+  local path, gap = core.path(options, who, grid and list or places, list)
+  if list and not options.quiet then vehicles.warn(path, 60 * path.minutes, gap, who) end
   return path
 end
 
@@ -96,21 +56,22 @@ end
 ---@param changes? table
 ---@return table
 function paths.vehicle(path, changes)
-  return vehicles.merged(held[path], changes)
+  return vehicles.merged(path, changes)
 end
 
 --- Degrees by which a current may turn without a word: its speed along a leg changes by 3% of itself at most.
 local SLIGHT_TURN = 2
 
 --- A path in degrees without a grid was timed with x east and y north. Warns if a grid's axes are others.
----@param own Held
+---@param path Path
 ---@param list Waypoint[] its waypoints on the grid
 ---@param who string
-local function warn_of_turn(own, list, who)
-  if own.grid or not (own.current and own.waypoints) or own.current[1] == 0 and own.current[2] == 0 then return end
+local function warn_of_turn(path, list, who)
+  local current, own = path.current, select(2, core.path_places(path))
+  if path.grid or not (current and own) or current[1] == 0 and current[2] == 0 then return end
   local cosine, sine = 0, 0
   for n = 2, #list do
-    local x, y = own.waypoints[n].x - own.waypoints[n - 1].x, own.waypoints[n].y - own.waypoints[n - 1].y
+    local x, y = own[n].x - own[n - 1].x, own[n].y - own[n - 1].y
     local grid_x, grid_y = list[n].x - list[n - 1].x, list[n].y - list[n - 1].y
     cosine, sine = cosine + x * grid_x + y * grid_y, sine + x * grid_y - y * grid_x
   end
@@ -127,29 +88,26 @@ end
 ---@param changes? table
 ---@return table
 function paths.route(path, grid, who, changes)
-  local list = waypoints.on(held[path].places, grid, who)
-  warn_of_turn(held[path], list, who)
+  local list = waypoints.on(paths.places(path), grid, who)
+  warn_of_turn(path, list, who)
   return as_route(vehicles.read(paths.vehicle(path, changes), who), list)
 end
 
 ---@param path Path
 ---@return Waypoint[]
 local function own_waypoints(path)
-  return held[path].waypoints or core.fail("Path" .. NEEDS_GRID)
+  return select(2, core.path_places(path)) or core.fail("Path" .. NEEDS_GRID)
 end
 
 --- The seconds from the departure to each waypoint.
----@param path Path
----@return number[]
-function paths.seconds(path)
-  return own_waypoints(path) and held[path].seconds
-end
+---@type fun(path: Path): number[]
+paths.seconds = core.path_seconds
 
 --- The places that a path was given by.
 ---@param path Path
 ---@return table[]
 function paths.places(path)
-  return held[path].places
+  return (core.path_places(path))
 end
 
 --- The waypoints of some places, on a grid if there is one. The legs between them are not checked.
@@ -184,7 +142,18 @@ function paths.along(list, model, options, who)
     places[n] = { x = metres and point.x or nil, y = metres and point.y or nil, z = point.z }
     if not (options.grid and options.grid.has_positions) then places[n].lat, places[n].lon = point.lat, point.lon end
   end
-  return paths.new(places, vehicles.merged(options, { quiet = options.quiet }), who)
+  return paths.new(places, options, who)
+end
+
+--- The path of legs, each {from =, to =} and for a yo-yo {depths =, pitch =}. The options are those of paths.new.
+---@param given table[]
+---@param options table
+---@param who string
+---@return Path
+function paths.from_legs(given, options, who)
+  local ends, vehicle = legs.ends(given, who), vehicles.read(options, who)
+  vehicle.pitch, vehicle.quiet = options.pitch, options.quiet
+  return paths.along(legs.waypoints(given, paths.resolve(ends, vehicle.grid, who), who), ends, vehicle, who)
 end
 
 --- The legs as far as a length reaches.
@@ -208,9 +177,9 @@ end
 ---@param minutes number
 ---@param who string
 ---@return number
-function paths.reach(list, vehicle, minutes, who)
+function paths.distance_at(list, vehicle, minutes, who)
   if not vehicle.current then return 60 * vehicle.speed * minutes end
-  local metres = core.reach(who, as_route(vehicle, list), 60 * minutes)
+  local metres = core.distance_at(who, as_route(vehicle, list), 60 * minutes)
   return metres == metres and metres or math.huge
 end
 
@@ -218,9 +187,9 @@ end
 ---@param minutes number
 ---@return Path
 local function truncate(path, minutes)
-  local who, own, list = "Path:truncate", held[path], own_waypoints(path)
-  local length = paths.reach(list, own, paths.positive({ minutes = minutes }, "minutes", who), who)
-  return paths.along(paths.cut(list, length), own.places, own, who)
+  local who, own, list = "Path:truncate", paths.vehicle(path, { quiet = true }), own_waypoints(path)
+  local length = paths.distance_at(list, own, paths.positive({ minutes = minutes }, "minutes", who), who)
+  return paths.along(paths.cut(list, length), paths.places(path), own, who)
 end
 
 ---@param path Path
@@ -250,26 +219,19 @@ end
 ---@param who string
 ---@return Path
 function paths.placed(path, grid, who)
-  return grid == nil and path or paths.new(held[path].places, paths.vehicle(path, { grid = grid, quiet = true }), who)
+  return grid == nil and path or paths.new(paths.places(path), paths.vehicle(path, { grid = grid, quiet = true }), who)
 end
 
 ---@param path Path
 ---@return Waypoint[]
 local function copy_waypoints(path)
-  local copies, own = {}, held[path]
+  local copies, depart = {}, path.depart
+  local seconds = (path.current or depart) and paths.seconds(path)
   for n, point in ipairs(own_waypoints(path)) do
     copies[n] = { x = point.x, y = point.y, z = point.z, lat = point.lat, lon = point.lon,
-      time = (own.current or own.depart) and (own.depart or 0) + own.seconds[n] }
+      time = seconds and (depart or 0) + seconds[n] }
   end
   return copies
-end
-
----@param path Path
----@return number
-local function steepest_pitch(path)
-  local list, pitch = own_waypoints(path), 0
-  for n = 2, #list do pitch = math.max(pitch, waypoints.pitch(list[n - 1], list[n])) end
-  return pitch
 end
 
 ---@param point Waypoint
@@ -285,7 +247,7 @@ end
 ---@param path Path
 ---@return string
 local function summary(path)
-  local list, places = held[path].waypoints, held[path].places
+  local places, list = core.path_places(path)
   local heading = "Path of " .. format.count(#places, "waypoint")
   if not list then return heading .. ", whose length is not known without a grid" end
   local top, bottom, metres = math.huge, -math.huge, waypoints.all_have(places, "x")
@@ -293,6 +255,9 @@ local function summary(path)
   local rows = { { "start", describe(list[1], metres) }, { "finish", describe(list[#list], metres) } }
   rows[#rows + 1] = bottom > top and { "depths", ("%s to %s m, at a pitch of up to %s degrees")
     :format(format.number(top, 3), format.number(bottom, 3), format.number(path.pitch, 2)) } or nil
+  local all, yoyos = core.path_legs(path), 0
+  for _, leg in ipairs(all) do yoyos = yoyos + math.min(leg.turns, 1) end
+  rows[#rows + 1] = yoyos > 0 and { "legs", ("%d, with %s"):format(#all, format.count(yoyos, "yo-yo")) } or nil
   rows[#rows + 1] = path.depart and { "times", ("%s to %s")
     :format(core.format_time(path.depart), core.format_time(path.depart + math.floor(60 * path.minutes + 0.5))) }
   return format.summary(("%s: %s m, %s minutes at %s m/s%s"):format(heading, format.number(path.length),
@@ -309,20 +274,11 @@ class.extend("Path", {
   },
   properties = {
     waypoints = copy_waypoints,
-    length = function(path) return paths.length(own_waypoints(path)) end,
-    minutes = function(path)
-      return (held[path].current and paths.seconds(path)[#held[path].places] or path.length / path.speed) / 60
-    end,
-    speed = function(path) return held[path].speed end,
-    current = function(path) return held[path].current and { table.unpack(held[path].current) } end,
-    depart = function(path) return held[path].depart end,
-    noise = function(path) return held[path].noise end,
-    pitch = steepest_pitch,
-    grid = function(path) return held[path].grid end,
+    legs = function(path) return (legs.of(path)) end,
   },
 })
 
---- Path{place, ..., options}, or Path(places, options).
+--- Path{place, ..., options}, or Path(places, options); or the same with legs.
 ---@param _ table
 ---@param given table
 ---@param more? table
@@ -336,6 +292,7 @@ local function construct(_, given, more)
     core.options("Path", more, vehicles.options("pitch")) }) do
     for key, value in pairs(source) do options[key] = value end
   end
+  if type(given[1]) == "table" and given[1].to then return paths.from_legs(given, options, "Path") end
   for n = 1, waypoints.count(given, "Path", "waypoint") do
     places[n] = waypoints.read(given[n], "Path", "waypoint " .. n)
   end

@@ -1,5 +1,4 @@
 -- The vehicle that flies a path: its speed, the current that it meets, when it leaves, and its sensor's noise.
-local class = require("plume.class")
 local core = require("plume.core")
 local format = require("plume.format")
 local waypoints = require("plume.path.waypoints")
@@ -13,12 +12,9 @@ local vehicles = {}
 ---@field noise? number
 ---@field grid? Grid
 
-vehicles.SPEED = 1.5
+vehicles.SPEED = core.default_speed
 
 local KEYS = { "speed", "current", "depart", "noise", "grid" }
-
---- How the units of a speed begin that are not metres a second.
-local OTHER_UNITS = { "cm", "centi", "mm", "milli", "km", "kilo", "kn", "kt", "ft", "feet" }
 
 --- The names of a vehicle's options, after some others.
 ---@param ... string
@@ -69,9 +65,7 @@ end
 ---@param who string
 ---@return number?
 function vehicles.depart(options, who)
-  local time = options.depart and core.parse_time(options.depart, who, "depart") or nil
-  if time and not waypoints.finite(time) then core.type_error(who, "depart", "a time", time) end
-  return time
+  return core.vehicle({ depart = options.depart }, who).depart
 end
 
 --- A field of a current; with `changing`, one that has several frames.
@@ -96,59 +90,18 @@ function vehicles.earliest(time, list)
   return time
 end
 
----@param field Field
----@param who string
-local function check_units(field, who)
-  for _, start in ipairs(OTHER_UNITS) do
-    if field.units:lower():sub(1, #start) == start then
-      core.fail(('%s: the current must be in m/s, not "%s"; scale it, or read it with Field.currents')
-        :format(who, field.units))
-    end
-  end
-end
-
 --- A checked copy of the option `current`.
 ---@param given any
 ---@param who string
 ---@return (number|Field)[]?
 function vehicles.current(given, who)
-  if not given then return nil end
-  if type(given) ~= "table" or class.name(given) or #given ~= 2 then
-    core.type_error(who, "current", "{u, v}: two numbers or fields, in m/s along x and y", given)
-  end
-  local series = {}
-  for n, part in ipairs(given) do
-    if class.name(part) == "Field" then
-      check_units(part, who)
-      series[#series + 1] = part.frames > 1 and (part.times or core.fail(
-        who .. ": the current's frames have no times; give them with :label{times =}, or take one with :slice")) or nil
-    elseif not waypoints.finite(part) then
-      core.type_error(who, ("current[%d]"):format(n), "a finite number or a Field", part)
-    end
-  end
-  if series[2] and table.concat(series[1], " ") ~= table.concat(series[2], " ") then
-    core.fail(who .. ": the two fields of the current have different times; read them together with Field.currents")
-  end
-  return { given[1], given[2] }
+  return core.vehicle({ current = given }, who).current
 end
 
---- Raises an error unless the frames of a field have times, in order, and a vehicle leaves within them.
----@param field Field
----@param depart? number
----@param who string
----@param what string
----@param otherwise string another way out
-function vehicles.check_start(field, depart, who, what, otherwise)
-  local times = field.times or core.fail(("%s: the %s's frames have no times to depart at; %s")
-    :format(who, what, otherwise))
-  for n = 2, #times do
-    if times[n] <= times[n - 1] then core.fail(("%s: the %s's times do not increase"):format(who, what)) end
-  end
-  if depart and (depart < times[1] or depart > times[#times]) then
-    core.fail(("%s: depart, %s, is outside the %s's times, %s to %s; choose one of those, or %s"):format(who,
-      core.format_time(depart), what, core.format_time(times[1]), core.format_time(times[#times]), otherwise))
-  end
-end
+--- Raises an error unless the frames of a field have times, in order, and a vehicle leaves within them. `otherwise` is
+--- another way out.
+---@type fun(field: Field, depart: number?, who: string, what: string, otherwise: string)
+vehicles.check_start = core.check_start
 
 --- What to say of a route that ends after the last frame of a field, if it does.
 ---@param field Field
@@ -162,17 +115,8 @@ function vehicles.overrun(field, arrival, what)
 end
 
 --- The vehicle that some options describe. A current in fields brings its grid.
----@param options table
----@param who string
----@return Vehicle
-function vehicles.read(options, who)
-  local current, depart = vehicles.current(options.current, who), vehicles.depart(options, who)
-  local field, series = vehicles.field_of(current), vehicles.field_of(current, true)
-  if options.grid ~= nil then class.check(options.grid, "Grid", who, "grid") end
-  if series then vehicles.check_start(series, depart, who, "current", "give it one frame") end
-  return { speed = vehicles.positive(options, "speed", who, vehicles.SPEED), current = current, depart = depart,
-    noise = vehicles.not_negative(options, "noise", who), grid = options.grid or field and field.grid }
-end
+---@type fun(options: table, who: string): Vehicle
+vehicles.read = core.vehicle
 
 --- What had to be assumed of a changing current to time a route of so many seconds.
 ---@param vehicle Vehicle

@@ -11,12 +11,23 @@ local waypoints = {}
 ---@field lat? number
 ---@field lon? number
 
+--- The pitch in degrees of a route that Plume lays out.
+waypoints.PITCH = 10
+
+--- A route with more waypoints comes of a mistake in its sizes.
+waypoints.MOST = 200000
+
 local PLACE = "a place: {x, y, z}, {lat =, lon =, depth =} or {i =, j =, k =}"
 
 ---@param value any
 ---@return boolean
 function waypoints.finite(value)
   return type(value) == "number" and math.abs(value) < math.huge
+end
+
+---@param who string
+function waypoints.refuse_count(who)
+  core.fail(("%s: that takes over %d waypoints; check the sizes, which are metres"):format(who, waypoints.MOST))
 end
 
 --- The length of a list. A nil before its last entry is an error, as `#` and `ipairs` may stop there.
@@ -151,11 +162,15 @@ function waypoints.distance(from, to)
   return math.sqrt(waypoints.run(from, to) ^ 2 + (to.z - from.z) ^ 2)
 end
 
----@param from Waypoint
----@param to Waypoint
----@return number degrees from the level
-function waypoints.pitch(from, to)
-  return math.deg(math.atan(math.abs(to.z - from.z), waypoints.run(from, to)))
+--- A copy of a waypoint, at some depth.
+---@param point Waypoint
+---@param depth number
+---@return Waypoint
+function waypoints.at_depth(point, depth)
+  local copy = {}
+  for key, value in pairs(point) do copy[key] = value end
+  copy.z = depth
+  return copy
 end
 
 --- The waypoint at a share of the way along a leg.
@@ -166,8 +181,10 @@ end
 function waypoints.between(from, to, share)
   local point = {}
   for key, value in pairs(from) do
-    local change = key == "lon" and waypoints.wrapped(to.lon - value) or to[key] - value
-    point[key] = share == 1 and to[key] or value + share * change
+    if to[key] then
+      local change = key == "lon" and waypoints.wrapped(to.lon - value) or to[key] - value
+      point[key] = share == 1 and to[key] or value + share * change
+    end
   end
   return point
 end

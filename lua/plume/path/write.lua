@@ -1,22 +1,19 @@
 -- Paths as CSV, GeoJSON, GPX and KML. The last three give heights, so a depth of 2 m is written as -2. A path with a
--- current or a departure gives each waypoint's time.
+-- current or a departure gives each waypoint's time. IMC plans and MOOS-IvP behaviours have a module each.
 local core = require("plume.core")
 local csv = require("plume.csv")
 local geojson = require("plume.path.geojson")
+local imc = require("plume.path.write_imc")
+local json = require("dkjson")
 local paths = require("plume.path")
+local moos = require("plume.path.write_moos")
 local waypoints = require("plume.path.waypoints")
 
-local GEOJSON = '{\n  "type": "FeatureCollection",\n  "features": [%s]\n}\n'
+local KEY_ORDER = { "type", "features", "properties", "geometry", "coordinates", "plume_format", "speed", "minutes",
+  "vehicle", "noise", "depart", "in_current", "times" }
 
-local FEATURE = [=[
-{
-    "type": "Feature",
-    "properties": { %s },
-    "geometry": {
-      "type": "%s",
-      "coordinates": [%s]
-    }
-  }]=]
+--- The most that a file name holds, which is a plan's name by default.
+local LONGEST_NAME = 255
 
 local GPX = [[
 <?xml version="1.0" encoding="UTF-8"?>
@@ -108,39 +105,40 @@ local function position(point)
   return { waypoints.wrapped(point.lon), point.lat, -point.z }
 end
 
---- The properties of a path's feature.
----@param path Path
----@param vehicle? integer
----@return string
-local function properties(path, vehicle)
-  local list, points = {}, path.waypoints
-  local function add(key, value) list[#list + 1] = value and ('"%s": %s'):format(key, value) or nil end
-  add("vehicle", vehicle)
-  add("noise", path.noise and ("%.15g"):format(path.noise))
-  add("depart", path.depart and ('"%s"'):format(core.format_time(path.depart)))
-  add("in_current", path.current and "true")
-  add("times", points[1].time and ("[%s]"):format(each(points, ", ", function(point)
-    return (path.depart and '"%s"' or "%.15g"):format(arrival(path, point))
-  end)))
-  table.insert(list, 1, ('"plume_format": 2, "speed": %.15g, "minutes": %.6g'):format(path.speed, path.minutes))
-  return table.concat(list, ", ")
+--- A copy of a value whose numbers dkjson writes so that they read back exactly; by itself it keeps 14 digits.
+---@param value any
+---@return any
+local function exact(value)
+  if type(value) == "table" then
+    local copy = {}
+    for key, member in pairs(value) do copy[key] = exact(member) end
+    return copy
+  end
+  if math.type(value) ~= "float" or not waypoints.finite(value) then return value end
+  local short = ("%.15g"):format(value + 0.0)
+  return setmetatable({}, { __tojson = function() return tonumber(short) == value and short
+    or ("%.17g"):format(value) end })
 end
 
 ---@param list Path[]
 ---@return string
 local function as_geojson(list)
-  return GEOJSON:format(each(list, ", ", function(path, n)
-    local line = path.waypoints
-    for k, point in ipairs(line) do line[k] = position(point) end
+  local features = {}
+  for n, path in ipairs(list) do
+    local line, times = {}, {}
+    for k, point in ipairs(path.waypoints) do line[k], times[k] = position(point), arrival(path, point) end
     local parts = geojson.cut(line)
-    local text = each(parts, "], [", function(part)
-      return ("\n%s\n      "):format(each(part, ",\n", function(numbers)
-        return ("        [%s]"):format(each(numbers, ", ", decimal))
-      end))
-    end)
-    return FEATURE:format(properties(path, #list > 1 and n or nil),
-      #parts > 1 and "MultiLineString" or "LineString", #parts > 1 and "[" .. text .. "]" or text)
-  end))
+    features[n] = {
+      type = "Feature",
+      properties = { plume_format = 2, speed = path.speed, minutes = path.minutes, vehicle = #list > 1 and n or nil,
+        noise = path.noise, depart = path.depart and core.format_time(path.depart),
+        in_current = path.current and true or nil, times = times[1] and times },
+      geometry = { type = #parts > 1 and "MultiLineString" or "LineString", coordinates = #parts > 1 and parts
+        or parts[1] },
+    }
+  end
+  return json.encode(exact({ type = "FeatureCollection", features = features }),
+    { indent = true, keyorder = KEY_ORDER }) .. "\n"
 end
 
 ---@param path Path
@@ -183,7 +181,74 @@ local function as_kml(list)
   return KML:format(#parts == 1 and parts[1] or ("<Document>\n%s\n</Document>"):format(table.concat(parts, "\n")))
 end
 
-local FORMATS = { geojson = as_geojson, json = as_geojson, gpx = as_gpx, kml = as_kml }
+--- The name of a plan, in the printable ASCII that both IMC and a comment of MOOS-IvP can hold.
+---@param file string
+---@param options table
+---@param who string
+---@return string
+local function plan_name(file, options, who)
+  local name = options.name == nil and (file:match("([^/]+)%.[^./]*$") or "plume") or options.name
+  if type(name) ~= "string" or name == "" or #name > LONGEST_NAME then
+    core.type_error(who, "name", ("text of 1 to %d characters"):format(LONGEST_NAME), name)
+  end
+  return (name:gsub("[^ -~][\128-\191]*", "_"))
+end
+
+--- One plan, or for several vehicles a list of them.
+---@param list Path[]
+---@param file string
+---@param options table
+---@param who string
+---@return string
+local function as_imc(list, file, options, who)
+  local name, plans = plan_name(file, options, who), {}
+  for n, path in ipairs(list) do
+    plans[n] = imc.plan(path, #list > 1 and name .. "-" .. n or name, "Plume route: " .. description(path), who)
+  end
+  return json.encode(exact(#list > 1 and plans or plans[1]), { indent = true, keyorder = imc.KEY_ORDER }) .. "\n"
+end
+
+---@param list Path[]
+---@param file string
+---@param options table
+---@param who string
+---@return string
+local function as_moos(list, file, options, who)
+  if #list > 1 then
+    core.fail(('%s: a behaviour file is for one vehicle; write each, as in fleet[1]:write("first.bhv")'):format(who))
+  end
+  return moos(list[1], plan_name(file, options, who), description(list[1]), options, who)
+end
+
+--- Each format with its extensions, and the options that are its own. The first with an extension is its default.
+local FORMATS = {
+  { name = "csv", extensions = "csv" },
+  { name = "geojson", extensions = "geojson json", text = as_geojson },
+  { name = "gpx", extensions = "gpx", text = as_gpx },
+  { name = "kml", extensions = "kml", text = as_kml },
+  { name = "imc", extensions = "json imc", text = as_imc, options = { "name" } },
+  { name = "bhv", extensions = "bhv", text = as_moos, options = { "name", "origin", "utm" } },
+}
+
+--- The format that the option names, or else the file's extension.
+---@param file string
+---@param wanted any
+---@param who string
+---@return table
+local function format_of(file, wanted, who)
+  local extension = (file:match("%.(%w+)$") or ""):lower()
+  for _, format in ipairs(FORMATS) do
+    local fits = (" %s "):format(format.extensions):find((" %s "):format(extension), 1, true)
+    if fits and (wanted == nil or wanted == format.name) then return format end
+    if wanted == format.name then
+      core.fail(('%s: %s must end in .%s for the format "%s"'):format(who, file, format.extensions:match("%w+"),
+        wanted))
+    end
+  end
+  if wanted ~= nil then core.type_error(who, "format", '"csv", "geojson", "gpx", "kml", "imc" or "bhv"', wanted) end
+  return core.fail(('%s: %s must end in .csv, .geojson, .gpx, .kml or .bhv, or in .json with {format = "imc"}')
+    :format(who, file))
+end
 
 ---@param list Path[]
 ---@param file string
@@ -211,17 +276,23 @@ end
 ---@param options? table
 ---@param who string
 return function(given, file, options, who)
-  local list, grid = {}, core.options(who, options, { "grid", "overwrite" }).grid
-  for n, path in ipairs(given) do list[n] = paths.placed(path, grid, who) end
+  options = core.options(who, options, { "grid", "format", "name", "origin", "utm", "overwrite" })
+  local list = {}
+  for n, path in ipairs(given) do list[n] = paths.placed(path, options.grid, who) end
   if type(file) ~= "string" then core.type_error(who, "the path", "a string", file) end
-  local extension = (file:match("%.(%w+)$") or ""):lower()
-  if extension == "csv" then return write_csv(list, file) end
-  if not FORMATS[extension] then core.fail(("%s: %s must end in .csv, .geojson, .gpx or .kml"):format(who, file)) end
-  for _, path in ipairs(list) do
+  local format = format_of(file, options.format, who)
+  for _, option in ipairs({ "name", "origin", "utm" }) do
+    if options[option] ~= nil and not table.concat(format.options or {}, " "):find(option) then
+      core.fail(('%s: the format "%s" has no use for %s; leave it out'):format(who, format.name, option))
+    end
+  end
+  if format.name == "csv" then return write_csv(list, file) end
+  local needs_degrees = format.name ~= "bhv" or options.origin ~= nil or options.utm
+  for _, path in ipairs(needs_degrees and list or {}) do
     if not waypoints.all_have(path.waypoints, "lat") then
       core.fail(("%s: %s needs latitudes and longitudes, and the path has only metres; write .csv, or give "
         .. "a grid that has positions, as in {grid = field.grid}"):format(who, file))
     end
   end
-  core.write_file(file, FORMATS[extension](list))
+  core.write_file(file, format.text(list, file, options, who))
 end

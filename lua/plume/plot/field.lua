@@ -5,6 +5,7 @@ local Slice = require("plume.plot.slice")
 local contour = require("plume.chart.contour")
 local core = require("plume.core")
 local format = require("plume.format")
+local geographic = require("plume.plot.geographic")
 local limits = require("plume.plot.limits")
 local overlay = require("plume.plot.overlay")
 local palette = require("plume.chart.palette")
@@ -12,7 +13,7 @@ local palette = require("plume.chart.palette")
 local plot = {}
 
 plot.OPTIONS = { "z", "x", "y", "frame", "time", "times", "contours", "track", "path", "join", "markers", "north",
-  "columns", "avoid", "current", table.unpack(Scale.OPTIONS) }
+  "axes", "columns", "avoid", "current", table.unpack(Scale.OPTIONS) }
 
 local MOST_PANELS = 400
 
@@ -153,19 +154,21 @@ local function add_overlays(chart, slices, options, more)
   end
   local first, routes = slices[1], overlay.routes(options, more.route)
   if more.layer then on_each(function(slice) return more.layer(slice, chart.scale) end) end
-  local inks = {}
+  local inks, partly = {}, false
   for _, ink in ipairs(ROUTE_INKS) do inks[#inks + 1] = not limits.uses(options, ink) and ink or nil end
   for n, item in ipairs(routes) do
     local points = overlay.placed(item.route, first.grid, options)
-    local style = { ink = inks[(n - 1) % #inks + 1], width = 1, halo = true }
+    local style = { ink = inks[(n - 1) % #inks + 1], width = 1.3, halo = true }
     on_each(function(slice) return overlay.route(points, slice, style, #slices == 1) end)
     local entry = points.joined and { line = style } or { mark = overlay.station(style) }
-    entry.label = item.label
+    entry.label, partly = item.label, partly or points.joined and overlay.leaves(points, first)
     if item.label then table.insert(chart.legend, entry) end
     if item.own then on_each(function(slice) return overlay.ends(points, slice) end) end
   end
+  if partly then table.move(overlay.THICKNESSES, 1, #overlay.THICKNESSES, #chart.legend + 1, chart.legend) end
   if more.route then table.move(overlay.ENDS, 1, #overlay.ENDS, #chart.legend + 1, chart.legend) end
-  chart.north = options:flag("north", true) and first:north() or nil
+  chart.north = options:flag("north", not options:in_degrees()) and first:north() or nil
+  if chart.north and options:in_degrees() then chart.north = 0 end
   local markers = overlay.markers(slices, options)
   on_each(function(slice) return overlay.marked(markers, slice) end)
 end
@@ -205,9 +208,12 @@ function plot.under(field, options, more)
   local chart = { panels = {}, shared = true, scale = (low or more.values) and scale, legend = {},
     columns = options:whole("columns", 1, MOST_PANELS) or #frames > 1 and #slices > 1 and #slices or nil }
   local wet, any_land = field.grid.wet, false
+  local frame = slices[1]:panel()
+  if options:in_degrees() and slices[1].normal == 3 then frame = geographic.panel(frame, field.grid, options) end
   for n, tile in ipairs(tiles) do
     local cells, land = cells_layer(tile, wet, scale)
-    chart.panels[n], any_land = tile.slice:panel(), any_land or land
+    chart.panels[n], any_land = {}, any_land or land
+    for key, value in pairs(frame) do chart.panels[n][key] = value end
     chart.panels[n].layers = { cells, contour_layer(tile, scale) }
   end
   if any_land then table.insert(chart.legend, { label = "land", patch = palette.LAND, only = "plain" }) end

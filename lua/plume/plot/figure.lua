@@ -10,7 +10,8 @@ local figure = {}
 
 --- The module that charts each type. It has OPTIONS and chart(object, options, page).
 local KINDS = { Field = "field", Track = "track", Path = "path", Model = "model", Fit = "fit", Scores = "scores",
-  Fleet = "path", Variogram = "variogram", Belief = "belief" }
+  Fleet = "path", Variogram = "variogram", Belief = "belief", Comparison = "compare", Profile = "profile",
+  Section = "section", Estimate = "estimate" }
 
 --- The chart of an object or, without one, of the lists in the options, and its page. Unless that is given, the
 --- options describe it.
@@ -98,7 +99,7 @@ end
 ---@param method? string
 function figure.of_object(object, given, method)
   local chart, page = make_chart(class.name(object) .. ":" .. (method or "plot"), object, given, nil, method)
-  show({ chart, chart.beside }, page, chart.beside and #chart.panels == 1 and 2 or 1)
+  show({ chart, chart.beside }, page, chart.beside and not chart.stacked and #chart.panels == 1 and 2 or 1)
 end
 
 --- A table with the keys of both.
@@ -131,15 +132,19 @@ end
 ---@param part any
 ---@param number integer
 ---@param page Page
+---@param axes? string for the maps that do not choose their own
 ---@return Chart
-local function part_chart(part, number, page)
+local function part_chart(part, number, page, axes)
   local who = ("plume.figure: part %d"):format(number)
-  if KINDS[class.name(part)] then return (make_chart(who, part, nil, page)) end
+  if KINDS[class.name(part)] then part = { part } end
   if type(part) ~= "table" or class.name(part) then
     core.type_error("plume.figure", "part " .. number, "something to plot, or a table such as {field, z = 0.5}", part)
   end
   local given, object = merged(who, part), nil
   if KINDS[class.name(part[1])] then object, given[1] = part[1], nil end
+  for _, name in ipairs(object and require("plume.plot." .. KINDS[class.name(object)]).OPTIONS or {}) do
+    if name == "axes" and given.axes == nil then given.axes = axes end
+  end
   return (make_chart(who, object, given, page))
 end
 
@@ -149,10 +154,11 @@ end
 function figure.of_parts(parts, more)
   local who = "plume.figure"
   if type(parts) ~= "table" or #parts == 0 then core.fail(who .. ": give a list of plots, as in { {a, z = 1}, b }") end
-  local options = Options.open(who, merged(who, parts, more), Page.OPTIONS, { "title", "columns", "letters", "#" })
+  local options = Options.open(who, merged(who, parts, more), Page.OPTIONS,
+    { "title", "columns", "letters", "axes", "#" })
   local page, charts, single = Page.new(options), {}, true
   for n, part in ipairs(parts) do
-    local chart = part_chart(part, n, page)
+    local chart = part_chart(part, n, page, options:in_degrees() and "degrees" or nil)
     table.move({ chart, chart.beside }, 1, 2, #charts + 1, charts)
   end
   for n = 1, #charts do

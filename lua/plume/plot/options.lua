@@ -88,6 +88,12 @@ function Options:choice(name, choices)
   end)
 end
 
+--- Whether the option `axes` asks for a map in degrees.
+---@return boolean
+function Options:in_degrees()
+  return self:choice("axes", { "metres", "degrees" }) == "degrees"
+end
+
 --- An option that is one value or a list of them, as a list.
 ---@param name string
 ---@param expected string what each must be

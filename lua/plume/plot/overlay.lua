@@ -20,6 +20,26 @@ overlay.ENDS = {
   { label = "finish", mark = { ink = (palette.series(2)), shape = "square", radius = 2.2, halo = true } },
 }
 
+--- The width of a route where it is outside a slice. With its white rim it still shows against any colour.
+local OUTSIDE_WIDTH = 0.45
+
+--- The legend for the two widths of a route.
+overlay.THICKNESSES = {
+  { label = "in the slice", line = { ink = palette.TEXT, width = 1.3 }, only = "file" },
+  { label = "outside it", line = { ink = palette.TEXT, width = OUTSIDE_WIDTH }, only = "file" },
+}
+
+--- Whether some of the points lie outside a slice.
+---@param points table[]
+---@param slice Slice
+---@return boolean
+function overlay.leaves(points, slice)
+  for _, point in ipairs(points) do
+    if not slice:holds(point) then return true end
+  end
+  return false
+end
+
 ---@param view View
 ---@param line number[] x and y in turn
 function overlay.mark_ends(view, line)
@@ -92,6 +112,7 @@ function overlay.placed(route, grid, options)
     if not x then options:fail("the track has only latitudes and longitudes, and the field's grid has none") end
     points[n] = { x, y, row.z <= 0 and math.max(row.z, top) or row.z, value = row.value, segment = row.segment }
   end
+  points.legs = class.name(route) == "Path" and core.path_legs(route) or {}
   points.joined = class.name(route) == "Path" or options:flag("join", follow_a_way(points))
   return points
 end
@@ -134,7 +155,7 @@ end
 ---@param style Style
 ---@param alone boolean
 local function mark_scattered(view, points, slice, style, alone)
-  local strong, faint = overlay.station(style), { ink = style.ink, shape = "circle", radius = 0.5 }
+  local strong, faint = overlay.station(style), { ink = style.ink, shape = "circle", radius = 0.5, halo = true }
   for _, point in ipairs(points) do
     if not slice:holds(point) and (alone or not view.page.cells) then
       view:mark(point[slice.across], point[slice.upright], faint)
@@ -145,8 +166,36 @@ local function mark_scattered(view, points, slice, style, alone)
   end
 end
 
---- A layer with a route: strong where it passes through the slice, and faint elsewhere. The terminal has no
---- faint lines, so it shows the whole route on a slice that stands `alone`. Scattered samples get marks instead.
+--- The top and the bottom of a yo-yo's band, in a view whose upright axis is the depth.
+---@param view View
+---@param from number
+---@param to number
+---@param depths number[]
+---@param ink integer
+function overlay.band(view, from, to, depths, ink)
+  for _, depth in ipairs(depths) do
+    view:line({ from, depth, to, depth }, { ink = view.page.cells and palette.FAINT or ink, width = 0.5, dashed =
+      true })
+  end
+end
+
+--- The bands of a path's yo-yos, on a vertical slice.
+---@param view View
+---@param points table[]
+---@param slice Slice
+---@param ink integer
+local function draw_bands(view, points, slice, ink)
+  local last = 1
+  for _, leg in ipairs(slice.upright == 3 and points.legs or {}) do
+    local first = last
+    last = first + leg.turns + 1
+    if leg.turns > 0 then overlay.band(view, points[first][slice.across], points[last][slice.across], leg.depths,
+      ink) end
+  end
+end
+
+--- A layer with a route: thick where it passes through the slice, and thin elsewhere. The terminal has dashes for thin
+--- lines, and does without them on a slice that stands `alone`. Scattered samples get marks instead.
 ---@param points table[]
 ---@param slice Slice
 ---@param style Style
@@ -155,9 +204,47 @@ end
 function overlay.route(points, slice, style, alone)
   return function(view)
     if not points.joined then return mark_scattered(view, points, slice, style, alone) end
-    if view.page.cells then return view:line(legs(points, slice, alone), style) end
-    view:line(legs(points, slice, true), { ink = style.ink, width = 0.3, dashed = true })
+    if not view.page.cells then draw_bands(view, points, slice, style.ink) end
+    local whole = legs(points, slice, true)
+    local thin = { ink = style.ink, width = OUTSIDE_WIDTH, dashed = view.page.cells and not alone }
+    if not view.page.cells then view:line(whole, { ink = palette.WHITE, width = OUTSIDE_WIDTH + 1 }) end
     view:line(legs(points, slice), style)
+    view:line(whole, thin)
+  end
+end
+
+--- On a panel narrower than this many points, the dots of observations shrink with it.
+local SMALL_PANEL = 150
+
+--- The legend for a belief's observations.
+overlay.OBSERVED = {
+  { label = "observed in the slice", mark = { ink = palette.TEXT, shape = "circle", radius = 0.9 }, only = "file" },
+  { label = "outside it", mark = { ink = palette.FAINT, shape = "circle", radius = 0.45 }, only = "file" },
+  { label = "dots: observed in the slice", only = "cells" },
+}
+
+--- A layer with the places of observations, as dots that leave the colours around them to be seen.
+---@param rows table[]
+---@param slice Slice
+---@return fun(view: View)
+function overlay.observed(rows, slice)
+  local inside, outside = {}, {}
+  for _, row in ipairs(rows) do
+    local point = { row.x, row.y, row.z }
+    local dots, u, v = slice:holds(point) and inside or outside, point[slice.across], point[slice.upright]
+    table.move({ u, v, u, v, 0 / 0, 0 / 0 }, 1, 6, #dots + 1, dots)
+  end
+  return function(view)
+    if view.page.cells then return view:line(inside, { ink = palette.TEXT }) end
+    local size = math.min(1, view.width / SMALL_PANEL)
+    local function mark_all(dots, ink, radius)
+      local style = { ink = ink, shape = "circle", radius = radius }
+      for n = 1, #dots, 6 do view:mark(dots[n], dots[n + 1], style) end
+    end
+    local strong, faint = overlay.OBSERVED[1].mark, overlay.OBSERVED[2].mark
+    mark_all(outside, faint.ink, faint.radius)
+    mark_all(inside, palette.WHITE, size * strong.radius + 0.3)
+    mark_all(inside, strong.ink, size * strong.radius)
   end
 end
 
@@ -170,13 +257,15 @@ function overlay.samples(points, slice, ink)
   local inside, u, v = {}, slice.across, slice.upright
   for _, point in ipairs(points) do inside[#inside + 1] = slice:holds(point) and point or nil end
   return function(view)
+    if points.joined then
+      view:line(legs(points, slice, true), { ink = palette.TEXT, width = OUTSIDE_WIDTH, halo = true })
+    end
     if view.page.cells then
       for _, point in ipairs(inside) do view:spot(point[u], point[v], ink(point)) end
       return
     end
     local radius = math.min(2.2, view.width / 90)
     local rim = { ink = palette.TEXT, shape = "dot", radius = radius + 0.5 }
-    if points.joined then view:line(legs(points, slice, true), { ink = palette.TEXT, width = 0.3, dashed = true }) end
     for _, point in ipairs(inside) do view:mark(point[u], point[v], rim) end
     for _, point in ipairs(inside) do
       view:mark(point[u], point[v], { ink = ink(point), shape = "dot", radius = radius })
@@ -259,8 +348,9 @@ function overlay.marked(markers, slice)
       local u, v = marker.point[slice.across], marker.point[slice.upright]
       local along, up = view.x:fraction(u), view.y:fraction(v)
       if (marker.everywhere or slice:holds(marker.point)) and along >= 0 and along <= 1 and up >= 0 and up <= 1 then
-        local side, away = along > 0.6 and -1 or 1, view.page.cells and 1.5 or 8
-        if marker.label then view:tag(view:across(u) + side * away, view:down(v), marker.label, (1 - side) / 2) end
+        local x, y = view:at(u, v)
+        local side, away = x > view.left + 0.6 * view.width and -1 or 1, view.page.cells and 1.5 or 8
+        if marker.label then view:tag(x + side * away, y, marker.label, (1 - side) / 2) end
         view:mark(u, v, marker.style)
       end
     end

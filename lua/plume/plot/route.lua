@@ -1,5 +1,6 @@
 -- A track or a path on its own: the view from above, beside its depth along the way.
 local Axis = require("plume.chart.axis")
+local Projection = require("plume.chart.projection")
 local Scale = require("plume.chart.scale")
 local class = require("plume.class")
 local field = require("plume.plot.field")
@@ -16,7 +17,7 @@ route.OPTIONS = { "over", table.unpack(field.OPTIONS) }
 ---@return Field?
 function route.background(options, allowed)
   local over = options:checked("over", "a Field", function(value) return class.name(value) == "Field" end)
-  local free = { columns = true }
+  local free = { columns = true, axes = true }
   for _, name in ipairs(allowed) do free[name] = true end
   for _, name in ipairs(over and {} or field.OPTIONS) do
     if options.given[name] ~= nil and not free[name] then
@@ -44,19 +45,27 @@ end
 ---@return Panel, number[], number[]
 function route.map_panel(rows, options)
   local x, y = column(rows, "x"), column(rows, "y")
-  if x then
+  if x and not options:in_degrees() then
     local left, right = Scale.extent({ x })
     local low, high = Scale.extent({ y })
     local extent = math.max(right - left, high - low)
     return { x = Axis.metres("x", left, right, extent):widened(0.05), stretch = 1,
       y = Axis.metres("y", low, high, extent):widened(0.05) }, x, y
   end
-  x, y = column(rows, "lon"), column(rows, "lat")
-  if not x then options:fail("some samples have only metres and others only degrees; bin the track on a grid first") end
-  for n = 2, #x do x[n] = x[n - 1] + (x[n] - x[n - 1] + 180) % 360 - 180 end
-  local narrowing = math.max(0.01, math.cos(math.rad(y[1])))
-  return { x = lines.axis({ x }, { label = "longitude (deg E)" }),
-    y = lines.axis({ y }, { label = "latitude (deg N)" }), stretch = 1 / narrowing }, x, y
+  local lats, lons = column(rows, "lat"), column(rows, "lon")
+  if x and not lats then
+    options:fail('axes = "degrees" needs latitudes and longitudes, and there are only metres; draw over a field that '
+      .. 'has'
+      .. " them, as in {over = field}")
+  end
+  if not lats
+    then options:fail("some samples have only metres and others only degrees; bin the track on a grid first") end
+  local projection = Projection.around(lats, lons)
+  x, y = {}, {}
+  for n, lat in ipairs(lats) do x[n], y[n] = projection:forward(lat, lons[n]) end
+  local panel = projection:panel(x, y, 0.05)
+  panel.stretch = 1
+  return panel, x, y
 end
 
 --- How far along each row is, in time where all have one and else in distance, and the axis for that.
@@ -76,11 +85,11 @@ local function progress(rows)
   return along, Axis.metres("distance", 0, along[#along]):widened(0.04)
 end
 
---- The two panels. `layer(x, y)` draws the rows at those coordinates.
+--- The two panels, and how far along the second each row is. `layer(x, y)` draws the rows at those coordinates.
 ---@param rows table[]
 ---@param options PlotOptions
 ---@param layer fun(x: number[], y: number[]): fun(view: View)
----@return Chart
+---@return Chart, number[]
 function route.chart(rows, options, layer)
   local map, x, y = route.map_panel(rows, options)
   local along, axis = progress(rows)
@@ -88,7 +97,7 @@ function route.chart(rows, options, layer)
   map.shape, map.layers = 0.85, { layer(x, y) }
   local profile = { x = axis, y = lines.axis({ depths }, { label = "depth (m)", reversed = true }), shape = 0.85,
     layers = { layer(along, depths) } }
-  return { panels = { map, profile }, legend = {}, columns = options:whole("columns", 1, 2) }
+  return { panels = { map, profile }, legend = {}, columns = options:whole("columns", 1, 2) }, along
 end
 
 return route

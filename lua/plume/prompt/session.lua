@@ -44,7 +44,9 @@ local function run(current)
     transcript.add({ code = current.code, is_expression = current.is_expression, silent = current.silent,
       has_value = values.n > 0 })
     if values.n > 0 then rawset(_G, "_", values[1]) end
-    if values.n > 0 and not current.silent then failure = host.run(show.print, table.unpack(values, 1, values.n)) end
+    if values.n > 0 and not current.silent then
+      failure = host.run(show.print, current.code, table.unpack(values, 1, values.n))
+    end
   end
   if failure then complain(failure, current.code) end
   if pressed and not failure then core.warn("interrupted; a fit keeps the best model that it had found") end

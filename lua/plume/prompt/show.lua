@@ -1,5 +1,6 @@
 -- Values as short, aligned text: how the prompt prints plain tables.
 local class = require("plume.class")
+local core = require("plume.core")
 local format = require("plume.format")
 
 local show = {}
@@ -43,6 +44,26 @@ local function keys_of(value)
   return table.move(others, 1, #others, length + 1, keys), length
 end
 
+--- Times in the first year after 1970 are seconds since a mission began, and those after the year 9999 are no dates.
+local EARLIEST_DATE, LATEST_DATE = 365 * 86400, 253402300800
+
+--- Whether a key is that of a time or a list of times. A place in a list is if the list is.
+---@param key any
+---@param inherited? boolean
+---@return boolean?
+local function names_time(key, inherited)
+  if type(key) ~= "string" then return inherited end
+  return key:find("%f[%a]times?$") ~= nil
+end
+
+---@param value any
+---@return string?
+local function as_date(value)
+  if type(value) ~= "number" or not (math.abs(value) >= EARLIEST_DATE and math.abs(value) < LATEST_DATE)
+    then return nil end
+  return core.format_time(value)
+end
+
 local inline
 
 ---@param key any
@@ -54,8 +75,10 @@ end
 --- A value on one line of about `width` columns. The width shrinks inward, which also ends cycles.
 ---@param value any
 ---@param width integer
+---@param dated? boolean whether its numbers are times
 ---@return string
-function inline(value, width)
+function inline(value, width, dated)
+  if dated and as_date(value) then return as_date(value) end
   if math.type(value) == "float" then return format.number(value, DIGITS) end
   if type(value) == "function" then return "function" end
   if type(value) == "string" then
@@ -67,7 +90,7 @@ function inline(value, width)
   local items, used = {}, 2
   for n, key in ipairs(keys) do
     local name = n > length and label(key) .. " = " or ""
-    local item = name .. inline(rawget(value, key), width - used - #name)
+    local item = name .. inline(rawget(value, key), width - used - #name, names_time(key, dated))
     used = used + #item + 2
     if used > width + 2 and n > 1 then
       items[n] = ("... %d more"):format(#keys - n + 1)
@@ -97,8 +120,9 @@ end
 
 --- The range of a list that holds only numbers, or else nil.
 ---@param list any[]
+---@param dated? boolean
 ---@return string?
-local function describe_numbers(list)
+local function describe_numbers(list, dated)
   local least, most, missing = math.huge, -math.huge, 0
   for _, value in ipairs(list) do
     if type(value) ~= "number" then return nil end
@@ -108,8 +132,9 @@ local function describe_numbers(list)
       least, most = math.min(least, value), math.max(most, value)
     end
   end
-  local range = missing < #list and (", from %s to %s"):format(inline(least, 0), inline(most, 0)) or ""
-  return ("list of %d numbers%s%s"):format(#list, range, missing > 0 and (", %d NaN"):format(missing) or "")
+  local range = missing < #list and (", from %s to %s"):format(inline(least, 0, dated), inline(most, 0, dated)) or ""
+  return ("list of %d %s%s%s"):format(#list, dated and "times" or "numbers", range, missing > 0
+    and (", %d NaN"):format(missing) or "")
 end
 
 --- The column names, if a list holds records of a few plain values.
@@ -137,7 +162,7 @@ local function describe_records(list, keys, columns)
     local row = { tostring(n) }
     for c, column in ipairs(columns) do
       local value = rawget(list[n], column)
-      row[c + 1] = value == nil and "" or inline(value, 30)
+      row[c + 1] = value == nil and "" or inline(value, 30, names_time(column))
     end
     return row
   end, MOST_ROWS // 2)
@@ -150,37 +175,39 @@ end
 --- What stands beside a key. A few tables that do not fit on a line, as in a matrix, get a line each.
 ---@param item any
 ---@param indent integer
+---@param dated? boolean
 ---@return string
-local function describe_item(item, indent)
+local function describe_item(item, indent, dated)
   -- Sentences are of no use cut short.
-  local line = inline(item, type(item) == "string" and 400 or WIDTH - indent)
+  local line = inline(item, type(item) == "string" and 400 or WIDTH - indent, dated)
   if not is_plain_table(item) or not line:find("...", 1, true) then return line end
   local keys, length = keys_of(item)
   if #keys > MOST_INNER_ROWS then return line end
   local lines = {}
   for n, key in ipairs(keys) do
     local name = n > length and label(key) .. " = " or ""
-    lines[n] = name .. inline(rawget(item, key), WIDTH - indent - #name)
+    lines[n] = name .. inline(rawget(item, key), WIDTH - indent - #name, names_time(key, dated))
   end
   return "{" .. table.concat(lines, ",\n" .. (" "):rep(indent + 1)) .. "}"
 end
 
 ---@param value table
+---@param dated? boolean
 ---@return string
-local function describe_table(value)
+local function describe_table(value, dated)
   local keys, length = keys_of(value)
   local is_list = length == #keys
   local columns = is_list and record_columns(value)
   if columns then return describe_records(value, keys, columns) end
-  local line = is_list and inline(value, WIDTH)
+  local line = is_list and inline(value, WIDTH, dated)
   if line and not line:find("...", 1, true) then return line end
-  local numbers = is_list and describe_numbers(value)
+  local numbers = is_list and describe_numbers(value, dated)
   if numbers then return numbers .. "\n  " .. line end
-  local rows = rows_for(keys, function(key) return { label(key), rawget(value, key) } end, MOST_ROWS)
+  local rows = rows_for(keys, function(key) return { label(key), rawget(value, key), key = key } end, MOST_ROWS)
   local widest = 0
   for _, row in ipairs(rows) do widest = math.max(widest, utf8.len(row[1])) end
   for _, row in ipairs(rows) do
-    if row[2] ~= nil then row[2] = describe_item(row[2], widest + 4) end
+    if row[2] ~= nil then row[2] = describe_item(row[2], widest + 4, names_time(row.key, dated)) end
   end
   return format.summary(is_list and "list of " .. format.count(length, "value")
     or "table of " .. format.count(#keys, "value"), rows)
@@ -194,13 +221,15 @@ function show.brief(value)
 end
 
 ---@param value any
+---@param dated? boolean
 ---@return string
-local function describe(value)
+local function describe(value, dated)
+  if dated and as_date(value) then return as_date(value) end
   if value ~= value then return "NaN" end
   local callable = type(value) == "function" or is_plain_table(value) and debug.getmetatable(value)
   local entry = callable and require("plume.help.index").entry_of_function(value)
   if entry then return ("%s\n  help(%q) tells more"):format(entry.usage, entry.name) end
-  return is_plain_table(value) and describe_table(value) or harmless(tostring(value))
+  return is_plain_table(value) and describe_table(value, dated) or harmless(tostring(value))
 end
 
 --- A plain table as text, and any other value as it is.
@@ -210,12 +239,16 @@ function show.contents(value)
   return is_plain_table(value) and describe(value) or value
 end
 
---- Prints values as the prompt does.
+--- Prints the values of an expression as the prompt does. A number alone is a time if the expression ends in the name
+--- of one, as `belief.time` and `field.times[2]` do.
+---@param code string
 ---@param ... any
-function show.print(...)
+function show.print(code, ...)
+  local name = code:gsub("%s*%-%-.*", ""):gsub("%b[]$", ""):match("[%w_]*$")
+  local dated = select("#", ...) == 1 and names_time(name)
   local texts, separator = {}, "\t"
   for n = 1, select("#", ...) do
-    texts[n] = describe((select(n, ...)))
+    texts[n] = describe((select(n, ...)), dated)
     if texts[n]:find("\n") then separator = "\n" end
   end
   print(table.concat(texts, separator))

@@ -136,6 +136,20 @@ local function protect(value)
   for _, item in ipairs(type(value) == "table" and value or {}) do protect(item) end
 end
 
+--- argparse takes a negative number for an option, unless "=" joins it to its own.
+---@param words string[]
+---@return string[]
+local function with_negatives_joined(words)
+  local joined = {}
+  for _, word in ipairs(words) do
+    if word:find("^%-[%d.]") and (joined[#joined] or ""):find("^%-%-[^=]+$") then
+      word = table.remove(joined) .. "=" .. word
+    end
+    joined[#joined + 1] = word
+  end
+  return joined
+end
+
 --- A parser for the running script, described by the comment that opens it. It has --help, --quiet and
 --- --threads, and exits with 2 on wrong usage. With --out comes --overwrite, and a file that any other option names
 --- is an input.
@@ -156,8 +170,8 @@ function cli.parser()
     if flag == "--out" then parser:flag("--overwrite", "Let --out replace files that would be protected.") end
     return added
   end
-  function parser.parse(_, ...)
-    local options = parse(parser, ...)
+  function parser.parse(_, words)
+    local options = parse(parser, with_negatives_joined(words or arg))
     for key, value in pairs(options) do protect(key ~= "out" and value) end
     cli.overwrite = options.overwrite or false
     core.allow_overwrite(cli.overwrite)

@@ -46,6 +46,25 @@ function inputs.field(paths, options)
   return options.coarsen and field:coarsen(options.coarsen) or field
 end
 
+--- Adds --column, whose values `inputs.columns` turns into the option of Track.read.
+---@param parser table
+---@return table option
+function inputs.column_option(parser)
+  return parser:option("--column", "Name a column that is not found, as depth=DEP. May be repeated.")
+    :argname("KEY=NAME"):count("*"):convert(function(text)
+      if text:find("^%l+=.") then return { text:match("^(%l+)=(.*)") } end
+      return nil, ('"%s" is not KEY=NAME'):format(text)
+    end)
+end
+
+---@param options table
+---@return table<string, string>
+function inputs.columns(options)
+  local columns = {}
+  for _, pair in ipairs(options.column) do columns[pair[1]] = pair[2] end
+  return columns
+end
+
 --- Adds --track and the options that go with it.
 ---@param parser table
 function inputs.track_options(parser)
@@ -53,11 +72,7 @@ function inputs.track_options(parser)
     parser:option("--track", "A vehicle's measurements, as CSV or netCDF."):argname("FILE"),
     parser:option("--value", "Its column of values. (default: the variable's name, or the only one left)")
       :argname("NAME"),
-    parser:option("--column", "Name a column that is not found, as depth=DEP. May be repeated."):argname("KEY=NAME")
-      :count("*"):convert(function(text)
-        if text:find("^%l+=.") then return { text:match("^(%l+)=(.*)") } end
-        return nil, ('"%s" is not KEY=NAME'):format(text)
-      end),
+    inputs.column_option(parser),
     parser:option("--noise", "The standard deviation of its noise. (default: from the samples within cells)")
       :argname("SD"):convert(cli.positive),
     parser:option("--segments", "Split it into N parts. (default: the file's, or 9 if it has none)"):argname("N")
@@ -70,8 +85,7 @@ end
 ---@param options table
 ---@return userdata
 function inputs.track(path, field, options)
-  local columns = {}
-  for _, pair in ipairs(options.column) do columns[pair[1]] = pair[2] end
+  local columns = inputs.columns(options)
   local named, track = pcall(core.Track.read, path, { value = options.value or field.name, columns = columns })
   if not named then track = core.Track.read(path, { value = options.value, columns = columns }) end
   track = track:bin(field.grid)

@@ -64,11 +64,12 @@ end
 --- Makes and checks the folder now, so that a bad one is refused before the work.
 ---@param folder string
 ---@param names string[]
+---@param aside? string a folder within it that no other process uses
 ---@return Results
-function results.open(folder, names)
+function results.open(folder, names, aside)
   folder = cli.folder(folder)
   local self = setmetatable({ folder = folder, names = names,
-    aside = ("%s/.plume-%016x"):format(folder, math.random(0)) }, Results)
+    aside = aside or ("%s/.plume-%016x"):format(folder, math.random(0)) }, Results)
   self:check()
   return self
 end
@@ -138,6 +139,17 @@ function Results:keep()
   move(new, self.aside, self.folder)
   return ("Saved in %s: %s%s"):format(self.folder, table.concat(new, ", "),
     #old > 0 and "\nThe earlier results are now in " .. previous or "")
+end
+
+--- Puts each new file in the place of the old one, which is not kept, so that a reader always finds a whole file.
+--- An old file with no successor goes first, since it would pass for one of the new set.
+function Results:replace()
+  local own, new = self:check(), self:found_in(self.aside)
+  self:write_list(own, new)
+  for _, name in ipairs(self:found_in(self.folder, own)) do
+    if not core.file_kind(self:path(name)) then os.remove(self.folder .. "/" .. name) end
+  end
+  move(new, self.aside, self.folder)
 end
 
 function Results:__close()

@@ -51,7 +51,7 @@ local function save(belief, path)
   write_netcdf(belief, path)
 end
 
-class.extend("Belief", { summary = summary, methods = { save = save } })
+class.extend("Belief", { summary = summary, methods = { save = save, write = require("plume.answers.map_file") } })
 
 --- The keys of a prediction that at least one of them has, in the order of their columns.
 ---@param predictions table[]

@@ -49,3 +49,5 @@ class.extend("AR1", {
     })
   end,
 })
+
+return { describe_values = describe_values }

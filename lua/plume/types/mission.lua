@@ -4,6 +4,7 @@ local class = require("plume.class")
 local core = require("plume.core")
 local fleet = require("plume.path.fleet")
 local format = require("plume.format")
+local limits = require("plume.path.limits")
 local paths = require("plume.path")
 local vehicles = require("plume.path.vehicle")
 local waypoints = require("plume.path.waypoints")
@@ -14,12 +15,15 @@ local COLUMNS = { "observations", "noise", "variance_before", "variance", "eibv_
 
 local MOST_VEHICLES = 64
 
+--- In one route; each takes a leg.
+local MOST_SURFACINGS = 1000
+
 --- That a plan takes, unless it is told.
 mission.MINUTES = 60
 
 --- The options of `plan` that each vehicle may have for itself.
 mission.SORTIE = { "start", "finish", "minutes", "speed", "pitch", "swing", "noise", "current", "depart", "avoid",
-  "clearance", "altitude" }
+  "clearance", "altitude", "depths", "within", "surface_every", "submerged", "via", "region", "separation", "from" }
 
 --- The noises of some routes in words, and the noise itself if they share one.
 ---@param noises number[]
@@ -63,9 +67,12 @@ local Assessment = class.extend("Assessment", {
 ---@return table
 local function assess(belief, route, given)
   local who = "Belief:assess"
-  local list, options = fleet.new(route, who), core.options(who, given, { "noise", "below", "above", "depart" })
+  local list, options = fleet.new(route, who), core.options(who, given,
+    { "noise", "below", "above", "depart", "region" })
   local routes = fleet.routes(list, belief, options, who)
-  local found = core.assess(belief, routes, options)
+  local region = limits.polygons(options, belief.grid.has_positions, who).region
+  local found = core.assess(belief, routes, { below = options.below, above = options.above,
+    region = region and areas.around(region, belief.grid, "region", who) })
   found.noises, found.time = {}, routes[1].depart and found.time
   for n, each in ipairs(routes) do found.noises[n] = each.noise end
   found.noise = select(2, mission.describe_noise(found.noises))
@@ -98,6 +105,14 @@ local function each_vehicle(options, who)
       if own[key] == nil then list[n][key] = options[key] else list[n][key] = own[key] end
     end
     list[n].avoid = own.avoid
+    if own.from == nil and options.from ~= nil then
+      local routes = fleet.new(options.from, who .. ": from")
+      if #routes ~= count then
+        core.fail(("%s: from has %s for %s"):format(who, format.count(#routes, "route"),
+          format.count(count, "vehicle")))
+      end
+      list[n].from = routes[n]
+    end
   end
   return list
 end
@@ -113,8 +128,60 @@ local function complete(sortie, belief, first, shared)
   for key, value in pairs(vehicles.read(sortie, who)) do sortie[key] = value end
   sortie.pitch, sortie.grid = paths.pitch(sortie, who, paths.PITCH), grid
   sortie.minutes, sortie.current = paths.positive(sortie, "minutes", who, mission.MINUTES), sortie.current or nil
-  local closed = areas.read(sortie.avoid, grid.has_positions, who)
-  sortie.obstacles = areas.obstacles(table.move(shared, 1, #shared, #closed + 1, closed), grid, sortie, who)
+  local polygons = limits.polygons(sortie, grid.has_positions, who)
+  polygons.avoid = table.move(shared, 1, #shared, #(polygons.avoid or {}) + 1, polygons.avoid or {})
+  for key, value in pairs(limits.read(sortie, polygons, grid, who)) do sortie[key] = value end
+  sortie.region = polygons.region and areas.around(polygons.region, grid, "region", who)
+  if sortie.surface_every and sortie.minutes / sortie.surface_every > MOST_SURFACINGS then
+    core.fail(("%s: surface_every = %g asks for more than %d surfacings in %g minutes; it is in minutes")
+      :format(who, sortie.surface_every, MOST_SURFACINGS, sortie.minutes))
+  end
+  if sortie.from ~= nil then
+    class.check(sortie.from, "Path", who, "from")
+    sortie.given, sortie.from = sortie.from, paths.route(sortie.from, grid, who).points
+  end
+end
+
+--- Near a shared start the separation does not hold, so one that is wider than the water would hold nowhere.
+---@param sortie table
+---@param grid Grid
+local function check_separation(sortie, grid)
+  local separation, x, y = vehicles.not_negative(sortie, "separation", sortie.who), grid.edges.x, grid.edges.y
+  local width = math.sqrt((x[#x] - x[1]) ^ 2 + (y[#y] - y[1]) ^ 2)
+  if separation and separation > width then
+    core.fail(("%s: a separation of %g m cannot be kept on a grid that is %s m across; lower it")
+      :format(sortie.who, separation, format.number(width)))
+  end
+end
+
+--- The routes `from` as the vehicles would fly them, if all have one that does what is asked as it stands.
+---@param sorties table[]
+---@param sensors table the noise of each, if it is given
+---@param grid Grid
+---@return Path[]?
+local function given_routes(sorties, sensors, grid)
+  local list = {}
+  local function is_at(place, point)
+    return not place or waypoints.distance(waypoints.on({ waypoints.read(place, "", "", point.z) }, grid, "")[1],
+      point) == 0
+  end
+  for n, sortie in ipairs(sorties) do
+    if not sortie.from then return nil end
+    local route, vehicle = vehicles.merged(sortie, { points = sortie.from }), vehicles.merged(sortie, { quiet = true })
+    local findings, seconds = core.check(sortie.who, route, grid, sortie)
+    if findings[1] or seconds > 60 * sortie.minutes then return nil end
+    vehicle.noise = sensors[n]
+    list[n] = core.try(paths.new, paths.places(sortie.given), vehicle, sortie.who)
+    local points = list[n] and list[n].waypoints
+    if not (points and is_at(sortie.start, points[1]) and is_at(sortie.finish, points[#points])) then return nil end
+    for k = 1, n - 1 do
+      local other = vehicles.merged(sorties[k], { points = sorties[k].from })
+      for _, options in ipairs({ sortie, sorties[k] }) do
+        if core.conflict(sortie.who, route, other, options, #sorties) then return nil end
+      end
+    end
+  end
+  return list
 end
 
 ---@param belief Belief
@@ -123,7 +190,7 @@ end
 local function plan(belief, given)
   local who = "Belief:plan"
   local options = core.options(who, given,
-    { "below", "above", "effort", "seed", "vehicles", table.unpack(mission.SORTIE) })
+    { "below", "above", "effort", "seed", "vehicles", "max_seconds", table.unpack(mission.SORTIE) })
   local sorties, sensors, first = each_vehicle(options, who), {}, nil
   local shared = areas.read(options.avoid, belief.grid.has_positions, who)
   for _, sortie in ipairs(sorties) do
@@ -132,15 +199,22 @@ local function plan(belief, given)
   end
   for n, sortie in ipairs(sorties) do
     complete(sortie, belief, first, shared)
+    if #sorties > 1 then check_separation(sortie, belief.grid) end
     sensors[n], sortie.noise = sortie.noise, sortie.noise or fleet.default_noise(belief)
   end
   local list = core.plan(belief, sorties, options)
-  for n, points in ipairs(list) do
-    local places, vehicle = {}, vehicles.merged(sorties[n])
-    for k, point in ipairs(points) do places[k] = { x = point[1], y = point[2], z = point[3] } end
+  for n, legs in ipairs(list) do
+    local vehicle = vehicles.merged(sorties[n])
     vehicle.noise = sensors[n]
-    list[n] = paths.new(places, vehicle, sorties[n].who)
+    list[n] = paths.from_legs(legs, vehicle, sorties[n].who)
   end
+  -- The search only approximates both the given routes and the goal, so it can end with less than it was given.
+  local old = given_routes(sorties, sensors, belief.grid)
+  local function left(routes)
+    local worth = assess(belief, routes, { below = options.below, above = options.above, region = options.region })
+    return worth.eibv or worth.variance
+  end
+  if old and left(old) < left(list) then list = old end
   return options.vehicles and fleet.new(list, who) or list[1]
 end
 

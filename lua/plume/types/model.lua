@@ -202,8 +202,7 @@ end
 ---@param model userdata
 ---@return string[][]
 function model_text.rows(model)
-  local summaries, units = model_text.summaries(model), model.units and " " .. model.units or ""
-  if units:find("^ [%d.]") then units = " (" .. model.units .. ")" end
+  local summaries, units = model_text.summaries(model), format.units(model.units)
   local exact = core.try(exact_sd, model)
   local rows, principal = range_rows(model, summaries), principal_rows(model, summaries)
   table.move(principal, 1, #principal, #rows + 1, rows)

@@ -3,6 +3,7 @@ local class = require("plume.class")
 local core = require("plume.core")
 local fleet = require("plume.path.fleet")
 local format = require("plume.format")
+local limits = require("plume.path.limits")
 local mission = require("plume.types.mission")
 local paths = require("plume.path")
 local scores = require("plume.types.scores")
@@ -11,6 +12,9 @@ local vehicles = require("plume.path.vehicle")
 
 local WHO = "Belief:rehearse"
 local SCORES = { "rmse", "crps", "coverage", "misclassified" }
+
+--- The fewest minutes between two plans, which is about the time that one takes to find, and the most plans in a route.
+local LEAST_REPLAN, MOST_PLANS = 0.1, 500
 
 --- The rows of a result: the map before any route, and then each route's.
 ---@param result table
@@ -97,10 +101,21 @@ local function better_plan(belief, request, old)
   if not fresh then return kind == "unreachable" and old or error(message, 0) end
   local function left(path)
     local worth = belief:assess(path, { noise = request.noise, depart = request.depart, below = request.below,
-      above = request.above })
+      above = request.above, region = request.region })
     return worth.eibv or worth.variance
   end
   return left(fresh) <= left(old) and fresh or old
+end
+
+--- Takes the places that a part of a route has passed from a request, and notes how long ago it surfaced.
+---@param request table plan's options
+---@param part Path
+---@param grid Grid
+local function carry_limits(request, part, grid)
+  local via = limits.places(request.via, WHO)
+  local _, _, passed, submerged = core.check(WHO, paths.route(part, grid, WHO), grid,
+    limits.read({ via = via, submerged = request.submerged }, {}, grid, WHO))
+  request.via, request.submerged, request.from = table.move(via, passed + 1, #via, 1, {}), submerged, nil
 end
 
 --- Flies a route that plans all the time that is left, follows that plan for `replan` minutes, and starts again.
@@ -125,6 +140,7 @@ local function fly_replanning(setting, route, frame)
     end
     local here = points[#points]
     request.start, request.minutes = { here.x, here.y, here.z }, left
+    carry_limits(request, part, belief.grid)
     local rest = table.move(plan.waypoints, #points, #plan.waypoints, 2, { here })
     plan = better_plan(belief, request,
       paths.new(rest, paths.vehicle(plan, { depart = request.depart, quiet = true }), WHO))
@@ -178,7 +194,7 @@ local function named_routes(routes)
     core.type_error(WHO, "the routes", "a Path, or several by name", routes)
   end
   for name, route in pairs(routes) do
-    if type(route) ~= "table" or class.name(route) and not fleet.is_route(route) then
+    if not fleet.is_route(route) and (type(route) ~= "table" or class.name(route)) then
       core.type_error(WHO, tostring(name), "a Path, or a table such as {start =, minutes = 60, replan = 15}", route)
     end
   end
@@ -200,7 +216,7 @@ end
 ---@param who string
 ---@return Rehearsed
 local function read_replanning(given, belief, options, who)
-  core.options(who, given, { "replan", "effort", table.unpack(mission.SORTIE) })
+  core.options(who, given, { "replan", "effort", "max_seconds", table.unpack(mission.SORTIE) })
   local request = vehicles.merged({}, given)
   request.replan, request.below, request.above = nil, options.below, options.above
   request.noise, request.depart = options.noise or given.noise or fleet.default_noise(belief), options.depart
@@ -208,7 +224,12 @@ local function read_replanning(given, belief, options, who)
     core.fail(who .. ": the current changes in time; say when the vehicle leaves with depart =")
   end
   local minutes = paths.positive(given, "minutes", who, mission.MINUTES)
-  return { given = given, request = request, replan = paths.positive(given, "replan", who), vehicles = { request },
+  local replan, least = paths.positive(given, "replan", who), math.max(LEAST_REPLAN, minutes / MOST_PLANS)
+  if replan < least then
+    core.fail(("%s: replan is the minutes between two plans, and must be at least %g for a route of %g, not %g")
+      :format(who, least, minutes, replan))
+  end
+  return { given = given, request = request, replan = replan, vehicles = { request },
     finish = request.depart and request.depart + 60 * minutes }
 end
 

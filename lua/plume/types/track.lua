@@ -1,6 +1,7 @@
 -- How a track prints, and how it is written.
 local class = require("plume.class")
 local core = require("plume.core")
+local extension = require("plume.extension")
 local format = require("plume.format")
 
 ---@param range number[]
@@ -49,20 +50,27 @@ end
 
 local KEYS = { "time", "x", "y", "lat", "lon", "z", "value", "sd", "segment", "noise_sd" }
 
---- The track's name and units, unless the name is that of another column.
+--- The track's name, unless the name is that of another column.
 ---@param track Track
 ---@return string
-local function value_heading(track)
+local function value_name(track)
   local name = name_of(track)
   for _, key in ipairs({ "depth", "latitude", "longitude", "date", table.unpack(KEYS) }) do
     if name:lower() == key then name = "value" end
   end
+  return name
+end
+
+---@param track Track
+---@return string
+local function value_heading(track)
+  local name = value_name(track)
   return track.units ~= "" and ("%s (%s)"):format(name, track.units) or name
 end
 
 ---@param track Track
 ---@param path string
-local function write(track, path)
+local function write_csv(track, path)
   local ranges, keys, header = track.ranges, {}, {}
   if #track == 0 then ranges = { x = true, y = true } end
   local titles = { z = "depth", value = value_heading(track) }
@@ -81,7 +89,39 @@ local function write(track, path)
   end)
 end
 
-class.extend("Track", { summary = summary, methods = { write = write } })
+---@param track Track
+---@param path string
+---@param options? table
+local function write(track, path, options)
+  local grid = core.options("Track:write", options, { "grid", "overwrite" }).grid
+  local promised = extension.format(path)
+  if promised == "GeoJSON" or promised == "JSON" then
+    return require("plume.answers.track_geojson")(track, path, value_name(track), grid)
+  end
+  if grid then core.fail("Track:write: grid is for GeoJSON, not for CSV; leave it out") end
+  write_csv(track, path)
+end
+
+local PARTS = { depth = "z" }
+for _, key in ipairs({ "value", "x", "y", "z", "lat", "lon", "time", "sd", "segment" }) do PARTS[key] = key end
+
+---@param track Track
+---@param part? string
+---@return number[]
+local function values(track, part)
+  local key, list = PARTS[part == nil and "value" or part], {}
+  if not key then
+    core.type_error("Track:values", "the part", '"value", "x", "y", "depth", "lat", "lon", "time", "sd" or "segment"',
+      part)
+  end
+  if #track > 0 and key ~= "segment" and key ~= "value" and not track.ranges[key] then
+    core.fail(("Track:values: the track has no %s; track.ranges lists what it has"):format(part))
+  end
+  for n = 1, #track do list[n] = track[n][key] or 0 / 0 end
+  return list
+end
+
+class.extend("Track", { summary = summary, methods = { values = values, write = write } })
 
 require("plume.types.track_grid")
 require("plume.types.track_map")

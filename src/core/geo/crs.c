@@ -17,7 +17,7 @@ struct Crs {
     PJ_CONTEXT *context;
     PJ *system, *plain; /* with and without its shift of datum */
     PJ *to_degrees;
-    double unit;
+    double unit, height_unit;
     int references;
     char text[TEXT_SIZE];
 };
@@ -36,17 +36,24 @@ static bool opens_files(const char *definition)
 }
 
 /* PROJ would take any other text for a name, and give whichever system has one like it. */
-static PJ *parse(PJ_CONTEXT *context, const char *definition)
+static PJ *parse_whole(PJ_CONTEXT *context, const char *definition)
 {
     char text[TEXT_SIZE + 16];
     const char *colon = strchr(definition, ':');
     bool is_wkt = strchr(definition, '['), is_proj = !is_wkt && strstr(definition, "proj=");
-    bool is_code = colon && colon[1] && !colon[1 + strspn(colon + 1, "0123456789")];
+    bool is_code = (colon && colon[1] && !colon[1 + strspn(colon + 1, "0123456789+EPSG:")]) ||
+                   strstr(definition, ":def:crs") || strstr(definition, "opengis.net/def/crs");
     if (strlen(definition) >= TEXT_SIZE || opens_files(definition) || !(is_wkt || is_proj || is_code))
         return NULL;
     snprintf(text, sizeof text, "%s%s", definition,
              is_proj && !strstr(definition, "type=crs") ? " +type=crs" : "");
-    PJ *system = proj_create(context, text);
+    return proj_create(context, text);
+}
+
+/* The horizontal part of a system. */
+static PJ *parse(PJ_CONTEXT *context, const char *definition)
+{
+    PJ *system = parse_whole(context, definition);
     while (system && proj_get_type(system) == PJ_TYPE_COMPOUND_CRS)
         system = datum_replaced(system, proj_crs_get_sub_crs(context, system, 0));
     return system;
@@ -101,7 +108,39 @@ static bool choose_text(Crs *crs, const char *definition)
     return wkt && snprintf(crs->text, TEXT_SIZE, "%s", wkt) < TEXT_SIZE;
 }
 
-static Status set_up(Context *ctx, Crs *crs, const char *definition)
+/* The third axis is a compound system's last, or the system's own. */
+static double find_height_unit(PJ_CONTEXT *context, const char *definition)
+{
+    PJ *system = parse_whole(context, definition);
+    bool compound = proj_get_type(system) == PJ_TYPE_COMPOUND_CRS;
+    if (compound)
+        system = datum_replaced(system, proj_crs_get_sub_crs(context, system, 1));
+    system = datum_replaced(system, datum_unwrapped(context, system));
+    PJ *axes = system ? proj_crs_get_coordinate_system(context, system) : NULL;
+    const char *direction = "up";
+    double unit = 1;
+    if (axes && (compound || proj_cs_get_axis_count(context, axes) == 3))
+        proj_cs_get_axis_info(context, axes, compound ? 0 : 2, NULL, NULL, &direction, &unit, NULL, NULL,
+                              NULL);
+    if (strcmp(direction, "down") == 0)
+        unit = -unit;
+    proj_destroy(axes);
+    proj_destroy(system);
+    return unit;
+}
+
+static bool is_geographic(const Crs *crs)
+{
+    PJ_TYPE type = proj_get_type(crs->plain);
+    return type == PJ_TYPE_GEOGRAPHIC_2D_CRS || type == PJ_TYPE_GEOGRAPHIC_3D_CRS;
+}
+
+bool crs_is_projected(const Crs *crs)
+{
+    return proj_get_type(crs->plain) == PJ_TYPE_PROJECTED_CRS;
+}
+
+static Status set_up(Context *ctx, Crs *crs, const char *definition, bool of_positions)
 {
     crs->system = parse(crs->context, definition);
     crs->plain = crs->system ? datum_unwrapped(crs->context, crs->system) : NULL;
@@ -111,30 +150,45 @@ static Status set_up(Context *ctx, Crs *crs, const char *definition)
             "the crs \"%.80s\" is not known; give a code such as \"EPSG:32632\", a PROJ string or WKT, "
             "none of which may name a file",
             definition);
-    if (proj_get_type(crs->plain) != PJ_TYPE_PROJECTED_CRS)
+    if (!crs_is_projected(crs) && !(of_positions && is_geographic(crs)))
         return fail(ctx, BAD_INPUT,
                     "the crs \"%.80s\" is not a projection, and x and y are metres; give one such as the "
                     "region's UTM zone",
                     definition);
-    put_in_metres(crs);
+    crs->unit = 1;
+    crs->height_unit = of_positions ? find_height_unit(crs->context, definition) : 1;
+    if (crs_is_projected(crs))
+        put_in_metres(crs);
+    bool unknown_datum = false;
     if (crs->system && crs->plain)
-        crs->to_degrees = datum_to_wgs84(crs->context, crs->system, &(bool){false});
-    if (!crs->to_degrees || !choose_text(crs, definition))
+        crs->to_degrees = datum_to_wgs84(crs->context, crs->system, &unknown_datum);
+    if (!crs->to_degrees || (of_positions && unknown_datum) || !choose_text(crs, definition))
         return fail(ctx, BAD_INPUT, "PROJ has no way from the crs \"%.80s\" to WGS 84", definition);
     return OK;
 }
 
-Crs *crs_new(Context *ctx, const char *definition)
+static Crs *create(Context *ctx, const char *definition, bool of_positions)
 {
     Crs *crs = NEW(ctx, Crs, 1);
     if (!crs)
         return NULL;
     crs->references = 1;
     crs->context = datum_context();
-    if ((crs->context ? set_up(ctx, crs, definition) : fail(ctx, NO_MEMORY, "out of memory for a crs")) == OK)
+    if ((crs->context ? set_up(ctx, crs, definition, of_positions)
+                      : fail(ctx, NO_MEMORY, "out of memory for a crs")) == OK)
         return crs;
     crs_release(crs);
     return NULL;
+}
+
+Crs *crs_new(Context *ctx, const char *definition)
+{
+    return create(ctx, definition, false);
+}
+
+Crs *crs_of_positions(Context *ctx, const char *definition)
+{
+    return create(ctx, definition, true);
 }
 
 Crs *crs_local(Context *ctx, double lat, double lon, const double origin[2])
@@ -172,6 +226,11 @@ const char *crs_text(const Crs *crs)
 double crs_unit(const Crs *crs)
 {
     return crs->unit;
+}
+
+double crs_height_unit(const Crs *crs)
+{
+    return crs->height_unit;
 }
 
 static bool transform(const Crs *crs, PJ_DIRECTION direction, double a, double b, double *east, double *north)

@@ -11,6 +11,14 @@ typedef struct Crs Crs;
  * is not projected is refused, and so is text that would make PROJ open a file. */
 Crs *crs_new(Context *ctx, const char *definition);
 
+/* For a file's positions on their way to WGS 84, and not for a grid: the system may be geographic too, with
+ * the longitude as x. One whose datum has no known shift is refused. */
+Crs *crs_of_positions(Context *ctx, const char *definition);
+bool crs_is_projected(const Crs *crs);
+
+/* The metres upward in a unit of its third coordinate, which is negative for a depth. */
+double crs_height_unit(const Crs *crs);
+
 /* A transverse Mercator projection on WGS 84 that is true at one place, which it puts at `origin`. */
 Crs *crs_local(Context *ctx, double lat, double lon, const double origin[2]);
 

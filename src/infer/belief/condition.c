@@ -89,6 +89,7 @@ Status track_observations(Context *ctx, const Belief *belief, const Track *track
                                         noise.sd == NOISE_BY_SAMPLE ? sd[n] : noise.sd, noise.is_given,
                                         .cast = facts.history.count + sample->segment,  .row = placed.row[n]};
         observed->at[n].at.time = isnan(sample->time) ? facts.time : sample->time;
+        sample_point(sample, prior->grid, observed->at[n].place);
     }
     if (!belief_moves(belief) || count == 0)
         return OK;
@@ -111,21 +112,22 @@ size_t belief_rejected(const Belief *belief, size_t first, Rejected *rejected)
 }
 
 /* The rows that binning set aside, so that the belief can name them too. */
-static Status add_binned_out(Context *ctx, const Prior *prior, const Track *track, Arena *arena,
-                             Observations *observed)
+static Status list_binned_out(Context *ctx, const Prior *prior, const Track *track, Arena *arena,
+                              Observations *list)
 {
-    if (track->rejected_count == 0)
-        return OK;
     Observations aside = {0, TAKE(ctx, arena, Observation, track->rejected_count)};
     TRY(arena->status);
     for (const Rejected *one = track->rejected; one < track->rejected + track->rejected_count; one++) {
         size_t cell;
-        if (sample_cell(&one->sample, prior->grid, &cell))
-            aside.at[aside.count++] =
-                (Observation){prior_point(prior, cell, &one->sample), one->sample.value,
-                              .verdict = one->verdict, .verdict_is_final = true, .row = one->row};
+        if (!sample_cell(&one->sample, prior->grid, &cell))
+            continue;
+        aside.at[aside.count] =
+            (Observation){prior_point(prior, cell, &one->sample), one->sample.value, .verdict = one->verdict,
+                          .verdict_is_final = true, .row = one->row};
+        sample_point(&one->sample, prior->grid, aside.at[aside.count++].place);
     }
-    return observations_join(ctx, aside, *observed, arena, observed);
+    *list = aside;
+    return OK;
 }
 
 static void check_forgotten(Context *ctx, const Belief *after, Observations added)
@@ -164,15 +166,19 @@ static Status condition(Context *ctx, const Belief *before, const Track *track, 
     TRY(track_observations(ctx, before, track, placed, noise, scratch, &added));
     for (size_t n = 0; n < added.count; n++)
         added.at[n].verdict_is_final = !screened;
-    TRY(add_binned_out(ctx, belief_prior(before), track, scratch, &added));
+    Observations known = belief_facts(before).history, aside;
+    TRY(list_binned_out(ctx, belief_prior(before), track, scratch, &aside));
+    TRY(observations_drop_known(ctx, known, &aside));
+    TRY(observations_drop_known(ctx, known, &added));
+    TRY(observations_join(ctx, aside, added, scratch, &added));
     Rejected *rejected = TAKE(ctx, scratch, Rejected, calibration == UNCALIBRATED ? 0 : placed.count);
     if (!rejected || !(*after = belief_observe(ctx, before, added, calibration)))
         return ctx->status;
     Observations history = belief_facts(*after).history;
-    size_t first = history.count - placed.count;
+    size_t first = known.count + aside.count;
     rejected_warn(ctx, rejected, belief_rejected(*after, first, rejected), track->count,
                   "condition with {screen = false} to keep them");
-    check_forgotten(ctx, *after, (Observations){placed.count, history.at + first});
+    check_forgotten(ctx, *after, (Observations){history.count - first, history.at + first});
     check_widening(ctx, *after);
     return OK;
 }

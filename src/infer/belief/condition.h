@@ -26,8 +26,8 @@ static inline void belief_check_time(Context *ctx, const Belief *belief, double 
     belief_check_span(ctx, belief, (Points){1, &(Point){.time = time}});
 }
 
-/* As belief_observe, for the samples of a track that are in water. Unless they are `screened`, none is taken
- * for a gross error. It warns of those that are. */
+/* As belief_observe, for the samples of a track that are in water, and that it does not have already. Unless
+ * they are `screened`, none is taken for a gross error. It warns of those that are. */
 Belief *belief_condition(Context *ctx, const Belief *before, const Track *track, TrackNoise noise,
                          Calibration calibration, bool screened);
 

@@ -111,13 +111,43 @@ Field *belief_excursion(Context *ctx, Belief *belief, Threshold threshold)
 
 typedef struct {
     Times times;
-    Belief **then;  /* at each of them */
+    size_t count;
+    uint64_t seed;
+    Field *field;
+    const Reduction *reduction; /* NULL to keep the samples themselves */
+
+    Belief **then;  /* at each time */
     double *blocks; /* nodes x draws for each */
     double *z;      /* draws x covariates */
-    Field *field;
+    double *cells;  /* one sample that is to be reduced */
 } Sampler;
 
-/* Each is the mean, plus the solver's sample and T z times the root of the scale. */
+/* The mean, plus `sign` times one of a block's k columns and the root of the scale. */
+static void fill_sample(const Belief *then, const double *column, size_t k, double sign, double *values)
+{
+    const Prior *prior = belief_prior(then);
+    double factor = sign * sqrt(then->solution->widening.scale);
+    for (size_t cell = 0; cell < prior->grid->cells; cell++) {
+        size_t node = prior->lattice->node[cell];
+        values[cell] =
+            prior->grid->wet[cell] ? belief_clamp(then, then->mean[node] + factor * column[node * k]) : NAN;
+    }
+}
+
+static void keep_sample(const Sampler *job, const Belief *then, const double *column, size_t k, size_t number)
+{
+    if (!job->reduction) {
+        fill_sample(then, column, k, 1, field_frame(job->field, number));
+        return;
+    }
+    for (size_t side = 0; side < 2; side++) {
+        fill_sample(then, column, k, side ? -1 : 1, job->cells);
+        reduce_frame(belief_prior(then)->grid, job->cells, *job->reduction,
+                     field_frame(job->field, 2 * number + side));
+    }
+}
+
+/* Each departs from the mean by the solver's sample plus T z. */
 static Status draw(Context *ctx, const Solution *solution, Draws draws, const Sampler *job)
 {
     const Prior *prior = solution->prior;
@@ -135,50 +165,66 @@ static Status draw(Context *ctx, const Solution *solution, Draws draws, const Sa
         if (p > 0)
             cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)nodes, (int)k, (int)p, 1, then->trend,
                         (int)p, job->z, (int)p, 1, block, (int)k);
-        for (size_t c = 0; c < k; c++) {
-            double *values = field_frame(job->field, (draws.first + c) * job->times.count + frame);
-            for (size_t node = 0; node < nodes; node++)
-                if (prior->grid->wet[prior->lattice->cell[node]])
-                    values[prior->lattice->cell[node]] =
-                        then->mean[node] + sqrt(solution->widening.scale) * block[node * k + c];
-        }
+        for (size_t c = 0; c < k; c++)
+            keep_sample(job, then, block + c, k, (draws.first + c) * job->times.count + frame);
     }
     return OK;
 }
 
-Field *belief_sample(Context *ctx, const Belief *belief, Times times, size_t count, uint64_t seed)
+/* Fills the job's field and gives it, or frees it. The field is NULL after a failure. */
+static Field *draw_all(Context *ctx, const Belief *belief, Sampler job)
 {
-    const Prior *prior = belief_prior(belief);
-    size_t nodes = prior->lattice->nodes, most = block_columns(nodes) < count ? block_columns(nodes) : count;
-    Field *field = field_new(ctx, prior->grid, count * times.count);
-    if (!field)
+    if (!job.field)
         return NULL;
+    const Prior *prior = belief_prior(belief);
+    size_t nodes = prior->lattice->nodes, count = job.count;
+    size_t most = block_columns(nodes) < count ? block_columns(nodes) : count;
     Arena scratch = {0};
-    Sampler job = {times, TAKE(ctx, &scratch, Belief *, times.count),
-                   TAKE(ctx, &scratch, double, (times.count * nodes * most)),
-                   TAKE(ctx, &scratch, double, (most * prior->covariates)), field};
+    job.then = TAKE(ctx, &scratch, Belief *, job.times.count);
+    job.blocks = TAKE(ctx, &scratch, double, (job.times.count * nodes * most));
+    job.z = TAKE(ctx, &scratch, double, (most * prior->covariates));
+    job.cells = TAKE(ctx, &scratch, double, prior->grid->cells);
     Random *streams = TAKE(ctx, &scratch, Random, most);
     Status status = scratch.status;
-    for (size_t frame = 0; status == OK && frame < times.count; frame++)
-        if (!(job.then[frame] = belief_at(ctx, belief, times.at[frame])) ||
+    for (size_t frame = 0; status == OK && frame < job.times.count; frame++)
+        if (!(job.then[frame] = belief_at(ctx, belief, job.times.at[frame])) ||
             !belief_node_mean(ctx, job.then[frame]))
             status = ctx->status;
     for (size_t first = 0; status == OK && first < count; first += most) {
         size_t k = count - first < most ? count - first : most;
-        if ((status = draw(ctx, belief->solution, (Draws){seed, first, k, streams}, &job)) == OK)
+        if ((status = draw(ctx, belief->solution, (Draws){job.seed, first, k, streams}, &job)) == OK)
             status = report(
                 ctx, (Progress){.task = "sample", .done = (double)(first + k), .total = (double)count});
     }
-    for (size_t frame = 0; job.then && frame < times.count; frame++)
+    for (size_t frame = 0; job.then && frame < job.times.count; frame++)
         belief_free(job.then[frame]);
     arena_free(&scratch);
     if (status != OK) {
-        field_free(field);
+        field_free(job.field);
         return NULL;
     }
-    keep_within_bounds(belief, field);
-    field_label(field, *prior->name ? prior->name : "sample", prior->units);
-    return field;
+    field_label(job.field, *prior->name ? prior->name : "sample", prior->units);
+    return job.field;
+}
+
+Field *belief_sample(Context *ctx, const Belief *belief, Times times, size_t count, uint64_t seed)
+{
+    Field *field = field_new(ctx, belief_prior(belief)->grid, count * times.count);
+    return draw_all(ctx, belief, (Sampler){.times = times, .count = count, .seed = seed, .field = field});
+}
+
+Field *belief_reduce_samples(Context *ctx, const Belief *belief, Reduction reduction, size_t pairs,
+                             uint64_t seed)
+{
+    Grid *grid = reduction_grid(ctx, belief_prior(belief)->grid, reduction);
+    Field *field = grid ? field_new(ctx, grid, 2 * pairs) : NULL;
+    grid_release(grid);
+    return draw_all(ctx, belief,
+                    (Sampler){.times = {1, &belief->time},
+                              .count = pairs,
+                              .seed = seed,
+                              .field = field,
+                              .reduction = &reduction});
 }
 
 Status belief_score(Context *ctx, Belief *belief, const double *truth, Threshold threshold, MapScores *scores)

@@ -2,6 +2,7 @@
 #ifndef PLUME_INFER_BELIEF_MAPS_H
 #define PLUME_INFER_BELIEF_MAPS_H
 
+#include "core/answers/reduction.h"
 #include "infer/belief/belief.h"
 #include "infer/belief/normal.h"
 #include "infer/prior/sample.h"
@@ -18,6 +19,11 @@ Field *belief_excursion(Context *ctx, Belief *belief, Threshold threshold);
 
 /* So many samples of how the water passes through some times, one sample's frames after the other's. */
 Field *belief_sample(Context *ctx, const Belief *belief, Times times, size_t count, uint64_t seed);
+
+/* The reduction of samples at the belief's time, a frame for each. They come in antithetic pairs, mirrored
+ * about the mean before the bounds apply, so that one draw informs both tails. */
+Field *belief_reduce_samples(Context *ctx, const Belief *belief, Reduction reduction, size_t pairs,
+                             uint64_t seed);
 
 /* How near the maps are to a truth, weighted by volume. */
 typedef struct {

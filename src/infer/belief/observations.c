@@ -58,6 +58,34 @@ void observations_sort(Observations list)
     qsort(list.at, list.count, sizeof *list.at, by_time);
 }
 
+static int by_identity(const void *first, const void *second)
+{
+    double key[2][5];
+    for (int n = 0; n < 2; n++) {
+        const Observation *one = *(Observation *const *)(n ? second : first);
+        memcpy(key[n], (double[]){sorting_time(one), one->value, one->place[X], one->place[Y], one->place[Z]},
+               sizeof *key);
+    }
+    return compare_keys(key[0], key[1], COUNT_OF(*key));
+}
+
+Status observations_drop_known(Context *ctx, Observations known, Observations *added)
+{
+    Observation **sorted = NEW(ctx, Observation *, known.count);
+    if (!sorted)
+        return NO_MEMORY;
+    for (size_t n = 0; n < known.count; n++)
+        sorted[n] = &known.at[n];
+    qsort(sorted, known.count, sizeof(Observation *), by_identity);
+    size_t kept = 0;
+    for (Observation *one = added->at; one < added->at + added->count; one++)
+        if (!bsearch(&one, sorted, known.count, sizeof(Observation *), by_identity))
+            added->at[kept++] = *one;
+    added->count = kept;
+    free(sorted);
+    return OK;
+}
+
 /* Observations without noise. */
 
 static int by_cell(const void *first, const void *second)
@@ -134,9 +162,7 @@ Status observations_usable(Context *ctx, const Kernel *kernel, Observations all,
 Sample observation_sample(const Observation *observation)
 {
     Sample sample = sample_unknown();
-    sample.point[X] = observation->at.x;
-    sample.point[Y] = observation->at.y;
-    sample.point[Z] = observation->at.z;
+    memcpy(sample.point, observation->place, sizeof sample.point);
     sample.time = observation->at.time;
     sample.value = observation->value;
     return sample;

@@ -14,6 +14,7 @@ typedef struct {
     bool verdict_is_final; /* so that it is not screened */
     bool time_is_sound;    /* among the rows of its own track, so that no earlier track speaks against it */
     size_t cast;           /* its segment, numbered apart from those of other tracks */
+    double place[AXES];    /* where it was made, which may be anywhere in its point's cell */
     size_t row;            /* in its track, from 0 */
 } Observation;
 
@@ -38,6 +39,9 @@ Points observations_points(Context *ctx, Observations list, Arena *arena);
 Status observations_join(Context *ctx, Observations first, Observations second, Arena *arena,
                          Observations *both);
 
+/* Takes out of `added` those that have the place, the time and the value of one that is known. */
+Status observations_drop_known(Context *ctx, Observations known, Observations *added);
+
 /* Those that are sound, in their order. One without noise that repeats an earlier one, of the same cell while
  * the water stood still, is left out. Fails if those two disagree. */
 Status observations_usable(Context *ctx, const Kernel *kernel, Observations all, Arena *arena,
@@ -48,7 +52,7 @@ Status observations_usable(Context *ctx, const Kernel *kernel, Observations all,
 Status observations_judge(Context *ctx, const Kernel *kernel, Observations all, size_t first_new,
                           bool screened);
 
-/* An observation as a sample at its point. */
+/* An observation as a sample. */
 Sample observation_sample(const Observation *observation);
 
 /* By time, in an order that does not depend on the one before. */

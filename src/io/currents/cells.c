@@ -38,7 +38,7 @@ static Status find_columns(Context *ctx, Look *look, const Layout *layout, Posit
         look->cells->reversed[role] =
             by_index && axes[role].count > 1 && axes[role].index[1] + 1 == axes[role].index[0];
     }
-    return positions->known
+    return positions->known && !positions->nominal
                ? positions_read_filled(ctx, positions, axes[X], axes[Y], look->arena, &centres->degrees)
                : OK;
 }

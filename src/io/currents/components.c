@@ -1,6 +1,7 @@
 #include "io/currents/components.h"
 
 #include <stdint.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "io/forecast/roles.h"
@@ -10,6 +11,7 @@
 /* The first pair that the files have is taken. A standard name counts where one variable alone has it. */
 static const char *const usual_pairs[][2] = {
     {"horizontalVelX", "horizontalVelY"}, /* SCHISM's, which may be in files beside those that were named */
+    {"hvel", "hvel"},                     /* its single file has both in one variable */
     {"u", "v"},
     {"uo", "vo"},
     {"u_eastward", "v_northward"},
@@ -35,8 +37,9 @@ static const char *const usual_pairs[][2] = {
 typedef struct {
     const char *const (*pairs)[2];
     size_t pair_count;
-    uint32_t has[2]; /* a bit for each pair, for each component */
-    bool schism;
+    uint32_t has[2];                  /* a bit for each pair, for each component */
+    bool schism;                      /* the file is one of several, and the components may be in others */
+    char components[NC_MAX_NAME + 1]; /* the dimension along which one variable holds both */
     char scalar[NC_MAX_NAME + 1];
 } Inventory;
 
@@ -49,11 +52,14 @@ static Status take_inventory(Context *ctx, const NetcdfFile *file, void *result)
         for (int role = X; role <= Y; role++) {
             const char *name = inventory->pairs[pair][role];
             const NetcdfVariable *variable = netcdf_find(file, name);
+            if (variable && variable->rank > 1 && strcmp(name, inventory->pairs[pair][!role]) == 0)
+                snprintf(inventory->components, sizeof inventory->components, "%s",
+                         variable->dimensions[variable->rank - 1].name);
             if ((variable && holds_data(variable)) || variable_by_description(file, name))
                 inventory->has[role] |= 1U << pair;
         }
     }
-    inventory->schism = topology_is_schism(file);
+    inventory->schism = topology_is_schism(file) && !*inventory->components;
     for (size_t n = 0; n < file->count; n++) {
         const NetcdfVariable *variable = &file->variables[n];
         if (variable->rank > 1 && is_seldom_zero(variable) &&
@@ -149,6 +155,8 @@ Status components_find(Context *ctx, Arena *arena, const char *const *paths, siz
                     *paths,
                     has[X] || has[Y] ? "it has only one of the two components of the current"
                                      : "no variables are known as the two components of the current");
+    if (strcmp(inventories->pairs[pair][X], inventories->pairs[pair][Y]) == 0)
+        components->dimension = inventories->components;
     TRY(find_files(ctx, arena, &all, inventories, pair, X, &components->velocity[X]));
     return find_files(ctx, arena, &all, inventories, pair, Y, &components->velocity[Y]);
 }
@@ -156,6 +164,10 @@ Status components_find(Context *ctx, Arena *arena, const char *const *paths, siz
 Directions directions_of(const NetcdfVariable *u)
 {
     const char *standard_name = netcdf_text(u, "standard_name"), *long_name = netcdf_text(u, "long_name");
+    /* FVCOM calls its u eastward in every run. */
+    const char *system = netcdf_text(&u->file->global, "CoordinateSystem");
+    if (matches(u->name, "u ua") && matches(system, "cartesian* spherical* georeferenced*"))
+        return matches(system, "cartesian*") ? ALONG_AXES : EAST_AND_NORTH;
     if (matches(standard_name, "*eastward*") || matches(u->name, "*east*"))
         return EAST_AND_NORTH;
     if (matches(standard_name, "x_* *_x_*") ||

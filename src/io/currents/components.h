@@ -13,6 +13,7 @@ typedef struct {
 
 typedef struct {
     StoredVariable velocity[2];
+    const char *dimension; /* along which one variable holds both, or NULL */
     StoredVariable scalar; /* a salinity or a temperature, in one file or none */
 } Components;
 

@@ -98,14 +98,25 @@ static Status pair_up(Context *ctx, const Job *job, bool on_faces)
     return grid_finish(ctx, grid);
 }
 
+static Request request_for(const Job *job, int role)
+{
+    Request request = job->request;
+    request.variable = job->components.velocity[role].variable;
+    int n = 0;
+    while (n + 1 < NETCDF_MAX_RANK && request.select[n].dimension)
+        n++;
+    if (job->components.dimension)
+        request.select[n] = (Selection){job->components.dimension, (size_t)role};
+    return request;
+}
+
 /* `centres` are those of each component, or NULL on a mesh. */
 static Status read_components(Context *ctx, Job *job, const Centres *centres)
 {
     bool on_faces = false;
     for (int role = X; role <= Y; role++) {
         const StoredVariable *stored = &job->components.velocity[role];
-        Request request = job->request;
-        request.variable = stored->variable;
+        Request request = request_for(job, role);
         request.centres = centres ? &centres[role] : NULL;
         request.own_columns = true;
         job->relay.path = NULL;
@@ -140,10 +151,11 @@ static Status read_gridded(Context *ctx, Job *job)
     TRY(read_components(ctx, job, cells.centres));
     Directions directions = job->asked->directions ? job->asked->directions : cells.directions;
     if (directions == UNKNOWN_DIRECTIONS && largest_turn(current[X]->grid) > NEGLIGIBLE_TURN)
-        warning(ctx,
-                "the file does not say which way %s points, and it is taken as east; if it follows the "
-                "model's grid, give along = \"axes\"",
-                job->components.velocity[X].variable);
+        return fail(
+            ctx, BAD_FILE,
+            "%s: the file does not say which way %s points, and its grid is turned; give along = \"axes\" "
+            "if it follows the grid, or along = \"east\"",
+            first_path(job), job->components.velocity[X].variable);
     for (int role = X; role <= Y && directions == ALONG_AXES; role++) {
         if (!cells.reversed[role])
             continue;
@@ -166,12 +178,13 @@ static Status read_gridded(Context *ctx, Job *job)
     return OK;
 }
 
-/* What a mesh's file says of its axes. Release the crs. */
+/* What a mesh's file says of its axes. Release the chart's crs. */
 typedef struct {
     const Request *request;
     Directions directions;
     bool has_metres, has_degrees;
-    Crs *crs;
+    bool other_cells; /* the field is not laid along the mesh's own x and y */
+    Chart chart;
 } MeshAxes;
 
 static Status find_mesh_axes(Context *ctx, const NetcdfFile *file, void *result)
@@ -180,29 +193,39 @@ static Status find_mesh_axes(Context *ctx, const NetcdfFile *file, void *result)
     MeshVariable u;
     MeshGeometry mesh;
     TRY(mesh_variable_choose(ctx, file, axes->request, &u));
-    Status status = mesh_load(ctx, &u, axes->request->crs, &mesh);
-    *axes = (MeshAxes){axes->request, directions_of(u.layout.variable), mesh.metres[X], mesh.degrees[X],
-                       crs_retain(mesh.crs)};
+    const Request *request = axes->request;
+    Status status = mesh_load(ctx, &u, request->crs, &mesh);
+    axes->other_cells = request->grid || (request->crs && !mesh.metres[X]);
+    if (status == OK && request->crs && !mesh.metres[X]) { /* that crs has hidden any metres */
+        mesh_free(&mesh);
+        status = mesh_load(ctx, &u, NULL, &mesh);
+    }
+    axes->directions = directions_of(u.layout.variable);
+    axes->has_metres = mesh.metres[X];
+    axes->has_degrees = mesh.degrees[X];
+    if (status == OK && axes->other_cells && axes->has_metres && axes->has_degrees)
+        status = chart_fit(ctx, &mesh, &request->crop, &axes->chart);
+    if (!axes->chart.crs)
+        axes->chart.crs = crs_retain(mesh.crs);
     mesh_free(&mesh);
     return status;
 }
 
-/* Components along the axes of a mesh that has degrees but no crs are within a few degrees of east and north.
- */
 static Status read_mesh(Context *ctx, Job *job)
 {
-    MeshAxes axes = {.request = &job->request};
-    Status status = read_with_companions(ctx, first_path(job), &job->request, find_mesh_axes, &axes);
+    Request request = request_for(job, X);
+    MeshAxes axes = {.request = &request};
+    Status status = read_with_companions(ctx, first_path(job), &request, find_mesh_axes, &axes);
     if (status == OK)
         status = read_components(ctx, job, NULL);
     Directions directions = job->asked->directions ? job->asked->directions : axes.directions;
     bool along_axes = axes.has_metres && directions != EAST_AND_NORTH;
-    if (status == OK && (axes.has_degrees || axes.crs) && (!along_axes || job->request.grid)) {
-        if (along_axes && axes.crs)
-            turn_to_east(job->current, axes.crs);
+    if (status == OK && (axes.has_degrees || axes.chart.crs) && (!along_axes || axes.other_cells)) {
+        if (along_axes && axes.chart.crs)
+            turn_to_east(job->current, &axes.chart);
         turn_to_axes(job->current);
     }
-    crs_release(axes.crs);
+    crs_release(axes.chart.crs);
     return status;
 }
 

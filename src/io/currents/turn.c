@@ -15,20 +15,22 @@ static double azimuth_along(const Grid *grid, size_t column, int axis)
                             .mean_azimuth;
 }
 
-static double azimuth_in_crs(const Crs *crs, double lat, double lon, int axis)
+static double azimuth_in_chart(const Chart *chart, double lat, double lon, int axis)
 {
-    double x, y, next_lat, next_lon;
-    bool known = crs_to_metres(crs, lat, lon, &x, &y) && crs_to_degrees(crs, x, y, &lat, &lon) &&
-                 crs_to_degrees(crs, x + (axis == X), y + (axis == Y), &next_lat, &next_lon);
-    return known ? position_geodesic(lat, lon, next_lat, next_lon).azimuth : NAN;
+    double from[] = {lon, lat};
+    chart_to_metres(chart, from);
+    double to[] = {from[X] + (axis == X), from[Y] + (axis == Y)};
+    chart_to_degrees(chart, from);
+    chart_to_degrees(chart, to);
+    return isnan(from[X] + to[X]) ? NAN : position_geodesic(from[Y], from[X], to[Y], to[X]).azimuth;
 }
 
 /* An axis whose direction cannot be told is at a right angle to the other. */
-static void find_azimuths(const Grid *grid, const Crs *crs, size_t column, double azimuths[2])
+static void find_azimuths(const Grid *grid, const Chart *chart, size_t column, double azimuths[2])
 {
     for (int axis = X; axis <= Y; axis++)
-        azimuths[axis] = crs ? azimuth_in_crs(crs, grid->lat[column], grid->lon[column], axis)
-                             : azimuth_along(grid, column, axis);
+        azimuths[axis] = chart ? azimuth_in_chart(chart, grid->lat[column], grid->lon[column], axis)
+                               : azimuth_along(grid, column, axis);
     if (isnan(azimuths[X]))
         azimuths[X] = (isnan(azimuths[Y]) ? 0 : azimuths[Y]) + M_PI / 2;
     if (isnan(azimuths[Y]))
@@ -36,13 +38,13 @@ static void find_azimuths(const Grid *grid, const Crs *crs, size_t column, doubl
 }
 
 /* With the azimuths a of x and b of y, east = u sin a + v sin b and north = u cos a + v cos b. */
-static void turn(Field *current[2], const Crs *crs, bool to_east)
+static void turn(Field *current[2], const Chart *chart, bool to_east)
 {
     const Grid *grid = current[X]->grid;
     size_t layers = (size_t)grid->n[Z];
     for (size_t column = 0; grid->lat && column < grid->cells / layers; column++) {
         double azimuths[2];
-        find_azimuths(grid, crs, column, azimuths);
+        find_azimuths(grid, chart, column, azimuths);
         double a = sin(azimuths[X]), b = sin(azimuths[Y]), c = cos(azimuths[X]), d = cos(azimuths[Y]);
         double determinant = a * d - b * c;
         for (size_t frame = 0; frame < current[X]->frames; frame++) {
@@ -57,9 +59,9 @@ static void turn(Field *current[2], const Crs *crs, bool to_east)
     }
 }
 
-void turn_to_east(Field *current[2], const Crs *crs)
+void turn_to_east(Field *current[2], const Chart *chart)
 {
-    turn(current, crs, true);
+    turn(current, chart, true);
 }
 
 void turn_to_axes(Field *current[2])

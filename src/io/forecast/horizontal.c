@@ -8,6 +8,13 @@
 #include "io/forecast/roles.h"
 #include "io/units.h"
 
+#define NOMINAL_AXES                                                                                         \
+    "%s and %s are nominal, so the grid has no latitudes and longitudes; name the model's static file with " \
+    "grid_file = \"...\""
+
+/* Metres. No ocean model has cells so small, so such steps without units are degrees or kilometres. */
+#define SMALLEST_CELL 5.0
+
 #define TOLERATED_DISTORTION 0.05
 
 /* No projection in use stretches by more, so such an axis counts cells, whatever its units say. */
@@ -105,6 +112,13 @@ static Status read_metres(Context *ctx, Arena *arena, const Layout *layout, cons
         return OK;
     TRY(axis_of_coordinate(ctx, arena, coordinate, 1, axis));
     *found = !counts_cells(axis);
+    if (*found && axis->count > 1 &&
+        axis->edges[axis->count] - axis->edges[0] < SMALLEST_CELL * (double)axis->count)
+        return fail(
+            ctx, BAD_FILE,
+            "%s has no units, and its steps are too small for metres; give the size of a cell in metres with "
+            "spacing = {dx, dy}",
+            coordinate->path);
     if (*found)
         warning(ctx,
                 "%s has no units and is taken as metres; if it is not, give the size of a cell with "
@@ -242,6 +256,11 @@ Status horizontal_find(Context *ctx, Arena *arena, const Layout *layout, const R
 {
     Request around = *request;
     bool by_degrees = request->grid && request->grid->lat && positions->known;
+    if (positions->nominal &&
+        (by_degrees || range_is_limited(request->crop.lat) || range_is_limited(request->crop.lon)))
+        return fail(ctx, BAD_FILE, NOMINAL_AXES, layout_name(layout, X), layout_name(layout, Y));
+    if (positions->nominal)
+        warning(ctx, NOMINAL_AXES, layout_name(layout, X), layout_name(layout, Y));
     if (by_degrees)
         TRY(region_around(ctx, arena, positions, layout, request->grid, &around.crop));
     Status status = find_within_ranges(ctx, arena, layout, &around, positions, axes);

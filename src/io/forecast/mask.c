@@ -154,7 +154,7 @@ static bool is_blank(Side side)
 
 /* Turns a mask round if only its land has values. One that says which side is land needs better cause than a
  * guess, since a current or an ice cover may well be 0 in all the water. */
-static void check_sides(Context *ctx, Mask *mask, const double *values, size_t cells)
+static Status check_sides(Context *ctx, Mask *mask, const double *values, size_t cells)
 {
     Side water = {0, 0, NAN, NAN}, land = water;
     for (size_t cell = 0; cell < cells; cell++) {
@@ -175,12 +175,14 @@ static void check_sides(Context *ctx, Mask *mask, const double *values, size_t c
     } else if (mask->guessed && !is_blank(land)) {
         warning(ctx, "%s is taken as a land mask in which %s is land; mask = false reads every value", path,
                 mask->rule == ZERO_IS_LAND ? "0" : "1");
-    } else if (varied && water.values != 1 && !(water.least < water.most)) {
-        warning(ctx,
-                "%s keeps only what may be fill values, and takes the others for land; mask = false reads "
-                "every value",
-                path);
+    } else if (varied && water.values > 1 && water.least == water.most) {
+        return fail(
+            ctx, BAD_FILE,
+            "%s keeps only what may be fill values, and takes the others for land; mask = false reads "
+            "every value, and missing = %g leaves those out",
+            path, water.least);
     }
+    return OK;
 }
 
 Status mask_apply(Context *ctx, Mask *mask, const Box *box, double *values)
@@ -191,7 +193,7 @@ Status mask_apply(Context *ctx, Mask *mask, const Box *box, double *values)
     if (!mask->loaded || mask->source.length[TIME])
         TRY(source_read(ctx, &mask->source, box, mask->values));
     if (!mask->loaded && !mask->trusted)
-        check_sides(ctx, mask, values, cells);
+        TRY(check_sides(ctx, mask, values, cells));
     mask->loaded = true;
     for (size_t cell = 0; cell < cells; cell++)
         if (mask_is_land(mask, cell))

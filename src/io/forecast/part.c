@@ -35,6 +35,8 @@ static Status fill_grid(Context *ctx, Part *part, const Centres *centres, Grid *
     for (int axis = 0; axis < AXES; axis++)
         memcpy(grid->edges[axis], axes[axis]->edges, (axes[axis]->count + 1) * sizeof(double));
     Degrees degrees = centres ? centres->degrees : (Degrees){0};
+    if (part->positions.nominal)
+        return OK;
     if (part->positions.known)
         TRY(positions_read_filled(ctx, &part->positions, *axes[X], *axes[Y], &part->arena, &degrees));
     if (!degrees.lat)
@@ -180,7 +182,7 @@ static Status read_unmarked_frames(Context *ctx, Reading *reading, Part *part)
             ctx,
             "%g is far from all other values and is taken as missing; if it is not, give valid = {low, high}",
             mark);
-    if (!zeros_mark_the_bed(ctx, &reading->zeros) && isnan(mark))
+    if (!zeros_mark_no_water(ctx, &reading->zeros) && isnan(mark))
         return OK;
     zeros_forget(&reading->zeros);
     reading->level_beds = NULL; /* the mark has passed for water */

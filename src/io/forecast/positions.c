@@ -127,6 +127,8 @@ Status positions_open(Context *ctx, const Layout *layout, Positions *positions)
         return OK;
     positions->known = open_pair(positions, layout, layout->degrees);
     positions->separable = positions->along_axes = separable;
+    positions->nominal =
+        separable && matches(netcdf_text(layout->degrees[X], "long_name"), "*point?nominal*");
     positions->trusted = layout->own || (layout->degrees[X] && layout->degrees[X]->rank < 2);
     if (!separable)
         TRY(prefer_cell_centres(ctx, layout, positions));

@@ -10,6 +10,7 @@ typedef struct {
     bool known;
     bool separable;    /* the x and y axes are themselves longitude and latitude */
     bool along_axes;   /* or else they are what the projection takes */
+    bool nominal;      /* MOM6's axes give the sizes of cells, roughly, but no positions */
     bool trusted;      /* they have no holes */
     bool zero_is_hole; /* Delft3D puts the cells that it does not compute at 0, 0 or -999, -999 */
     Source source[2];

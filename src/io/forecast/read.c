@@ -60,9 +60,10 @@ static Status finish(Context *ctx, Reading *reading)
             ctx,
             "values outside the valid range count as missing: %zu of them; valid = {low, high} gives another",
             reading->out_of_range);
-    if (!reading->own)
-        zeros_warn(ctx, &reading->zeros, reading->field);
-    return OK;
+    if (reading->own || reading->request.valid.values)
+        return OK;
+    return zeros_check(ctx, &reading->zeros, reading->field, reading->first_path,
+                       reading->request.own_columns);
 }
 
 static bool gives_frames(const Timeline *timeline, size_t file)
@@ -139,6 +140,8 @@ static Status read_files(Context *ctx, Reading *reading, size_t files)
     reading->relay.path = *reading->paths;
     TRY(timeline_finish(ctx, &reading->timeline, reading->request.crop.time));
     TRY(read_in_turn(ctx, reading, files));
+    if (reading->zeros.are_missing && files > 1) /* a later file may have shown it */
+        TRY(read_in_turn(ctx, reading, files));
     if (reading->out_of_range && !reading->request.valid.values && field_summary(reading->field).count == 0)
         TRY(read_without_valid_range(ctx, reading, files));
     TRY(finish(ctx, reading));

@@ -34,6 +34,47 @@ static bool is_fvcom_milliseconds(const NetcdfVariable *variable)
     return variable && strcmp(variable->name, "Itime2") == 0 && netcdf_is_numeric(variable);
 }
 
+/* Whether cell_methods make the values a mean, or the like, over time. */
+static bool spans_time(const NetcdfVariable *variable, const NetcdfVariable *dates)
+{
+    const char *methods = netcdf_text(variable, "cell_methods");
+    bool timed = false;
+    for (char word[WORD_SIZE]; next_word(&methods, word);) {
+        size_t length = strcspn(word, ":");
+        bool is_name = word[length];
+        word[length] = '\0';
+        if (timed && !is_name)
+            return !matches(word, "point instant*");
+        timed |= is_name && (matches(word, "time") || strcmp(word, dates->name) == 0);
+    }
+    return false;
+}
+
+/* A mean belongs to the middle of its bounds, wherever within them it is stamped. */
+static Status centre_in_bounds(Context *ctx, Arena *arena, const Layout *layout, const NetcdfVariable *dates,
+                               CfTimes *times)
+{
+    const NetcdfVariable *stored = netcdf_find_near(dates, netcdf_text(dates, "bounds"));
+    if (!stored || !netcdf_is_numeric(stored) || netcdf_size(stored) != 2 * times->count ||
+        stored->rank == 0 || stored->dimensions[stored->rank - 1].length != 2 ||
+        !spans_time(layout->variable, dates))
+        return OK;
+    NetcdfVariable bounds = *stored;
+    if (!cf_time_has_dates(stored) ||
+        strcmp(netcdf_text(stored, "units"), netcdf_text(dates, "units")) == 0) {
+        bounds.attributes = dates->attributes;
+        bounds.attribute_count = dates->attribute_count;
+    }
+    CfTimes ends;
+    TRY(cf_time_read_in_calendar(ctx, &bounds, layout->epoch, arena, &ends));
+    for (size_t n = 0; n < times->count; n++) {
+        double start = ends.seconds[2 * n], end = ends.seconds[2 * n + 1];
+        if (start <= times->seconds[n] + SAME_TIME && times->seconds[n] <= end + SAME_TIME)
+            times->seconds[n] = (start + end) / 2;
+    }
+    return OK;
+}
+
 /* The time of each frame. A file may give the start of each run and the time since, in place of their sum;
  * and FVCOM gives whole days and milliseconds, since its days in single precision are minutes apart. */
 static Status read_times(Context *ctx, Arena *arena, const Layout *layout, CfTimes *times)
@@ -49,6 +90,8 @@ static Status read_times(Context *ctx, Arena *arena, const Layout *layout, CfTim
         dates = lead ? days : dates;
     }
     TRY(cf_time_read_in_calendar(ctx, dates, layout->epoch, arena, times));
+    if (!lead)
+        TRY(centre_in_bounds(ctx, arena, layout, dates, times));
     if (cf_time_has_rows(dates) || !layout_can_place(layout, dates))
         return OK;
     const double *all = times->seconds,
@@ -148,7 +191,7 @@ static int by_time(const void *a, const void *b)
                                        : by_age(first, second);
 }
 
-static void drop_repeats(Context *ctx, Timeline *timeline)
+static Status drop_repeats(Context *ctx, Timeline *timeline)
 {
     Frame *frames = timeline->frames;
     size_t kept = 1;
@@ -162,15 +205,17 @@ static void drop_repeats(Context *ctx, Timeline *timeline)
         else if (by_age(&frames[n], last) > 0)
             *last = frames[n];
     }
+    if (twin)
+        return fail(
+            ctx, BAD_INPUT,
+            "%s starts when another file does; files are joined only in time, so list only one of them, or "
+            "merge the parts of a region first",
+            twin);
     if (kept < timeline->count)
         warning(ctx, "frames overlap in time, and the newest of each is kept: %zu of %zu", kept,
                 timeline->count);
-    if (twin)
-        warning(ctx,
-                "%s starts when another file does; files are joined only in time, so merge the parts of a "
-                "region first",
-                twin);
     timeline->count = kept;
+    return OK;
 }
 
 static Status make_real(Context *ctx, Timeline *timeline)
@@ -197,7 +242,7 @@ Status timeline_finish(Context *ctx, Timeline *timeline, const double range[2])
     if (!timeline->timed)
         return OK;
     qsort(frames, timeline->count, sizeof *frames, by_time);
-    drop_repeats(ctx, timeline);
+    TRY(drop_repeats(ctx, timeline));
     TRY(make_real(ctx, timeline));
     size_t kept = 0;
     for (size_t n = 0; n < timeline->count; n++)

@@ -26,14 +26,15 @@ Status zeros_prepare(Context *ctx, Arena *arena, Zeros *zeros, const Layout *lay
 void zeros_add(Zeros *zeros, size_t frame, const double *values);
 void zeros_forget(Zeros *zeros);
 
-/* Fresh water does not lie under salt. If it seems to, this warns, sets `are_missing`, and gives true, once.
- */
-bool zeros_mark_the_bed(Context *ctx, Zeros *zeros);
+/* Fresh water does not lie under salt, and no salinity or temperature is 0 with nothing near it. If it seems
+ * so, this warns, sets `are_missing`, and gives true, once. */
+bool zeros_mark_no_water(Context *ctx, Zeros *zeros);
 
 /* Removes the frames of a salinity or a temperature that are all 0 where others are not, with a warning. */
 void zeros_drop_frames(Context *ctx, const Zeros *zeros, Field *field);
 
-/* Warns of the zeros that remain doubtful, and of a field whose values are all one number. */
-void zeros_warn(Context *ctx, const Zeros *zeros, const Field *field);
+/* Fails where the zeros that remain may be water or not, and warns of a field whose values are all one
+ * number. A current is rightly 0 at the bed. */
+Status zeros_check(Context *ctx, const Zeros *zeros, const Field *field, const char *path, bool is_current);
 
 #endif

@@ -92,6 +92,8 @@ static bool is_upward(const LevelTerm *term, bool otherwise)
 {
     const NetcdfVariable *variable = term->source.variable;
     const char *positive = netcdf_text(variable, "positive"), *name = netcdf_text(variable, "standard_name");
+    if (matches(variable->name, "zCoordinates zcor")) /* SCHISM's heights, though its CF metadata say depth */
+        return true;
     if (matches(positive, "up down"))
         return matches(positive, "up");
     if (matches(name, "altitude height*") || matches(variable->name, "*_bl *_node_z"))

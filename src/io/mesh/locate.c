@@ -147,9 +147,9 @@ static double barycentric(const Triangle *t, int n, double x, double y)
     return ((t->x[a] - x) * (t->y[b] - y) - (t->x[b] - x) * (t->y[a] - y)) / t->twice_area;
 }
 
-static void try_column(const Triangle *t, double x, double y, Stencil *stencil)
+static void try_column(const Triangle *t, double x, double y, MeshStencil *stencil)
 {
-    Stencil found = {.face = t->face};
+    MeshStencil found = {.face = t->face};
     for (int n = 0; n < 3; n++) {
         double weight = barycentric(t, n, x, y);
         if (!(weight >= -ON_EDGE))
@@ -160,7 +160,7 @@ static void try_column(const Triangle *t, double x, double y, Stencil *stencil)
     *stencil = found;
 }
 
-static void try_triangle(const Finder *finder, const Triangle *t, Stencil *stencils)
+static void try_triangle(const Finder *finder, const Triangle *t, MeshStencil *stencils)
 {
     for (size_t j = bin_of(finder, Y, t->low[Y]); j <= bin_of(finder, Y, t->high[Y]); j++)
         for (size_t i = bin_of(finder, X, t->low[X]); i <= bin_of(finder, X, t->high[X]); i++)
@@ -170,7 +170,7 @@ static void try_triangle(const Finder *finder, const Triangle *t, Stencil *stenc
                                &stencils[link - 1]);
 }
 
-static Status try_faces(Context *ctx, const MeshGeometry *mesh, const Finder *finder, Stencil *stencils)
+static Status try_faces(Context *ctx, const MeshGeometry *mesh, const Finder *finder, MeshStencil *stencils)
 {
     size_t first_flat = 0;
     for (size_t face = 0; face < mesh->count[AT_FACES]; face++) {
@@ -201,7 +201,7 @@ static Status try_faces(Context *ctx, const MeshGeometry *mesh, const Finder *fi
 typedef struct {
     const Finder *finder;
     const Grid *grid;
-    const Stencil *centres;
+    const MeshStencil *centres;
     double reach[2]; /* the furthest that a column's corner is from its centre */
     double *covered; /* the share of each column that is in the mesh */
     Patch *cover;    /* its points are only counted until it has stencils */
@@ -236,7 +236,7 @@ static void cut_column(Cutting *cutting, const Triangle *t, size_t column)
         return;
     }
     for (int corner = 0; corner < piece.count; corner++) {
-        Stencil *stencil = &cover->stencils[cover->points];
+        MeshStencil *stencil = &cover->stencils[cover->points];
         cover->column[cover->points++] = column;
         stencil->face = t->face;
         for (int n = 0; n < 3; n++) {
@@ -290,7 +290,7 @@ static Status find_cover(Context *ctx, Arena *arena, MeshGeometry *mesh, Cutting
                                                                      cutting.finder->points[axis][column]));
     }
     TRY(cut_by_faces(ctx, mesh, &cutting));
-    cutting.cover->stencils = TAKE(ctx, arena, Stencil, cutting.cover->points);
+    cutting.cover->stencils = TAKE(ctx, arena, MeshStencil, cutting.cover->points);
     cutting.cover->column = TAKE(ctx, arena, size_t, cutting.cover->points);
     TRY(arena->status);
     return cut_by_faces(ctx, mesh, &cutting);
@@ -320,7 +320,7 @@ static Status renumber(Context *ctx, Arena *arena, MeshGeometry *mesh, Patch *pa
     int32_t *faces = TAKE(ctx, &mesh->arena, int32_t, mesh->count[AT_FACES]);
     TRY(mesh->arena.status);
     size_t width = (size_t)mesh->width;
-    for (const Stencil *stencil = patch->stencils; stencil < patch->stencils + patch->points; stencil++) {
+    for (const MeshStencil *stencil = patch->stencils; stencil < patch->stencils + patch->points; stencil++) {
         if (stencil->face == NO_FACE)
             continue;
         const int32_t *corners = mesh->corners + stencil->face * width;
@@ -336,7 +336,7 @@ static Status renumber(Context *ctx, Arena *arena, MeshGeometry *mesh, Patch *pa
         int32_t node = mesh->corners[patch->index[AT_FACES][n / width] * width + n % width];
         patch->corners[n] = node == NO_NODE ? NO_NODE : nodes[node];
     }
-    for (Stencil *stencil = patch->stencils; stencil < patch->stencils + patch->points; stencil++) {
+    for (MeshStencil *stencil = patch->stencils; stencil < patch->stencils + patch->points; stencil++) {
         if (stencil->face == NO_FACE)
             continue;
         stencil->face = faces[stencil->face];
@@ -357,7 +357,8 @@ Status mesh_locate(Context *ctx, Arena *arena, MeshGeometry *mesh, const Grid *g
                      .bins = bins,
                      .first = TAKE(ctx, scratch, size_t, (bins * bins)),
                      .next = TAKE(ctx, scratch, size_t, columns)};
-    *patch = (Patch){.width = mesh->width, .points = columns, .stencils = TAKE(ctx, arena, Stencil, columns)};
+    *patch =
+        (Patch){.width = mesh->width, .points = columns, .stencils = TAKE(ctx, arena, MeshStencil, columns)};
     *cover = (Patch){.width = mesh->width};
     TRY(scratch->status);
     TRY(arena->status);

@@ -11,7 +11,7 @@ typedef struct {
     int32_t face; /* NO_FACE outside the mesh */
     int32_t node[3];
     double weight[3]; /* the barycentric coordinates of the point */
-} Stencil;
+} MeshStencil;
 
 /* The faces that hold some points, and their nodes. */
 typedef struct {
@@ -20,8 +20,8 @@ typedef struct {
     int width;
     int32_t *corners; /* as in a MeshGeometry */
     size_t points;
-    Stencil *stencils; /* for each point */
-    size_t *column;    /* that each point is in; NULL where the points are the columns' centres */
+    MeshStencil *stencils; /* for each point */
+    size_t *column;        /* that each point is in; NULL where the points are the columns' centres */
 } Patch;
 
 /* Degrees place the grid if `by_degrees`, which the grid must have and the mesh must have or get from its

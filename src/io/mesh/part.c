@@ -198,7 +198,7 @@ static double profile_at(const double *depths, const double *values, size_t coun
 }
 
 /* Of numbers that are `stride` apart from node to node, or from face to face. */
-static double at_point(const Stencil *stencil, Location location, const double *numbers, size_t stride)
+static double at_point(const MeshStencil *stencil, Location location, const double *numbers, size_t stride)
 {
     if (location == AT_FACES)
         return numbers[stencil->face * stride];
@@ -209,7 +209,7 @@ static double at_point(const Stencil *stencil, Location location, const double *
 }
 
 /* NaN where it is dry or outside the mesh. */
-static double water_at(const Levels *levels, const Stencil *stencil)
+static double water_at(const Levels *levels, const MeshStencil *stencil)
 {
     bool in_water = stencil->face != NO_FACE && !levels->dry[stencil->face];
     return in_water ? at_point(stencil, levels->location, levels->water, 1) : NAN;
@@ -246,7 +246,7 @@ Status mesh_part_interpolate(Context *ctx, MeshPart *part, size_t frame, const d
         part->profiles[n] = profile_at(levels->depths + n / layers * count, values + n / layers * count,
                                        count, depths[n % layers], has_bed);
     for (size_t column = 0, cell = 0; column < grid->cells / layers; column++) {
-        const Stencil *stencil = &part->patch.stencils[column];
+        const MeshStencil *stencil = &part->patch.stencils[column];
         double water = water_at(levels, stencil);
         for (size_t k = 0; k < layers; k++, cell++) {
             grid->wet[cell] &= depths[k] < water || !written;

@@ -118,7 +118,7 @@ static double read_base_date(const NetcdfVariable *time, char start[static 48])
 
 /* SCHISM counts seconds, though older versions do not say so. Newer ones copy the hours behind UTC into the
  * units, where they mean hours ahead. */
-static void follow_schism(Context *ctx, MeshVariable *opened)
+static void follow_schism(MeshVariable *opened)
 {
     Layout *layout = &opened->layout;
     const NetcdfVariable *time = layout->coordinate[TIME];
@@ -127,13 +127,8 @@ static void follow_schism(Context *ctx, MeshVariable *opened)
     double behind = read_base_date(time, start);
     if (fabs(behind) >= 1)
         text_append(zone, sizeof zone, "%+03d", (int)behind);
-    if (*zone && clock && strstr(clock, zone) && !*layout->epoch)
-        warning(
-            ctx,
-            "the times follow their units, which say UTC%s, but SCHISM writes that for a clock at UTC%+03d; "
-            "if so, give epoch = \"%s\"",
-            zone, -(int)behind, start);
-    if (*units || !time || !topology_is_schism(time->file))
+    bool wrong_sign = *zone && clock && strstr(clock, zone);
+    if (!time || !topology_is_schism(time->file) || (*units && !wrong_sign))
         return;
     snprintf(opened->time_text, sizeof opened->time_text, "seconds%s%s", *start ? " since " : "", start);
     opened->time_units = (NetcdfAttribute){.name = "units", .type = NC_CHAR, .text = opened->time_text};
@@ -171,7 +166,7 @@ Status mesh_variable_open(Context *ctx, const NetcdfVariable *variable, const Re
     TRY(find_dimensions(ctx, request, opened));
     layout->mapping = layout_mapping(variable);
     layout->coordinate[TIME] = layout->dimension[TIME] < 0 ? NULL : find_time(layout);
-    follow_schism(ctx, opened);
+    follow_schism(opened);
     if (!has_dates(layout))
         layout->coordinate[TIME] = NULL;
     return OK;

@@ -1,127 +1,47 @@
 #include "io/netcdf/cf_time.h"
 
-#include <ctype.h>
 #include <float.h>
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "core/text.h"
 #include "io/netcdf/values.h"
 #include "io/time_text.h"
 #include "io/units.h"
 
 #define LAST_YEAR 1000000
+#define JULIAN_DAY_OF_1970 2440588
 
 /* `mixed` is the standard calendar, which is Julian before 15 October 1582. */
 static Status read_calendar(Context *ctx, const NetcdfVariable *variable, Calendar *calendar, bool *mixed)
 {
     static const struct {
-        const char *name;
+        const char *names;
         Calendar calendar;
         bool mixed;
     } known[] = {
-        {"", REAL_TIME, true},
-        {"standard", REAL_TIME, true},
-        {"gregorian", REAL_TIME, true},
-        {"proleptic_gregorian", REAL_TIME, false},
-        {"gregorian_proleptic", REAL_TIME, false},
-        {"utc", REAL_TIME, false},
-        {"tai", REAL_TIME, false},
-        {"none", REAL_TIME, false},
-        {"julian", JULIAN_YEARS, false},
-        {"noleap", YEARS_OF_365, false},
-        {"no_leap", YEARS_OF_365, false},
-        {"365_day", YEARS_OF_365, false},
-        {"all_leap", YEARS_OF_366, false},
-        {"366_day", YEARS_OF_366, false},
-        {"360_day", YEARS_OF_360, false},
-        {"thirty_day_months", YEARS_OF_360, false},
-        {"no_calendar", REAL_TIME, false}, /* as MOM has it */
-        {"360d", YEARS_OF_360, false},     /* as NEMO has them */
-        {"365d", YEARS_OF_365, false},
-        {"366d", YEARS_OF_366, false},
-        {"360_days", YEARS_OF_360, false},
-        {"365_days", YEARS_OF_365, false},
-        {"366_days", YEARS_OF_366, false},
-        {"360.0 days in every year", YEARS_OF_360, false}, /* as ROMS has them */
-        {"365.0 days in every year", YEARS_OF_365, false},
-        {"365.2425 days in every year", REAL_TIME, false},
-        {"365.25 days in every year", JULIAN_YEARS, false},
+        /* CF's names, and then those of MOM, NEMO and ROMS */
+        {"?(standard|gregorian)", REAL_TIME, true},
+        {"@(proleptic_gregorian|gregorian_proleptic|utc|tai|none|no_calendar|365.2425 days in every year)",
+         REAL_TIME, false},
+        {"@(julian|365.25 days in every year)", JULIAN_YEARS, false},
+        {"@(noleap|no_leap|365_day|365_days|365d|365.0 days in every year)", YEARS_OF_365, false},
+        {"@(all_leap|366_day|366_days|366d)", YEARS_OF_366, false},
+        {"@(360_day|thirty_day_months|360_days|360d|360.0 days in every year)", YEARS_OF_360, false},
     };
     const char *name = netcdf_text(variable, "calendar");
     if (!*name)
         name = netcdf_text(variable, "calendar_type");
     for (size_t n = 0; n < COUNT_OF(known); n++) {
-        if (strcasecmp(name, known[n].name) == 0) {
+        if (text_matches(name, known[n].names)) {
             *calendar = known[n].calendar;
             *mixed = known[n].mixed;
             return OK;
         }
     }
     return fail(ctx, BAD_FILE, "%s has the calendar \"%s\", which is none of CF's", variable->path, name);
-}
-
-/* Reads digits after `lead`, or after anything for a lead of 0, and moves on past them. */
-static bool take_number(const char **text, char lead, double *number)
-{
-    const char *start = *text + (lead != 0);
-    if ((lead && **text != lead) || !isdigit((unsigned char)*start))
-        return false;
-    char *end;
-    *number = strtod(start, &end);
-    *text = end;
-    return *number <= LAST_YEAR;
-}
-
-/* "Z", "UTC", "+01:00", "-0600", "-6" or nothing, as seconds ahead of UTC. */
-static bool parse_zone(const char *text, double *ahead)
-{
-    text += strspn(text, " ");
-    if (strncasecmp(text, "UTC", 3) == 0 || strncasecmp(text, "GMT", 3) == 0)
-        text += 3;
-    text += strspn(text, " Zz");
-    double sign = *text == '-' ? -1 : 1, hours = 0, minutes = 0;
-    text += *text == '-' || *text == '+';
-    const char *start = text;
-    if (take_number(&text, 0, &hours) && text - start > 2) {
-        minutes = fmod(hours, 100);
-        hours = floor(hours / 100);
-    }
-    take_number(&text, ':', &minutes);
-    *ahead = sign * (3600 * hours + 60 * minutes);
-    return !*text && hours < 24 && minutes < 60;
-}
-
-/* CF's form, 1-1-1 0:0:0.0 -6:00, which is looser than ISO 8601 and may name a day that only a model's
- * calendar has. */
-static bool parse_cf_date(const char *text, Date *date)
-{
-    double year, month = 1, day = 1, hour = 0, minute = 0, second = 0, ahead, sign = *text == '-' ? -1 : 1;
-    text += *text == '-';
-    if (!take_number(&text, 0, &year))
-        return false;
-    if (take_number(&text, '-', &month))
-        take_number(&text, '-', &day);
-    text += strspn(text, " T_");
-    if (take_number(&text, 0, &hour) && take_number(&text, ':', &minute))
-        take_number(&text, ':', &second);
-    if (!parse_zone(text, &ahead) || hour > 24 || minute >= 60 || second >= 61 || day > 31)
-        return false;
-    *date = (Date){(int)(sign * year), (int)month, (int)day, 3600 * hour + 60 * minute + second - ahead};
-    return true;
-}
-
-static bool parse_date(const char *text, Date *date)
-{
-    double seconds;
-    if (parse_cf_date(text, date))
-        return true;
-    if (!time_from_iso(text, &seconds))
-        return false;
-    *date = date_of_seconds(REAL_TIME, seconds);
-    return true;
 }
 
 /* What follows "since" in the units, or NULL; `unit` gets what comes before. */
@@ -214,21 +134,22 @@ static bool find_origin_elsewhere(const NetcdfVariable *variable, Date *origin)
     const NetcdfAttribute *base = netcdf_attribute(variable, "base_date");
     char unit[64];
     for (size_t n = 0; n < COUNT_OF(dates); n++)
-        if (parse_date(netcdf_text(variable, dates[n]), origin))
+        if (time_origin_from_text(netcdf_text(variable, dates[n]), origin))
             return true;
     for (size_t n = 0; n < COUNT_OF(descriptions); n++) {
         const char *since = split_units(netcdf_text(variable, descriptions[n]), unit);
-        if (since && parse_date(since, origin))
+        if (since && time_origin_from_text(since, origin))
             return true;
     }
     if (base && base->count >= 3) {
         const double *row = base->numbers;
         snprintf(unit, sizeof unit, "%.0f-%.0f-%.0f %.0f", row[0], row[1], row[2],
                  base->count > 3 ? row[3] : 0);
-        return parse_date(unit, origin);
+        return time_origin_from_text(unit, origin);
     }
     for (size_t n = 0; n < COUNT_OF(dates); n++)
-        if (strchr(dates[n], '_') && parse_date(netcdf_text(&variable->file->global, dates[n]), origin))
+        if (strchr(dates[n], '_') &&
+            time_origin_from_text(netcdf_text(&variable->file->global, dates[n]), origin))
             return true;
     return false;
 }
@@ -237,17 +158,25 @@ static Status read_origin(Context *ctx, const NetcdfVariable *variable, const ch
                           Date *origin)
 {
     const char *advice = epoch ? "; give it with epoch = \"2000-01-01\"" : "";
-    if (text && parse_date(text, origin))
+    if (text && time_origin_from_text(text, origin))
         return OK;
     if (text && (text == epoch || strpbrk(text, "0123456789")))
         return fail(ctx, BAD_FILE, "%s counts from \"%s\", which is not a date%s", variable->path, text,
                     advice);
     if (find_origin_elsewhere(variable, origin))
         return OK;
-    warning(ctx, "%s does not say from which date it counts; 1970-01-01 is assumed%s", variable->path,
+    if (!epoch)
+        return fail(ctx, BAD_FILE, "%s does not say from which date it counts", variable->path);
+    warning(ctx, "%s does not say from which date it counts, so the frames have no times%s", variable->path,
             advice);
-    *origin = (Date){1970, 1, 1, 0};
+    *origin = (Date){1970, 1, 1, NAN};
     return OK;
+}
+
+/* 1 January 4713 BC, which is the year -4713 without a year 0 and -4712 with one. */
+static bool starts_julian_days(Date origin)
+{
+    return (origin.year == -4713 || origin.year == -4712) && origin.month == 1 && origin.day == 1;
 }
 
 static Status convert_counts(Context *ctx, const NetcdfVariable *variable, const char *epoch, bool mixed,
@@ -264,12 +193,15 @@ static Status convert_counts(Context *ctx, const NetcdfVariable *variable, const
                     variable->path, units);
     TRY(read_origin(ctx, variable, since, epoch, &origin));
     double start = seconds_of_date(times->calendar, origin);
-    if (mixed && origin.year == 0)
+    if (starts_julian_days(origin) && (mixed || times->calendar == JULIAN_YEARS)) {
+        start = origin.seconds - JULIAN_DAY_OF_1970 * DAY;
+        times->calendar = REAL_TIME;
+    } else if (mixed && origin.year == 0)
         warning(ctx, "%s counts from year 0, which its calendar lacks; it is taken as proleptic Gregorian",
                 variable->path);
     else if (mixed && origin.year * 1e4 + origin.month * 100 + origin.day < 15821015)
         start = seconds_of_date(JULIAN_YEARS, origin) + 13 * DAY; /* the Julian 1970 began 13 days later */
-    if (isnan(start))
+    if (isnan(start) && !isnan(origin.seconds))
         return fail(ctx, BAD_FILE, "%s counts from \"%s\", a day that its calendar lacks", variable->path,
                     since ? since : "time_origin");
     double precision = variable->type == NC_FLOAT ? FLT_EPSILON / 2 : step == 1 ? 0 : 2 * DBL_EPSILON;
@@ -306,7 +238,7 @@ static Status read_texts(Context *ctx, const NetcdfVariable *variable, Arena *ar
         char text[64] = "";
         Date date;
         TRY(read_one_text(ctx, variable, n, text));
-        bool is_date = strpbrk(text, "-/.:") && parse_date(text, &date);
+        bool is_date = strpbrk(text, "-/.:") && time_origin_from_text(text, &date);
         times->seconds[n] = is_date ? seconds_of_date(times->calendar, date) : NAN;
     }
     return OK;

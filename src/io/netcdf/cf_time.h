@@ -20,13 +20,13 @@ bool cf_time_has_rows(const NetcdfVariable *variable);
 /* Whether it holds strings, or rows of letters, which are then read as dates. */
 bool cf_time_is_text(const NetcdfVariable *variable);
 
-/* Reads all of a time variable, into the arena, as seconds since 1970 UTC. */
+/* Reads all of a time variable, into the arena, as seconds since 1970 UTC. Fails if it has no origin. */
 Status cf_time_read(Context *ctx, const NetcdfVariable *variable, Arena *arena, CfTimes *times);
 
 /* The two halves of that, for joining files in between. The second gives each time in a model's calendar
  * the real time with the same date. If one has none, such as 30 February, it warns, and they all keep their
  * distances from the first. `epoch` is the date that the user gave to count from: "" if none was given, and
- * NULL if there is no such option. */
+ * NULL if there is no such option. With "", the times are NaN if the file names no date either. */
 Status cf_time_read_in_calendar(Context *ctx, const NetcdfVariable *variable, const char *epoch, Arena *arena,
                                 CfTimes *times);
 void cf_time_make_real(Context *ctx, CfTimes *times);

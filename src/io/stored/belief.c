@@ -12,8 +12,8 @@ enum { FORMAT = 2 };
 static const char *const calibration_names[] = {
     [UNCALIBRATED] = "none", [CALIBRATE_SCALE] = "scale", [CALIBRATE_ALL] = "all"};
 
-/* The columns of the observations, of which format 1 has the first four. Only a survey has the last four.
- * Cells and rows are counted from 0.
+/* The columns of the observations, of which format 1 has the first four. Without the last four, each lies at
+ * its cell's centre. Cells and rows are counted from 0.
  */
 enum {
     CELL,
@@ -61,7 +61,7 @@ static void list_terms(const Prior *prior, char list[LIST_SIZE])
 
 /* Writing. */
 
-static Status write_history(Context *ctx, NetcdfOutput *output, Observations history, size_t columns)
+static Status write_history(Context *ctx, NetcdfOutput *output, Observations history)
 {
     if (history.count == 0)
         return OK;
@@ -71,15 +71,16 @@ static Status write_history(Context *ctx, NetcdfOutput *output, Observations his
         return NO_MEMORY;
     for (size_t n = 0; n < count; n++) {
         const Observation *one = &history.at[n];
-        double row[COLUMNS] = {(double)one->at.cell, one->at.time,        one->value,   one->noise,
-                               (double)one->row,     one->noise_is_given, one->verdict, one->verdict_is_final,
-                               one->time_is_sound,   one->at.x,           one->at.y,    one->at.z,
+        double row[COLUMNS] = {(double)one->at.cell, one->at.time,          one->value,
+                               one->noise,           (double)one->row,      one->noise_is_given,
+                               one->verdict,         one->verdict_is_final, one->time_is_sound,
+                               one->place[X],        one->place[Y],         one->place[Z],
                                (double)one->cast};
         for (size_t column = 0; column < COLUMNS; column++)
             table[column * count + n] = row[column];
     }
     int dimension = netcdf_add_dimension(output, "observation", count);
-    for (size_t column = 0; column < columns; column++)
+    for (size_t column = 0; column < COLUMNS; column++)
         netcdf_put(output, netcdf_add_variable(output, column_names[column], NC_DOUBLE, 1, &dimension),
                    table + column * count);
     free(table);
@@ -108,7 +109,7 @@ static Status write_belief(Context *ctx, NetcdfOutput *output, const void *conte
     int dimension = netcdf_add_dimension(output, "term_parameter", prior->parameters);
     netcdf_put(output, netcdf_add_variable(output, "term_parameters", NC_DOUBLE, 1, &dimension),
                facts.kernel->value);
-    TRY(write_history(ctx, output, facts.history, prior_is_of_survey(prior) ? COLUMNS : X_AT));
+    TRY(write_history(ctx, output, facts.history));
     return prior_file_write(ctx, output, prior);
 }
 
@@ -131,9 +132,9 @@ static Status read_history(Context *ctx, const NetcdfFile *file, Stored *stored)
     const NetcdfVariable *any = NULL;
     for (int n = 0; !any && n < COLUMNS; n++)
         any = netcdf_find(file, column_names[n]);
-    size_t count = any ? netcdf_size(any) : 0, present = stored->format == 1                 ? NOISE + 1
-                                                         : prior_is_of_survey(stored->prior) ? COLUMNS
-                                                                                             : X_AT;
+    size_t count = any ? netcdf_size(any) : 0, present = stored->format == 1                     ? NOISE + 1
+                                                         : netcdf_find(file, column_names[X_AT]) ? COLUMNS
+                                                                                                 : X_AT;
     const double *columns[COLUMNS];
     for (size_t n = 0; count > 0 && n < present; n++)
         if (!(columns[n] = belief_file_doubles(ctx, file, column_names[n], count, &stored->arena)))
@@ -155,6 +156,8 @@ static Status read_history(Context *ctx, const NetcdfFile *file, Stored *stored)
             return fail(ctx, BAD_FILE, BELIEF_DAMAGED "observation %zu is impossible", n + 1);
         if (!grid->wet[(size_t)row[CELL]])
             return fail(ctx, BAD_FILE, BELIEF_DAMAGED "observation %zu is on land", n + 1);
+        if (present <= X_AT)
+            grid_cell_centre(grid, (size_t)row[CELL], &row[X_AT]);
         Sample sample = {{row[X_AT], row[Y_AT], row[Z_AT]}, NAN, NAN, .time = row[TIME]};
         stored->facts.history.at[n] = (Observation){prior_point(stored->prior, (size_t)row[CELL], &sample),
                                                     row[VALUE],
@@ -164,6 +167,7 @@ static Status read_history(Context *ctx, const NetcdfFile *file, Stored *stored)
                                                     row[VERDICT_IS_FINAL] != 0,
                                                     row[TIME_IS_SOUND] != 0,
                                                     (size_t)row[CAST],
+                                                    {row[X_AT], row[Y_AT], row[Z_AT]},
                                                     (size_t)row[ROW]};
     }
     return OK;

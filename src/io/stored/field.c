@@ -14,15 +14,13 @@
 /* value = offset + step * stored, for an integer type. */
 typedef struct {
     const Field *field;
-    const char *title;
     nc_type type;
     double step, offset, fill;
 } Packing;
 
 static Status choose_packing(Context *ctx, const Field *field, Storage storage, Packing *packing)
 {
-    *packing = (Packing){
-        .field = field, .title = storage.title ? storage.title : "", .type = NC_DOUBLE, .fill = NAN};
+    *packing = (Packing){.field = field, .type = NC_DOUBLE, .fill = NAN};
     if (!storage.compact && storage.precision == 0)
         return OK;
     double least = NAN, most = NAN, step = storage.precision;
@@ -99,22 +97,11 @@ static int define_values(NetcdfOutput *output, const Packing *packing, int rank,
     return variable;
 }
 
-static Status write_field(Context *ctx, NetcdfOutput *output, const void *content)
+static Status put_values(Context *ctx, NetcdfOutput *output, const Packing *packing, int variable,
+                         bool framed)
 {
-    const Packing *packing = content;
     const Field *field = packing->field;
     const Grid *grid = field->grid;
-    int axes[AXES];
-    netcdf_set_text(output, NC_GLOBAL, "Conventions", "CF-1.8");
-    netcdf_set_text(output, NC_GLOBAL, "title", packing->title);
-    netcdf_set_text(output, NC_GLOBAL, "source", "Plume " PLUME_VERSION);
-    netcdf_set_number(output, NC_GLOBAL, FIELD_FORMAT_KEY, NC_INT, FIELD_FORMAT);
-    bool framed = field->times || field->frames > 1;
-    int frames = framed ? write_frame_axis(output, field) : -1;
-    TRY(grid_file_write(ctx, output, grid, axes));
-    int dimensions[] = {frames, axes[Z], axes[Y], axes[X]};
-    int variable = define_values(output, packing, 3 + framed, dimensions + !framed);
-
     double *stored = NEW(ctx, double, grid->cells);
     Status status = stored ? OK : NO_MEMORY;
     for (size_t frame = 0; frame < field->frames && status == OK && !output->error; frame++) {
@@ -135,9 +122,57 @@ static Status write_field(Context *ctx, NetcdfOutput *output, const void *conten
     return status;
 }
 
+typedef struct {
+    const char *title;
+    size_t count;
+    Packing *packings;
+} FieldFile;
+
+static void name_ancillaries(NetcdfOutput *output, const FieldFile *file, int variable)
+{
+    char names[8 * LABEL_SIZE] = "", name[LABEL_SIZE + 16];
+    for (size_t n = 1; n < file->count; n++) {
+        choose_name(file->packings[n].field, name);
+        text_append(names, sizeof names, "%s%s", n > 1 ? " " : "", name);
+    }
+    netcdf_set_text(output, variable, "ancillary_variables", names);
+}
+
+static Status write_fields(Context *ctx, NetcdfOutput *output, const void *content)
+{
+    const FieldFile *file = content;
+    const Field *first = file->packings[0].field;
+    int axes[AXES];
+    netcdf_set_text(output, NC_GLOBAL, "Conventions", "CF-1.8");
+    netcdf_set_text(output, NC_GLOBAL, "title", file->title);
+    netcdf_set_text(output, NC_GLOBAL, "source", "Plume " PLUME_VERSION);
+    netcdf_set_number(output, NC_GLOBAL, FIELD_FORMAT_KEY, NC_INT, FIELD_FORMAT);
+    bool framed = first->times || first->frames > 1;
+    int frames = framed ? write_frame_axis(output, first) : -1;
+    TRY(grid_file_write(ctx, output, first->grid, axes));
+    int dimensions[] = {frames, axes[Z], axes[Y], axes[X]};
+    for (size_t n = 0; n < file->count; n++) {
+        int variable = define_values(output, &file->packings[n], 3 + framed, dimensions + !framed);
+        if (n == 0)
+            name_ancillaries(output, file, variable);
+        TRY(put_values(ctx, output, &file->packings[n], variable, framed));
+    }
+    return OK;
+}
+
+Status fields_write(Context *ctx, const char *path, const Field *const *fields, size_t count, Storage storage)
+{
+    FieldFile file = {storage.title ? storage.title : "", count, NEW(ctx, Packing, count)};
+    Status status = file.packings ? OK : NO_MEMORY;
+    for (size_t n = 0; n < count && status == OK; n++)
+        status = choose_packing(ctx, fields[n], storage, &file.packings[n]);
+    if (status == OK)
+        status = netcdf_write_file(ctx, path, storage.compact || storage.precision > 0, write_fields, &file);
+    free(file.packings);
+    return status;
+}
+
 Status field_write(Context *ctx, const char *path, const Field *field, Storage storage)
 {
-    Packing packing;
-    TRY(choose_packing(ctx, field, storage, &packing));
-    return netcdf_write_file(ctx, path, storage.compact || storage.precision > 0, write_field, &packing);
+    return fields_write(ctx, path, &field, 1, storage);
 }

@@ -21,4 +21,9 @@ typedef struct {
 
 Status field_write(Context *ctx, const char *path, const Field *field, Storage storage);
 
+/* One file of several fields, with different names, on the grid and with the frames of the first. The others
+ * are marked as its ancillary variables. */
+Status fields_write(Context *ctx, const char *path, const Field *const *fields, size_t count,
+                    Storage storage);
+
 #endif

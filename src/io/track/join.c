@@ -106,8 +106,7 @@ static bool lift_from_station(Log *log, const Log *logs, size_t count)
     bool navigated = false;
     for (size_t n = 0; n < count; n++)
         navigated |= gives_places(&logs[n]) && log_has_positions(&logs[n]);
-    if (!navigated || log->many_stations || log_has_positions(log) ||
-        isnan(log->station.lat + log->station.lon))
+    if (!navigated || log_has_positions(log) || isnan(log->station.lat + log->station.lon))
         return false;
     for (Sample *sample = log->samples; sample < log->samples + log->count; sample++)
         sample->lat = sample->lon = NAN;

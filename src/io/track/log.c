@@ -1,6 +1,7 @@
 #include "io/track/log.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -8,7 +9,7 @@
 
 const char *const drop_names[DROP_REASONS] = {
     "value",  "position",   "depth",   "time",   "segment", "unreadable",
-    "ragged", "impossible", "flagged", "remark", "sensor",
+    "ragged", "impossible", "flagged", "remark", "sensor",  "repeated",
 };
 
 static const char *const drop_phrases[DROP_REASONS] = {
@@ -22,13 +23,14 @@ static const char *const drop_phrases[DROP_REASONS] = {
     "with an impossible position",
     "flagged as bad",
     "with a remark or a total",
-    "from another sensor",
+    "from another sensor or quantity",
+    "that repeat others",
 };
 
 /* Whether samples may get their places from other rows. */
 static bool will_join(const Log *log)
 {
-    return !log->alone || log->request->max_gap > 0;
+    return !log->request->alone || log->request->max_gap > 0;
 }
 
 bool log_gives_samples(const Log *log)
@@ -47,7 +49,7 @@ bool log_place_at_station(const Log *log, Sample *sample)
     bool own = !isnan(log->station.lat + log->station.lon), given = degrees || metres;
     if (!(own || given) || log_has_positions(log) || !log_gives_samples(log))
         return false;
-    own &= !(given && log->alone);
+    own &= !(given && log->request->alone);
     sample->lat = own ? log->station.lat : degrees ? degrees[0] : NAN;
     sample->lon = own ? log->station.lon : degrees ? degrees[1] : NAN;
     for (int axis = X; axis <= Y; axis++)
@@ -63,7 +65,7 @@ bool log_is_idle_cast(const Log *log)
 double log_start(const Log *log)
 {
     const double *given = log->request->time;
-    return given && (log->alone || isnan(log->station.time)) ? *given : log->station.time;
+    return given && (log->request->alone || isnan(log->station.time)) ? *given : log->station.time;
 }
 
 static Status lacks(Context *ctx, const Log *log, const char *what, const char *way_out)
@@ -76,24 +78,24 @@ Status log_check_roles(Context *ctx, const Log *log)
     const bool *has = log->has, route = log->request->waypoints;
     bool position = log_has_positions(log) || log_place_at_station(log, &(Sample){0});
     bool depth = has[ROLE_DEPTH] || has[ROLE_PRESSURE] || log->request->depth;
-    for (Role role = route ? ROLE_DEPTH : ROLE_VALUE; log->alone && role < ROLES; role++) {
+    for (Role role = ROLE_VALUE; log->request->alone && role < ROLES; role++) {
         const char *wanted = log->request->columns[role];
         if (wanted && *wanted && !has[role])
             return fail(ctx, NOT_FOUND, "no column \"%s\" for the %s. Columns: %s", wanted, role_names[role],
                         log->offered);
     }
-    if (log->alone && !log_gives_samples(log))
+    if (log->request->alone && !log_gives_samples(log))
         return fail(ctx, BAD_FILE, "say which of %s holds the measurements, with {value = \"...\"}",
                     log->offered);
     if (route && !position)
         return lacks(ctx, log, "position",
                      "name it with columns = {lat = \"...\", lon = \"...\"} or {x =, y =}");
-    if (log->alone && !position)
+    if (log->request->alone && !position)
         return lacks(
             ctx, log, "position",
             "name it with columns = {lat = \"...\", lon = \"...\"} or {x =, y =}, give one for a cast, "
             "as in lat = 63.45, lon = 10.4, or give a list of files to join by time");
-    if (log->alone && !depth)
+    if (log->request->alone && !depth)
         return lacks(ctx, log, "depth",
                      "name it with columns = {depth = \"...\"} or {pressure = \"...\"}, or give one for "
                      "every row, as in depth = 0.5");
@@ -104,7 +106,7 @@ Status log_check_roles(Context *ctx, const Log *log)
     return OK;
 }
 
-void log_offer(Log *log, const char *name)
+static void offer(Log *log, const char *name)
 {
     const char *more = ", ...";
     size_t used = strlen(log->offered);
@@ -116,15 +118,27 @@ void log_offer(Log *log, const char *name)
         text_append(log->offered, sizeof log->offered, "%s", more);
 }
 
-void log_note_units(Log *log, const Conversion conversions[ROLES])
+void log_describe(Log *log, const Header *header)
 {
-    const Conversion *vertical = &conversions[log->has[ROLE_DEPTH] ? ROLE_DEPTH : ROLE_PRESSURE];
-    log->in_decibars = vertical->measure == MEASURE_PRESSURE;
-    log->may_be_absolute = vertical->may_be_absolute;
-    log->xy_in_degrees = conversions[ROLE_X].measure == MEASURE_ANGLE;
-    log->counts_south = conversions[ROLE_LAT].scale < 0;
-    log->counts_west = conversions[ROLE_LON].scale < 0;
-    log->xy_in_metres = conversions[ROLE_X].measure == MEASURE_LENGTH;
+    for (const Column *column = header->columns; column < header->columns + header->count; column++)
+        if (*column->heading.text && !(column->standard_name && (column->is_text || column->is_scalar ||
+                                                                 strcasestr(column->heading.text, "qc"))))
+            offer(log, column->heading.text);
+    for (Role role = 0; role < ROLES; role++)
+        log->has[role] = header_has(header, role);
+    log->has[ROLE_TIME] |= log->has[ROLE_DATE] || log->has[ROLE_DAY];
+    log->called_z = strcmp(header_heading(header, ROLE_DEPTH)->key, "z") == 0;
+
+    /* The user's spelling of the name wins over the file's, and "value" is no name. */
+    const Heading *value = header_heading(header, ROLE_VALUE);
+    const char *wanted = log->request->columns[ROLE_VALUE];
+    char key[LABEL_SIZE];
+    name_key(wanted ? wanted : "", key);
+    bool users = wanted && (heading_is_generic(value) || strcmp(key, value->key) == 0);
+    snprintf(log->name, LABEL_SIZE, "%s",
+             users                              ? wanted
+             : strcmp(value->key, "value") == 0 ? ""
+                                                : value->name);
 }
 
 Status log_reserve(Context *ctx, Log *log, size_t rows)
@@ -132,12 +146,7 @@ Status log_reserve(Context *ctx, Log *log, size_t rows)
     if (rows > TRACK_ROW_LIMIT)
         return fail(ctx, BAD_FILE, "it has more than the limit of %d rows; split it, or thin it out",
                     TRACK_ROW_LIMIT);
-    free(log->samples);
-    log->samples = NULL;
-    log->count = log->rows = 0;
-    memset(log->dropped, 0, sizeof log->dropped);
     TRY(memory_require(ctx, (double)rows * sizeof(Sample), "its rows", "split it, or thin it out"));
-    log->capacity = rows;
     log->samples = NEW(ctx, Sample, rows);
     return log->samples ? OK : NO_MEMORY;
 }
@@ -178,7 +187,7 @@ static void forget_half_positions(Sample *sample)
 
 void log_add(Log *log, Sample sample, Origin origin)
 {
-    if (log->xy_in_degrees) {
+    if (log->conversions[ROLE_X].measure == MEASURE_ANGLE) {
         sample.lon = isnan(sample.lon) ? sample.point[X] : sample.lon;
         sample.lat = isnan(sample.lat) ? sample.point[Y] : sample.lat;
         sample.point[X] = NAN;
@@ -200,11 +209,11 @@ void log_add(Log *log, Sample sample, Origin origin)
         reason = what_is_missing(log, &sample);
     else if (!log->has[ROLE_VALUE] && !has_position(&sample) && isnan(sample.point[Z]))
         reason = DROP_NO_POSITION;
-    if (reason == DROP_REASONS && log->has[ROLE_TIME] && isnan(sample.time))
+    if (reason == DROP_REASONS && log->has[ROLE_TIME] && !log->request->waypoints && isnan(sample.time))
         reason = DROP_NO_TIME;
     if (reason != DROP_REASONS) {
         log_drop(log, reason, origin, NULL);
-    } else if (log->count < log->capacity) { /* a file that is still being logged to may have grown */
+    } else {
         log->samples[log->count++] = sample;
         log->rows++;
     }
@@ -239,10 +248,10 @@ static const char *way_out(const Log *log)
         return "; flags = {...} lists the flags to accept, and columns = {flag = false} ignores them";
     if (log->dropped[DROP_RAGGED] > log->count)
         return "; cells that hold the separator, such as decimal commas, must be quoted";
-    if (log->dropped[DROP_NO_DEPTH] > log->count && log->alone && !log->has[ROLE_PRESSURE])
+    if (log->dropped[DROP_NO_DEPTH] > log->count && log->request->alone && !log->has[ROLE_PRESSURE])
         return "; columns = {pressure = \"...\"} takes depths from a pressure";
     if (unplaced > log->count && log->has[ROLE_TIME] && log->has[ROLE_VALUE])
-        return log->alone
+        return log->request->alone
                    ? "; max_gap = seconds interpolates places between rows"
                    : "; check that the files share a clock, or raise max_gap; a cast needs lat and lon";
     return "";
@@ -261,27 +270,12 @@ Status log_report(Context *ctx, const Log *log)
     if (log->count == 0)
         return fail(ctx, BAD_FILE, "%s: none of its %zu rows can be used: %s%s", log->path, log->rows,
                     reasons, way_out(log));
+    if (*reasons && log->request->waypoints)
+        return fail(ctx, BAD_FILE,
+                    "%s: some rows are not waypoints, and a route without them would be another route: %s%s",
+                    log->path, reasons, way_out(log));
     if (*reasons)
         warning(ctx, "%s: dropped %zu of %zu rows: %s%s", log->path, log->rows - log->count, log->rows,
                 reasons, way_out(log));
     return OK;
-}
-
-static bool is_listed(double number, const double *list, size_t count)
-{
-    for (size_t n = 0; n < count; n++)
-        if (number == list[n])
-            return true;
-    return false;
-}
-
-bool log_is_missing(const Log *log, double number)
-{
-    static const double usual[] = {-999, -9999, -99999, -999.9, -999.99, -9999.9, -9999.99, -9.99e-29};
-    const TrackRequest *request = log->request;
-    if (fabs(number) >= 1e30 || is_listed(number, log->marks, log->mark_count))
-        return true;
-    if (request->missing)
-        return is_listed(number, request->missing, request->missing_count);
-    return number < 0 && is_listed(number, usual, COUNT_OF(usual));
 }

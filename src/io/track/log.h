@@ -2,41 +2,47 @@
 #ifndef PLUME_IO_TRACK_LOG_H
 #define PLUME_IO_TRACK_LOG_H
 
-#include <stdio.h>
+#include "io/table/conversion.h"
+#include "io/table/station.h"
 
-#include "io/track/units.h"
+/* Why a row is left out. */
+typedef enum {
+    DROP_NO_VALUE,
+    DROP_NO_POSITION,
+    DROP_NO_DEPTH,
+    DROP_NO_TIME,
+    DROP_NO_SEGMENT,
+    DROP_UNREADABLE,
+    DROP_RAGGED,
+    DROP_IMPOSSIBLE,
+    DROP_FLAGGED,
+    DROP_REMARK,
+    DROP_OTHER_SENSOR,
+    DROP_REPEATED,
+    DROP_REASONS
+} DropReason;
 
-/* Where and when a cast was made, as its header says. What it does not say is NaN. */
-typedef struct {
-    double lat, lon, time;
-} CastStation;
-
-enum { MOST_MARKS = 8 };
+/* One word for each. */
+extern const char *const drop_names[DROP_REASONS];
 
 typedef struct {
     const char *path;
-    const TrackRequest *request;
-    bool alone; /* no other file is read with it, so it must have all that a track needs */
+    const TableRequest *request;
+    Table table; /* kept only for waypoints */
 
     bool has[ROLES];
-    bool in_decibars;                 /* the samples' z is a pressure */
-    bool may_be_absolute;             /* and may include the air's */
-    bool xy_in_degrees, xy_in_metres; /* as their units say */
-    bool counts_south, counts_west;   /* as the units of its degrees say */
+    Conversion conversions[ROLES]; /* under the first header */
+    bool called_z;                 /* its depth is, which may well be a height */
     char name[LABEL_SIZE], units[LABEL_SIZE];
-    char zone[LABEL_SIZE]; /* of its times, as a remark above the table gives it */
-    char offered[400];     /* the file's columns, for messages */
+    char offered[400]; /* the file's columns, for messages */
     double noise;
-    double marks[MOST_MARKS]; /* the numbers that the file declares to mean missing */
-    size_t mark_count;
 
     CastStation station;
-    bool many_stations; /* `station` is that of the row at hand */
-    bool is_cast;       /* by its format, or because it has one position for all its rows */
-    bool took_start;    /* its own times count from log_start */
+    bool is_cast;    /* by its format, or because it has one position for all its rows */
+    bool took_start; /* its own times count from log_start */
 
     Sample *samples;
-    size_t count, capacity;
+    size_t count;
 
     size_t rows, dropped[DROP_REASONS];
     char examples[DROP_REASONS][112];
@@ -49,7 +55,7 @@ typedef struct {
 } Origin;
 
 /* The two readers. Only the second names the file in its messages. */
-Status log_read_text(Context *ctx, FILE *stream, Log *log);
+Status log_read_text(Context *ctx, Log *log);
 Status log_read_netcdf(Context *ctx, Log *log);
 
 /* Fills in the positions and depths that the samples of logs[target] lack, from those before and after them
@@ -58,6 +64,12 @@ Status log_join(Context *ctx, Log *logs, size_t count, size_t target);
 
 /* Whether the log's rows become samples of the track. If not, they only give places to those of others. */
 bool log_gives_samples(const Log *log);
+
+/* The role that gives the samples their z. */
+static inline Role log_vertical(const Log *log)
+{
+    return log->has[ROLE_DEPTH] ? ROLE_DEPTH : ROLE_PRESSURE;
+}
 
 /* Whether it has columns for a position. */
 bool log_has_positions(const Log *log);
@@ -75,13 +87,10 @@ bool log_is_idle_cast(const Log *log);
 /* Fails, saying which option names the column, unless the roles that the log has can make a track. */
 Status log_check_roles(Context *ctx, const Log *log);
 
-/* Adds a name to the list of the file's columns. */
-void log_offer(Log *log, const char *name);
+/* Sets the roles that the log has, its name and its list of columns. */
+void log_describe(Log *log, const Header *header);
 
-/* Notes where the units show a column to hold something else: a depth in decibars, x and y in degrees. */
-void log_note_units(Log *log, const Conversion conversions[ROLES]);
-
-/* Makes room for all the rows, and forgets those that were read before. */
+/* Makes room for all the rows. */
 Status log_reserve(Context *ctx, Log *log, size_t rows);
 
 /* Takes a row, or counts it as dropped if it lacks what no join can give it. */
@@ -95,8 +104,5 @@ void log_keep_whole(Log *log);
 
 /* Warns of the dropped rows, reason by reason, or fails with the same words if no row is left. */
 Status log_report(Context *ctx, const Log *log);
-
-/* Whether a number stands for missing data. */
-bool log_is_missing(const Log *log, double number);
 
 #endif

@@ -1,27 +1,33 @@
 /* The numbers of a netCDF file as samples. */
 #include <limits.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "io/netcdf/cf_time.h"
 #include "io/netcdf/values.h"
-#include "io/track/names.h"
+#include "io/table/cells.h"
 #include "io/track/netcdf_flags.h"
 #include "io/units.h"
 
 typedef struct {
     Log *log;
     NetcdfLayout layout;
-    Conversion conversions[ROLES];
-    bool *flagged;
+
+    bool *flagged, *chosen; /* by sample; only the chosen are read */
     Arena arena;
 } Reader;
 
 static double *read_times(Context *ctx, const NetcdfVariable *variable, Arena *arena)
 {
     CfTimes times;
-    if (cf_time_read(ctx, variable, arena, &times) != OK)
+    if (cf_time_read(ctx, variable, arena, &times) != OK) {
+        if (ctx->status == BAD_FILE)
+            context_record(ctx, BAD_FILE,
+                           "%s; give units = {time = \"seconds since 2022-05-11\"} or the like",
+                           ctx->message);
         return NULL;
+    }
     if (times.count == netcdf_size(variable))
         return times.seconds;
     context_record(ctx, BAD_FILE, "\"%s\" does not hold one time for each sample", variable->name);
@@ -35,22 +41,40 @@ static bool points_up(const NetcdfVariable *variable)
                      : name_is_listed("height altitude", netcdf_text(variable, "standard_name"));
 }
 
+static bool is_above_bed(const NetcdfVariable *variable)
+{
+    const char *name = netcdf_text(variable, "long_name");
+    return strstr(netcdf_text(variable, "standard_name"), "above_sea_floor") ||
+           (units_mention(name, "above") && units_mention(name, "bed seabed floor seafloor bottom"));
+}
+
 /* All of a role's numbers in our units. The array is the arena's; NULL on failure. */
 static double *read_numbers(Context *ctx, Reader *reader, Role role, Arena *arena)
 {
-    const NetcdfVariable *variable = reader->layout.variables[role];
+    const NetcdfVariable *variable = netcdf_layout_variable(&reader->layout, role);
     const char *units = reader->log->request->units[role];
-    if (role == ROLE_TIME && !units && cf_time_has_dates(variable))
+    const char *own = netcdf_text(variable, "units");
+    bool named_origin = units_mention(own, "epoch unix posix timestamp excel matlab datenum");
+    if (role == ROLE_TIME && !units && (cf_time_has_dates(variable) || !named_origin))
         return read_times(ctx, variable, arena);
-    Conversion *conversion = &reader->conversions[role];
-    if (conversion_for_role(ctx, reader->log->path, role, units ? units : netcdf_text(variable, "units"),
-                            conversion) != OK)
+    if (role == ROLE_DEPTH && !units && is_above_bed(variable)) {
+        context_record(
+            ctx, BAD_FILE,
+            "\"%s\" is a height above the sea bed; name a depth with columns = {depth = \"...\"}, or "
+            "give columns = {depth = false}",
+            variable->name);
+        return NULL;
+    }
+    Conversion *conversion = &reader->log->conversions[role];
+    if (conversion_for_role(ctx, role, units ? units : own, conversion) != OK)
         return NULL;
     if (role == ROLE_DEPTH && !units && conversion->measure != MEASURE_PRESSURE && points_up(variable))
         conversion->scale = -fabs(conversion->scale);
     double *numbers = netcdf_read_all(ctx, variable, role == ROLE_VALUE ? AS_DATA : AS_COORDINATE, arena);
     for (size_t n = 0, count = netcdf_size(variable); numbers && n < count; n++)
-        numbers[n] = log_is_missing(reader->log, numbers[n]) ? NAN : conversion_apply(conversion, numbers[n]);
+        numbers[n] = number_is_missing(reader->log->request, numbers[n])
+                         ? NAN
+                         : conversion_apply(conversion, numbers[n]);
     return numbers;
 }
 
@@ -70,10 +94,10 @@ static void store(const Reader *reader, Role role, double number, Sample *sample
         sample->sd = number;
     else if (role == ROLE_SEGMENT)
         sample->segment = fabs(number) < INT_MAX ? (int)number : NO_SEGMENT;
-    else if (role == ROLE_PRESSURE && !reader->layout.variables[ROLE_DEPTH])
+    else if (role == ROLE_PRESSURE && !netcdf_layout_variable(&reader->layout, ROLE_DEPTH))
         sample->point[Z] = number;
     else if (role == ROLE_PRESSURE && isnan(sample->point[Z]) &&
-             reader->conversions[ROLE_DEPTH].measure != MEASURE_PRESSURE)
+             reader->log->conversions[ROLE_DEPTH].measure != MEASURE_PRESSURE)
         sample->point[Z] = depth_from_pressure(number, sample->lat);
 }
 
@@ -82,8 +106,10 @@ static Status read_role(Context *ctx, Reader *reader, Role role)
     Arena scratch = {0};
     const double *numbers = read_numbers(ctx, reader, role, &scratch);
     for (size_t sample = 0; numbers && sample < reader->layout.count; sample++) {
-        size_t index = netcdf_layout_index(&reader->layout, reader->layout.variables[role], sample);
-        store(reader, role, index == SIZE_MAX ? NAN : numbers[index], &reader->log->samples[sample]);
+        size_t index =
+            netcdf_layout_index(&reader->layout, netcdf_layout_variable(&reader->layout, role), sample);
+        if (reader->chosen[sample])
+            store(reader, role, index == SIZE_MAX ? NAN : numbers[index], &reader->log->samples[sample]);
     }
     Status status = numbers ? check_interrupt(ctx) : ctx->status;
     arena_free(&scratch);
@@ -132,40 +158,103 @@ static void sift(const Reader *reader)
     }
 }
 
-static Status read_samples(Context *ctx, Reader *reader)
+static Status read_chosen(Context *ctx, Reader *reader)
 {
     /* The pressure comes after the depth and the latitude, to fill in where the depth is missing. */
     static const Role order[] = {ROLE_VALUE, ROLE_DEPTH,    ROLE_X,  ROLE_Y,       ROLE_LAT,
                                  ROLE_LON,   ROLE_PRESSURE, ROLE_SD, ROLE_SEGMENT, ROLE_TIME};
-    Log *log = reader->log;
-    TRY(netcdf_layout_find(ctx, &reader->layout));
-    TRY(log_reserve(ctx, log, reader->layout.count));
-    if (reader->layout.count == 0)
+    for (size_t n = 0; n < COUNT_OF(order); n++)
+        if (netcdf_layout_variable(&reader->layout, order[n]))
+            TRY(read_role(ctx, reader, order[n]));
+    return netcdf_flags_apply(ctx, &reader->layout, reader->chosen, reader->flagged);
+}
+
+/* The column whose name is that of the role's and a suffix, or NO_COLUMN. */
+static int find_suffixed(const Header *header, Role role, const char *suffix)
+{
+    char key[2 * LABEL_SIZE];
+    snprintf(key, sizeof key, "%s%s", header_heading(header, role)->whole_key, suffix);
+    return header->of[role] == NO_COLUMN ? NO_COLUMN : header_find(header, key);
+}
+
+/* Argo keeps PSAL_ADJUSTED beside PSAL. The adjusted values, pressures and flags are the data of each profile
+ * whose mode is not R, for real time. A variable that the user spells out is read as it is. This chooses the
+ * samples that are not adjusted. */
+static Status choose_by_mode(Context *ctx, Reader *reader)
+{
+    const NetcdfLayout *layout = &reader->layout;
+    const Header *header = &layout->header;
+    const char *wanted = reader->log->request->columns[ROLE_VALUE],
+               *name = header_heading(header, ROLE_VALUE)->text;
+    bool adjusted = strcasestr(name, "_adjusted");
+    bool by_mode =
+        find_suffixed(header, ROLE_VALUE, "adjusted") != NO_COLUMN && !(wanted && strcmp(wanted, name) == 0);
+    int column = find_suffixed(header, ROLE_VALUE, "datamode");
+    column = column == NO_COLUMN ? header_find(header, "datamode") : column;
+    const NetcdfVariable *mode =
+        column == NO_COLUMN ? NULL : &layout->file->variables[layout->listed[column]];
+    memset(reader->chosen, !adjusted, layout->count);
+    if (by_mode && !mode && netcdf_find(layout->file, "PARAMETER_DATA_MODE"))
+        return fail(ctx, BAD_FILE,
+                    "it has raw and adjusted values; choose with value = \"%s\" or \"%s_ADJUSTED\"", name,
+                    name);
+    if (!by_mode || !mode || mode->type != NC_CHAR || !netcdf_layout_covers(layout, mode))
         return OK;
-    reader->flagged = TAKE(ctx, &reader->arena, bool, reader->layout.count);
+    char *letters = TAKE(ctx, &reader->arena, char, netcdf_size(mode));
+    TRY(reader->arena.status);
+    TRY(netcdf_check(ctx, nc_get_var_text(mode->group, mode->id, letters), mode->name));
+    for (size_t sample = 0; sample < layout->count; sample++) {
+        size_t index = netcdf_layout_index(layout, mode, sample);
+        reader->chosen[sample] = index == SIZE_MAX || (letters[index] != 'A' && letters[index] != 'D');
+    }
+    return OK;
+}
+
+static Status read_adjusted(Context *ctx, Reader *reader)
+{
+    Header *header = &reader->layout.header;
+    for (size_t sample = 0; sample < reader->layout.count; sample++)
+        reader->chosen[sample] = !reader->chosen[sample];
+    for (Role role = ROLE_VALUE; role <= ROLE_PRESSURE; role++) {
+        int column = find_suffixed(header, role, "adjusted");
+        if (column != NO_COLUMN && (role == ROLE_VALUE || !reader->log->request->columns[role]))
+            header->of[role] = column;
+    }
+    return read_chosen(ctx, reader);
+}
+
+static Status read_samples(Context *ctx, Reader *reader)
+{
+    Log *log = reader->log;
+    TRY(netcdf_layout_find(ctx, &reader->layout, &reader->arena));
+    const NetcdfVariable *value = netcdf_layout_variable(&reader->layout, ROLE_VALUE);
+    const char *units = log->request->units[ROLE_VALUE];
+    snprintf(log->name, LABEL_SIZE, "%s", value ? value->name : "");
+    snprintf(log->units, LABEL_SIZE, "%s", units ? units : netcdf_text(value, "units"));
+    size_t count = reader->layout.count;
+    TRY(log_reserve(ctx, log, count));
+    if (count == 0)
+        return OK;
+    reader->flagged = TAKE(ctx, &reader->arena, bool, count);
+    reader->chosen = TAKE(ctx, &reader->arena, bool, count);
     TRY(reader->arena.status);
     TRY(netcdf_layout_read_ties(ctx, &reader->layout, &reader->arena));
-    for (size_t sample = 0; sample < reader->layout.count; sample++)
+    for (size_t sample = 0; sample < count; sample++)
         log->samples[sample] = sample_unknown();
     segment_by_instance(reader);
-    for (size_t n = 0; n < COUNT_OF(order); n++)
-        if (reader->layout.variables[order[n]])
-            TRY(read_role(ctx, reader, order[n]));
-    TRY(netcdf_flags_apply(ctx, &reader->layout, reader->flagged));
-    log_note_units(log, reader->conversions);
+    TRY(choose_by_mode(ctx, reader));
+    TRY(read_chosen(ctx, reader));
+    if (memchr(reader->chosen, false, count))
+        TRY(read_adjusted(ctx, reader));
+
     sift(reader);
     return OK;
 }
 
-static Status read_file(Context *ctx, const NetcdfFile *file, void *result)
+static Status read_file(Context *ctx, const NetcdfFile *file, void *log)
 {
-    Log *log = result;
     Reader reader = {.log = log, .layout = {.log = log, .file = file}};
     Status status = read_samples(ctx, &reader);
-    const NetcdfVariable *value = reader.layout.variables[ROLE_VALUE];
-    const char *units = log->request->units[ROLE_VALUE];
-    snprintf(log->name, LABEL_SIZE, "%s", value ? value->name : "");
-    snprintf(log->units, LABEL_SIZE, "%s", units ? units : netcdf_text(value, "units"));
     arena_free(&reader.arena);
     return status;
 }

@@ -1,11 +1,12 @@
 #include "io/track/netcdf_flags.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "io/netcdf/values.h"
-#include "io/track/quality.h"
+#include "io/track/flags.h"
 
 enum { MOST_MEANINGS = 64 };
 
@@ -14,39 +15,6 @@ typedef struct {
     long long mask, value;
     bool bad;
 } Meaning;
-
-static bool is_other(const void *table, const char *key)
-{
-    const NetcdfFile *file = table;
-    for (size_t n = 0; n < file->count; n++) {
-        char own[LABEL_SIZE];
-        name_key(file->variables[n].name, own);
-        if (strcmp(own, key) == 0)
-            return true;
-    }
-    return false;
-}
-
-static bool is_bare(const NetcdfVariable *flag)
-{
-    Heading heading;
-    heading_parse(flag->name, &heading);
-    return flag_is_named_for(&heading, "");
-}
-
-static bool belongs_to(const NetcdfVariable *flag, const NetcdfVariable *variable, Role role)
-{
-    if (!variable || flag == variable || flag->group != variable->group)
-        return false;
-    Heading heading, subject;
-    heading_parse(flag->name, &heading);
-    heading_parse(variable->name, &subject);
-    if (flag_belongs_to(&heading, &subject, role, is_other, flag->file))
-        return true;
-    return name_is_listed(netcdf_text(variable, "ancillary_variables"), flag->name) &&
-           (netcdf_attribute(flag, "flag_meanings") || is_bare(flag) ||
-            strstr(netcdf_text(flag, "standard_name"), "quality_flag"));
-}
 
 /* Number n of an attribute, which some files write as text: "1, 2, 3b". */
 static double listed_number(const NetcdfAttribute *attribute, size_t n)
@@ -101,7 +69,7 @@ static const FlagScheme *find_scheme(const NetcdfVariable *flag)
 }
 
 typedef struct {
-    const TrackRequest *request;
+    const TableRequest *request;
     const NetcdfVariable *variable;
     Flags flags;
     Meaning meanings[MOST_MEANINGS];
@@ -182,17 +150,15 @@ static bool find_shape(const NetcdfLayout *layout, const NetcdfVariable *flag, N
            *width < LABEL_SIZE && (shape->rank > 0 || flag->rank == 0) && netcdf_layout_covers(layout, shape);
 }
 
-static Status apply(Context *ctx, const NetcdfLayout *layout, const NetcdfVariable *flag, Role subject,
-                    bool *flagged)
+static Status apply(Context *ctx, const NetcdfLayout *layout, Flags *flags, const bool *chosen, bool *flagged)
 {
     const Log *log = layout->log;
-    Judge judge = {.request = log->request,
-                   .variable = flag,
-                   .flags = {.subject = subject, .scheme = find_scheme(flag)}};
+    const NetcdfVariable *flag = &layout->file->variables[layout->listed[flags->column]];
+    Judge judge = {.request = log->request, .variable = flag, .flags = *flags};
     NetcdfVariable shape;
     if (!find_shape(layout, flag, &shape, &judge.width))
         return OK;
-    snprintf(judge.flags.name, LABEL_SIZE, "%s", flag->name);
+    judge.flags.scheme = find_scheme(flag);
     /* The World Ocean Database's meanings only name the test that failed. */
     if (!log->request->flags && judge.flags.scheme != flag_scheme_named("wod"))
         judge.meaning_count = read_meanings(flag, judge.meanings);
@@ -200,51 +166,21 @@ static Status apply(Context *ctx, const NetcdfLayout *layout, const NetcdfVariab
     Status status = read_flags(ctx, &judge, &arena);
     for (size_t sample = 0; status == OK && sample < layout->count; sample++) {
         size_t index = netcdf_layout_index(layout, &shape, sample);
-        if (index != SIZE_MAX && flags_apply(&judge.flags, &log->samples[sample]))
+        if (chosen[sample] && index != SIZE_MAX && flags_apply(flags, &log->samples[sample]))
             flagged[sample] |= rejects(&judge, index);
     }
     if (judge.strings)
         nc_free_string(netcdf_size(flag), judge.strings);
     arena_free(&arena);
-    TRY(status);
-    flags_warn(ctx, &judge.flags, log->request, log->path);
-    return check_interrupt(ctx);
+    *flags = judge.flags;
+    return status;
 }
 
-/* Whether another variable has this one among its ancillary_variables. */
-static bool is_claimed(const NetcdfVariable *flag)
+Status netcdf_flags_apply(Context *ctx, const NetcdfLayout *layout, const bool *chosen, bool *flagged)
 {
-    for (size_t n = 0; n < flag->file->count; n++)
-        if (name_is_listed(netcdf_text(&flag->file->variables[n], "ancillary_variables"), flag->name))
-            return true;
-    return false;
-}
-
-Status netcdf_flags_apply(Context *ctx, const NetcdfLayout *layout, bool *flagged)
-{
-    const NetcdfVariable *const *variables = layout->variables, *lone = NULL;
-    Role of_row = variables[ROLE_VALUE] ? ROLE_VALUE : ROLE_FLAG;
-    if (layout->log->request->columns[ROLE_FLAG])
-        return variables[ROLE_FLAG] ? apply(ctx, layout, variables[ROLE_FLAG], of_row, flagged) : OK;
-    const Role subjects[] = {
-        ROLE_VALUE, variables[ROLE_DEPTH] ? ROLE_DEPTH : ROLE_PRESSURE, ROLE_LAT, ROLE_LON, ROLE_X, ROLE_Y,
-        ROLE_TIME};
-    size_t bare = 0;
-    bool value_has_flags = false;
-    for (const NetcdfVariable *flag = layout->file->variables;
-         flag < layout->file->variables + layout->file->count; flag++) {
-        size_t n = 0;
-        while (n < COUNT_OF(subjects) && !belongs_to(flag, variables[subjects[n]], subjects[n]))
-            n++;
-        value_has_flags |= n == 0;
-        if (n < COUNT_OF(subjects)) {
-            TRY(apply(ctx, layout, flag, subjects[n], flagged));
-        } else if (is_bare(flag) && !is_claimed(flag) && flag != variables[ROLE_VALUE]) {
-            lone = flag;
-            bare++;
-        }
-    }
-    return bare == 1 && !value_has_flags && variables[ROLE_VALUE]
-               ? apply(ctx, layout, lone, ROLE_VALUE, flagged)
-               : OK;
+    FlagColumns found;
+    flags_find(&layout->header, layout->log->request, PLAIN_TABLE, &found);
+    for (int n = 0; n < found.count; n++)
+        TRY(apply(ctx, layout, &found.each[n], chosen, flagged));
+    return flags_check(ctx, &found, layout->log->request);
 }

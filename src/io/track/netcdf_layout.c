@@ -1,22 +1,10 @@
 #include "io/track/netcdf_layout.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "io/netcdf/values.h"
-#include "io/track/names.h"
-
-static const struct {
-    const char *standard_names, *axis, *units;
-} cf_signs[ROLES] = {
-    [ROLE_DEPTH] = {"depth height altitude", "Z", ""},
-    [ROLE_PRESSURE] = {"sea_water_pressure sea_water_pressure_due_to_sea_water", "", ""},
-    [ROLE_X] = {"projection_x_coordinate", "", ""},
-    [ROLE_Y] = {"projection_y_coordinate", "", ""},
-    [ROLE_LAT] = {"latitude", "", "degrees_north degree_north degrees_N degree_N"},
-    [ROLE_LON] = {"longitude", "", "degrees_east degree_east degrees_E degree_E"},
-    [ROLE_TIME] = {"time", "T", ""},
-};
 
 /* The tie along whose instances a variable lies, or -1. */
 static int level_of(const NetcdfLayout *layout, const NetcdfVariable *variable)
@@ -32,9 +20,9 @@ static int level_of(const NetcdfLayout *layout, const NetcdfVariable *variable)
 static int place_of(const NetcdfLayout *layout, const NetcdfDimension *dimension)
 {
     int place = netcdf_dimension_index(layout->shape, dimension->id);
-    bool twin = layout->shape->rank > 0 && dimension->length == layout->shape->dimensions[0].length &&
-                name_is_listed("LATITUDE LONGITUDE POSITION", dimension->name);
-    return place < 0 && twin ? 0 : place;
+    bool same_length = layout->shape->rank > 0 && dimension->length == layout->shape->dimensions[0].length &&
+                       name_is_listed("LATITUDE LONGITUDE POSITION", dimension->name);
+    return place < 0 && same_length ? 0 : place;
 }
 
 bool netcdf_layout_covers(const NetcdfLayout *layout, const NetcdfVariable *variable)
@@ -73,69 +61,44 @@ size_t netcdf_layout_index(const NetcdfLayout *layout, const NetcdfVariable *var
     return index;
 }
 
-static int rank_by_attributes(const NetcdfLayout *layout, const NetcdfVariable *variable, Role role)
+/* The variables that go with the samples become the header's columns; all do while there is no shape. The
+ * last dimension of a variable of characters may run along a word. */
+static void list_columns(NetcdfLayout *layout)
 {
-    if (!cf_signs[role].axis ||
-        !(name_is_listed(cf_signs[role].standard_names, netcdf_text(variable, "standard_name")) ||
-          name_is_listed(cf_signs[role].axis, netcdf_text(variable, "axis")) ||
-          name_is_listed(cf_signs[role].units, netcdf_text(variable, "units"))))
-        return NO_MATCH;
-    if (role == ROLE_DEPTH && role_is_sought(layout->log->request, ROLE_PRESSURE) &&
-        name_is_listed(cf_signs[ROLE_PRESSURE].standard_names, netcdf_text(variable, "standard_name")))
-        return NO_MATCH; /* Argo's pressures are its Z axis */
-    if (layout->shape && name_is_listed(netcdf_text(layout->shape, "coordinates"), variable->name))
-        return 100;
-    /* A vehicle's altitude is above the sea bed, unless the file makes it the vertical axis. */
-    bool altitude = role == ROLE_DEPTH && strcmp(netcdf_text(variable, "standard_name"), "depth") != 0;
-    return altitude && !*netcdf_text(variable, "axis") ? NO_MATCH : 200;
-}
-
-static int rank_of(const NetcdfLayout *layout, const NetcdfVariable *variable, Role role)
-{
-    const char *wanted = layout->log->request->columns[role];
-    if (!netcdf_is_numeric(variable) &&
-        !(role == ROLE_FLAG && (variable->type == NC_CHAR || variable->type == NC_STRING)))
-        return NO_MATCH;
-    if (layout->shape && !netcdf_layout_covers(layout, variable))
-        return NO_MATCH;
-    Heading heading, value;
-    heading_parse(variable->name, &heading);
-    if (wanted) {
-        int rank = strcmp(variable->path, wanted) == 0 ? -1 : heading_rank_named(&heading, wanted);
-        heading_parse(netcdf_text(variable, "standard_name"), &heading);
-        return rank != NO_MATCH ? rank : heading_rank_named(&heading, wanted) != NO_MATCH ? 100 : NO_MATCH;
-    }
-    heading_parse(layout->shape ? layout->shape->name : "", &value);
-    if (role == ROLE_SD && heading_is_sd_of(&heading, &value))
-        return -1;
-    int rank = heading_rank_usual(&heading, role);
-    rank = rank != NO_MATCH ? rank : rank_by_attributes(layout, variable, role);
-    bool coarse = layout->shape && netcdf_size(variable) < layout->count; /* such as one time a profile */
-    return rank != NO_MATCH && coarse ? rank + 300 : rank;
-}
-
-static Status assign(Context *ctx, NetcdfLayout *layout, Role role)
-{
-    const NetcdfVariable *best = NULL, *rival = NULL;
-    int best_rank = NO_MATCH;
+    Header *header = &layout->header;
+    header->count = 0;
     for (size_t n = 0; n < layout->file->count; n++) {
         const NetcdfVariable *variable = &layout->file->variables[n];
-        int rank = rank_of(layout, variable, role);
-        if (rank < best_rank) {
-            best = variable;
-            best_rank = rank;
-            rival = NULL;
-        } else if (rank == best_rank && rank != NO_MATCH) {
-            rival = variable;
-        }
+        NetcdfVariable words = *variable;
+        words.rank -= variable->type == NC_CHAR && variable->rank > 1;
+        if (layout->shape && !netcdf_layout_covers(layout, &words))
+            continue;
+        layout->listed[header->count] = n;
+        Column *column = &header->columns[header->count++];
+        const char *standard_name = netcdf_text(variable, "standard_name");
+        *column = (Column){
+            .standard_name = standard_name,
+            .axis = netcdf_text(variable, "axis"),
+            .ancillary = netcdf_text(variable, "ancillary_variables"),
+            .is_coordinate = name_is_listed(netcdf_text(layout->shape, "coordinates"), variable->name),
+            .is_coarse = netcdf_size(variable) < layout->count,
+            .is_scalar = variable->rank == 0,
+            .is_text = !netcdf_is_numeric(variable),
+            .is_flag = netcdf_attribute(variable, "flag_meanings") || strstr(standard_name, "quality_flag"),
+        };
+        heading_parse(variable->name, &column->heading);
+        snprintf(column->heading.text, sizeof column->heading.text, "%s", variable->path);
+        if (*netcdf_text(variable, "units"))
+            snprintf(column->heading.units, LABEL_SIZE, "%s", netcdf_text(variable, "units"));
     }
-    if (rival && !(role == ROLE_PRESSURE && layout->variables[ROLE_DEPTH]))
-        return fail(ctx, BAD_FILE,
-                    "\"%s\" and \"%s\" could both be the %s; choose with columns = {%s = \"%s\"}", best->path,
-                    rival->path, role_names[role], role_names[role], best->path);
-    layout->variables[role] = rival ? NULL : best;
-    layout->log->has[role] = layout->variables[role];
-    return OK;
+    for (Role role = 0; role < ROLES; role++)
+        header->of[role] = NO_COLUMN;
+}
+
+const NetcdfVariable *netcdf_layout_variable(const NetcdfLayout *layout, Role role)
+{
+    int column = layout->header.of[role];
+    return column == NO_COLUMN ? NULL : &layout->file->variables[layout->listed[column]];
 }
 
 static const NetcdfDimension *find_dimension(const NetcdfVariable *near, const char *name)
@@ -215,47 +178,63 @@ static bool varies_along(const NetcdfLayout *layout, const NetcdfVariable *varia
     return false;
 }
 
-/* Along a track both coordinates of a position change together, and time with them. */
-static Status refuse_grid(Context *ctx, const NetcdfLayout *layout)
+/* Along a track both coordinates of a position change together, and time with them. A dimension along which
+ * neither the place nor the time changes holds several quantities. */
+static Status check_dimensions(Context *ctx, const NetcdfLayout *layout)
 {
-    const NetcdfVariable *const *variables = layout->variables, *time = variables[ROLE_TIME];
-    bool degrees = variables[ROLE_LAT] && variables[ROLE_LON], gridded = false;
-    const NetcdfVariable *east = variables[degrees ? ROLE_LON : ROLE_X],
-                         *north = variables[degrees ? ROLE_LAT : ROLE_Y];
+    const bool *has = layout->log->has, degrees = has[ROLE_LAT] && has[ROLE_LON];
+    const NetcdfVariable *shape = layout->shape, *time = netcdf_layout_variable(layout, ROLE_TIME),
+                         *east = netcdf_layout_variable(layout, degrees ? ROLE_LON : ROLE_X),
+                         *north = netcdf_layout_variable(layout, degrees ? ROLE_LAT : ROLE_Y);
+    bool gridded = false;
     int timeless = 0;
-    for (int place = 0; east && north && place < layout->shape->rank; place++) {
+    for (int place = 0; east && north && place < shape->rank; place++) {
         gridded |= varies_along(layout, east, place) != varies_along(layout, north, place);
         timeless += varies_along(layout, east, place) && !varies_along(layout, time, place);
     }
     if (gridded || timeless > 1)
         return fail(ctx, BAD_FILE, "\"%s\" is on a grid, not along a track; read it with Field.read",
-                    layout->shape->name);
+                    shape->name);
+    TRY(log_check_roles(ctx, layout->log));
+    for (int place = 0; shape->rank > 1 && place < shape->rank; place++) {
+        const NetcdfDimension *dimension = &shape->dimensions[place];
+        bool placed =
+            dimension->length < 2 || (layout->tie_count > 0 && layout->ties->elements.id == dimension->id);
+        for (Role role = ROLE_DEPTH; role <= ROLE_TIME; role++)
+            placed |= (role <= ROLE_LON || role == ROLE_TIME) &&
+                      varies_along(layout, netcdf_layout_variable(layout, role), place);
+        if (!placed)
+            return fail(ctx, BAD_FILE,
+                        "\"%s\" mixes %zu quantities or sensors along \"%s\", where neither place nor time "
+                        "changes; save the one that is wanted as a variable of its own",
+                        shape->name, dimension->length, dimension->name);
+    }
     return OK;
 }
 
-Status netcdf_layout_find(Context *ctx, NetcdfLayout *layout)
+Status netcdf_layout_find(Context *ctx, NetcdfLayout *layout, Arena *arena)
 {
-    Log *log = layout->log;
-    for (size_t n = 0; n < layout->file->count; n++) {
-        const NetcdfVariable *variable = &layout->file->variables[n];
-        if (variable->rank > 0 && netcdf_is_numeric(variable) && !strcasestr(variable->name, "qc"))
-            log_offer(log, variable->path);
-    }
     static const Role shapes[] = {ROLE_VALUE, ROLE_LAT, ROLE_X, ROLE_DEPTH, ROLE_PRESSURE};
-    for (size_t n = 0; n < (log->alone && !log->request->waypoints ? 1 : COUNT_OF(shapes)) && !layout->shape;
+    Log *log = layout->log;
+    const TableRequest *request = log->request;
+    Header *header = &layout->header;
+    header->columns = TAKE(ctx, arena, Column, layout->file->count);
+    layout->listed = TAKE(ctx, arena, size_t, layout->file->count);
+    TRY(arena->status);
+    list_columns(layout);
+    for (size_t n = 0; n < (request->alone && !request->waypoints ? 1 : COUNT_OF(shapes)) && !layout->shape;
          n++) {
-        TRY(assign(ctx, layout, shapes[n]));
-        layout->shape = layout->variables[shapes[n]];
+        TRY(roles_assign_one(ctx, header, shapes[n], request->columns[shapes[n]]));
+        layout->shape = netcdf_layout_variable(layout, shapes[n]);
     }
-    if (!layout->shape)
-        return log_check_roles(ctx, log);
-    layout->count = netcdf_size(layout->shape);
-    find_ties(layout);
-    for (Role role = ROLE_DEPTH; role <= ROLE_TIME; role++) {
-        const char *wanted = log->request->columns[role];
-        if (wanted ? *wanted : role != ROLE_FLAG && role_is_sought(log->request, role))
-            TRY(assign(ctx, layout, role));
+    if (layout->shape) {
+        layout->count = netcdf_size(layout->shape);
+        find_ties(layout);
+        list_columns(layout);
+        TRY(roles_assign(ctx, header, request, ""));
     }
-    TRY(refuse_grid(ctx, layout));
-    return log_check_roles(ctx, log);
+    for (Role role = ROLE_DATE; role < ROLES; role++) /* a time is one variable */
+        header->of[role] = NO_COLUMN;
+    log_describe(log, header);
+    return layout->shape ? check_dimensions(ctx, layout) : log_check_roles(ctx, log);
 }

@@ -21,7 +21,8 @@ enum { MOST_TIES = 2 };
 typedef struct {
     Log *log;
     const NetcdfFile *file;
-    const NetcdfVariable *variables[ROLES];
+    Header header;               /* of the variables that go with the samples */
+    size_t *listed;              /* where each of those is among the file's */
     const NetcdfVariable *shape; /* the value, or else a position: a sample for each of its numbers */
     size_t count;
 
@@ -31,7 +32,10 @@ typedef struct {
 } NetcdfLayout;
 
 /* Fills in a layout that has its log and its file, and sets the log's roles and list of columns. */
-Status netcdf_layout_find(Context *ctx, NetcdfLayout *layout);
+Status netcdf_layout_find(Context *ctx, NetcdfLayout *layout, Arena *arena);
+
+/* The variable in a role, or NULL. */
+const NetcdfVariable *netcdf_layout_variable(const NetcdfLayout *layout, Role role);
 
 /* Reads the ties of a ragged array into the arena. netcdf_layout_index needs them. */
 Status netcdf_layout_read_ties(Context *ctx, NetcdfLayout *layout, Arena *arena);

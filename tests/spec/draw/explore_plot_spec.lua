@@ -90,7 +90,7 @@ describe("fit:diagnose", function()
     rows[77].value = rows[77].value + 2
     local fit = Fit(Track(rows), "SA", { grid = casts:grid({ cells = 8 }), form = "tensor",
       covariates = { 1, function(_, _, z) return z end } })
-    assert.matches("240 leave.*normal quantile.*predicted.*depth.*\n77\n.*row.*horizontal lag.*longitude.*1 outlier",
+    assert.matches("240 leave.*normal quantile.*predicted.*depth.*\n77\n.*row.*horizontal lag.*°E.*1 outlier",
       (drawn(fit, "diagnose", {})))
     assert.matches("241 samples in", (drawn(fit:residuals(), "plot", {})))
   end)

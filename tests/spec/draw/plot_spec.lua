@@ -228,7 +228,8 @@ describe("Track:plot", function()
   end)
 
   it("shares the colour scale of the field under it", function()
-    has(texts_of(track, { over = field }), "\n40\n")
+    local salty = Track({ { 50, 50, 0.5, 21 }, { 250, 150, 1.5, 34 }, { 550, 450, 2.5, 40 } })
+    has(texts_of(salty, { over = field }), "\n40\n")
     has(texts_of(field, { track = { flown = track } }), "\nflown\n")
   end)
 

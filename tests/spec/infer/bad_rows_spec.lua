@@ -85,6 +85,18 @@ describe("a track", function()
   end)
 end)
 
+describe("an observation that a belief already has", function()
+  it("counts once, also in a stored belief and without calibration", function()
+    for _, calibrate in ipairs({ true, false }) do
+      local options = { noise = 0.2, calibrate = calibrate }
+      prior:condition(log:slice(1, 80), options):save(support.temporary("early.nc"))
+      local again = Belief.load(support.temporary("early.nc")):condition(log:slice(1, 120), options)
+      assert.equal(120, again.observations)
+      assert.is_true(largest_change(prior:condition(log:slice(1, 120), options), again) < 1e-9)
+    end
+  end)
+end)
+
 describe("bounds", function()
   local model = mission.model(mission.coast())
   local function thin(name, mean, options) return model:prior(Field(model.grid, mean, { name = name }), options) end

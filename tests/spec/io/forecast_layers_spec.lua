@@ -306,8 +306,8 @@ describe("layers of given thicknesses", function()
 
   it("cannot be summed in a file that lacks the upper ones", function()
     local path = levels({ 11, 13, 15 }, 2, function(at) return 9 + 2 * at.deptht end)
-    assert.matches("lacks the upper layers", forecast.warnings(path, "v", "{ depths = 12 }"))
-    close({ 12 }, column(Field.read(path, "v", { depths = 12 }), 1), 1e-12)
+    support.fails("thickness = false", Field.read, path, "v", { depths = 12 })
+    close({ 12 }, column(Field.read(path, "v", { depths = 12, thickness = false }), 1), 1e-12)
   end)
 
   it("come from NEMO's grid file, for the variable's own points", function()

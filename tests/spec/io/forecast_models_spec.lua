@@ -177,9 +177,8 @@ describe("D-Flow FM", function()
     assert.is_false(Field.read(with_crs(0, "Unknown projected"), "sa1", options).grid.has_positions)
   end)
 
-  it("is not joined from its partitions, and a warning says so", function()
-    local _, _, errors = forecast.run(("Field.read({ %q, %q }, 'sa1')"):format(mesh.dflow(), mesh.dflow()))
-    assert.matches("starts when another file does; files are joined only in time", errors, 1, true)
+  it("is not joined from its partitions, and an error says so", function()
+    support.fails("files are joined only in time", Field.read, { mesh.dflow(), mesh.dflow() }, "sa1")
   end)
 end)
 

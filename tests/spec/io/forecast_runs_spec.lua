@@ -24,10 +24,10 @@ describe("zeros under the bed", function()
     assert.equal(12, Field.read(stepped("so"), "so", { valid = { 0, 40 } }).grid.wet_cells)
   end)
 
-  it("get a warning in another variable, whatever the depths", function()
-    for _, name in ipairs({ "thetao", "oxygen" }) do
-      assert.matches("6 of the 12 cells are exactly 0.*missing = 0", warnings(stepped(name), name, "{ depths = 1.5 }"))
-    end
+  it("are missing in a temperature that is never near 0, and stop the read of a variable that may be 0", function()
+    close({ NaN, 30, 30.25, NaN, 30, 30.25 }, Field.read(stepped("thetao"), "thetao", { depths = 1.5 }):values(), 1e-7)
+    fails("6 of the 12 cells of oxygen are exactly 0", Field.read, stepped("oxygen"), "oxygen", { depths = 1.5 })
+    assert.equal(12, Field.read(stepped("oxygen"), "oxygen", { valid = { 0, 400 } }).grid.wet_cells)
     assert.equal("", warnings(stepped("oxygen"), "oxygen", "{ missing = 0 }"))
   end)
 
@@ -56,17 +56,17 @@ describe("the records of a stopped run", function()
     assert.equal(3, Field.read(run("v", { 2, 1, 0 }, until_frame(3)), "v").frames)
   end)
 
-  it("are left out where a salinity is all 0, and get a warning in a variable that may be", function()
+  it("are left out where a salinity is all 0, and stop the read of a variable that may be", function()
     local path = run("salt", { 1, 2, 3 }, until_frame(2, 0))
     assert.same({ 3600, 7200 }, Field.read(path, "salt").times)
     assert.matches("^[^\n]*never written[^\n]*1 of 3\n$", warnings(path, "salt"))
-    assert.matches("last frame is 0 everywhere.*time = ", warnings(run("u", { 1, 2, 3 }, until_frame(2, 0)), "u"))
+    fails("last frame of u is 0 everywhere", Field.read, run("u", { 1, 2, 3 }, until_frame(2, 0)), "u")
     assert.equal("", warnings(run("u", { 1, 2 }, function(at) return (at.time - 1) * at.x end), "u"))
   end)
 
   it("get a warning where they are empty, or written in part", function()
     assert.matches("1 of the 3 frames have no values", warnings(run("v", { 1, 2, 3 }, until_frame(2, "_")), "v"))
-    assert.matches("3 of the 6 cells are exactly 0 at times.*missing = 0",
+    assert.matches("0 is taken as missing.*valid = ",
       warnings(run("salt", { 1, 2 }, function(at) return at.time + at.y < 4 and 30 or 0 end), "salt"))
   end)
 end)
@@ -111,7 +111,8 @@ describe("times in bare seconds", function()
 
   it("ask for the epoch where it stands nowhere", function()
     local path = counted({ long_name = "time since initialization" })
-    assert.matches("1970%-01%-01 is assumed; give it with epoch = ", warnings(path, "v"))
+    assert.matches("the frames have no times; give it with epoch = ", warnings(path, "v"))
+    assert.is_nil(Field.read(path, "v").times)
     assert.same({ 788918400, 788919000 }, Field.read(path, "v", { epoch = "1995-01-01" }).times)
     fails('"spring", which is not a date', Field.read, path, "v", { epoch = "spring" })
   end)
@@ -134,7 +135,7 @@ describe("a read that looks like fill values", function()
     end
   end)
 
-  it("warns of a mask that keeps one number and drops the others", function()
-    assert.matches("a keeps only what may be fill values.*mask = false", warnings(masked("v", 24.33), "v"))
+  it("stops at a mask that keeps one number and drops the others", function()
+    fails("takes the others for land; mask = false", Field.read, masked("v", 24.33), "v")
   end)
 end)

@@ -103,13 +103,13 @@ describe("land", function()
 
   it("is suspected where a file has zeros and no land", function()
     local path = plain({ { "so(y, x)", { 0, 0, 32, 33, 34, 35 } } })
-    assert.matches("2 of the 6 cells are exactly 0.*missing = 0", forecast.warnings(path, "so"))
+    assert.equal(4, Field.read(path, "so").grid.wet_cells)
     assert.equal(4, Field.read(path, "so", { missing = 0 }).grid.wet_cells)
   end)
 
   it("is suspected where a file has zeros beside the land that it marks, as NEMO's do", function()
     local path = plain({ { "v(y, x)", { NaN, 0, 32, 33, 34, 35 }, standard_name = "sea_water_salinity" } })
-    assert.matches("1 of the 6 cells are exactly 0.*missing = 0", forecast.warnings(path, "v"))
+    assert.matches("0 is taken as missing.*valid = ", forecast.warnings(path, "v"))
   end)
 
   it("is a customary mark that stands apart, where the file has lost its fill value", function()

@@ -235,18 +235,26 @@ describe("SCHISM", function()
         i23d = 6 },
       { ("hvel(time, %s, nSCHISM_vgrid_layers, two)"):format(nodes), function(at) return at.two + at.time end })
     close({ 6, 5.5, 5, 2 }, column(path, "prism", 150, 150, { 1, 2, 3, 9.5 }), 1e-12)
+    local current = Field.currents(path, { spacing = 50, depths = { 1 } })
+    close({ 2.5, 3.5 }, { current[1]:summary().mean, current[2]:summary().mean }, 1e-12)
     fails("pick one with select = {two = 1}", Field.read, path, "hvel")
     close({ 3 }, column(path, "hvel", 150, 150, { 1 }, { select = { two = 2 } }), 1e-12)
   end)
 
-  it("says that its zone has the wrong sign, and takes the right one as an epoch", function()
+  it("has heights, though its CF metadata call them depths", function()
+    local heights = parts.heights("zCoordinates")
+    heights.standard_name = "depth"
+    local path = file(parts.time, parts.x, parts.y, parts.faces, heights, parts.salinity("salinity"))
+    close({ mesh.salinity(150, 150, 1), mesh.salinity(150, 150, 5) }, column(path, "salinity", 150, 150, { 1, 5 }),
+      1e-9)
+  end)
+
+  it("takes its zone from base_date, since the units have the wrong sign", function()
     local time = { "time(time)", { 0, 60 }, base_date = "2020 1 2 0.00 8.00",
       units = "seconds since 2020-01-02T00:00:00+08" }
     local path = file(time, parts.x, parts.y, parts.faces, { ("elev(time, %s)"):format(nodes), mesh.u[5] })
-    assert.matches('give epoch = "2020-01-02T00:00-08:00"', forecast.warnings(path, "elev"), 1, true)
-    local options = '{ spacing = 50, epoch = "2020-01-02T00:00-08:00" }'
-    assert.is_nil(forecast.warnings(path, "elev", options):find("epoch"))
-    assert.equal(1577952000, Field.read(path, "elev", load("return " .. options)()).times[1])
+    assert.equal(1577952000, Field.read(path, "elev").times[1])
+    assert.equal(1577923200, Field.read(path, "elev", { epoch = "2020-01-02" }).times[1])
   end)
 end)
 

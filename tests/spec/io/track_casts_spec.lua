@@ -87,15 +87,15 @@ describe("a Sea-Bird cast", function()
       "time"))
   end)
 
-  it("runs on past New Year, and doubts a clock that the satellites contradict", function()
+  it("runs on past New Year, and sets its clock by the satellites", function()
     local days = cnv({ "timeJ: Julian Days", DEPTH, SALINITY }, { "365.5 1 30", "1.5 1 31" },
       { start = "Dec 31 2021 12:00:00" })
     assert.same({ 1640952000, 1641038400 }, column(read(days), "time"))
     local function cast(line, start)
       return cnv({ DEPTH, SALINITY }, { "1 30" }, { header = { line, table.unpack(POSITION) }, start = start })
     end
-    assert.matches('time = "2022-05-11T05:25:00Z"',
-      track_support.warnings(cast("* NMEA UTC (Time) = May 11 2022  05:25:00")), 1, true)
+    assert.equal(START - 7200, read(cast("* NMEA UTC (Time) = May 11 2022  05:25:00"))[1].time)
+    support.fails("but its NMEA time is", read, cast("* NMEA UTC (Time) = May 13 2022  05:25:00"))
     assert.equal(START, read(cast("* System UpLoad Time = May 11 2022 07:25:00", "May 11 1922 07:25:00"))[1].time)
   end)
 
@@ -185,9 +185,9 @@ describe("a cast in a table", function()
     end
   end)
 
-  it("says so if the time in its remarks means two days", function()
+  it("stops if the time in its remarks means two days", function()
     local path = file("t.csv", { "lat: 63", "lon: 10", "date: 05/11/2022", "time: 07:25", "depth,salinity", "2,31" })
-    assert.matches('the time "05/11/2022" in its header', track_support.warnings(path), 1, true)
+    support.fails('the time "05/11/2022" in its header', read, path)
     assert.equal(START, read(path, { dates = "mdy" })[1].time)
   end)
 

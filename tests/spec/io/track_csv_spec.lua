@@ -63,12 +63,13 @@ describe("Track.read: columns", function()
       support.close(9712.653, read({ "lat,lon,salinity," .. heading, "30,0,35," .. cell })[1].z, 1e-7)
     end
     refuses('units = {pressure = "dbar"}', { "x,y,salinity,pressure (counts)", "1,2,3,4" })
-    assert.matches("may include the air's", warnings({ "x,y,salinity,pressure (hPa)", "1,2,3,1100" }))
+    refuses("may include the air's", { "x,y,salinity,pressure (hPa)", "1,2,3,1100" })
   end)
 
-  it("doubts depths that are negative, until it is told", function()
+  it("reads negative depths as heights, and asks where only most are", function()
     local lines = { "x,y,z,salinity", "1,2,-3,4" }
-    assert.matches('units = {depth = "m up"}', warnings(lines), 1, true)
+    assert.equal(3, read(lines)[1].z)
+    refuses('units = {depth = "m up"}', { lines[1], lines[2], "1,2,-4,4", "1,2,5,4" })
     assert.equal(3, read(lines, { units = { depth = "m up" } })[1].z)
   end)
 
@@ -138,10 +139,6 @@ describe("Track.read: numbers", function()
       values({ "1.234,5", "1 234,5", "1\u{a0}234,5", "1.234.567", "\u{2212},5", "1,5E+2", "+1,5d3" }))
   end)
 
-  it("reads full-width digits, and a minus that comes last", function()
-    assert.same({ 22.42, -1.5, -10.39 }, values({ "２２．４２", "－１.５", "10.39-" }))
-  end)
-
   it("lets a later cell settle 1,234", function()
     assert.same({ 1234, 1234.5 }, values({ "1,234", "1,234.5" }, nil, ","))
     assert.same({ 1.234, 1.25 }, values({ "1,234", "1,25" }, nil, ","))
@@ -197,11 +194,14 @@ describe("Track.read: times", function()
     assert.same({ INSTANT }, times("time (yy/mm/dd)", { "22/05/11 07:25:56" }))
   end)
 
-  it("takes a zone from the heading, and asks for one that has only a name", function()
+  it("takes a zone from the heading, and asks for one whose name does not tell", function()
     assert.same({ INSTANT, INSTANT }, times("time (UTC+2)", { "2022-05-11 09:25:56", "2022-05-11T07:25:56Z" }))
     assert.same({ INSTANT }, times("date;time", { "2022-05-11;09:25:56" }, { units = { time = "UTC+2" } }))
     assert.same({ INSTANT }, times("date (UTC+2);time (UTC+2)", { "2022-05-11;09:25:56" }))
-    support.fails('units = {time = "UTC+2"}', times, "time (CEST)", { "2022-05-11 09:25:56" })
+    support.fails('units = {time = "UTC+2"}', times, "time (CST)", { "2022-05-11 09:25:56" })
+    assert.same({ INSTANT }, times("time (CEST)", { "2022-05-11 09:25:56" }))
+    assert.same({ INSTANT, INSTANT }, times("time;timezone", { "2022-05-11 09:25:56;Europe/Oslo",
+      "2022-05-11 03:25:56;-4" }))
     support.fails('units = {time = "UTC+2"}', times, "local_time", { "2022-05-11 09:25:56" })
   end)
 

@@ -7,6 +7,29 @@ local real = support.with_real_data(it, pending)
 local function rows(track) return table.move(track, 1, #track, 1, {}) end
 local function pick(list) return list[math.random(#list)] end
 
+describe("a path with wildcards", function()
+  local function log(name, value) return track_support.file(name, { "x,y,z,salinity", "0,0,1," .. value }) end
+
+  it("stands for its matches, in the order of their names", function()
+    log("dive2.csv", 32)
+    local first, other = log("dive1.csv", 31), log("other.csv", 33)
+    local pattern = first:gsub("1%.csv$", "*.csv")
+    assert.same({ 31, 32 }, column(read(pattern), "value"))
+    assert.same({ 33, 31, 32 }, column(read({ other, pattern }), "value"))
+  end)
+
+  it("is the file of that very name, if there is one", function()
+    log("leg1.csv", 31)
+    assert.same({ 35 }, column(read(log("leg[1].csv", 35)), "value"))
+  end)
+
+  it("must match something", function()
+    local pattern = support.temporary("none*.nc")
+    support.fails("Track.read: no file matches " .. pattern, read, pattern)
+    support.fails("Field.read: no file matches " .. pattern, Field.read, pattern)
+  end)
+end)
+
 describe("Track:write", function()
   local path = support.temporary("written.csv")
 
@@ -158,16 +181,15 @@ describe("Track.read refuses, naming the file,", function()
     refuses("found no header", "1,2,3,4\n5,6,7,8\n")
     refuses("found no header", "os.exit(3)\n")
     refuses("it is a zip archive or a workbook", "PK\3\4\20\0")
-    refuses("line 3 holds a zero byte", "\137PNG\r\n\26\n\0\0\0\rIHDR")
+    refuses("it holds a zero byte", "\137PNG\r\n\26\n\0\0\0\rIHDR")
   end)
 
   it("what is cut short", function()
     refuses("the quote that opens on line 3 never closes", header .. '1,2,3,4\n1,2,3,"4\n1,2,3,4\n')
-    refuses("its UTF-16 or UTF-32 text is broken or cut short", "\255\254x\0,\0y")
+    refuses("its UTF-16LE text is broken or cut short", "\255\254x\0,\0y")
   end)
 
   it("what is past the limits", function()
-    refuses("line 2 is longer than the limit of 1000000 bytes", header .. ("1"):rep(1000001))
     refuses("line 2 has more than the limit of 20000 columns", header .. ("1,"):rep(20000) .. "\n")
     refuses("it has more than the limit of 20000000 rows", header .. ("1,2,3,4\n") .. ("1\n"):rep(20000000))
   end)

@@ -1,5 +1,6 @@
 -- Quality flags, in synthetic tables and netCDF files. The sample whose value is 2 is always the bad one.
 local forecast = require("forecast_support")
+local support = require("support")
 local track_support = require("track_support")
 
 local column, file = track_support.column, track_support.file
@@ -68,7 +69,7 @@ describe("a column of flags", function()
     assert.same({ 1, 3 }, kept("lat,lon,depth,salinity,F_salinity", "<0>", "<-3> [SSM]"))
     assert.same({ 1, 3 }, kept("lat,lon,depth,salinity,F_salinity", "<4>", "<1> (CSM)"))
     assert.same({ 1, 3 }, kept("lat,lon,depth,salinity,salinity_valid", "TRUE", "FALSE"))
-    assert.matches("0 and 1", track_support.warnings(table_of("lat,lon,depth,salinity,salinity_valid", "1", "0")))
+    support.fails("0 and 1", kept, "lat,lon,depth,salinity,salinity_valid", "1", "0")
   end)
 
   it("may hold words, or Sea-Bird's mark", function()
@@ -78,11 +79,11 @@ describe("a column of flags", function()
     end
   end)
 
-  it("that may mean two things is kept, with a warning that names the option", function()
+  it("that may mean two things stops the read, with an error that names the option", function()
     for _, case in ipairs({ { "0", "1", "flags = {0} or {1}", { 0 } }, { "0", "8", "flags = {0, 1}", { 0, 1 } },
       { "G", "X", 'the flag "G" in flag is not known', { "g" } } }) do
       local good, bad, words, flags = table.unpack(case)
-      assert.matches(words, track_support.warnings(table_of("lat,lon,depth,salinity,flag", good, bad)), 1, true)
+      support.fails(words, kept, "lat,lon,depth,salinity,flag", good, bad)
       assert.same({ 1, 3 }, kept("lat,lon,depth,salinity,flag", good, bad, { flags = flags }))
     end
     assert.equal("", track_support.warnings(table_of("lat,lon,depth,salinity,flag", "1", "2")))

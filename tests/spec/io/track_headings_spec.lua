@@ -22,10 +22,10 @@ describe("of two columns that fit one key", function()
   end)
 
   it("the other is named if they disagree", function()
-    assert.matches('the depth is read from "Depth", but "Probe depth" could be it too, and they disagree; choose with '
-      .. "columns = {depth = 3} or {depth = 4}", warnings({ "x,y,Depth,Probe depth,salinity", "0,0,40,3,30" }), 1, true)
-    assert.matches("columns = {lat = 1}", warnings({ "lat,gps_lat,lon,z,salinity", "63,63.5,10,1,30" }), 1, true)
-    assert.matches("columns = {pressure", warnings({ "x,y,pressure,ctd_pressure,salinity", "0,0,12.1,2,30" }), 1, true)
+    support.fails('"Depth" and "Probe depth" could both be the depth, and they disagree; choose with '
+      .. "columns = {depth = 3} or {depth = 4}", read, { "x,y,Depth,Probe depth,salinity", "0,0,40,3,30" })
+    support.fails("columns = {lat = 1}", read, { "lat,gps_lat,lon,z,salinity", "63,63.5,10,1,30" })
+    support.fails("columns = {pressure", read, { "x,y,pressure,ctd_pressure,salinity", "0,0,12.1,2,30" })
     assert.equal("", warnings({ "lat,gps_lat,lon,depth,ctd_depth,bottom_depth,salinity", "63,63.0001,10,3,3.2,40,30" }))
     assert.equal("", track_support.warnings_with(file("t.csv", { "x,y,Depth,Probe depth,salinity", "0,0,40,3,30" }),
       "columns = { depth = 3 }"))
@@ -51,8 +51,9 @@ describe("a heading", function()
     assert.equal(1652263200, time("time (excel, UTC+2)", "44692.5"))
   end)
 
-  it("asks for a zone that it only names, or that is none", function()
-    for _, heading in ipairs({ "Date Time, EDT", "timestamp_local", "time (UTC+25)" }) do
+  it("asks for a zone whose name does not tell, or that is none", function()
+    assert.equal(INSTANT, time("Date Time, EDT", "2022-05-11 03:25:56"))
+    for _, heading in ipairs({ "Date Time, CST", "time (WET)", "timestamp_local", "time (UTC+25)" }) do
       support.fails('units = {time = "UTC+2"}', time, heading, "2022-05-11 09:25:56")
     end
   end)

@@ -26,6 +26,31 @@ describe("Track.read of netCDF", function()
     assert.same({ 2, "psu", { value = 1 } }, { #track, track.units, track.dropped })
   end)
 
+  local function one_sample(attributes)
+    return netcdf("n = 1;", "double time(n), lat(n), lon(n), depth(n), salinity(n);" .. attributes,
+      "time = 2; lat = 60; lon = 1; depth = 5; salinity = 30;")
+  end
+
+  it("stops at a depth that is above something, or in a unit that is not known", function()
+    for attribute, advice in pairs({ ['units = "m above bed"'] = 'units = {depth = "m up"}',
+      ['units = "ticks"'] = 'units = {depth = "m"}', ['positive = "up"'] = 'units = {depth = "m up"}',
+      ['standard_name = "height_above_sea_floor"'] = "columns = {depth",
+      ['long_name = "Height above bottom"'] = "columns = {depth" }) do
+      local path = one_sample(("%s depth:%s;"):format(TIME, attribute))
+      support.fails(advice, read, path)
+      assert.equal(5, read(path, { units = { depth = "m" } })[1].z)
+    end
+  end)
+
+  it("needs a date to count its times from", function()
+    for _, units in ipairs({ "", "days", "seconds since start" }) do
+      local path = one_sample(("time:units = %q;"):format(units))
+      support.fails('units = {time = "seconds since', read, path)
+      assert.equal(START + 2, read(path, { units = { time = "seconds since 2022-05-11T05:00Z" } })[1].time)
+    end
+    assert.equal(START + 2, read(one_sample('time:units = "s"; time:time_origin = "2022-05-11 05:00";'))[1].time)
+  end)
+
   it("follows quality flags: by their meanings, by their numbers, or as the user says", function()
     local path = netcdf("n = 6;", [[
       double TIME(n); TIME:units = "seconds since 1970-01-01";

@@ -16,15 +16,16 @@ describe("a column of zones", function()
 
   it("gives each row's offset", function()
     for zone, clock in pairs({ ["UTC+2"] = "09:25", ["+02:00"] = "09:25", ["-0400"] = "03:25", ["5.5"] = "12:55",
-      ["-4"] = "03:25", UTC = "07:25", Z = "07:25", [""] = "07:25" }) do
+      ["-4"] = "03:25", CEST = "09:25", ["Europe/Oslo"] = "09:25",
+      UTC = "07:25", Z = "07:25", [""] = "07:25" }) do
       assert.equal(START, time("time", "2022-05-11 " .. clock, zone), zone)
     end
     assert.same({ START, START + 1800 }, column(read({ "x,y,z,salinity,time,utc_offset",
       "0,0,1,30,2022-05-11 09:25,2", "0,0,1,31,2022-05-11 08:55,1" }), "time"))
   end)
 
-  it("is asked about if it has a name, or what may be minutes", function()
-    for _, zone in ipairs({ "CEST", "Europe/Oslo", "-240" }) do
+  it("is asked about if its name does not tell, or it has what may be minutes", function()
+    for _, zone in ipairs({ "CST", "Europe/Atlantis", "-240" }) do
       support.fails('units = {time = "UTC+2"}', time, "time", "2022-05-11 09:25", zone)
       assert.equal(START, time("time", "2022-05-11 09:25", zone, { units = { time = "UTC+2" } }))
     end
@@ -51,13 +52,14 @@ describe("remarks above a table", function()
     support.fails('units = {time = "UTC+2"}', read, rows("Central European Summer Time"))
   end)
 
-  it("give the zone of a cast's start, or get a warning", function()
+  it("give the zone of a cast's start, or stop the read", function()
     for _, lines in ipairs({ { "Time (UTC+2): 09:25" }, { "Time: 09:25", "Time zone: +02:00" },
       { "Time (UTC): 07:25", "Time zone: +02:00" }, { "Time (local): 09:25", "Time (UTC): 07:25" } }) do
       assert.equal(START, read(cast("Lat: 63", "Lon: 10", "Date: 2022-05-11", table.unpack(lines)))[1].time, lines[1])
     end
-    assert.matches('taken as UTC, since "local" does not say',
-      warnings(cast("Lat: 63", "Lon: 10", "Date: 2022-05-11", "Time (local): 09:25")), 1, true)
+    support.fails('the time "09:25"', read, cast("Lat: 63", "Lon: 10", "Date: 2022-05-11", "Time (local): 09:25"))
+    support.fails('the time "2022-05-11 09:25 CST"', read,
+      { "Lat: 63", "Lon: 10", "Start time: 2022-05-11 09:25 CST", "time,depth,salinity", "09:25:01,2,31" })
   end)
 
   it("give a position as people type it", function()
@@ -70,10 +72,12 @@ describe("remarks above a table", function()
 end)
 
 describe("another column gives", function()
-  it("the units of the depth, which must not change", function()
+  it("the units of each depth, which must stay a length", function()
     local lines = { "x,y,depth,depth_units,salinity", "0,0,10,ft,30", "0,0,20,FT,31", "0,0,30,,32" }
     support.close({ 3.048, 6.096, 9.144 }, column(read(lines), "z"), 1e-14)
     lines[4] = "0,0,30,m,32"
+    assert.equal(30, read(lines)[3].z)
+    lines[4] = "0,0,30,dbar,32"
     support.fails("is not the unit of the first row", read, lines)
   end)
 
@@ -104,25 +108,38 @@ describe("a table from R", function()
     support.close(3.048, read({ "x,y,Depth in feet,salinity", "0,0,10,30" })[1].z, 1e-14)
   end)
 
-  it("is doubted where its degrees show that x and y are kilometres", function()
+  it("has kilometres where its degrees show that", function()
     local function rows(unit)
       return { "X,Y,lat,lon,depth,salinity", ("%f,%f,60,9,1,30"):format(500 * unit, 6651.4 * unit),
         ("%f,%f,60.1,9,1,31"):format(500 * unit, 6662.5 * unit) }
     end
-    assert.matches('units = {x = "km", y = "km"}', warnings(rows(1)), 1, true)
+    assert.equal(500000, read(rows(1))[1].x)
     assert.equal("", warnings(rows(1000)))
   end)
 end)
 
-describe("a warning names the option for", function()
+describe("an error names the option for", function()
   it("negative longitudes under a heading that counts to the west", function()
-    assert.matches('units = {lon = "degrees"}', warnings({ "lat,Longitude (W),z,salinity", "40,-70,1,30" }), 1, true)
+    support.fails('units = {lon = "degrees"}', read, { "lat,Longitude (W),z,salinity", "40,-70,1,30" })
     assert.equal("", warnings({ "lat,Longitude (W),z,salinity", "40,70,1,30" }))
     assert.equal(-70, read({ "lat,Longitude (W),z,salinity", "40,-70,1,30" }, { units = { lon = "degrees" } })[1].lon)
   end)
 
+  it("a length in a unit that is not known", function()
+    support.fails('units = {depth = "m"}', read, { "x,y,Depth (ticks),salinity", "0,0,1,30" })
+    support.fails('units = {x = "m"}', read, { "x (ticks),y,z,salinity", "0,0,1,30" })
+    assert.equal(5, read({ "x (UTM33),y (UTM33),z,salinity", "5,0,1,30" })[1].x)
+  end)
+
+  it("files whose values are in different units", function()
+    local function log(name, units) return file(name, { ("x,y,z,temp (%s)"):format(units), "0,0,1,7" }) end
+    support.fails('units = {value = "..."}', Track.read, { log("a.csv", "deg C"), log("b.csv", "deg F") },
+      { value = "temp" })
+    assert.equal(2, #Track.read({ log("a.csv", "deg C"), log("b.csv", "°C") }, { value = "temp" }))
+  end)
+
   it("a depth that is above something", function()
-    assert.matches('units = {depth = "m up"}', warnings({ "x,y,Depth (m above bed),salinity", "0,0,1,30" }), 1, true)
+    support.fails('units = {depth = "m up"}', read, { "x,y,Depth (m above bed),salinity", "0,0,1,30" })
   end)
 end)
 

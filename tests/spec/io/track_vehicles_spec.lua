@@ -65,7 +65,7 @@ describe("a table", function()
 
   it("gives a plain name the lead, and takes no target or GPS error for its own", function()
     assert.same({ lat = 1, lon = 2, z = 3, value = 4, segment = 1 },
-      read({ "nav_lat,lat,gps_lon,target_depth,ctd_depth,gps_sd,ctd_sal,salinity", "9,1,2,9,3,9,9,4" })[1])
+      read({ "nav_lat,lat,gps_lon,target_depth,ctd_depth,gps_sd,ctd_sal,salinity", "1.001,1,2,9,3,9,9,4" })[1])
   end)
 
   it("in north, east and down has x eastward", function()
@@ -91,13 +91,13 @@ describe("a table", function()
   end)
 
   it("is doubted where its depth may be the sea bed's", function()
-    assert.matches("may be the sea bed's", warnings({ "x,y,DEPTH,CTDPRS,salinity", "0,0,450,2,30" }))
+    support.fails("may be the sea bed's", read, { "x,y,DEPTH,CTDPRS,salinity", "0,0,450,2,30" })
     assert.equal("", warnings({ "x,y,depth,pressure,salinity", "0,0,450,455,30", "0,0,2,12.1,30" }))
     holds({ z = 2 }, read({ "x,y,DEPTH,CTDPRS (m),salinity", "0,0,450,2,30" }, { columns = { depth = false } }))
   end)
 
-  it("is doubted where a value of nines stands apart", function()
-    assert.matches("missing = {9999}", warnings({ "x,y,z,salinity", "0,0,1,30", "0,0,1,31", "0,0,1,9999" }))
+  it("loses a value of nines that stands apart", function()
+    assert.same({ 30, 31 }, column(read({ "x,y,z,salinity", "0,0,1,30", "0,0,1,31", "0,0,1,9999" }), "value"))
     assert.equal("", warnings({ "x,y,z,salinity", "0,0,1,30", "0,0,1,98", "0,0,1,99" }))
   end)
 end)

@@ -154,8 +154,11 @@ describe("a departure", function()
     local falls, mission = {}, { start = to, minutes = 25, below = 0, depart = NOON, effort = 0.15 }
     local forgetful = model:prior(mean, { memory = 900, calibrate = false })
     for n, belief in ipairs({ model:prior(mean, { calibrate = false }), forgetful }) do
-      local found = forgetful:assess(belief:plan(mission), goal)
-      falls[n] = found.eibv_before - found.eibv
+      for seed = 1, 6 do -- without a memory, the order of a route is left to chance
+        mission.seed = seed
+        local found = forgetful:assess(belief:plan(mission), goal)
+        falls[n] = (falls[n] or 0) + found.eibv_before - found.eibv
+      end
     end
     assert.is_true(falls[2] > 1.15 * falls[1])
   end)

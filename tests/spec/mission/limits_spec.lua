@@ -30,8 +30,8 @@ describe("a plan", function()
     for n = 1, math.random(3) do
       local centre, star, turn = place(), {}, math.random(2) * 2 - 3
       for k = 1, 7 do
-        local angle, reach = turn * 2 * math.pi * k / 7, between(10, 90)
-        star[k] = { centre[1] + reach * math.cos(angle), centre[2] + reach * math.sin(angle) }
+        local angle, radius = turn * 2 * math.pi * k / 7, between(10, 90)
+        star[k] = { centre[1] + radius * math.cos(angle), centre[2] + radius * math.sin(angle) }
       end
       mission.avoid[n] = star
     end
@@ -41,7 +41,7 @@ describe("a plan", function()
         local function flow(x, y, z) return size * math.cos(n + x / 300 - y / 200) / (1 + z / 4) end
         frames[n] = Field(grid, flow):values()
       end
-      return Field(grid, frames, { times = { 900, 1200, 1500, 2000 } })
+      return Field(grid, frames, { times = { 900, 1200, 1500, 3000 } })
     end
     mission.current = ({ { tide(), tide() }, { between(-0.6, 0.6), between(-0.6, 0.6) } })[math.random(3)]
     return grid, mission
@@ -67,10 +67,47 @@ describe("a plan", function()
     assert.is_true(planned > cases / 2)
   end)
 
+  it("keeps depths, an area, surfacings, places and a separation too, on the same coasts", function()
+    local planned, cases = 0, tonumber(os.getenv("PLUME_TEST_CASES")) or 40
+    for seed = 1, cases do
+      math.randomseed(seed)
+      local grid, mission = random_mission()
+      local function sometimes(value) return math.random() < 0.6 and value or nil end
+      mission.minutes, mission.avoid, mission.vehicles = 2 * mission.minutes, { mission.avoid[1] }, math.random(2)
+      mission.depths, mission.surface_every = sometimes({ 0, 1.5 + math.random() }), sometimes(1 + 4 * math.random())
+      mission.within = sometimes({ { { 5, 100 }, { 350, 100 + 150 * math.random() }, { 695, 100 }, { 695, 495 },
+        { 5, 495 } } })
+      mission.via = sometimes({ { math.random(200, 350), math.random(260, 450) }, { math.random(350, 500), 300, 1 } })
+      mission.separation, mission.region = math.random(10, 50), sometimes(box(200, 200, 700, 500))
+      local belief = prior_on(grid)
+      local found, fleet = pcall(belief.plan, belief, mission)
+      if found then
+        planned = planned + 1
+        local trails, limits = {}, {}
+        for n, path in ipairs(fleet) do
+          local fault, _, trail = oracle.fault(path, grid, mission)
+          assert.same({ seed }, { seed, fault })
+          trails[n] = trail
+        end
+        local least = oracle.least_distance(trails[1], trails[2] or { { time = math.huge } },
+          { mission.start, mission.finish }, 2 * mission.separation + 0.5)
+        assert.is_true(least >= mission.separation - 0.1, ("seed %d: %g m"):format(seed, least))
+        for key in ("avoid clearance altitude pitch depths within surface_every via separation"):gmatch("%S+") do
+          limits[key] = mission[key]
+        end
+        assert.same({}, fleet:check(limits))
+      else
+        assert.truthy(fleet:find("the start, {") or fleet:find("the finish") or fleet:find("via"), fleet)
+      end
+    end
+    assert.is_true(planned > cases / 3, planned)
+  end)
+
   it("is caught by that same check when it is made without the limits", function()
     local path = prior:plan({ start = { 50, 50, 0.5 }, minutes = 20, effort = 0.05 })
     for fault, limits in pairs({ land = { clearance = 200 }, bed = { altitude = 1.6 }, late = { current = { 0.9, 0 } },
-      closed = { avoid = { box(100, -10, 110, 500) } } }) do
+      closed = { avoid = { box(100, -10, 110, 500) } }, depths = { depths = { 0, 0.6 } }, via = { via = { { 1, 1 } } },
+      within = { within = { box(0, 0, 100, 100) } }, surface = { surface_every = 5 } }) do
       limits.minutes, limits.speed, limits.pitch = 20, 1.5, 90
       assert.equal(fault, oracle.fault(path, bay, limits))
     end

@@ -141,7 +141,7 @@ describe("plan", function()
   support.with_real_data(it, pending)("beats the best lawnmower and yo-yo on the Nidelva prior by a tenth", function()
     local prior, goal = mission.nidelva().NA, { noise = 0.25, below = 27 }
     local planned = prior:plan({ start = { 3264, 800, 0.5 }, minutes = 60, noise = 0.25, below = 27, effort = 0.1 })
-    -- The best that the search in docs/missions.md found of each kind.
+    -- The best of each kind in 2,000 trials of its corners, direction, spacing and depths.
     local lawn = Path.lawnmower({ x = { 3760, 3018 }, y = { 964, 2223 }, depths = 1.5, spacing = 141, minutes = 60 })
     local yoyo = Path.yoyo({ from = { 3828, 785 }, to = { 3379, 1992 }, depths = { 6.5, 0.5 }, minutes = 60 })
     local found = prior:assess(planned, goal)
@@ -200,6 +200,22 @@ describe("plume what_if", function()
     assert.equal(2, (support.shell_in(folder, "plume what_if --model model.nc")))
     assert.matches("no cell is in doubt",
       select(3, support.shell_in(folder, "plume what_if --model model.nc --mean mean.nc --below -99")))
+  end)
+end)
+
+describe("an hour's plan", function()
+  it("has at most 40 legs, and its IMC file reads back as the same route", function()
+    local salinity = Field.read(plume.example("forecast.nc"), "salinity"):mean()
+    local route = Model(salinity.grid, "SA", { sd = 1, range = { 300, 200, 3 } }):prior(salinity)
+      :plan({ start = { 425, 225, 0 }, minutes = 60, below = 27, noise = 0.25, surface_every = 15, effort = 0.05 })
+    assert.is_true(#route.legs <= 40 and route.minutes > 55)
+    route:write(support.temporary("hour.json"), { format = "imc" })
+    local read = Path.read(support.temporary("hour.json"), { grid = salinity.grid })
+    assert.equal(#route.waypoints, #read.waypoints)
+    for n, point in ipairs(route.waypoints) do
+      local other = read.waypoints[n]
+      assert.is_true(math.abs(point.x - other.x) + math.abs(point.y - other.y) + math.abs(point.z - other.z) < 1e-3)
+    end
   end)
 end)
 

@@ -18,7 +18,7 @@ describe("a route in CSV", function()
     for heading, size in pairs({ speed = 1, ["speed (kn)"] = KNOT, Speed_knots = KNOT, SpeedKts = KNOT,
       ["speed km/h"] = 1 / 3.6,
       ["Speed [cm/s]"] = 0.01, ["speed (m s-1)"] = 1, speed_mps = 1,
-      ["speed（kn）"] = KNOT, ["speed (mph)"] = 0.44704 }) do
+      ["speed (mph)"] = 0.44704 }) do
       support.close(3 * size, csv({ "x,y,depth," .. heading, "0,0,1,3", "500,0,1,3" }).speed, 1e-15)
     end
     support.close(3 * KNOT, csv({ "x,y,depth,speed", "m,m,m,kn", "0,0,1,3", "500,0,1," }).speed, 1e-15)
@@ -46,7 +46,7 @@ describe("a route in CSV", function()
     local path = csv(lines, { columns = { depth = "D", speed = "V" },
       units = { x = "degrees", y = "degrees", speed = "kn" } })
     support.close({ 997.825, 3 * KNOT, 10.42 }, { path.length, path.speed, path.waypoints[2].lon }, 1e-5)
-    support.fails('no speeds in a column "W"', csv, lines, { depth = 1, columns = { speed = "W" } })
+    support.fails('no column "W" for the speed', csv, lines, { depth = 1, columns = { speed = "W" } })
   end)
 
   it("keeps its rows in their order, whatever their times and flags", function()

@@ -132,9 +132,10 @@ end)
 
 describe("the methods of fields and grids", function()
   it("refuse what they do not take", function()
-    for _, name in ipairs({ "mean", "sd", "summary" }) do
+    for _, name in ipairs({ "sd", "summary" }) do
       support.fails("Field:" .. name .. " takes no options", bay[name], bay, { over = "depth" })
     end
+    support.fails('over must be one of "z", "volume"', bay.mean, bay, { over = "depth" })
     support.fails('unknown option "how"', bay.coarsen, bay, { 2, 2, 1, how = "max" })
     support.fails("at most 2 arguments", bay.slice, bay, 1, 1, 2)
     support.fails("at most 1 argument", grid.locate, grid, { 1, 1, 1 }, {})

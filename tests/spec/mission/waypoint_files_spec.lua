@@ -27,8 +27,11 @@ describe("a waypoint file", function()
   local timed = Path(places, { speed = 2, current = { 0.5, 0 }, depart = "2022-05-11T12:00Z" })
 
   it("of a plain path has format 2", function()
-    assert.equal((support.read("tests/formats/path-1.geojson"):gsub('"plume_format": 1', '"plume_format": 2')),
-      select(2, written(Path(places, { speed = 2 }), "geojson")))
+    local path, decode = Path(places, { speed = 2 }), require("dkjson").decode
+    local expected, text = decode((support.read("tests/formats/path-1.geojson"))), select(2, written(path, "geojson"))
+    expected.features[1].properties = { plume_format = 2, speed = 2, minutes = path.minutes }
+    assert.same(expected, (decode(text)))
+    assert.matches('"type".*"features".*"type".*"plume_format".*"speed".*"minutes".*"type".*"coordinates"', text)
   end)
 
   it("gives each arrival, and comes back with its speed and its departure", function()
@@ -85,7 +88,7 @@ describe("the date line", function()
       end
       support.close(coordinates(path), coordinates(Path.read(file)), 1e-9)
     end
-    assert.matches("%[180, 0.0175%d*, %-1.2[45]%d*%]%s*%], %[%s*%[%-180, 0.017",
+    assert.matches("%[180,0.017[45]%d*,%-1.2[45]%d*%]%],%[%[%-180,0.017",
       select(2, written(along(179.99, -179.97), "geojson")))
   end)
 
@@ -123,7 +126,8 @@ describe("a route from a chart", function()
         .. "</LineString></MultiGeometry></Placemark>",
       "<Placemark><gx:Track>" .. mode .. "<gx:coord>3 60 -0.5</gx:coord><gx:coord>3.01 60 -2.5</gx:coord></gx:Track>"
         .. "</Placemark>",
-      ("<Placemark><Point><coordinates>%s</coordinates></Point></Placemark>"):rep(2):format("3,60,-.5", "3.01,60,-2.5"),
+      ("<Placemark><Point>" .. mode .. "<coordinates>%s</coordinates></Point></Placemark>"):rep(2)
+        :format("3,60,-.5", "3.01,60,-2.5"),
     }) do
       support.close(expected, coordinates(read("a.kml", kml(body))), 1e-12)
     end

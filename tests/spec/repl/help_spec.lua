@@ -21,6 +21,11 @@ describe("help", function()
     assert.equal(page("help()"):rep(2), page("help\n?"))
   end)
 
+  it("searches the options too, for words in any order", function()
+    assert.matches("Field:plot", page('help "bar scale longitudes"'))
+    assert.matches("These mention range too", page('help "range"'))
+  end)
+
   it("looks for other words, and says when it has nothing", function()
     assert.matches("^Grid{", page('help "wet_cells"'))
     assert.matches("Field:ar1", page('help "least squares"'))

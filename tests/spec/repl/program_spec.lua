@@ -51,7 +51,8 @@ describe("the command line", function()
 
   it("exits with 1 and one line that has the user's file and line", function()
     for code, message in pairs({
-      ["Grid{ cels = 1 }"] = 'Grid: unknown option "cels"; did you mean "cells"?',
+      ["Grid{ cels = 1 }"] = 'Grid: unknown option "cels"; did you mean "cells"? '
+        .. "The options are cells, x, y, z, edges, wet, positions, crs",
       ["field(1)"] = [[attempt to call a nil value (global 'field'); did you mean "Field"?]],
       ["x = = 1"] = "unexpected symbol near '='",
       ["error({})"] = "an error was raised with a table value",
@@ -75,6 +76,20 @@ describe("the command line", function()
       io.popen("kill -INT " .. io.open("/proc/self/stat"):read("n"))
       while true do pcall(function() while true do end end) end]])
     assert.same({ 130, "", "plume: interrupted\n" }, { run("plume s.lua") })
+  end)
+
+  it("exits with 130 on an interrupt in the fit of field:prior", function()
+    write("s.lua", [[
+      local core, pid = require("plume.core"), io.open("/proc/self/stat"):read("n")
+      local Fit = core.Fit
+      core.Fit = function(...)
+        io.popen("sleep 0.5; kill -INT " .. pid)
+        return Fit(...)
+      end
+      Field.read(plume.example("forecast.nc"), "salinity"):prior()]])
+    local status, _, errors = run("plume --quiet --threads 1 s.lua")
+    assert.equal(130, status)
+    assert.matches("interrupted", errors)
   end)
 
   it("loads nothing from the current folder unasked", function()

@@ -78,14 +78,11 @@ static Status order_by_nominal_depth(const Search *search, const Request *reques
     TRY(axis_of_coordinate(search->ctx, search->arena, search->coordinate,
                            downward * term_unit(search->coordinate), &thickness->layers));
     const double *centres = thickness->layers.centres;
-    if (centres[0] > 1.001 * (centres[1] - centres[0])) {
-        warning(
-            search->ctx,
-            "the file lacks the upper layers, so %s cannot give depths, and the nominal ones of %s are used; "
-            "thickness = false accepts them",
-            thickness->source.variable->path, search->coordinate->path);
-        thickness->source = (Source){0};
-    }
+    if (centres[0] > 1.001 * (centres[1] - centres[0]))
+        return fail(search->ctx, BAD_FILE,
+                    "the file lacks the upper layers, so %s cannot give depths; thickness = false takes the "
+                    "nominal ones of %s",
+                    thickness->source.variable->path, search->coordinate->path);
     return OK;
 }
 

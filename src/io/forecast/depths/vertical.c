@@ -7,7 +7,9 @@
 
 static bool is_pressure(const NetcdfVariable *coordinate)
 {
-    return matches(netcdf_text(coordinate, "units"), "dbar decibar* db");
+    const char *units = netcdf_text(coordinate, "units");
+    return units_find(units, MEASURE_PRESSURE) == units_called("dbar", MEASURE_PRESSURE) &&
+           units_factor(units) == 1;
 }
 
 static Status find_unit(Context *ctx, const NetcdfVariable *coordinate, const double *values, double *unit)
@@ -70,10 +72,10 @@ static Status find_direction(Context *ctx, const NetcdfVariable *coordinate, con
                 coordinate->path, stated == 1 ? "down" : "up", stated == 1 ? "down" : "up");
         *downward = by_sign;
     } else if (stated && stated == -by_sign) {
-        warning(
-            ctx,
-            "%s is a height, so every layer is above the surface; if it is a depth, give positive = \"down\"",
-            coordinate->path);
+        return fail(ctx, BAD_FILE,
+                    "%s is a height, so every layer is above the surface; give positive = \"down\" if it is "
+                    "a depth, or \"up\" if that is right",
+                    coordinate->path);
     }
     if (*downward)
         return OK;
