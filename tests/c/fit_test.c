@@ -49,7 +49,7 @@ static double approximate(const char *scheme, const double theta[PARAMETERS], si
     assert_int_equal(OK, likelihood_information(&ctx, likelihood, theta, REPLICATES, 0, information));
     for (int i = 0; i < PARAMETERS; i++) {
         gradient[0][i] = gradient[1][i] -= gradient[0][i];
-        information[i * (PARAMETERS + 1)] += FLATNESS;
+        information[i * (PARAMETERS + 1)] += RIDGE;
     }
     assert_true(dense_cholesky(information, PARAMETERS));
     dense_cholesky_solve(information, PARAMETERS, gradient[0]);

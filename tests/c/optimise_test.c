@@ -5,6 +5,7 @@
 #include "testing.h"
 
 #include "infer/optimise/composite.h"
+#include "infer/optimise/maximise.h"
 
 static const double ones[] = {1, 1};
 
@@ -149,7 +150,7 @@ static Status biased(Context *ctx, void *self, const double *x, Evaluation *resu
     return OK;
 }
 
-static void steers_by_an_approximate_gradient_but_ends_by_the_exact_one(void **state)
+static void steps_by_an_approximate_gradient_but_ends_by_the_exact_one(void **state)
 {
     (void)state;
     Biased cases[] = {{-9, 1e-3, 1e-6, 0}, {-9, 1e-3, 1e-20, 0}, {-9, NAN, INFINITY, 0}};
@@ -386,7 +387,7 @@ int main(void)
         cmocka_unit_test(steps_back_from_where_it_cannot_compute),
         cmocka_unit_test(names_its_reason_to_stop),
         cmocka_unit_test(goes_round_a_singular_point_with_few_evaluations),
-        cmocka_unit_test(steers_by_an_approximate_gradient_but_ends_by_the_exact_one),
+        cmocka_unit_test(steps_by_an_approximate_gradient_but_ends_by_the_exact_one),
         cmocka_unit_test(does_not_blame_the_approximate_gradient_for_one_bad_step),
         cmocka_unit_test(blames_the_approximate_gradient_after_one_failed_line_search),
         cmocka_unit_test(corrects_a_new_curvature_by_the_last_step),

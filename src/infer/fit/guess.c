@@ -8,7 +8,7 @@
 
 #include "core/dense.h"
 
-enum { MOST_ANCHORS = 3000, MOST_REPLICATES = 24, WIDEST = 14, SHARE = SYMMETRIC_ENTRIES, UNKNOWNS };
+enum { MOST_ORIGINS = 3000, MOST_REPLICATES = 24, WIDEST = 14, SHARE = SYMMETRIC_ENTRIES, UNKNOWNS };
 
 typedef struct {
     int offset[AXES];
@@ -87,31 +87,32 @@ static Status check_variation(Context *ctx, const Data *data, const double *beta
 static Status list_lags(Context *ctx, const Data *data, Arena *arena, Variogram *variogram)
 {
     double sparseness = (double)data->grid->wet_cells * (double)data->replicates / (double)data->values;
-    int reach[AXES], width[AXES];
+    int half_width[AXES], width[AXES];
     for (int axis = 0; axis < AXES; axis++) {
-        reach[axis] = (int)fmin(data->grid->n[axis] - 1, fmin(WIDEST, 1 + 2 * cbrt(sparseness)));
-        width[axis] = 2 * reach[axis] + 1;
+        half_width[axis] = (int)fmin(data->grid->n[axis] - 1, fmin(WIDEST, 1 + 2 * cbrt(sparseness)));
+        width[axis] = 2 * half_width[axis] + 1;
     }
     int window = width[X] * width[Y] * width[Z];
     variogram->count = (size_t)window / 2;
     variogram->lag = TAKE(ctx, arena, Lag, variogram->count);
     TRY(arena->status);
     for (int n = 0; n < window / 2; n++)
-        variogram->lag[n] = (Lag){.offset = {n % width[X] - reach[X], n / width[X] % width[Y] - reach[Y],
-                                             n / width[X] / width[Y] - reach[Z]}};
+        variogram->lag[n] =
+            (Lag){.offset = {n % width[X] - half_width[X], n / width[X] % width[Y] - half_width[Y],
+                             n / width[X] / width[Y] - half_width[Z]}};
     return OK;
 }
 
 /* `row_of` gives 1 + the observation in each cell, or 0. */
 static void add_pairs(const Data *data, const Group *group, const double *beta, const size_t *row_of,
-                      size_t anchor, Variogram *variogram)
+                      size_t origin, Variogram *variogram)
 {
     const Grid *grid = data->grid;
     size_t r = group->replicates;
     /* Every replicate is read, since one storm can hold most of a sum, but only so many count as evidence. */
     double weight = fmin(1, MOST_REPLICATES / (double)r);
     int index[AXES], other[AXES];
-    grid_index(grid, group->cell[anchor], index);
+    grid_index(grid, group->cell[origin], index);
     for (Lag *lag = variogram->lag; lag < variogram->lag + variogram->count; lag++) {
         bool inside = true;
         for (int axis = 0; axis < AXES; axis++) {
@@ -121,10 +122,10 @@ static void add_pairs(const Data *data, const Group *group, const double *beta, 
         size_t row = inside ? row_of[grid_cell(grid, other)] : 0;
         if (row-- == 0)
             continue;
-        double trend = data_trend(data, group->cell[anchor], beta) - data_trend(data, group->cell[row], beta);
+        double trend = data_trend(data, group->cell[origin], beta) - data_trend(data, group->cell[row], beta);
         double squares = 0;
         for (size_t n = 0; n < r; n++) {
-            double difference = group->values[anchor * r + n] - group->values[row * r + n] - trend;
+            double difference = group->values[origin * r + n] - group->values[row * r + n] - trend;
             squares += difference * difference;
         }
         lag->squares += weight * squares;
@@ -142,12 +143,12 @@ static Status measure(Context *ctx, const Data *data, Arena *arena, Variogram *v
     TRY(check_variation(ctx, data, beta, &variogram->mean_square));
     TRY(list_lags(ctx, data, arena, variogram));
     for (const Group *group = data->group; group < data->group + data->groups; group++) {
-        size_t anchors = (size_t)fmin((double)group->count, fmax(200, MOST_ANCHORS / (double)data->groups));
+        size_t origins = (size_t)fmin((double)group->count, fmax(200, MOST_ORIGINS / (double)data->groups));
         for (size_t n = 0; n < group->count; n++)
             row_of[group->cell[n]] = n + 1;
-        for (size_t n = 0; n < anchors; n++) { /* the golden ratio spreads them with no stride to alias */
+        for (size_t n = 0; n < origins; n++) { /* the golden ratio spreads them with no stride to alias */
             size_t spread = (size_t)(fmod((double)n * 0.6180339887498949, 1) * (double)group->count);
-            add_pairs(data, group, beta, row_of, anchors == group->count ? n : spread, variogram);
+            add_pairs(data, group, beta, row_of, origins == group->count ? n : spread, variogram);
         }
         for (size_t n = 0; n < group->count; n++)
             row_of[group->cell[n]] = 0;

@@ -8,7 +8,7 @@ enum { ENTRIES = SYMMETRIC_ENTRIES };
 enum { MOST_SITES = 40 }; /* a column of cells; with more, the terms outnumber the parameters */
 
 /* A change of H in one cell alone shows about this share of what it shows in each of many. */
-#define LONE_SHARE 0.25
+#define SITE_SHARE 0.25
 
 /* The curvature that a step across the whole distance to a singular point meets: enough to outweigh what one
  * cell can gain there. */
@@ -22,7 +22,7 @@ Status singular_sites_init(Context *ctx, Arena *arena, const Likelihood *likelih
     if (!op->family.form->stiffness || family_basis_size(&op->family) == 1)
         return OK;
     size_t all = operator_sites(op), parameters = family_parameters(&op->family);
-    sites->information = LONE_SHARE * INFORMATION_PER_VALUE * (double)data->values / (double)all;
+    sites->information = SITE_SHARE * INFORMATION_PER_VALUE * (double)data->values / (double)all;
     sites->most_terms = with_terms ? MOST_SITES * ENTRIES : 0;
     sites->site = TAKE(ctx, arena, size_t, all);
     sites->is_listed = TAKE(ctx, arena, bool, all);

@@ -53,7 +53,7 @@ static double remaining_weight(const Stage *stage, const double *theta)
     double squares = 0, observations = (double)stage->data->values / (double)stage->data->replicates;
     size_t size = family_noise_index(&stage->penalty.family);
     for (size_t i = 0; i < size; i++)
-        squares += pow((theta[i] - stage->informed_at[i]) / stage->unit[i], 2);
+        squares += pow((theta[i] - stage->information_at[i]) / stage->unit[i], 2);
     return 1 / (1 / stage->weight + squares * observations / (double)(size * size));
 }
 
@@ -71,24 +71,24 @@ static void average_information(Stage *stage, double *last, double share)
 
 /* Finds the information and the singular sites at θ, using the optimiser's curvature as scratch space. A
  * rough information leaves out the sites that have terms of their own, and draws on the earlier ones. */
-static Status inform(Context *ctx, Stage *stage, const double *theta, bool precise)
+static Status update_information(Context *ctx, Stage *stage, const double *theta, bool precise)
 {
     const Family *family = &stage->penalty.family;
     SingularSites *singular = &stage->singular;
-    size_t mixes = (precise ? mixes_for_errors : mixes_to_steer)(family, stage->data);
+    size_t mixes = (precise ? mixes_for_errors : mixes_for_search)(family, stage->data);
     size_t size = family_parameters(family), bytes = size * sizeof *theta;
-    bool moved = stage->mixes == 0 || memcmp(theta, stage->informed_at, bytes) != 0;
+    bool moved = stage->mixes == 0 || memcmp(theta, stage->information_at, bytes) != 0;
     if (moved)
         singular_sites_find(singular, theta);
-    bool apart = !precise && singular->terms > 0;
-    if (!moved && stage->mixes >= mixes && apart == stage->sites_apart)
+    bool without_singular = !precise && singular->terms > 0;
+    if (!moved && stage->mixes >= mixes && without_singular == stage->without_singular)
         return OK;
-    bool averaging =
-        !precise && mixes < stage->data->replicates && stage->mixes > 0 && apart == stage->sites_apart;
+    bool averaging = !precise && mixes < stage->data->replicates && stage->mixes > 0 &&
+                     without_singular == stage->without_singular;
     double earlier = averaging ? remaining_weight(stage, theta) : 0;
     double *last = memcpy(stage->optimiser.curvature, stage->information, size * bytes);
     stage->mixes = 0;
-    singular->op->left_out = apart ? singular->is_listed : NULL;
+    singular->op->left_out = without_singular ? singular->is_listed : NULL;
     Status status =
         likelihood_information(ctx, stage->likelihood, theta, mixes,
                                averaging ? stage->optimiser.history->evaluations : 0, stage->information);
@@ -98,9 +98,9 @@ static Status inform(Context *ctx, Stage *stage, const double *theta, bool preci
     if (averaging)
         average_information(stage, last, earlier / stage->weight);
     stage->mixes = mixes;
-    stage->sites_apart = apart;
+    stage->without_singular = without_singular;
     stage->precision = likelihood_mean_precision(stage->likelihood);
-    memcpy(stage->informed_at, theta, bytes);
+    memcpy(stage->information_at, theta, bytes);
     return OK;
 }
 
@@ -114,9 +114,9 @@ static Status find_curvature(Context *ctx, void *shared, const double *theta, bo
                              VarianceScale *scale)
 {
     Stage *stage = shared;
-    TRY(inform(ctx, stage, theta, precise));
+    TRY(update_information(ctx, stage, theta, precise));
     add_penalties(stage, theta, curvature);
-    singular_sites_add_curvature(&stage->singular, theta, stage->sites_apart, curvature);
+    singular_sites_add_curvature(&stage->singular, theta, stage->without_singular, curvature);
     *scale = (VarianceScale){SLIGHT_NOISE / stage->precision, NEGLIGIBLE_NOISE / stage->precision};
     return OK;
 }
@@ -127,7 +127,7 @@ static Status take_steps(Context *ctx, void *shared, Restart *restart)
     Optimiser *optimiser = &stage->optimiser;
     if (stage->singular.count > 0 && stage->singular.terms == 0)
         return OK;
-    TRY(inform(ctx, stage, optimiser->best.x, false));
+    TRY(update_information(ctx, stage, optimiser->best.x, false));
     add_penalties(stage, optimiser->best.x, optimiser->curvature);
     return composite_steps(ctx, restart, singular_sites_terms(&stage->singular), optimiser->curvature);
 }
@@ -140,7 +140,7 @@ Status stage_begin(Context *ctx, Stage *stage, const Penalty *penalty, const Dat
     *stage = (Stage){.optimiser.best.value = NAN, .penalty = *penalty, .data = data};
     stage->beta = TAKE(ctx, &stage->arena, double, data->covariates);
     stage->information = TAKE(ctx, &stage->arena, double, (size * size));
-    stage->informed_at = TAKE(ctx, &stage->arena, double, size);
+    stage->information_at = TAKE(ctx, &stage->arena, double, size);
     stage->unit = TAKE(ctx, &stage->arena, double, size);
     stage->scratch = TAKE(ctx, &stage->arena, double, size);
     TRY(stage->arena.status);

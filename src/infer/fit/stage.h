@@ -1,5 +1,13 @@
 /* One maximisation of the log-likelihood less the penalty, within one family. It gives the optimiser its
- * objective, whose curvature is the average information plus the penalty's. */
+ * objective, whose curvature is the average information plus the penalty's.
+ *
+ * The information is estimated from *mixes*, sums of the replicates with random signs. The search uses as few
+ * as one, which is noisy, so it draws new signs each time and averages the result with the earlier ones.
+ * Those count for less the further it has moved. The test of convergence and the standard errors take 4 to 32
+ * mixes, and no average.
+ *
+ * A model that varies takes the BFGS steps of optimise/composite.h, with its singular sites as the terms. A
+ * stationary one, or one whose basis is very large beside its grid, takes those of L-BFGS. */
 #ifndef PLUME_INFER_FIT_STAGE_H
 #define PLUME_INFER_FIT_STAGE_H
 
@@ -17,11 +25,11 @@ typedef struct {
     double *information;    /* at or near it, if `mixes` is not 0 */
     size_t mixes;           /* that it was made with, */
     double weight;          /* as many as it is worth together with the earlier ones, */
-    double *informed_at;    /* and the θ */
+    double *information_at; /* and the θ */
     double precision;       /* the mean of Q's diagonal there */
     double *unit, *scratch; /* like θ */
     SingularSites singular; /* there */
-    bool sites_apart;       /* whether the information leaves them out */
+    bool without_singular;  /* whether the information leaves them out */
     Arena arena;
 } Stage;
 

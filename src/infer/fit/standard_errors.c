@@ -15,7 +15,7 @@ static size_t mixes_for(const Family *family, const Data *data, double observati
                                                (double)family_parameters(family) / observations)));
 }
 
-size_t mixes_to_steer(const Family *family, const Data *data)
+size_t mixes_for_search(const Family *family, const Data *data)
 {
     return family->kind == NA ? mixes_for(family, data, 15, 1, 8) : mixes_for(family, data, 100, 2, 8);
 }

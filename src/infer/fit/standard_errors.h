@@ -6,8 +6,8 @@
 #include "infer/likelihood/data.h"
 #include "spde/model.h"
 
-/* How many mixes of the replicates the information needs: to steer a fit, and for standard errors. */
-size_t mixes_to_steer(const Family *family, const Data *data);
+/* How many mixes of the replicates the information needs: during the search, and for standard errors. */
+size_t mixes_for_search(const Family *family, const Data *data);
 size_t mixes_for_errors(const Family *family, const Data *data);
 
 /* (information + the penalty's curvature)⁻¹ over the first `size` parameters; the others are held fixed, and

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "infer/optimise/maximise.h"
+
 enum { MOST_PREDICTIONS = 200 }; /* for one step; most take under 20 */
 
 /* As shares of the tolerance: the gain that is worth an evaluation, and how exactly the best step is sought.
@@ -158,7 +160,7 @@ static void update(Composite *c)
 /* A new curvature knows nothing of the step that led here. This gives it that secant, scaled from the mean
  * curvature along the step to the one at this end, by the cubic through both values and slopes. The
  * terms' gradient at the other end is not kept, so it serves only where there are none. */
-static void recall_last_step(Composite *c, const Optimiser *optimiser)
+static void update_by_last_step(Composite *c, const Optimiser *optimiser)
 {
     double fall = optimiser->best.value - optimiser->previous.value;
     if (c->terms.count > 0 || !(fall > 0))
@@ -181,13 +183,13 @@ static Status run(Context *ctx, Restart *restart, Composite *c)
     Optimiser *optimiser = restart->optimiser;
     double tolerance = optimiser->convergence.tolerance;
     measure(c, &optimiser->best, true, &c->centre);
-    recall_last_step(c, optimiser);
+    update_by_last_step(c, optimiser);
     for (bool going_on = true; going_on;) {
         double gain = 0, before = optimiser->best.value;
         TRY(propose(ctx, c, tolerance * INNER_TOLERANCE, &gain));
         optimiser->decrement = 2 * gain;
         if (!(gain > tolerance * WORTHWHILE_GAIN)) {
-            restart->arrived = restart->evaluations > 0;
+            restart->converging = restart->evaluations > 0;
             break;
         }
         if (!restart_try(restart, c->trial.z))
@@ -213,7 +215,7 @@ Status composite_steps(Context *ctx, Restart *restart, CheapTerms terms, double 
     size_t steps = model->size, size = steps + terms.count, variables = model->variables;
     Arena arena = {0};
     Composite c = {
-        model, terms, (int)steps, (int)size, .damping = model->damping - FLATNESS, .scratch = curvature};
+        model, terms, (int)steps, (int)size, .damping = model->damping - RIDGE, .scratch = curvature};
     double **vectors[] = {&c.centre.z, &c.centre.gradient, &c.trial.z, &c.trial.gradient,
                           &c.x,        &c.change,          &c.slope,   &c.unit};
     for (size_t n = 0; n < COUNT_OF(vectors); n++)
@@ -227,12 +229,12 @@ Status composite_steps(Context *ctx, Restart *restart, CheapTerms terms, double 
         for (size_t i = 0; i < size; i++) {
             if (i < steps)
                 memcpy(c.curvature + i * size, curvature + i * variables, steps * sizeof *curvature);
-            c.curvature[i * size + i] += i < steps ? FLATNESS : 1;
+            c.curvature[i * size + i] += i < steps ? RIDGE : 1;
             c.unit[i] = 1;
         }
         status = run(ctx, restart, &c);
         if (restart->evaluations > 0)
-            restart->damping = c.damping + FLATNESS;
+            restart->damping = c.damping + RIDGE;
     }
     arena_free(&arena);
     return status;

@@ -1,12 +1,12 @@
-/* Steps for an objective f(x) = F(x, c(x)), where F is smooth and dear, and the few terms c are cheap but far
- * from linear. No quadratic in x describes f for long, while one in x and c together describes F well.
+/* Steps for an objective f(x) = F(x, c(x)), where F is smooth and costly, and the few terms c are cheap but
+ * far from linear. No quadratic in x describes f for long, while one in x and c together describes F well.
  *
  * Each step maximises that quadratic through the exact c(x), which needs no evaluation of F. BFGS then
  * corrects its curvature. With no terms this is plain BFGS. */
 #ifndef PLUME_INFER_OPTIMISE_COMPOSITE_H
 #define PLUME_INFER_OPTIMISE_COMPOSITE_H
 
-#include "infer/optimise/maximise.h"
+#include "infer/optimise/restart.h"
 
 /* They are scaled so that F's curvature in each is about 1, and do not depend on a variance. */
 typedef struct {
@@ -19,7 +19,7 @@ typedef struct {
     /* Gives ∂F/∂c at the optimiser's best point, or else at its trial. */
     void (*gradient)(void *self, bool at_best, double *by_term);
 
-    /* Adds to a curvature (variables x variables) what keeps a step from x within the reach of the jacobian.
+    /* Adds to a curvature (variables x variables) what keeps a step from x where the jacobian holds.
      */
     void (*add_stiffness)(void *self, const double *x, double *curvature);
 } CheapTerms;

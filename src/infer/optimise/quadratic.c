@@ -98,7 +98,7 @@ bool quadratic_expand(Quadratic *model, const double *x, const double *gradient,
         model->variance.floor = fmin(model->variance.floor, exp(-x[last]));
     quadratic_curvature(model, curvature);
 
-    bool definite = damp(model, curvature, FLATNESS);
+    bool definite = damp(model, curvature, RIDGE);
     model->decrement = definite ? cblas_ddot((int)size, model->gradient, 1, model->step, 1) : INFINITY;
     while (!(definite && quadratic_length(model, model->step) <= radius) && model->damping < LARGEST_DAMPING)
         definite = damp(model, curvature, DAMPING_GROWTH * model->damping);

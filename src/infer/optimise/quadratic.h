@@ -10,7 +10,7 @@
 
 /* Added to the curvature, so that a direction in which the objective is flat takes a finite step. It is the
  * curvature of a normal prior with an sd of 4.5 units. */
-#define FLATNESS 0.05
+#define RIDGE 0.05
 
 /* Of a step's gain to the model's gain: the usual thresholds of a trust region. */
 #define POOR_RATIO 0.25
@@ -29,7 +29,7 @@ typedef struct {
     VarianceScale variance;
 
     double *x, *origin, *gradient; /* the point; its coordinates; the objective's gradient in those */
-    double decrement;              /* gᵀ (curvature + FLATNESS)⁻¹ g */
+    double decrement;              /* gᵀ (curvature + RIDGE)⁻¹ g */
     double damping, *factor;       /* L Lᵀ = curvature + damping */
     double *step;                  /* (L Lᵀ)⁻¹ g */
 } Quadratic;
