@@ -5,8 +5,8 @@
 #include "core/geo/regrid.h"
 #include "io/currents/cells.h"
 #include "io/currents/turn.h"
+#include "io/forecast/merge.h"
 #include "io/forecast/read.h"
-#include "io/mesh/companions.h"
 #include "io/mesh/mesh.h"
 #include "io/relay.h"
 #include "io/units.h"
@@ -178,13 +178,13 @@ static Status read_gridded(Context *ctx, Job *job)
     return OK;
 }
 
-/* What a mesh's file says of its axes. Release the chart's crs. */
+/* What a mesh's file says of its axes. Release the georeference's crs. */
 typedef struct {
     const Request *request;
     Directions directions;
     bool has_metres, has_degrees;
     bool other_cells; /* the field is not laid along the mesh's own x and y */
-    Chart chart;
+    Georeference georef;
 } MeshAxes;
 
 static Status find_mesh_axes(Context *ctx, const NetcdfFile *file, void *result)
@@ -204,9 +204,9 @@ static Status find_mesh_axes(Context *ctx, const NetcdfFile *file, void *result)
     axes->has_metres = mesh.metres[X];
     axes->has_degrees = mesh.degrees[X];
     if (status == OK && axes->other_cells && axes->has_metres && axes->has_degrees)
-        status = chart_fit(ctx, &mesh, &request->crop, &axes->chart);
-    if (!axes->chart.crs)
-        axes->chart.crs = crs_retain(mesh.crs);
+        status = georeference_fit(ctx, &mesh, &request->crop, &axes->georef);
+    if (!axes->georef.crs)
+        axes->georef.crs = crs_retain(mesh.crs);
     mesh_free(&mesh);
     return status;
 }
@@ -215,17 +215,17 @@ static Status read_mesh(Context *ctx, Job *job)
 {
     Request request = request_for(job, X);
     MeshAxes axes = {.request = &request};
-    Status status = read_with_companions(ctx, first_path(job), &request, find_mesh_axes, &axes);
+    Status status = read_merged(ctx, first_path(job), &request, true, find_mesh_axes, &axes);
     if (status == OK)
         status = read_components(ctx, job, NULL);
     Directions directions = job->asked->directions ? job->asked->directions : axes.directions;
     bool along_axes = axes.has_metres && directions != EAST_AND_NORTH;
-    if (status == OK && (axes.has_degrees || axes.chart.crs) && (!along_axes || axes.other_cells)) {
-        if (along_axes && axes.chart.crs)
-            turn_to_east(job->current, &axes.chart);
+    if (status == OK && (axes.has_degrees || axes.georef.crs) && (!along_axes || axes.other_cells)) {
+        if (along_axes && axes.georef.crs)
+            turn_to_east(job->current, &axes.georef);
         turn_to_axes(job->current);
     }
-    crs_release(axes.chart.crs);
+    crs_release(axes.georef.crs);
     return status;
 }
 

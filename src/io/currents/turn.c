@@ -15,22 +15,22 @@ static double azimuth_along(const Grid *grid, size_t column, int axis)
                             .mean_azimuth;
 }
 
-static double azimuth_in_chart(const Chart *chart, double lat, double lon, int axis)
+static double azimuth_in_georeference(const Georeference *georef, double lat, double lon, int axis)
 {
     double from[] = {lon, lat};
-    chart_to_metres(chart, from);
+    georeference_to_metres(georef, from);
     double to[] = {from[X] + (axis == X), from[Y] + (axis == Y)};
-    chart_to_degrees(chart, from);
-    chart_to_degrees(chart, to);
+    georeference_to_degrees(georef, from);
+    georeference_to_degrees(georef, to);
     return isnan(from[X] + to[X]) ? NAN : position_geodesic(from[Y], from[X], to[Y], to[X]).azimuth;
 }
 
 /* An axis whose direction cannot be told is at a right angle to the other. */
-static void find_azimuths(const Grid *grid, const Chart *chart, size_t column, double azimuths[2])
+static void find_azimuths(const Grid *grid, const Georeference *georef, size_t column, double azimuths[2])
 {
     for (int axis = X; axis <= Y; axis++)
-        azimuths[axis] = chart ? azimuth_in_chart(chart, grid->lat[column], grid->lon[column], axis)
-                               : azimuth_along(grid, column, axis);
+        azimuths[axis] = georef ? azimuth_in_georeference(georef, grid->lat[column], grid->lon[column], axis)
+                                : azimuth_along(grid, column, axis);
     if (isnan(azimuths[X]))
         azimuths[X] = (isnan(azimuths[Y]) ? 0 : azimuths[Y]) + M_PI / 2;
     if (isnan(azimuths[Y]))
@@ -38,13 +38,13 @@ static void find_azimuths(const Grid *grid, const Chart *chart, size_t column, d
 }
 
 /* With the azimuths a of x and b of y, east = u sin a + v sin b and north = u cos a + v cos b. */
-static void turn(Field *current[2], const Chart *chart, bool to_east)
+static void turn(Field *current[2], const Georeference *georef, bool to_east)
 {
     const Grid *grid = current[X]->grid;
     size_t layers = (size_t)grid->n[Z];
     for (size_t column = 0; grid->lat && column < grid->cells / layers; column++) {
         double azimuths[2];
-        find_azimuths(grid, chart, column, azimuths);
+        find_azimuths(grid, georef, column, azimuths);
         double a = sin(azimuths[X]), b = sin(azimuths[Y]), c = cos(azimuths[X]), d = cos(azimuths[Y]);
         double determinant = a * d - b * c;
         for (size_t frame = 0; frame < current[X]->frames; frame++) {
@@ -59,9 +59,9 @@ static void turn(Field *current[2], const Chart *chart, bool to_east)
     }
 }
 
-void turn_to_east(Field *current[2], const Chart *chart)
+void turn_to_east(Field *current[2], const Georeference *georef)
 {
-    turn(current, chart, true);
+    turn(current, georef, true);
 }
 
 void turn_to_axes(Field *current[2])

@@ -4,10 +4,10 @@
 #define PLUME_IO_CURRENTS_TURN_H
 
 #include "core/field.h"
-#include "io/mesh/chart.h"
+#include "io/mesh/georeference.h"
 
-/* From the axes of the grid or, unless it is NULL, from those of `chart`. */
-void turn_to_east(Field *current[2], const Chart *chart);
+/* From the axes of the grid or, unless it is NULL, from those of `georef`. */
+void turn_to_east(Field *current[2], const Georeference *georef);
 void turn_to_axes(Field *current[2]);
 
 /* The largest angle in radians between x and east, or between y and north. */

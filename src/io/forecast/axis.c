@@ -21,10 +21,10 @@ static void put_edges_midway(Axis *axis)
 {
     size_t last = axis->count - 1;
     const double *centres = axis->centres;
-    axis->lone = last == 0;
+    axis->unknown_width = last == 0;
     for (size_t n = 1; n <= last; n++)
         axis->edges[n] = (centres[n - 1] + centres[n]) / 2;
-    axis->edges[0] = axis->lone ? centres[0] - 0.5 : 2 * centres[0] - axis->edges[1];
+    axis->edges[0] = axis->unknown_width ? centres[0] - 0.5 : 2 * centres[0] - axis->edges[1];
     axis->edges[last + 1] = 2 * centres[last] - axis->edges[last];
 }
 
@@ -83,7 +83,7 @@ static Status arrange(Context *ctx, Arena *arena, const char *name, size_t count
         axis->index[axis->count] = axis->index[n];
         axis->centres[axis->count++] = centre;
     }
-    axis->lone = false;
+    axis->unknown_width = false;
     if (!bounds || !put_edges_at_bounds(axis, bounds))
         put_edges_midway(axis);
     return OK;
@@ -184,7 +184,7 @@ Status axis_of_longitudes(Context *ctx, Arena *arena, const NetcdfVariable *coor
 
 Axis axis_part(Axis axis, size_t first, size_t count)
 {
-    return (Axis){count, axis.index + first, axis.centres + first, axis.edges + first, axis.lone};
+    return (Axis){count, axis.index + first, axis.centres + first, axis.edges + first, axis.unknown_width};
 }
 
 Status axis_sample(Context *ctx, Arena *arena, Axis axis, size_t most, Axis *sample)

@@ -6,17 +6,17 @@
 
 typedef struct {
     size_t count;
-    size_t *index;   /* in the file, in any order */
-    double *centres; /* the file's own, increasing */
-    double *edges;   /* count + 1 */
-    bool lone;       /* one point without bounds, whose width is not known */
+    size_t *index;      /* in the file, in any order */
+    double *centres;    /* the file's own, increasing */
+    double *edges;      /* count + 1 */
+    bool unknown_width; /* one point without bounds */
 } Axis;
 
 /* The file's points in its own order, at 0, 1, 2 ... */
 Status axis_of_indices(Context *ctx, Arena *arena, size_t count, Axis *axis);
 
 /* Sorts the centres. Edges come from `bounds`, two for each centre, or lie midway if that is NULL or does not
- * enclose them. A lone cell is 1 wide. `name` is for messages. */
+ * enclose them. A single cell is 1 wide. `name` is for messages. */
 Status axis_of_centres(Context *ctx, Arena *arena, const char *name, size_t count, const double *centres,
                        const double *bounds, Axis *axis);
 

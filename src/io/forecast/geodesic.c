@@ -118,7 +118,7 @@ static Status measure_axis(Context *ctx, Arena *arena, Positions *positions, siz
     axis->edges[0] = 0;
     axis->edges[1] = mean_step(&steps, 0);
     axis->centres[0] = axis->edges[1] / 2;
-    axis->lone = false;
+    axis->unknown_width = false;
     return OK;
 }
 

@@ -26,7 +26,7 @@ static void scale_axis(Axis *axis, double width)
         axis->edges[n] = (double)n * width;
     for (size_t n = 0; n < axis->count; n++)
         axis->centres[n] = ((double)n + 0.5) * width;
-    axis->lone = false;
+    axis->unknown_width = false;
 }
 
 /* The variable's values along `role` on the first and on the last line across it. */
@@ -140,12 +140,12 @@ static Status read_unmeasured(Context *ctx, Arena *arena, const Layout *layout, 
 }
 
 /* A single row or column is as wide as the cells along it. */
-static void widen_lone_axes(Axis axes[2])
+static void widen_single_cells(Axis axes[2])
 {
     for (int role = X; role <= Y; role++) {
         const Axis *other = &axes[!role];
         double width = (other->edges[other->count] - other->edges[0]) / (double)other->count;
-        if (axes[role].lone) {
+        if (axes[role].unknown_width) {
             axes[role].edges[0] = axes[role].centres[0] - width / 2;
             axes[role].edges[1] = axes[role].centres[0] + width / 2;
         }
@@ -154,7 +154,7 @@ static void widen_lone_axes(Axis axes[2])
 
 static Status narrow_by_metres(Context *ctx, const Crop *crop, Axis axes[2])
 {
-    widen_lone_axes(axes);
+    widen_single_cells(axes);
     TRY(axis_narrow(ctx, &axes[X], "x", crop->metres[X]));
     return axis_narrow(ctx, &axes[Y], "y", crop->metres[Y]);
 }

@@ -55,7 +55,7 @@ size_t layout_place(const Layout *layout, const NetcdfVariable *other, size_t fr
 }
 
 /* How well `other` would serve as the coordinate with this role; 0 for not at all. */
-static int fitness(const NetcdfVariable *variable, const NetcdfVariable *other, int role)
+static int coordinate_score(const NetcdfVariable *variable, const NetcdfVariable *other, int role)
 {
     /* The time_step of ROMS's family is a record of counters. */
     if (other == variable || role_of(other) != role || matches(other->name, "time_step"))
@@ -63,15 +63,15 @@ static int fitness(const NetcdfVariable *variable, const NetcdfVariable *other, 
     if (!netcdf_is_numeric(other))
         return role == TIME && cf_time_is_text(other);
     bool listed = lists_coordinate(variable, other);
-    bool namesake = other->rank > 0 && strcmp(other->name, other->dimensions[0].name) == 0;
+    bool same_name = other->rank > 0 && strcmp(other->name, other->dimensions[0].name) == 0;
     if (role == TIME && !cf_time_has_dates(other) && !cf_time_has_rows(other))
-        return *netcdf_text(other, "units") && (namesake || listed || is_lead_time(other) ||
+        return *netcdf_text(other, "units") && (same_name || listed || is_lead_time(other) ||
                                                 matches(other->name, "time ocean_time scrum_time"));
-    /* Thicknesses and the like also run along an axis, so a stranger needs both a name and attributes. */
-    if (!listed && !namesake && role != TIME && geographic_role(other) != role &&
+    /* Thicknesses and the like also run along an axis, so any other needs both a name and attributes. */
+    if (!listed && !same_name && role != TIME && geographic_role(other) != role &&
         (role_by_name(other->name) != role || matches(other->name, "*edge* *bnd* *bound* *thick*")))
         return 0;
-    return 2 + 16 * !is_issue_time(other) + 8 * (namesake && *netcdf_text(other, "units")) + 4 * listed +
+    return 2 + 16 * !is_issue_time(other) + 8 * (same_name && *netcdf_text(other, "units")) + 4 * listed +
            2 * (bool)*netcdf_text(other, "units") + (role_by_attributes(other) == role);
 }
 
@@ -96,7 +96,7 @@ static const NetcdfVariable *best_along(const NetcdfVariable *variable, int dime
     for (size_t n = 0; n < variable->file->count; n++) {
         const NetcdfVariable *other = &variable->file->variables[n];
         int score = runs_along(variable, other, &variable->dimensions[dimension], role)
-                        ? fitness(variable, other, role)
+                        ? coordinate_score(variable, other, role)
                         : 0;
         if (score > most) {
             most = score;
@@ -119,7 +119,7 @@ static const NetcdfVariable *best_scalar(const Layout *layout, int role)
             role_by_name(other->name) == TIME || (netcdf_size(other) > 1 && cf_time_has_dates(other));
         bool plain = role == TIME ? timelike && !is_issue_time(other)
                                   : other->rank == 0 && matches(other->name, "depth lat* lon*");
-        int score = plain || lists_coordinate(variable, other) ? fitness(variable, other, role) : 0;
+        int score = plain || lists_coordinate(variable, other) ? coordinate_score(variable, other, role) : 0;
         if (score > most && netcdf_find_near(variable, other->name) == other) {
             most = score;
             best = other;
@@ -128,14 +128,14 @@ static const NetcdfVariable *best_scalar(const Layout *layout, int role)
     return best;
 }
 
-/* The clues to a dimension's role, the strongest first. */
-typedef enum { BY_ATTRIBUTES, BY_COMPANIONS, BY_NAME, CLUES } Clue;
+/* The evidence for a dimension's role, the strongest first. */
+typedef enum { BY_ATTRIBUTES, BY_COORDINATES, BY_NAME, EVIDENCE_KINDS } Evidence;
 
-static int suggested_role(const NetcdfVariable *variable, int dimension, Clue clue)
+static int suggested_role(const NetcdfVariable *variable, int dimension, Evidence evidence)
 {
-    if (clue == BY_ATTRIBUTES)
+    if (evidence == BY_ATTRIBUTES)
         return role_by_attributes(coordinate_variable(variable, dimension));
-    if (clue == BY_NAME)
+    if (evidence == BY_NAME)
         return role_by_name(variable->dimensions[dimension].name);
     for (int role = 0; role < FORECAST_AXES; role++) {
         const NetcdfVariable *other = best_along(variable, dimension, role);
@@ -143,14 +143,6 @@ static int suggested_role(const NetcdfVariable *variable, int dimension, Clue cl
             return role;
     }
     return NO_ROLE;
-}
-
-static int dimension_named(const NetcdfVariable *variable, const char *name)
-{
-    for (int d = 0; d < variable->rank; d++)
-        if (strcmp(variable->dimensions[d].name, name) == 0)
-            return d;
-    return -1;
 }
 
 /* "salt(time, depth, lat, lon)" */
@@ -164,10 +156,11 @@ static const char *signature(const NetcdfVariable *variable, char text[static 25
     return text;
 }
 
-static Status claim(Context *ctx, const NetcdfVariable *variable, const char *name, bool *settled, int *found)
+static Status assign_dimension(Context *ctx, const NetcdfVariable *variable, const char *name, bool *settled,
+                               int *found)
 {
     char text[256];
-    *found = dimension_named(variable, name);
+    *found = netcdf_dimension_named(variable, name);
     if (*found < 0)
         return fail(ctx, BAD_INPUT, "%s has no dimension \"%s\"", signature(variable, text), name);
     if (settled[*found])
@@ -181,15 +174,15 @@ static Status follow_request(Context *ctx, const Request *request, Layout *layou
     const NetcdfVariable *variable = layout->variable;
     for (int role = 0; role < FORECAST_AXES; role++)
         if (request->axes[role])
-            TRY(claim(ctx, variable, request->axes[role], settled, &layout->dimension[role]));
+            TRY(assign_dimension(ctx, variable, request->axes[role], settled, &layout->dimension[role]));
     for (int n = 0, d; n < NETCDF_MAX_RANK && request->select[n].dimension; n++) {
         const Selection *selection = &request->select[n];
-        TRY(claim(ctx, variable, selection->dimension, settled, &d));
+        TRY(assign_dimension(ctx, variable, selection->dimension, settled, &d));
         if (selection->index >= variable->dimensions[d].length)
             return fail(ctx, BAD_INPUT, "select: %s runs from 1 to %zu", selection->dimension,
                         variable->dimensions[d].length);
-        for (Clue clue = 0; clue < CLUES; clue++) {
-            int role = suggested_role(variable, d, clue);
+        for (Evidence evidence = 0; evidence < EVIDENCE_KINDS; evidence++) {
+            int role = suggested_role(variable, d, evidence);
             if (role != NO_ROLE && role != TIME)
                 return fail(ctx, BAD_INPUT, "select: %s is an axis; give a range, as in %s = {low, high}",
                             selection->dimension, role_names[role]);
@@ -200,16 +193,17 @@ static Status follow_request(Context *ctx, const Request *request, Layout *layou
 }
 
 /* Where two dimensions suggest one role, as a forecast's run and its lead time do, the longer has it. */
-static void follow_clues(Layout *layout, bool *settled)
+static void infer_roles(Layout *layout, bool *settled)
 {
     const NetcdfVariable *variable = layout->variable;
     int suggested[NETCDF_MAX_RANK];
-    Clue strength[NETCDF_MAX_RANK];
+    Evidence strength[NETCDF_MAX_RANK];
     for (int d = 0; d < variable->rank; d++) {
         suggested[d] = NO_ROLE;
-        for (Clue clue = 0; clue < CLUES && !settled[d] && suggested[d] == NO_ROLE; clue++) {
-            suggested[d] = suggested_role(variable, d, clue);
-            strength[d] = clue;
+        for (Evidence evidence = 0; evidence < EVIDENCE_KINDS && !settled[d] && suggested[d] == NO_ROLE;
+             evidence++) {
+            suggested[d] = suggested_role(variable, d, evidence);
+            strength[d] = evidence;
         }
     }
     for (int role = 0; role < FORECAST_AXES; role++) {
@@ -220,7 +214,8 @@ static void follow_clues(Layout *layout, bool *settled)
             if (suggested[d] != role)
                 continue;
             int score = 8 * (variable->dimensions[d].length > 1) +
-                        4 * !is_issue_time(coordinate_variable(variable, d)) + (int)(CLUES - strength[d]);
+                        4 * !is_issue_time(coordinate_variable(variable, d)) +
+                        (int)(EVIDENCE_KINDS - strength[d]);
             if (score > most) {
                 most = score;
                 *chosen = d;
@@ -427,7 +422,7 @@ Status layout_of(Context *ctx, const NetcdfVariable *variable, const Request *re
                     "Track.read",
                     variable->path);
     TRY(follow_request(ctx, request, layout, settled));
-    follow_clues(layout, settled);
+    infer_roles(layout, settled);
     for (int role = X; role <= Y; role++) {
         layout->degrees[role] = best_plane(layout, role);
         layout->projected[role] = projected_plane(layout, role);

@@ -6,10 +6,9 @@
 
 #include "core/frames.h"
 #include "core/geo/regrid.h"
-#include "io/forecast/grid_source.h"
+#include "io/forecast/merge.h"
 #include "io/forecast/part.h"
 #include "io/forecast/variables.h"
-#include "io/mesh/companions.h"
 
 static Status list_frames(Context *ctx, const NetcdfFile *file, void *state)
 {
@@ -24,8 +23,7 @@ static Status list_frames(Context *ctx, const NetcdfFile *file, void *state)
 static Status visit_file(Context *ctx, Reading *reading, NetcdfReader read)
 {
     reading->relay.path = reading->paths[reading->file];
-    return (reading->on_mesh ? read_with_companions : read_with_grid_file)(ctx, reading->paths[reading->file],
-                                                                           &reading->request, read, reading);
+    return read_merged(ctx, reading->relay.path, &reading->request, reading->on_mesh, read, reading);
 }
 
 /* A cell that no frame has is land, and so is one that was below the bed in any. */

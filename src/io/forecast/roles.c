@@ -20,7 +20,7 @@ static const char *const geographic_units[2] = {
 
 static const struct {
     const char *axis, *standard_names, *names;
-} clues[FORECAST_AXES] = {
+} role_patterns[FORECAST_AXES] = {
     [X] = {"x geox lon", "longitude grid_longitude projection_x_* x_grid_index*",
            "x x[0-9cfghqtuvi] x[tu]_* x_* xi_* xp1 i i_g im n[ix] [nr]lon east easting west_east* grid_x*"},
     [Y] = {"y geoy lat", "latitude grid_latitude projection_y_* y_grid_index*",
@@ -72,10 +72,10 @@ int role_by_attributes(const NetcdfVariable *variable)
         return NO_ROLE;
     for (size_t n = 0; n < COUNT_OF(attributes); n++)
         for (int role = 0; role < FORECAST_AXES; role++)
-            if (matches(netcdf_text(variable, attributes[n]), clues[role].axis))
+            if (matches(netcdf_text(variable, attributes[n]), role_patterns[role].axis))
                 return role;
     for (int role = 0; role < FORECAST_AXES; role++)
-        if (matches(netcdf_text(variable, "standard_name"), clues[role].standard_names))
+        if (matches(netcdf_text(variable, "standard_name"), role_patterns[role].standard_names))
             return role;
     if (cf_time_has_dates(variable))
         return TIME;
@@ -87,7 +87,7 @@ int role_by_attributes(const NetcdfVariable *variable)
 int role_by_name(const char *name)
 {
     for (int role = 0; role < FORECAST_AXES; role++)
-        if (matches(name, clues[role].names) || (role <= Y && matches(name, geographic_names[role])))
+        if (matches(name, role_patterns[role].names) || (role <= Y && matches(name, geographic_names[role])))
             return role;
     return NO_ROLE;
 }

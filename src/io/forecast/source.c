@@ -196,19 +196,14 @@ Status source_read(Context *ctx, Source *source, const Box *box, double *values)
 void source_expect_frames(const Source *source, const Box *box)
 {
     const NetcdfVariable *variable = source->variable;
-    size_t chunk[NETCDF_MAX_RANK], item = 0, frames = 1;
-    int storage;
-    if (nc_inq_var_chunking(variable->group, variable->id, &storage, chunk) != NC_NOERR ||
-        storage != NC_CHUNKED || nc_inq_type(variable->group, variable->type, NULL, &item) != NC_NOERR)
-        return;
-    double bytes = (double)item;
-    for (int d = 0; d < variable->rank; d++) {
+    size_t chunk[NETCDF_MAX_RANK], frames = 1;
+    double bytes = netcdf_chunk_shape(variable, chunk);
+    for (int d = 0; d < variable->rank && bytes > 0; d++) {
         int role = source->role[d];
         size_t touched = role == NO_ROLE || role == TIME ? 1 : box->axis[role].count / chunk[d] + 2;
-        bytes *= (double)touched * (double)chunk[d];
+        bytes *= (double)touched;
         frames = role == TIME ? chunk[d] : frames;
     }
-    if (frames > 1) /* a failure costs only time */
-        nc_set_var_chunk_cache(variable->group, variable->id, (size_t)fmin(bytes, LARGEST_CHUNK_CACHE), 10007,
-                               0);
+    if (frames > 1)
+        netcdf_set_cache(variable, fmin(bytes, LARGEST_CHUNK_CACHE));
 }

@@ -195,22 +195,22 @@ static Status drop_repeats(Context *ctx, Timeline *timeline)
 {
     Frame *frames = timeline->frames;
     size_t kept = 1;
-    const char *twin = NULL; /* a file that starts when another does */
+    const char *same_start = NULL; /* a file that starts when another does */
     for (size_t n = 1; n < timeline->count; n++) {
         Frame *last = &frames[kept - 1];
         if (frames[n].start == last->start && strcmp(frames[n].path, last->path) != 0)
-            twin = frames[n].path;
+            same_start = frames[n].path;
         if (frames[n].time - last->time > (frames[n].file == last->file ? 0 : SAME_TIME))
             frames[kept++] = frames[n];
         else if (by_age(&frames[n], last) > 0)
             *last = frames[n];
     }
-    if (twin)
+    if (same_start)
         return fail(
             ctx, BAD_INPUT,
             "%s starts when another file does; files are joined only in time, so list only one of them, or "
             "merge the parts of a region first",
-            twin);
+            same_start);
     if (kept < timeline->count)
         warning(ctx, "frames overlap in time, and the newest of each is kept: %zu of %zu", kept,
                 timeline->count);

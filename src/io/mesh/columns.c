@@ -8,18 +8,18 @@
 #include "core/position.h"
 #include "core/range.h"
 #include "core/sort.h"
-#include "io/mesh/chart.h"
+#include "io/mesh/georeference.h"
 
 /* A spacing that we choose gives at most this many columns, whose fit takes minutes, and at least so many
  * along the longer side. It comes from a sample of the faces. */
 enum { MOST_COLUMNS = 40000, FEWEST_ALONG = 10, SAMPLED_FACES = 50000 };
 
-/* Points along each side of a box that is carried from degrees to metres or back. */
+/* Points along each side of a box that is transformed from degrees to metres or back. */
 enum { OUTLINE_POINTS = 32 };
 
 /* Metres from its meridian at which a transverse Mercator projection stretches by 5%, and by a third. */
-#define DISTORTED_REACH 2e6
-#define LARGEST_REACH 5e6
+#define DISTORTED_HALF_WIDTH 2e6
+#define LARGEST_HALF_WIDTH 5e6
 
 /* A range for each of x and y, or of longitude and latitude. */
 typedef struct {
@@ -65,14 +65,14 @@ static Bounds bounds_of_nodes(const MeshGeometry *mesh, double *const pair[2], d
 }
 
 /* The bounds of a box's image in degrees about a meridian, or, if that is NaN, in metres. */
-static Bounds carry(const Chart *chart, const Bounds *bounds, double meridian)
+static Bounds transform_bounds(const Georeference *georef, const Bounds *bounds, double meridian)
 {
     Bounds image = EMPTY;
     for (int j = 0; j <= OUTLINE_POINTS; j++) {
         for (int i = 0; i <= OUTLINE_POINTS; i++) {
             double point[] = {bounds->along[X][0] + length_along(bounds, X) * i / OUTLINE_POINTS,
                               bounds->along[Y][0] + length_along(bounds, Y) * j / OUTLINE_POINTS};
-            (isnan(meridian) ? chart_to_metres : chart_to_degrees)(chart, point);
+            (isnan(meridian) ? georeference_to_metres : georeference_to_degrees)(georef, point);
             include(&image, point[X], point[Y], meridian);
         }
     }
@@ -105,8 +105,8 @@ static Status fail_outside(Context *ctx, const MeshGeometry *mesh, bool in_degre
 }
 
 /* The part of the mesh's box of degrees that is within the ranges of latitude and longitude. */
-static Status narrow_degrees(Context *ctx, const MeshGeometry *mesh, const Chart *chart, const Crop *crop,
-                             Bounds *degrees)
+static Status narrow_degrees(Context *ctx, const MeshGeometry *mesh, const Georeference *georef,
+                             const Crop *crop, Bounds *degrees)
 {
     double span = crop->lon[1] - crop->lon[0], lon[] = {-INFINITY, INFINITY};
     if (span < 360) {
@@ -119,42 +119,44 @@ static Status narrow_degrees(Context *ctx, const MeshGeometry *mesh, const Chart
     } else {
         Bounds metres = bounds_of_nodes(mesh, mesh->metres, NAN);
         double corner[] = {metres.along[X][0], metres.along[Y][0]};
-        chart_to_degrees(chart, corner);
-        *degrees = carry(chart, &metres, isnan(meridian) ? corner[X] : meridian);
+        georeference_to_degrees(georef, corner);
+        *degrees = transform_bounds(georef, &metres, isnan(meridian) ? corner[X] : meridian);
     }
     return narrow(degrees, lon, crop->lat) ? OK : fail_outside(ctx, mesh, true);
 }
 
-static Status project_locally(Context *ctx, const Bounds *degrees, Chart *chart)
+static Status project_locally(Context *ctx, const Bounds *degrees, Georeference *georef)
 {
     double lon = round(5e3 * (degrees->along[X][0] + degrees->along[X][1])) / 1e4;
     double lat = round(5e3 * (degrees->along[Y][0] + degrees->along[Y][1])) / 1e4;
     double widest = fmin(fmax(0, degrees->along[Y][0]), degrees->along[Y][1]);
-    double reach = DEGREE_METRES * cos(widest * M_PI / 180) * fmin(length_along(degrees, X) / 2, 90);
-    if (reach > LARGEST_REACH)
+    double half_width = DEGREE_METRES * cos(widest * M_PI / 180) * fmin(length_along(degrees, X) / 2, 90);
+    if (half_width > LARGEST_HALF_WIDTH)
         return fail(ctx, BAD_INPUT,
                     "the mesh is too wide for one flat map; read a part, with lat and lon = {low, high}");
-    if (reach > DISTORTED_REACH)
+    if (half_width > DISTORTED_HALF_WIDTH)
         warning(ctx,
                 "the map distorts distances by over 5%%; read a smaller region with lat = {low, high} and "
                 "lon = {low, high}");
-    Chart centred = {.crs = crs_local(ctx, lat, lon, (double[]){0, 0})};
+    Georeference centred = {.crs = crs_local(ctx, lat, lon, (double[]){0, 0})};
     if (!centred.crs)
         return ctx->status;
-    Bounds metres = carry(&centred, degrees, NAN);
+    Bounds metres = transform_bounds(&centred, degrees, NAN);
     crs_release(centred.crs);
-    chart->crs = crs_local(ctx, lat, lon, (double[]){round(-metres.along[X][0]), round(-metres.along[Y][0])});
-    return chart->crs ? OK : ctx->status;
+    georef->crs =
+        crs_local(ctx, lat, lon, (double[]){round(-metres.along[X][0]), round(-metres.along[Y][0])});
+    return georef->crs ? OK : ctx->status;
 }
 
-static Status choose_chart(Context *ctx, MeshGeometry *mesh, const Request *request, Chart *chart)
+static Status choose_georeference(Context *ctx, MeshGeometry *mesh, const Request *request,
+                                  Georeference *georef)
 {
     if (!mesh->metres[X] || !mesh->degrees[X]) {
-        chart->crs = crs_retain(mesh->metres[X] ? mesh->crs : request->crs);
+        georef->crs = crs_retain(mesh->metres[X] ? mesh->crs : request->crs);
         return OK;
     }
-    TRY(chart_fit(ctx, mesh, &request->crop, chart));
-    if (!chart->crs) {
+    TRY(georeference_fit(ctx, mesh, &request->crop, georef));
+    if (!georef->crs) {
         warning(
             ctx,
             "x and y are not a map of the latitudes and longitudes, from which the metres are taken instead");
@@ -163,8 +165,8 @@ static Status choose_chart(Context *ctx, MeshGeometry *mesh, const Request *requ
     return OK;
 }
 
-/* The region in the chart's metres, which is made here if it is a local one. */
-static Status find_region(Context *ctx, const MeshGeometry *mesh, const Crop *crop, Chart *chart,
+/* The region in the georeference's metres, which is made here if it is a local one. */
+static Status find_region(Context *ctx, const MeshGeometry *mesh, const Crop *crop, Georeference *georef,
                           Bounds *region)
 {
     bool limited = range_is_limited(crop->lat) || range_is_limited(crop->lon);
@@ -172,17 +174,17 @@ static Status find_region(Context *ctx, const MeshGeometry *mesh, const Crop *cr
     *region = (Bounds){{{-INFINITY, INFINITY}, {-INFINITY, INFINITY}}};
     if (mesh->metres[X])
         *region = bounds_of_nodes(mesh, mesh->metres, NAN);
-    if (limited && mesh->metres[X] && !chart->crs)
+    if (limited && mesh->metres[X] && !georef->crs)
         return fail(
             ctx, BAD_INPUT,
             "the mesh has no latitudes and longitudes; give x and y in metres, or their projection, as "
             "in crs = \"EPSG:32632\"");
     if (limited || !mesh->metres[X]) {
-        TRY(narrow_degrees(ctx, mesh, chart, crop, &degrees));
-        bool local = !chart->crs;
+        TRY(narrow_degrees(ctx, mesh, georef, crop, &degrees));
+        bool local = !georef->crs;
         if (local)
-            TRY(project_locally(ctx, &degrees, chart));
-        image = carry(chart, &degrees, NAN);
+            TRY(project_locally(ctx, &degrees, georef));
+        image = transform_bounds(georef, &degrees, NAN);
         if (local)
             image.along[X][0] = image.along[Y][0] = 0;
         if (!narrow(region, image.along[X], image.along[Y]))
@@ -207,7 +209,8 @@ static double round_length(double length)
 }
 
 /* The mean length of a face's edges; NaN if its first corner is outside the region. */
-static double edge_length(const MeshGeometry *mesh, const Chart *chart, const Bounds *region, size_t face)
+static double edge_length(const MeshGeometry *mesh, const Georeference *georef, const Bounds *region,
+                          size_t face)
 {
     const int32_t *corners = mesh->corners + face * mesh->width;
     double *const *pair = mesh->metres[X] ? mesh->metres : mesh->degrees;
@@ -216,7 +219,7 @@ static double edge_length(const MeshGeometry *mesh, const Chart *chart, const Bo
     for (int n = 0; n <= count; n++) {
         double point[] = {pair[X][corners[n % count]], pair[Y][corners[n % count]]};
         if (!mesh->metres[X])
-            chart_to_metres(chart, point);
+            georeference_to_metres(georef, point);
         if (n == 0 &&
             !(range_holds(region->along[X], point[X], 0) && range_holds(region->along[Y], point[Y], 0)))
             return NAN;
@@ -227,15 +230,15 @@ static double edge_length(const MeshGeometry *mesh, const Chart *chart, const Bo
     return sum / count;
 }
 
-static Status choose_spacing(Context *ctx, const MeshGeometry *mesh, const Chart *chart, const Bounds *region,
-                             double *spacing)
+static Status choose_spacing(Context *ctx, const MeshGeometry *mesh, const Georeference *georef,
+                             const Bounds *region, double *spacing)
 {
     size_t faces = mesh->count[AT_FACES], sampled = faces < SAMPLED_FACES ? faces : SAMPLED_FACES, count = 0;
     double *lengths = NEW(ctx, double, sampled);
     if (!lengths)
         return NO_MEMORY;
     for (size_t n = 0; n < sampled; n++) {
-        lengths[count] = edge_length(mesh, chart, region, n * faces / sampled);
+        lengths[count] = edge_length(mesh, georef, region, n * faces / sampled);
         count += lengths[count] > 0;
     }
     sort_ascending(lengths, count);
@@ -278,15 +281,15 @@ static Grid *lay_cells(Context *ctx, const Bounds *region, const Crop *crop, con
     return grid_regular(ctx, n, low, high);
 }
 
-static Status add_positions(Context *ctx, const MeshGeometry *mesh, const Chart *chart, Grid *grid)
+static Status add_positions(Context *ctx, const MeshGeometry *mesh, const Georeference *georef, Grid *grid)
 {
-    if (!chart->fitted)
-        return chart->crs ? position_from_crs(ctx, grid, chart->crs) : OK;
+    if (!georef->fitted)
+        return georef->crs ? position_from_crs(ctx, grid, georef->crs) : OK;
     TRY(grid_add_positions(ctx, grid));
     for (size_t column = 0; column < grid->cells; column++) {
         double point[AXES];
         grid_cell_centre(grid, column, point);
-        chart_to_degrees(chart, point);
+        georeference_to_degrees(georef, point);
         grid->lon[column] = point[X];
         grid->lat[column] = point[Y];
     }
@@ -295,29 +298,29 @@ static Status add_positions(Context *ctx, const MeshGeometry *mesh, const Chart 
     return OK;
 }
 
-static Status make_columns(Context *ctx, MeshGeometry *mesh, const Request *request, Chart *chart,
+static Status make_columns(Context *ctx, MeshGeometry *mesh, const Request *request, Georeference *georef,
                            Grid **grid)
 {
     Bounds region;
     double spacing[] = {request->spacing[X], request->spacing[Y]};
-    TRY(choose_chart(ctx, mesh, request, chart));
-    TRY(find_region(ctx, mesh, &request->crop, chart, &region));
+    TRY(choose_georeference(ctx, mesh, request, georef));
+    TRY(find_region(ctx, mesh, &request->crop, georef, &region));
     if (spacing[X] == 0) {
-        TRY(choose_spacing(ctx, mesh, chart, &region, &spacing[X]));
+        TRY(choose_spacing(ctx, mesh, georef, &region, &spacing[X]));
         spacing[Y] = spacing[X];
     }
     *grid = lay_cells(ctx, &region, &request->crop, spacing);
-    return *grid ? add_positions(ctx, mesh, chart, *grid) : ctx->status;
+    return *grid ? add_positions(ctx, mesh, georef, *grid) : ctx->status;
 }
 
 Grid *mesh_columns(Context *ctx, MeshGeometry *mesh, const Request *request)
 {
-    Chart chart = {0};
+    Georeference georef = {0};
     Grid *grid = NULL;
-    if (make_columns(ctx, mesh, request, &chart, &grid) != OK) {
+    if (make_columns(ctx, mesh, request, &georef, &grid) != OK) {
         grid_release(grid);
         grid = NULL;
     }
-    crs_release(chart.crs);
+    crs_release(georef.crs);
     return grid;
 }

@@ -21,7 +21,7 @@ bool gather_open(Source *source, const MeshVariable *main, const NetcdfVariable 
     for (int d = 0; d < variable->rank; d++) {
         const NetcdfDimension *dimension = &variable->dimensions[d],
                               *points = main->topology.dimension[location];
-        int shared = dimension_called(layout->variable, dimension->name);
+        int shared = netcdf_dimension_named(layout->variable, dimension->name);
         int role = shared < 0 ? NO_ROLE : layout_role(layout, layout->variable->dimensions[shared].id);
         size_t length = shared < 0 ? 1 : layout->variable->dimensions[shared].length;
         if (strcmp(dimension->name, points->name) == 0) {
@@ -48,16 +48,11 @@ bool gather_open(Source *source, const MeshVariable *main, const NetcdfVariable 
 static double chunk_bytes(const Source *source, const size_t *index, size_t count, bool *for_later)
 {
     const NetcdfVariable *variable = source->variable;
-    size_t chunk[NETCDF_MAX_RANK], item = 0, touched = 1;
-    int storage;
+    size_t chunk[NETCDF_MAX_RANK], touched = 1;
+    double bytes = netcdf_chunk_shape(variable, chunk);
     *for_later = false;
-    if (nc_inq_var_chunking(variable->group, variable->id, &storage, chunk) != NC_NOERR ||
-        storage != NC_CHUNKED || nc_inq_type(variable->group, variable->type, NULL, &item) != NC_NOERR)
-        return 0;
-    double bytes = (double)item;
-    for (int d = 0; d < variable->rank; d++) {
-        bytes *= (double)chunk[d] *
-                 (source->role[d] == Z ? ceil((double)source->length[Z] / (double)chunk[d]) : 1);
+    for (int d = 0; d < variable->rank && bytes > 0; d++) {
+        bytes *= source->role[d] == Z ? ceil((double)source->length[Z] / (double)chunk[d]) : 1;
         *for_later |= source->role[d] == TIME && chunk[d] > 1;
         for (size_t n = 1; n < count && source->role[d] == X; n++)
             touched += index[n] / chunk[d] != index[n - 1] / chunk[d];
@@ -66,21 +61,12 @@ static double chunk_bytes(const Source *source, const size_t *index, size_t coun
     return bytes * (double)(*for_later || touched == 1 ? touched : 2);
 }
 
-/* A change empties the cache. A failure costs only time. */
-static void set_cache(const Source *source, double bytes)
-{
-    size_t size = 0;
-    nc_get_var_chunk_cache(source->variable->group, source->variable->id, &size, NULL, NULL);
-    if (size != (size_t)bytes)
-        nc_set_var_chunk_cache(source->variable->group, source->variable->id, (size_t)bytes, 10007, 0);
-}
-
 /* The valid range is applied to the values that are kept, so that only they are counted. */
 static Status read_spans(Context *ctx, Arena *arena, Source *source, const size_t *index, size_t count,
                          size_t layers, size_t frame, double *values)
 {
-    size_t longest = LARGEST_SPAN / layers + 1, reach = index[count - 1] - index[0] + 1;
-    longest = reach < longest ? reach : longest;
+    size_t longest = LARGEST_SPAN / layers + 1, extent = index[count - 1] - index[0] + 1;
+    longest = extent < longest ? extent : longest;
     size_t *points = TAKE(ctx, arena, size_t, longest);
     double *span = TAKE(ctx, arena, double, (longest * layers));
     Box box = box_of_columns((Axis){.index = points}, (Axis){.count = 1, .index = &(size_t){0}});
@@ -117,11 +103,11 @@ Status gather(Context *ctx, Source *source, const Patch *patch, Location locatio
     bool for_later;
     double bytes = chunk_bytes(source, patch->index[location], patch->count[location], &for_later);
     if (bytes > 0)
-        set_cache(source, bytes);
+        netcdf_set_cache(source->variable, bytes);
     Status status = read_spans(ctx, &arena, source, patch->index[location], patch->count[location], layers,
                                frame, values);
     if (bytes > KEPT_CHUNKS && !for_later)
-        set_cache(source, 1);
+        netcdf_set_cache(source->variable, 1);
     arena_free(&arena);
     return status;
 }

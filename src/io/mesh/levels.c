@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "io/forecast/depths/terms.h"
+#include "io/forecast/depths/formula.h"
 #include "io/forecast/roles.h"
 #include "io/units.h"
 
@@ -18,41 +18,43 @@
 /* How a term is known: by its key in formula_terms, by the names that models give it, or by its standard
  * name. */
 typedef struct {
-    const char *key, *names, *standard_names;
+    const char *key, *usual, *standard_names;
     bool layered;
-} Clues;
+} TermNames;
 
-static const Clues SIGMA = {"sigma", "siglay siglev sigma *_sigma", "ocean_sigma_coordinate ocean_sigma/*",
-                            true};
-static const Clues HEIGHTS = {"zlev", "zCoordinates zcor z depth *_zcc *_zw *_layer_z *_interface_z",
-                              "altitude height* depth depth_below_*", true};
-static const Clues SURFACE = {"eta", "zeta elev elevation eta ssh *_s1 water_level",
-                              "sea_surface_height sea_surface_height_above_* sea_surface_elevation "
-                              "water_surface_height_above_*",
-                              false};
-static const Clues BED = {"depth", "h depth *_bldepth *_flowelem_bl *_node_z bathymetry total_depth",
-                          "sea_floor_depth* depth", false};
-static const Clues TOTAL = {"", "*_waterdepth", "sea_floor_depth_below_sea_surface", false};
-static const Clues BOTTOM_INDEX = {"", "bottom_index_node node_bottom_index", "", false};
-static const Clues DRY = {"", "dryFlagNode dryFlagElement wetdry_node wetdry_elem", "", false};
-static const Clues WET = {"", "wet_nodes wet_cells", "", false};
+static const TermNames SIGMA_NAMES = {"sigma", "siglay siglev sigma *_sigma",
+                                      "ocean_sigma_coordinate ocean_sigma/*", true};
+static const TermNames HEIGHTS_NAMES = {"zlev",
+                                        "zCoordinates zcor z depth *_zcc *_zw *_layer_z *_interface_z",
+                                        "altitude height* depth depth_below_*", true};
+static const TermNames SURFACE_NAMES = {"eta", "zeta elev elevation eta ssh *_s1 water_level",
+                                        "sea_surface_height sea_surface_height_above_* sea_surface_elevation "
+                                        "water_surface_height_above_*",
+                                        false};
+static const TermNames BED_NAMES = {"depth",
+                                    "h depth *_bldepth *_flowelem_bl *_node_z bathymetry total_depth",
+                                    "sea_floor_depth* depth", false};
+static const TermNames TOTAL_NAMES = {"", "*_waterdepth", "sea_floor_depth_below_sea_surface", false};
+static const TermNames BOTTOM_INDEX_NAMES = {"", "bottom_index_node node_bottom_index", "", false};
+static const TermNames DRY_NAMES = {"", "dryFlagNode dryFlagElement wetdry_node wetdry_elem", "", false};
+static const TermNames WET_NAMES = {"", "wet_nodes wet_cells", "", false};
 
 typedef struct {
-    Search search; /* its coordinate is the one with a formula, or NULL */
+    Search terms; /* its coordinate is the one with a formula, or NULL */
     const MeshVariable *main;
     Levels *levels;
-} Finding;
+} LevelSearch;
 
-static bool try_term(const Finding *finding, const NetcdfVariable *variable, bool layered, Location location,
-                     LevelTerm *term)
+static bool try_term(const LevelSearch *search, const NetcdfVariable *variable, bool layered,
+                     Location location, LevelTerm *term)
 {
     Source *source = &term->source;
-    bool fits = gather_open(source, finding->main, variable, location, AS_COORDINATE) &&
+    bool fits = gather_open(source, search->main, variable, location, AS_COORDINATE) &&
                 (layered ? source->length[Z] > 0 : source->length[X] > 0 && !source->length[Z]);
     if (!fits)
         *source = (Source){0};
     term->location = location;
-    term->layers = layered ? finding->levels->count : 1;
+    term->layers = layered ? search->levels->count : 1;
     return fits;
 }
 
@@ -63,23 +65,23 @@ static bool is_vertical_in_metres(const NetcdfVariable *variable)
 }
 
 /* One that varies from place to place is preferred, since it is what the model used. */
-static bool find_term(const Finding *finding, const Clues *clues, Location location, LevelTerm *term)
+static bool find_term(const LevelSearch *search, const TermNames *known, Location location, LevelTerm *term)
 {
-    const NetcdfFile *file = finding->main->layout.variable->file;
+    const NetcdfFile *file = search->main->layout.variable->file;
     const NetcdfVariable *best = NULL;
-    const NetcdfVariable *listed = *clues->key ? term_find(&finding->search, clues->key, "") : NULL;
+    const NetcdfVariable *listed = *known->key ? term_find(&search->terms, known->key, "") : NULL;
     int most = 0;
     for (const NetcdfVariable *other = file->variables; other < file->variables + file->count; other++) {
-        int score = 4 * (listed && other == listed) + 2 * matches(other->name, clues->names) +
-                    (matches(netcdf_text(other, "standard_name"), clues->standard_names) ||
-                     (clues == &HEIGHTS && is_vertical_in_metres(other)));
-        if (score == 0 || !try_term(finding, other, clues->layered, location, term))
+        int score = 4 * (listed && other == listed) + 2 * matches(other->name, known->usual) +
+                    (matches(netcdf_text(other, "standard_name"), known->standard_names) ||
+                     (known == &HEIGHTS_NAMES && is_vertical_in_metres(other)));
+        if (score == 0 || !try_term(search, other, known->layered, location, term))
             continue;
         score += 8 * (term->source.length[X] > 0);
         best = score > most ? other : best;
         most = score > most ? score : most;
     }
-    return try_term(finding, best, clues->layered, location, term);
+    return try_term(search, best, known->layered, location, term);
 }
 
 static bool has(const LevelTerm *term)
@@ -108,73 +110,74 @@ static void scale(LevelTerm *term, bool reversed)
 
 /* The coordinate along the layers that has a formula; sigma over z before sigma, which is one of its terms.
  */
-static Status find_formula(Finding *finding)
+static Status find_formula(LevelSearch *search)
 {
-    const Layout *layout = &finding->main->layout;
+    const Layout *layout = &search->main->layout;
     const NetcdfFile *file = layout->variable->file;
-    const NetcdfVariable **found = &finding->search.coordinate;
+    const NetcdfVariable **found = &search->terms.coordinate;
     for (const NetcdfVariable *other = file->variables; other < file->variables + file->count; other++) {
-        if (layout->dimension[Z] < 0 || dimension_called(other, layout_name(layout, Z)) < 0 ||
+        if (layout->dimension[Z] < 0 || netcdf_dimension_named(other, layout_name(layout, Z)) < 0 ||
             !netcdf_attribute(other, "formula_terms"))
             continue;
         if (!*found || matches(netcdf_text(other, "standard_name"), "ocean_sigma_z_coordinate"))
             *found = other;
     }
-    finding->levels->critical = NAN;
+    search->levels->critical = NAN;
     if (matches(netcdf_text(*found, "standard_name"), "ocean_sigma_z_coordinate"))
-        TRY(term_read_scalar(&finding->search, "depth_c", "", &finding->levels->critical));
+        TRY(term_read_scalar(&search->terms, "depth_c", "", &search->levels->critical));
     return OK;
 }
 
 /* The variable's own location, unless the free surface or the heights are only at the nodes. */
-static Location choose_location(const Finding *finding)
+static Location choose_location(const LevelSearch *search)
 {
     LevelTerm term;
-    const Clues *const in_turn[] = {&HEIGHTS, &SURFACE, &TOTAL, &BED};
+    const TermNames *const in_turn[] = {&HEIGHTS_NAMES, &SURFACE_NAMES, &TOTAL_NAMES, &BED_NAMES};
     for (size_t n = 0; n < COUNT_OF(in_turn); n++)
-        for (int location = (int)finding->main->location; location >= AT_NODES; location--)
-            if (find_term(finding, in_turn[n], (Location)location, &term) && term.source.length[X])
+        for (int location = (int)search->main->location; location >= AT_NODES; location--)
+            if (find_term(search, in_turn[n], (Location)location, &term) && term.source.length[X])
                 return (Location)location;
-    return finding->main->location;
+    return search->main->location;
 }
 
-static void find_water(const Finding *finding, const Request *request)
+static void find_water(const LevelSearch *search, const Request *request)
 {
-    Levels *levels = finding->levels;
-    if (find_term(finding, &SURFACE, levels->location, &levels->surface))
+    Levels *levels = search->levels;
+    if (find_term(search, &SURFACE_NAMES, levels->location, &levels->surface))
         scale(&levels->surface, false);
-    if (find_term(finding, &BED, levels->location, &levels->bed))
+    if (find_term(search, &BED_NAMES, levels->location, &levels->bed))
         scale(&levels->bed, is_upward(&levels->bed, false));
-    if (find_term(finding, &TOTAL, levels->location, &levels->total) && levels->total.source.length[TIME])
+    if (find_term(search, &TOTAL_NAMES, levels->location, &levels->total) &&
+        levels->total.source.length[TIME])
         scale(&levels->total, false);
     else
         levels->total.source.variable = NULL;
     for (Location location = 0; location < LOCATIONS; location++) {
         const NetcdfVariable *named =
-            request->mask ? netcdf_find(finding->main->layout.variable->file, request->mask) : NULL;
+            request->mask ? netcdf_find(search->main->layout.variable->file, request->mask) : NULL;
         LevelTerm *flags = &levels->flags[location];
         if (request->mask)
-            try_term(finding, named, false, location, flags);
-        else if (!find_term(finding, &DRY, location, flags))
-            find_term(finding, &WET, location, flags);
-        levels->one_is_dry[location] = has(flags) && matches(flags->source.variable->name, DRY.names);
+            try_term(search, named, false, location, flags);
+        else if (!find_term(search, &DRY_NAMES, location, flags))
+            find_term(search, &WET_NAMES, location, flags);
+        levels->one_is_dry[location] = has(flags) && matches(flags->source.variable->name, DRY_NAMES.usual);
     }
 }
 
-static Status find_layers(Context *ctx, const Finding *finding, const Request *request)
+static Status find_layers(Context *ctx, const LevelSearch *search, const Request *request)
 {
-    Levels *levels = finding->levels;
-    const Layout *layout = &finding->main->layout;
-    const char *formula = netcdf_text(finding->search.coordinate, "standard_name");
-    if (find_term(finding, &HEIGHTS, levels->location, &levels->heights))
+    Levels *levels = search->levels;
+    const Layout *layout = &search->main->layout;
+    const char *formula = netcdf_text(search->terms.coordinate, "standard_name");
+    if (find_term(search, &HEIGHTS_NAMES, levels->location, &levels->heights))
         scale(&levels->heights,
               request->downward ? request->downward > 0 : !is_upward(&levels->heights, true));
     if (levels->heights.source.length[X]) {
-        find_term(finding, &BOTTOM_INDEX, levels->location, &levels->bottom_index);
+        find_term(search, &BOTTOM_INDEX_NAMES, levels->location, &levels->bottom_index);
         return OK;
     }
     if (!matches(formula, "ocean_s_* ocean_double_*") &&
-        find_term(finding, &SIGMA, levels->location, &levels->sigma)) {
+        find_term(search, &SIGMA_NAMES, levels->location, &levels->sigma)) {
         levels->sigma_from_bed = is_upward(&levels->sigma, false);
         if (isnan(levels->critical))
             levels->heights.source.variable = NULL;
@@ -211,6 +214,7 @@ static Status take_arrays(Context *ctx, Arena *arena, Levels *levels)
         if (has(terms[n]))
             terms[n]->values = TAKE(ctx, arena, double, (count[terms[n]->location] * terms[n]->layers));
     levels->water = TAKE(ctx, arena, double, count[levels->location]);
+    levels->column_sigma = TAKE(ctx, arena, double, levels->count);
     levels->dry = TAKE(ctx, arena, bool, count[AT_FACES]);
     levels->depths = levels->own_depths = TAKE(ctx, arena, double, (count[levels->location] * levels->count));
     if (levels->location != levels->variable_location)
@@ -234,15 +238,15 @@ Status levels_open(Context *ctx, Arena *arena, const MeshVariable *variable, con
     if (levels->given && request->levels.count != levels->count)
         return fail(ctx, BAD_INPUT, "levels must have a depth for each of the file's %zu layers, not %zu",
                     levels->count, request->levels.count);
-    Finding finding = {{.ctx = ctx, .arena = arena, .layout = &variable->layout}, variable, levels};
-    TRY(find_formula(&finding));
-    levels->location = choose_location(&finding);
-    find_water(&finding, request);
+    LevelSearch search = {{.ctx = ctx, .arena = arena, .layout = &variable->layout}, variable, levels};
+    TRY(find_formula(&search));
+    levels->location = choose_location(&search);
+    find_water(&search, request);
     if (request->mask && *request->mask && !has(&levels->flags[AT_NODES]) && !has(&levels->flags[AT_FACES]))
         return fail(ctx, BAD_INPUT, "the mask \"%s\" is not a variable on the mesh's nodes or faces",
                     request->mask);
     if (levels->count > 1 && !levels->given)
-        TRY(find_layers(ctx, &finding, request));
+        TRY(find_layers(ctx, &search, request));
     levels->bottoms = holds_layer_bottoms(levels->sigma.source.variable) ||
                       holds_layer_bottoms(levels->heights.source.variable);
     return take_arrays(ctx, arena, levels);
@@ -261,14 +265,14 @@ static bool is_flagged(const Levels *levels, Location location, size_t point)
 
 /* Sigma should run from 0 at the surface to -1 at the bed, but some files count it from 0 to 1, and ADCIRC
  * from -1 at the bed to 1. */
-static double sigma_fraction(const Levels *levels, size_t point, size_t k)
+static double standard_sigma(const Levels *levels, size_t point, size_t k)
 {
     double sigma = term_at(&levels->sigma, point, k, NAN);
     double first = term_at(&levels->sigma, point, 0, NAN),
            last = term_at(&levels->sigma, point, levels->count - 1, NAN);
     if (first * last < -0.5)
-        return (1 - sigma) / 2;
-    return !(first + last > 0) ? -sigma : levels->sigma_from_bed ? 1 - sigma : sigma;
+        return (sigma - 1) / 2;
+    return !(first + last > 0) ? sigma : levels->sigma_from_bed ? sigma - 1 : -sigma;
 }
 
 /* Heights that follow the terrain stand in for a surface or a bed that the file lacks. Fixed ones count from
@@ -286,13 +290,14 @@ static void find_column(const Levels *levels, size_t point, double *depths, doub
     double surface = term_at(&levels->surface, point, 0, follow && !downward ? highest : 0);
     double bed = term_at(&levels->bed, point, 0, follow ? -lowest : INFINITY);
     *water = term_at(&levels->total, point, 0, bed + surface);
-    double stretched = isnan(levels->critical) ? *water : fmin(levels->critical + surface, *water);
+    /* With the free surface as the datum, every kind of level is a case of sigma over z. */
+    Formula formula = {.kind = SIGMA_OVER_Z, .s = levels->column_sigma, .fixed = depths};
     for (size_t k = 0; k < levels->count; k++) {
-        double by_sigma = sigma_fraction(levels, point, k) * stretched;
-        depths[k] = levels->given        ? levels->given[k]
-                    : levels->count == 1 ? 0
-                    : !isnan(by_sigma)   ? by_sigma
-                                         : (downward ? 0 : surface) - depths[k];
+        formula.s[k] = standard_sigma(levels, point, k);
+        formula.fixed[k] = levels->given        ? levels->given[k]
+                           : levels->count == 1 ? 0
+                                                : (downward ? 0 : surface) - depths[k];
+        depths[k] = formula_depth(&formula, k, *water, 0, levels->critical + surface);
     }
     if (is_flagged(levels, levels->location, point) && (levels->masked || *water > DRYING_DEPTH))
         *water = NAN;

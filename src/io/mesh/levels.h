@@ -31,8 +31,9 @@ typedef struct {
     bool sigma_from_bed;
     LevelTerm sigma, heights, bed, surface, total, bottom_index, flags[LOCATIONS];
     bool one_is_dry[LOCATIONS];
-    bool masked;        /* the flags are the user's, and hold whatever the depth */
-    double *own_depths; /* at `location` */
+    bool masked;          /* the flags are the user's, and hold whatever the depth */
+    double *own_depths;   /* at `location` */
+    double *column_sigma; /* scratch for one column */
 } Levels;
 
 /* Arrays belong to the arena. The patch must outlive the levels. */

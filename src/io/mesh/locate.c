@@ -202,9 +202,9 @@ typedef struct {
     const Finder *finder;
     const Grid *grid;
     const MeshStencil *centres;
-    double reach[2]; /* the furthest that a column's corner is from its centre */
-    double *covered; /* the share of each column that is in the mesh */
-    Patch *cover;    /* its points are only counted until it has stencils */
+    double margin[2]; /* the furthest that a column's corner is from its centre */
+    double *covered;  /* the share of each column that is in the mesh */
+    Patch *cover;     /* its points are only counted until it has stencils */
 } Cutting;
 
 static Polygon outline_of(const Cutting *cutting, size_t column)
@@ -253,8 +253,8 @@ static void cut_by_triangle(Cutting *cutting, Triangle t)
     if (t.twice_area == 0 || t.high[X] - t.low[X] >= finder->seam)
         return;
     for (int axis = X; axis <= Y; axis++) {
-        t.low[axis] -= cutting->reach[axis];
-        t.high[axis] += cutting->reach[axis];
+        t.low[axis] -= cutting->margin[axis];
+        t.high[axis] += cutting->margin[axis];
         if (!(t.high[axis] >= finder->low[axis] && t.low[axis] <= finder->high[axis]))
             return;
     }
@@ -286,8 +286,8 @@ static Status find_cover(Context *ctx, Arena *arena, MeshGeometry *mesh, Cutting
         Polygon outline = outline_of(&cutting, column);
         for (int n = 0; n < outline.count; n++)
             for (int axis = X; axis <= Y; axis++)
-                cutting.reach[axis] = fmax(cutting.reach[axis], fabs(outline.corner[n][axis] -
-                                                                     cutting.finder->points[axis][column]));
+                cutting.margin[axis] = fmax(cutting.margin[axis], fabs(outline.corner[n][axis] -
+                                                                       cutting.finder->points[axis][column]));
     }
     TRY(cut_by_faces(ctx, mesh, &cutting));
     cutting.cover->stencils = TAKE(ctx, arena, MeshStencil, cutting.cover->points);

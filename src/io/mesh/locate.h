@@ -28,7 +28,7 @@ typedef struct {
  * crs; else metres. A face of more than three corners is the fan of triangles from its first. One that is
  * flat is an error near the grid, and a warning elsewhere. `patch` has the columns' centres. `cover` has the
  * corners of the pieces into which the triangles cut each column that is wholly in the mesh, and so the point
- * at which it is shallowest. Both are the arena's, and the mesh's degrees are spoilt. */
+ * at which it is shallowest. Both are the arena's, and the mesh's degrees are overwritten. */
 Status mesh_locate(Context *ctx, Arena *arena, MeshGeometry *mesh, const Grid *grid, bool by_degrees,
                    Patch *patch, Patch *cover);
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/forecast/depths/profile.h"
 #include "io/mesh/columns.h"
 
 /* Layers that we choose are multiples of this many metres thick, since a vehicle holds its depth no better,
@@ -171,30 +172,19 @@ Status mesh_part_read(Context *ctx, const MeshPart *part, Source *source, size_t
     return gather(ctx, source, &part->patch, part->variable.location, part->levels.count, frame, values);
 }
 
-/* Linear between the levels that have a depth and a value, in any order, and constant beyond them. In a file
- * without a bed the last value holds only halfway to the next level, or as far below its own as the one above
- * is. */
-static double profile_at(const double *depths, const double *values, size_t count, double depth, bool has_bed)
+/* A point's outermost values hold above and below it, even under its bed, since the other corners of its
+ * triangles may be deeper. Only in a file without a bed do they end with their layer. */
+static void interpolate_in_depth(MeshPart *part, const double *values, bool has_bed)
 {
-    size_t above = count, below = count;
-    for (size_t k = 0; k < count; k++) {
-        if (isnan(values[k]))
-            continue;
-        if (depths[k] <= depth && (above == count || depths[k] > depths[above]))
-            above = k;
-        if (depths[k] > depth && (below == count || depths[k] < depths[below]))
-            below = k;
+    const double *depths = part->choice->depths;
+    size_t layers = (size_t)part->choice->grid->n[Z], count = part->levels.count;
+    for (size_t point = 0; point < part->values / count; point++) {
+        Profile whole = {part->levels.depths + point * count, values + point * count, count};
+        Profile trimmed = profile_trim(whole);
+        double bottom = has_bed || count == 1 ? INFINITY : profile_bottom(whole);
+        for (size_t k = 0; k < layers; k++)
+            part->profiles[point * layers + k] = depths[k] <= bottom ? profile_at(trimmed, depths[k]) : NAN;
     }
-    if (above == count)
-        return below < count ? values[below] : NAN;
-    if (below < count)
-        return values[above] +
-               (values[below] - values[above]) * (depth - depths[above]) / (depths[below] - depths[above]);
-    if (has_bed || count == 1)
-        return values[above];
-    size_t before = above > 0 ? above - 1 : 1, after = above + 1 < count ? above + 1 : before;
-    double step = fabs(fmax(depths[before], depths[after]) - depths[above]);
-    return depth - depths[above] <= step / 2 ? values[above] : NAN;
 }
 
 /* Of numbers that are `stride` apart from node to node, or from face to face. */
@@ -233,7 +223,7 @@ Status mesh_part_interpolate(Context *ctx, MeshPart *part, size_t frame, const d
     Levels *levels = &part->levels;
     Grid *grid = part->choice->grid;
     const double *depths = part->choice->depths;
-    size_t layers = (size_t)grid->n[Z], count = levels->count;
+    size_t layers = (size_t)grid->n[Z];
     bool has_bed = true, written = false; /* a frame without water or values says nothing of what is dry */
     TRY(levels_read(ctx, levels, frame));
     for (size_t point = 0; point < part->patch.count[levels->location]; point++) {
@@ -242,9 +232,7 @@ Status mesh_part_interpolate(Context *ctx, MeshPart *part, size_t frame, const d
     }
     for (size_t n = 0; n < part->values; n++)
         written |= fabs(values[n]) > 0;
-    for (size_t n = 0; n < part->values / count * layers; n++)
-        part->profiles[n] = profile_at(levels->depths + n / layers * count, values + n / layers * count,
-                                       count, depths[n % layers], has_bed);
+    interpolate_in_depth(part, values, has_bed);
     for (size_t column = 0, cell = 0; column < grid->cells / layers; column++) {
         const MeshStencil *stencil = &part->patch.stencils[column];
         double water = water_at(levels, stencil);

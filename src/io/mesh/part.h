@@ -1,8 +1,8 @@
 /* One open file of a mesh's output, laid on a grid. docs/files.md says what is read and how.
  *
- * companions opens the files, and topology and variable find what is what in their headers. mesh loads the
- * nodes and faces, columns chooses a grid for them, and locate finds each column's triangle. For each frame,
- * gather reads the values of those triangles and levels their depths. */
+ * topology and variable find what is what in the header. mesh loads the nodes and faces, columns chooses a
+ * grid for them, and locate finds each column's triangle. For each frame, gather reads the values of those
+ * triangles and levels their depths. */
 #ifndef PLUME_IO_MESH_PART_H
 #define PLUME_IO_MESH_PART_H
 

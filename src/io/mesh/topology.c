@@ -12,19 +12,11 @@ static const struct {
     {"SCHISM_hgrid_face_nodes", "SCHISM_hgrid_node_x SCHISM_hgrid_node_y"},
 };
 
-int dimension_called(const NetcdfVariable *variable, const char *name)
-{
-    for (int d = 0; d < variable->rank; d++)
-        if (strcmp(variable->dimensions[d].name, name) == 0)
-            return d;
-    return -1;
-}
-
 static bool is_along_nodes(const Topology *topology, const NetcdfVariable *variable)
 {
     const NetcdfDimension *nodes = topology->dimension[AT_NODES];
     return variable && variable->rank == 1 && netcdf_is_numeric(variable) &&
-           (!nodes || dimension_called(variable, nodes->name) == 0);
+           (!nodes || netcdf_dimension_named(variable, nodes->name) == 0);
 }
 
 /* An x or a y that does not say which it is comes in that order. */
@@ -64,8 +56,8 @@ static bool find_coordinates(const char *names, Topology *topology)
 static int find_face_axis(const NetcdfVariable *corners, const char *name)
 {
     const NetcdfDimension *both = corners->dimensions;
-    if (dimension_called(corners, name) >= 0)
-        return dimension_called(corners, name);
+    if (netcdf_dimension_named(corners, name) >= 0)
+        return netcdf_dimension_named(corners, name);
     if (matches(both[0].name, "three nvert* *max*") || matches(both[1].name, "three four nvert* *max*"))
         return matches(both[0].name, "three nvert* *max*");
     return both[1].length < 3 ||
@@ -108,7 +100,7 @@ bool topology_find(const NetcdfFile *file, const NetcdfVariable *variable, Topol
 Location topology_location(const Topology *topology, const NetcdfVariable *variable)
 {
     Location location = 0;
-    while (location < LOCATIONS && dimension_called(variable, topology->dimension[location]->name) < 0)
+    while (location < LOCATIONS && netcdf_dimension_named(variable, topology->dimension[location]->name) < 0)
         location++;
     return location;
 }

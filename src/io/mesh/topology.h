@@ -27,7 +27,4 @@ Location topology_location(const Topology *topology, const NetcdfVariable *varia
 /* Whether it has SCHISM's dimensions, as each of that model's split files does. */
 bool topology_is_schism(const NetcdfFile *file);
 
-/* Where the variable has a dimension of that name, or -1. Names, unlike ids, hold from file to file. */
-int dimension_called(const NetcdfVariable *variable, const char *name);
-
 #endif

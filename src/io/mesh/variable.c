@@ -32,7 +32,7 @@ static Status follow_selection(Context *ctx, const Request *request, Layout *lay
     const NetcdfVariable *variable = layout->variable;
     for (int n = 0; n < NETCDF_MAX_RANK && request->select[n].dimension; n++) {
         const Selection *selection = &request->select[n];
-        int d = dimension_called(variable, selection->dimension);
+        int d = netcdf_dimension_named(variable, selection->dimension);
         if (d < 0)
             return fail(ctx, BAD_INPUT, "%s has no dimension \"%s\"", variable->path, selection->dimension);
         if (selection->index >= variable->dimensions[d].length)
@@ -84,13 +84,13 @@ static const NetcdfVariable *find_time(const Layout *layout)
     const char *dimension = layout_name(layout, TIME);
     for (size_t n = 0; n < file->count; n++) {
         const NetcdfVariable *other = &file->variables[n];
-        if (other->rank == 1 && dimension_called(other, dimension) == 0 && netcdf_is_numeric(other) &&
+        if (other->rank == 1 && netcdf_dimension_named(other, dimension) == 0 && netcdf_is_numeric(other) &&
             role_of(other) == TIME && strcmp(other->name, "Itime2") != 0 &&
             (!found || strcmp(other->name, dimension) == 0))
             found = other;
     }
     bool has_text =
-        !*layout->epoch && text && cf_time_is_text(text) && dimension_called(text, dimension) == 0 &&
+        !*layout->epoch && text && cf_time_is_text(text) && netcdf_dimension_named(text, dimension) == 0 &&
         (!netcdf_attribute(text, "time_zone") || matches(netcdf_text(text, "time_zone"), "UTC GMT"));
     return has_text && (!found || found->type == NC_FLOAT || strcmp(found->name, "Itime") == 0) ? text
                                                                                                 : found;
@@ -173,7 +173,7 @@ Status mesh_variable_open(Context *ctx, const NetcdfVariable *variable, const Re
 }
 
 /* 2 for one with layers and times, 1 for one with times, 0 for the others and -1 for what is not a field. */
-static int interest(const NetcdfVariable *variable, const Topology *topology)
+static int field_priority(const NetcdfVariable *variable, const Topology *topology)
 {
     bool timed = false;
     for (int d = 0; d < variable->rank; d++)
@@ -194,7 +194,7 @@ static Status choose_unnamed(Context *ctx, const NetcdfFile *file, const char *n
     bool has_mesh = topology_find(file, NULL, &topology);
     for (int level = 2; has_mesh && level >= 0 && (count == 0 || (*name && level > 0)); level--) {
         for (size_t n = 0; n < file->count; n++) {
-            if (interest(&file->variables[n], &topology) != level)
+            if (field_priority(&file->variables[n], &topology) != level)
                 continue;
             *found = &file->variables[n];
             text_append(names, sizeof names, "%s%s", count++ ? ", " : "", (*found)->path);
@@ -216,4 +216,33 @@ Status mesh_variable_choose(Context *ctx, const NetcdfFile *file, const Request 
     if (!variable)
         TRY(choose_unnamed(ctx, file, name, &variable));
     return mesh_variable_open(ctx, variable, request, chosen);
+}
+
+typedef struct {
+    const Request *request;
+    bool gridded, has_mesh;
+} Recognition;
+
+static Status look_for_mesh(Context *ctx, const NetcdfFile *file, void *state)
+{
+    (void)ctx;
+    ((Recognition *)state)->has_mesh = topology_is_schism(file) || topology_find(file, NULL, &(Topology){0});
+    return OK;
+}
+
+static Status look_for_grid(Context *ctx, const NetcdfFile *file, void *state)
+{
+    Recognition *found = state;
+    found->gridded = variable_choose(&(Context){0}, file, found->request, &(Layout){0}) == OK;
+    return look_for_mesh(ctx, file, state);
+}
+
+Status mesh_recognise(Context *ctx, const char *path, const Request *request, bool *on_mesh)
+{
+    Recognition found = {.request = request};
+    TRY(netcdf_read_file(ctx, path, look_for_grid, &found));
+    if (!found.gridded && !found.has_mesh && request->grid_file)
+        TRY(netcdf_read_file(ctx, request->grid_file, look_for_mesh, &found));
+    *on_mesh = !found.gridded && found.has_mesh;
+    return OK;
 }

@@ -16,6 +16,9 @@ typedef struct {
     char time_text[80];
 } MeshVariable;
 
+/* Whether what the request asks of this file is on a mesh, and not on a grid. */
+Status mesh_recognise(Context *ctx, const char *path, const Request *request, bool *on_mesh);
+
 /* The variable that has the request's name or standard name, or else the file's only one. */
 Status mesh_variable_choose(Context *ctx, const NetcdfFile *file, const Request *request,
                             MeshVariable *chosen);

@@ -311,18 +311,18 @@ Status netcdf_read_file(Context *ctx, const char *path, NetcdfReader read, void 
 
 const NetcdfVariable *netcdf_find(const NetcdfFile *file, const char *name)
 {
-    const NetcdfVariable *namesake = NULL;
-    int namesakes = 0;
+    const NetcdfVariable *named = NULL;
+    int count = 0;
     for (size_t n = 0; n < file->count; n++) {
         const NetcdfVariable *variable = &file->variables[n];
         if (strcmp(variable->path, name + (*name == '/')) == 0)
             return variable;
         if (strcmp(variable->name, name) == 0) {
-            namesake = variable;
-            namesakes++;
+            named = variable;
+            count++;
         }
     }
-    return namesakes == 1 ? namesake : NULL;
+    return count == 1 ? named : NULL;
 }
 
 const NetcdfVariable *netcdf_find_near(const NetcdfVariable *from, const char *name)
@@ -339,7 +339,7 @@ const NetcdfVariable *netcdf_find_near(const NetcdfVariable *from, const char *n
                 return &file->variables[n];
     } while (nc_inq_grp_parent(group, &group) == NC_NOERR);
     const NetcdfVariable *found = netcdf_find(file, name);
-    return found && (found->borrowed || from->borrowed) ? found : NULL;
+    return found && (found->merged || from->merged) ? found : NULL;
 }
 
 const NetcdfAttribute *netcdf_attribute(const NetcdfVariable *variable, const char *name)
@@ -380,6 +380,14 @@ int netcdf_dimension_index(const NetcdfVariable *variable, int dimension_id)
 {
     for (int d = 0; d < variable->rank; d++)
         if (variable->dimensions[d].id == dimension_id)
+            return d;
+    return -1;
+}
+
+int netcdf_dimension_named(const NetcdfVariable *variable, const char *name)
+{
+    for (int d = 0; d < variable->rank; d++)
+        if (strcmp(variable->dimensions[d].name, name) == 0)
             return d;
     return -1;
 }

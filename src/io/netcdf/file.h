@@ -28,7 +28,7 @@ typedef struct NetcdfVariable {
     const struct NetcdfFile *file;
     const char *name, *path; /* "salt", and "ocean/salt" if it is in a group */
     int group, id;
-    bool borrowed; /* from another open file; it is then near to every variable */
+    bool merged; /* from another open file; it is then near to every variable */
     nc_type type;
     int rank;
     NetcdfDimension dimensions[NETCDF_MAX_RANK];
@@ -79,5 +79,8 @@ size_t netcdf_size(const NetcdfVariable *variable);
 
 /* Where the dimension comes among the variable's own, or -1. */
 int netcdf_dimension_index(const NetcdfVariable *variable, int dimension_id);
+
+/* The same by its name, which unlike its id holds from file to file. */
+int netcdf_dimension_named(const NetcdfVariable *variable, const char *name);
 
 #endif

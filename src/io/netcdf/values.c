@@ -96,9 +96,9 @@ static void set_valid_range(const NetcdfVariable *variable, NetcdfDecoder *decod
     if (!range)
         return;
     double slack = is_real(variable->type) ? 0 : fabs(decoder->scale) / 2;
-    double reach = signed_span(variable->type) * fabs(decoder->scale);
-    bool unreachable = reach > 0 && (low > decoder->offset + reach || high < decoder->offset - reach);
-    if (is_real(variable->type) || !is_real(range->type) || unreachable) {
+    double span = signed_span(variable->type) * fabs(decoder->scale);
+    bool beyond_packing = span > 0 && (low > decoder->offset + span || high < decoder->offset - span);
+    if (is_real(variable->type) || !is_real(range->type) || beyond_packing) {
         low = as_stored(variable, decoder, low);
         high = as_stored(variable, decoder, high);
         if (low > high)
@@ -206,4 +206,27 @@ double *netcdf_read_all(Context *ctx, const NetcdfVariable *variable, NetcdfUse 
     NetcdfDecoder decoder = netcdf_decoder(variable, use);
     double *values = TAKE(ctx, arena, double, netcdf_size(variable));
     return values && netcdf_read_slab(ctx, variable, &decoder, start, count, values) == OK ? values : NULL;
+}
+
+double netcdf_chunk_shape(const NetcdfVariable *variable, size_t chunk[static NETCDF_MAX_RANK])
+{
+    size_t item = 0;
+    int storage;
+    if (nc_inq_var_chunking(variable->group, variable->id, &storage, chunk) != NC_NOERR ||
+        storage != NC_CHUNKED || nc_inq_type(variable->group, variable->type, NULL, &item) != NC_NOERR)
+        return 0;
+    double bytes = (double)item;
+    for (int d = 0; d < variable->rank; d++)
+        bytes *= (double)chunk[d];
+    return bytes;
+}
+
+/* A failure costs only time. */
+void netcdf_set_cache(const NetcdfVariable *variable, double bytes)
+{
+    enum { HASH_SLOTS = 10007 }; /* a prime, as HDF5 advises */
+    size_t size = 0;
+    nc_get_var_chunk_cache(variable->group, variable->id, &size, NULL, NULL);
+    if (size != (size_t)bytes)
+        nc_set_var_chunk_cache(variable->group, variable->id, (size_t)bytes, HASH_SLOTS, 0);
 }

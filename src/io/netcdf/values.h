@@ -30,4 +30,10 @@ Status netcdf_read_slab(Context *ctx, const NetcdfVariable *variable, NetcdfDeco
 /* Reads all netcdf_size(variable) values into an array of the arena's. NULL on failure. */
 double *netcdf_read_all(Context *ctx, const NetcdfVariable *variable, NetcdfUse use, Arena *arena);
 
+/* Fills the length of a chunk along each dimension, and gives its bytes; 0 if the variable has no chunks. */
+double netcdf_chunk_shape(const NetcdfVariable *variable, size_t chunk[static NETCDF_MAX_RANK]);
+
+/* Lets the library keep so many bytes of the variable's chunks. A change empties its cache. */
+void netcdf_set_cache(const NetcdfVariable *variable, double bytes);
+
 #endif

@@ -287,6 +287,22 @@ describe("UGRID", function()
     fails("with levels = {...}", profile, { layers = false }, { 1 })
   end)
 
+  it("leaves a gap between two levels open, as a grid does", function()
+    local levels, values = { 1, 3, 5, 7 }, { 10, nan, 30, 40 }
+    local depths, expected = { 1.5, 2.5, 3.5, 4.5, 6 }, { 10, nan, nan, 30, 35 }
+    close(expected, profile({ layers = { "depth(nLayers)", levels, units = "m" },
+      sa1 = { "sa1(time, nFaces, nLayers)", function(at) return values[at.nLayers] end } }, depths), 1e-12)
+    local gridded = forecast.file({ { "x", { 150, 250 }, units = "m" }, { "y", { 150, 250 }, units = "m" },
+      { "depth", levels, units = "m" }, { "v(depth, y, x)", function(at) return values[at.depth] end } })
+    close(expected, Field.read(gridded, "v", { x = { 149, 151 }, y = { 149, 151 }, depths = depths }):values(), 1e-12)
+  end)
+
+  it("holds its outermost values up to the surface and down to the bed, past levels without any", function()
+    local values = { nan, 20, 30, nan }
+    close({ 20, 25, 30, nan }, profile({ layers = { "depth(nLayers)", { 1, 3, 5, 7 }, units = "m" },
+      sa1 = { "sa1(time, nFaces, nLayers)", function(at) return values[at.nLayers] end } }, { 1, 4, 11, 13 }), 1e-12)
+  end)
+
   it("counts its nodes from 0 or 1, along either dimension", function()
     for first = 0, 1 do
       for _, order in ipairs({ "nFaces, nMax_face_nodes", "nMax_face_nodes, nFaces" }) do

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "io/forecast/depths/profile.h"
 #include "io/forecast/roles.h"
 #include "io/units.h"
 
@@ -64,7 +65,7 @@ static Status order_layers(const Search *search, Terrain *terrain)
         layers->count--;
     size_t last = layers->count - 1;
     double top = layers->edges[1] - layers->edges[0], bottom = layers->edges[last + 1] - layers->edges[last];
-    if (layers->lone || layers->centres[0] > 2 * top || 1 - layers->centres[last] > 2 * bottom)
+    if (layers->unknown_width || layers->centres[0] > 2 * top || 1 - layers->centres[last] > 2 * bottom)
         warning(search->ctx,
                 "the file has only some of the model's layers, and values beyond them are those of "
                 "the nearest; keep depths = {...} within them");
@@ -73,7 +74,7 @@ static Status order_layers(const Search *search, Terrain *terrain)
 
 /* The layout's coordinate, unless the formula stands on another variable along the same dimension. POM has
  * two there: z for the faces of the layers, and zz for their centres. */
-static const NetcdfVariable *formula_owner(const Layout *layout)
+static const NetcdfVariable *formula_variable(const Layout *layout)
 {
     const NetcdfFile *file = layout->variable->file;
     const NetcdfVariable *variable = layout->variable, *coordinate = layout->coordinate[Z];
@@ -117,8 +118,8 @@ Status terrain_find(Context *ctx, Arena *arena, const Layout *layout, const Requ
     if (layout->dimension[Z] < 0 || request->levels.values || layout->own)
         return OK;
     const char *z = layout_name(layout, Z);
-    Search search = {ctx,  arena, layout, formula_owner(layout), layout_length(layout, Z), matches(z, "*_w"),
-                     false};
+    Search search = {
+        ctx, arena, layout, formula_variable(layout), layout_length(layout, Z), matches(z, "*_w"), false};
     bool stated = formula_is_stated(search.coordinate), roms = matches(z, "s_rho s_w");
     bool nominal = !isnan(units_in_metres(netcdf_text(search.coordinate, "units"))) && !roms && !stated;
     bool by_thickness = request->thickness && *request->thickness;
@@ -138,17 +139,6 @@ Status terrain_find(Context *ctx, Arena *arena, const Layout *layout, const Requ
     terrain->form = BY_THICKNESS;
     terrain->layers = terrain->thickness.layers;
     return OK;
-}
-
-/* Half a layer below the deepest, for a file without a bed. */
-static double bed_under(const double *depths, size_t count)
-{
-    double deepest = NAN, next = 0;
-    for (size_t k = 0; k < count; k++)
-        deepest = fmax(deepest, depths[k]);
-    for (size_t k = 0; k < count; k++)
-        next = depths[k] < deepest ? fmax(next, depths[k]) : next;
-    return deepest + (deepest - next) / 2;
 }
 
 static Status depths_by_thickness(Context *ctx, Thickness *thickness, const Box *box, const double *values,
@@ -187,7 +177,8 @@ static Status depths_over_bed(Context *ctx, Terrain *terrain, const Box *box, do
             own[k] = terrain->form == DEPTH_ARRAY
                          ? own[k] + (heights ? eta : 0)
                          : formula_depth(formula, terrain->layers.index[k], beds[column], eta, hc);
-        beds[column] = terrain->bed.variable ? beds[column] + eta : bed_under(own, count);
+        beds[column] =
+            terrain->bed.variable ? beds[column] + eta : profile_bottom((Profile){own, NULL, count});
         for (size_t k = 0; k < count && !terrain->ordered; k++)
             own[k] = own[k] > beds[column] * (1 + BED_TOLERANCE) ? NAN : own[k];
     }

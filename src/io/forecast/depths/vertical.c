@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "io/forecast/depths/profile.h"
 #include "io/forecast/roles.h"
 #include "io/units.h"
 
@@ -89,7 +90,7 @@ static Status find_direction(Context *ctx, const NetcdfVariable *coordinate, con
 static void centre_between_bottoms(Axis *levels)
 {
     levels->edges[0] = 0;
-    levels->lone = false;
+    levels->unknown_width = false;
     for (size_t k = 0; k < levels->count; k++) {
         levels->edges[k + 1] = levels->centres[k];
         levels->centres[k] = (levels->edges[k] + levels->edges[k + 1]) / 2;
@@ -222,24 +223,6 @@ Status vertical_find(Context *ctx, Arena *arena, const Layout *layout, const Req
     return OK;
 }
 
-/* Where only one of the two layers around `depth` has a value, it holds as far as halfway to the other. The
- * layers may come in either order, and some may have no depth. */
-static double value_at(const double *depths, const double *values, size_t count, double depth)
-{
-    size_t above = count, below = count;
-    for (size_t k = 0; k < count; k++) {
-        if (depths[k] <= depth && (above == count || depths[k] > depths[above]))
-            above = k;
-        if (depths[k] > depth && (below == count || depths[k] < depths[below]))
-            below = k;
-    }
-    if (above == count || below == count)
-        return above < count ? values[above] : below < count ? values[below] : NAN;
-    double weight = (depth - depths[above]) / (depths[below] - depths[above]);
-    double value = values[above] + weight * (values[below] - values[above]);
-    return isnan(value) ? values[weight < 0.5 ? above : below] : value;
-}
-
 Status vertical_interpolate(Context *ctx, Vertical *vertical, const Box *box, const double *values,
                             double *result, uint8_t *wet)
 {
@@ -248,14 +231,14 @@ Status vertical_interpolate(Context *ctx, Vertical *vertical, const Box *box, co
     if (!level)
         TRY(terrain_depths(ctx, &vertical->terrain, box, values, vertical->depths, vertical->beds));
     for (size_t column = 0, cell = 0; column < box_cells(box) / read->count; column++) {
-        const double *depths = level ? read->centres : vertical->depths + column * read->count;
+        size_t first = column * read->count;
+        Profile profile = {level ? read->centres : vertical->depths + first, values + first, read->count};
         for (size_t k = 0; k < layers->count; k++, cell++) {
             double depth = layers->centres[k];
             if (level ? depth < vertical->top || depth > read->edges[read->count]
                       : depth >= vertical->beds[column])
                 wet[cell] = 0;
-            result[cell] =
-                wet[cell] ? value_at(depths, values + column * read->count, read->count, depth) : NAN;
+            result[cell] = wet[cell] ? profile_at(profile, depth) : NAN;
         }
     }
     return OK;

@@ -1,4 +1,4 @@
-#include "io/mesh/chart.h"
+#include "io/mesh/georeference.h"
 
 #include <math.h>
 
@@ -84,12 +84,12 @@ static double weight_of(const MeshGeometry *mesh, const Crop *crop, size_t node)
     return pow(1 + distance * pow(distance / EARTH_RADIUS, 3), -2);
 }
 
-static double misfit(const Chart *chart, const Pair *pairs, size_t count)
+static double misfit(const Georeference *georef, const Pair *pairs, size_t count)
 {
     double squares = 0, weights = 0;
     for (const Pair *pair = pairs; pair < pairs + count; pair++) {
         double point[] = {pair->metres[X], pair->metres[Y]};
-        cubic_apply(&chart->to_crs, point);
+        cubic_apply(&georef->to_crs, point);
         squares +=
             pair->weight * (pow(point[X] - pair->projected[X], 2) + pow(point[Y] - pair->projected[Y], 2));
         weights += pair->weight;
@@ -105,7 +105,7 @@ static size_t sampled_node(const MeshGeometry *mesh, size_t n)
         mesh->corners[(faces * 3 > MOST_NODES ? n * faces / MOST_NODES : n / 3) * mesh->width + n % 3];
 }
 
-Status chart_fit(Context *ctx, const MeshGeometry *mesh, const Crop *crop, Chart *chart)
+Status georeference_fit(Context *ctx, const MeshGeometry *mesh, const Crop *crop, Georeference *georef)
 {
     size_t count = 3 * mesh->count[AT_FACES] > MOST_NODES ? MOST_NODES : 3 * mesh->count[AT_FACES];
     size_t centre = sampled_node(mesh, 0), kept = 0;
@@ -115,12 +115,12 @@ Status chart_fit(Context *ctx, const MeshGeometry *mesh, const Crop *crop, Chart
         centre = weight > most ? sampled_node(mesh, n) : centre;
         most = fmax(most, weight);
     }
-    *chart =
-        (Chart){.crs = crs_local(ctx, mesh->degrees[Y][centre], mesh->degrees[X][centre], (double[]){0, 0}),
-                .fitted = true,
-                .to_crs.origin = {mesh->metres[X][centre], mesh->metres[Y][centre]}};
+    *georef = (Georeference){
+        .crs = crs_local(ctx, mesh->degrees[Y][centre], mesh->degrees[X][centre], (double[]){0, 0}),
+        .fitted = true,
+        .to_crs.origin = {mesh->metres[X][centre], mesh->metres[Y][centre]}};
     Arena arena = {0};
-    Pair *pairs = chart->crs ? TAKE(ctx, &arena, Pair, count) : NULL;
+    Pair *pairs = georef->crs ? TAKE(ctx, &arena, Pair, count) : NULL;
     if (!pairs)
         return ctx->status;
     for (size_t n = 0; n < count; n++) {
@@ -128,30 +128,30 @@ Status chart_fit(Context *ctx, const MeshGeometry *mesh, const Crop *crop, Chart
         Pair *pair = &pairs[kept];
         *pair = (Pair){{mesh->metres[X][node], mesh->metres[Y][node]},
                        .weight = weight_of(mesh, crop, node) / most};
-        kept += crs_to_metres(chart->crs, mesh->degrees[Y][node], mesh->degrees[X][node], &pair->projected[X],
-                              &pair->projected[Y]);
+        kept += crs_to_metres(georef->crs, mesh->degrees[Y][node], mesh->degrees[X][node],
+                              &pair->projected[X], &pair->projected[Y]);
     }
-    if (!cubic_fit(&chart->to_crs, pairs, kept, false) || !cubic_fit(&chart->from_crs, pairs, kept, true) ||
-        !(misfit(chart, pairs, kept) < LARGEST_MISFIT)) {
-        crs_release(chart->crs);
-        *chart = (Chart){0};
+    if (!cubic_fit(&georef->to_crs, pairs, kept, false) || !cubic_fit(&georef->from_crs, pairs, kept, true) ||
+        !(misfit(georef, pairs, kept) < LARGEST_MISFIT)) {
+        crs_release(georef->crs);
+        *georef = (Georeference){0};
     }
     arena_free(&arena);
     return OK;
 }
 
-void chart_to_degrees(const Chart *chart, double point[2])
+void georeference_to_degrees(const Georeference *georef, double point[2])
 {
-    if (chart->fitted)
-        cubic_apply(&chart->to_crs, point);
-    if (!crs_to_degrees(chart->crs, point[X], point[Y], &point[Y], &point[X]))
+    if (georef->fitted)
+        cubic_apply(&georef->to_crs, point);
+    if (!crs_to_degrees(georef->crs, point[X], point[Y], &point[Y], &point[X]))
         point[X] = point[Y] = NAN;
 }
 
-void chart_to_metres(const Chart *chart, double point[2])
+void georeference_to_metres(const Georeference *georef, double point[2])
 {
-    if (!crs_to_metres(chart->crs, point[Y], point[X], &point[X], &point[Y]))
+    if (!crs_to_metres(georef->crs, point[Y], point[X], &point[X], &point[Y]))
         point[X] = point[Y] = NAN;
-    if (chart->fitted)
-        cubic_apply(&chart->from_crs, point);
+    if (georef->fitted)
+        cubic_apply(&georef->from_crs, point);
 }
