@@ -35,6 +35,7 @@ static void read_order(lua_State *L, size_t number, int segments, int *order)
 static void read_orders(const Options *options, Splits *splits)
 {
     lua_State *L = options->L;
+    size_t segments = splits->segments.count;
     if (!option_push(options, "orders"))
         lua_pushinteger(L, DEFAULT_ORDERS);
     int given = lua_gettop(L);
@@ -42,31 +43,31 @@ static void read_orders(const Options *options, Splits *splits)
         return;
     if (lua_type(L, given) == LUA_TNUMBER) {
         size_t count = (size_t)bind_integer(L, given, WHO, "orders", 1, MOST_ORDERS);
-        splits->orders = splits->segments > 1 ? count : 1;
-        splits->order = bind_scratch(L, splits->orders * splits->segments, sizeof(int));
+        splits->orders = segments > 1 ? count : 1;
+        splits->order = bind_scratch(L, splits->orders * segments, sizeof(int));
         splits_shuffle(splits, option_seed(options));
         return;
     }
     if (!lua_istable(L, given) || lua_rawlen(L, given) == 0)
         bind_type_error(L, given, WHO, "orders", ORDERS);
     splits->orders = lua_rawlen(L, given);
-    splits->order = bind_scratch(L, splits->orders * splits->segments, sizeof(int));
+    splits->order = bind_scratch(L, splits->orders * segments, sizeof(int));
     for (size_t n = 0; n < splits->orders; n++) {
         lua_rawgeti(L, given, (lua_Integer)n + 1);
-        read_order(L, n + 1, splits->segments, splits->order + n * splits->segments);
+        read_order(L, n + 1, (int)segments, splits->order + n * segments);
         lua_pop(L, 1);
     }
 }
 
-static void push_model_scores(lua_State *L, const Spread *spreads, size_t cuts)
+static void push_model_scores(lua_State *L, const ScoreMoments *moments, size_t cuts)
 {
     lua_newtable(L);
     for (int list = 0; list < 2 * SCORES; list++) {
         lua_pushfstring(L, list < SCORES ? "%s" : "%s_sd", score_names[list % SCORES]);
         lua_createtable(L, (int)cuts, 0);
         for (size_t cut = 0; cut < cuts; cut++) {
-            Spread spread = spreads[cut * SCORES + list % SCORES];
-            lua_pushnumber(L, list < SCORES ? spread.mean : spread_sd(spread));
+            ScoreMoments score = moments[cut * SCORES + list % SCORES];
+            lua_pushnumber(L, list < SCORES ? score.mean : score_moments_sd(score));
             lua_rawseti(L, -2, (lua_Integer)cut + 1);
         }
         lua_rawset(L, -3);
@@ -85,7 +86,7 @@ typedef struct {
     Splits orders;
 
     size_t observations, *counts;
-    Spread *spreads; /* beliefs x cuts x SCORES */
+    ScoreMoments *moments; /* beliefs x cuts x SCORES */
 } Evaluation;
 
 static Status run(Context *ctx, Evaluation *job)
@@ -106,7 +107,7 @@ static Status run(Context *ctx, Evaluation *job)
     for (size_t n = 0; status == OK && n < job->count; n++) {
         splits.noise = job->noise[n];
         status = splits_score(ctx, &splits, job->converted[n], job->beliefs[n], job->calibrate[n],
-                              job->names[n], job->spreads + n * job->cuts * SCORES);
+                              job->names[n], job->moments + n * job->cuts * SCORES);
     }
     arena_free(&arena);
     return status;
@@ -142,16 +143,16 @@ int core_evaluate(lua_State *L)
     if (job.track->count == 0)
         bind_error(L, WHO ": the track has no samples");
     job.fractions = bind_list(L, FRACTIONS_AT, WHO, "fractions", &job.cuts);
-    job.orders.segments = job.track->segments;
+    job.orders.segments.count = (size_t)job.track->segments;
     read_beliefs(&options, &job);
     read_orders(&options, &job.orders);
     job.counts = bind_scratch(L, job.cuts, sizeof *job.counts);
-    job.spreads = bind_scratch(L, job.count * job.cuts * SCORES, sizeof *job.spreads);
+    job.moments = bind_scratch(L, job.count * job.cuts * SCORES, sizeof *job.moments);
     bind_try(L, WHO, run(bind_context(L), &job));
 
     lua_createtable(L, (int)job.count, 4);
     for (size_t n = 0; n < job.count; n++) {
-        push_model_scores(L, job.spreads + n * job.cuts * SCORES, job.cuts);
+        push_model_scores(L, job.moments + n * job.cuts * SCORES, job.cuts);
         lua_rawseti(L, -2, (lua_Integer)n + 1);
     }
     lua_createtable(L, (int)job.cuts, 0);

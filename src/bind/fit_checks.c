@@ -7,8 +7,9 @@
 #include "bind/data.h"
 #include "bind/field.h"
 #include "bind/fit.h"
+#include "bind/grid.h"
 #include "bind/track.h"
-#include "infer/fit/uncertainty.h"
+#include "infer/fit/intervals.h"
 #include "infer/likelihood/design.h"
 #include "infer/score/cross_validation.h"
 
@@ -53,21 +54,69 @@ static int collinear(lua_State *L)
     return 1;
 }
 
-static int uncertainty(lua_State *L)
+/* It is worked out once, and kept among the fit's inputs. */
+static const Uncertainty *uncertainty_of(lua_State *L, Fitted fitted)
 {
-    Fitted fitted = check_fitted(L);
+    inputs(L);
+    if (lua_getfield(L, -1, "uncertainty") == LUA_TUSERDATA)
+        return lua_touserdata(L, -1);
     size_t p = family_parameters(&fitted.fit->model->family), q = fitted.data->covariates;
-    Uncertainty found = {.theta = bind_scratch(L, p * p, sizeof(double)),
-                         .beta = bind_scratch(L, q * q, sizeof(double)),
-                         .beta_gradients = bind_scratch(L, q * p, sizeof(double))};
-    bind_try(L, "Fit", fit_uncertainty(bind_context(L), fitted.fit, fitted.data, &found));
+    Uncertainty *found = bind_scratch(L, 1, sizeof *found + (p * p + q * q + q * p) * sizeof(double));
+    found->theta = (double *)(found + 1);
+    found->beta = found->theta + p * p;
+    found->beta_gradients = found->beta + q * q;
+    bind_try(L, "Fit", fit_uncertainty(bind_context(L), fitted.fit, fitted.data, found));
+    lua_setfield(L, -3, "uncertainty");
+    return found;
+}
+
+static int aic(lua_State *L)
+{
+    const Uncertainty *uncertainty = uncertainty_of(L, check_fitted(L));
+    lua_pushnumber(L, 2 * (uncertainty->parameters - uncertainty->loglik));
+    lua_pushnumber(L, uncertainty->parameters);
+    return 2;
+}
+
+static void push_interval(lua_State *L, ConfidenceInterval interval)
+{
     lua_newtable(L);
-    bind_set_numbers(L, "theta", found.theta, p * p);
-    bind_set_numbers(L, "beta", found.beta, q * q);
-    bind_set_numbers(L, "beta_gradients", found.beta_gradients, q * p);
-    bind_set_number(L, "noise_se", found.noise_se);
-    bind_set_number(L, "parameters", found.parameters);
-    bind_set_number(L, "loglik", found.loglik);
+    bind_set_number(L, "estimate", interval.estimate);
+    bind_set_number(L, "low", interval.low);
+    bind_set_number(L, "high", interval.high);
+}
+
+static void set_interval(lua_State *L, const char *key, ConfidenceInterval interval)
+{
+    push_interval(L, interval);
+    lua_setfield(L, -2, key);
+}
+
+static int intervals(lua_State *L)
+{
+    const char *who = "Fit:intervals";
+    Fitted fitted = check_fitted(L);
+    const Data *data = fitted.data;
+    double point[AXES], z = normal_quantile((1 + luaL_checknumber(L, 3)) / 2);
+    check_cell(L, 2, data->grid, who);
+    check_place(L, 2, data->grid, who, point);
+    const Uncertainty *uncertainty = uncertainty_of(L, fitted);
+    FitIntervals found = {.beta = bind_scratch(L, data->covariates, sizeof *found.beta)};
+    bind_try(L, who, fit_intervals(bind_context(L), fitted.fit, data, uncertainty, point, z, &found));
+    lua_newtable(L);
+    set_interval(L, "sd", found.sd);
+    set_interval(L, "exact_sd", found.exact_sd);
+    set_interval(L, "noise", found.noise);
+    lua_newtable(L);
+    for (int axis = 0; axis < AXES; axis++)
+        set_interval(L, NAMES("x", "y", "z")[axis], found.range[axis]);
+    lua_setfield(L, -2, "range");
+    lua_newtable(L);
+    for (size_t c = 0; c < data->covariates; c++) {
+        push_interval(L, found.beta[c]);
+        lua_rawseti(L, -2, (lua_Integer)c + 1);
+    }
+    lua_setfield(L, -2, "beta");
     return 1;
 }
 
@@ -114,7 +163,8 @@ static int leave_out(lua_State *L)
     Fitted fitted = check_fitted(L);
     const Data *data = fitted.data;
     const char *const *names = NAMES("observation", "segment", "frame");
-    Folds by = lua_isnoneornil(L, 2) ? default_folds(data) : (Folds)bind_choice(L, 2, who, "by", names);
+    FoldUnit by =
+        lua_isnoneornil(L, 2) ? default_fold_unit(data) : (FoldUnit)bind_choice(L, 2, who, "by", names);
     CrossValidation result = {.predicted = bind_scratch(L, data->values, sizeof(double)),
                               .sd = bind_scratch(L, data->values, sizeof(double)),
                               .residual = bind_scratch(L, data->values, sizeof(double))};
@@ -140,8 +190,13 @@ static int quantile(lua_State *L)
 }
 
 static const luaL_Reg functions[] = {
-    {"fit_collinear", collinear}, {"fit_inputs", inputs},        {"fit_uncertainty", uncertainty},
-    {"leave_out", leave_out},     {"normal_quantile", quantile}, {NULL, NULL},
+    {"fit_aic", aic},
+    {"fit_collinear", collinear},
+    {"fit_inputs", inputs},
+    {"fit_intervals", intervals},
+    {"leave_out", leave_out},
+    {"normal_quantile", quantile},
+    {NULL, NULL},
 };
 
 void bind_fit_checks(lua_State *L)

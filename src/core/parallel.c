@@ -7,7 +7,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 
-/* How long a thread looks for news before it sleeps. Sleeping and waking cost about as much. */
+/* How long a thread looks for a change before it sleeps. Sleeping and waking cost about as much. */
 #define PATIENCE_SECONDS 40e-6
 
 /* The jobs of one parallel_for, on the stack of the thread that called it: its owner. */
@@ -29,7 +29,7 @@ typedef struct Queue {
 static struct {
     pthread_mutex_t lock;
     pthread_cond_t for_workers, for_owners;
-    atomic_uint news; /* counts the changes that a thread may be waiting for */
+    atomic_uint changes; /* counts the changes that a thread may be waiting for */
     Queue *oldest;
     int workers, busy;
 } pool = {.lock = PTHREAD_MUTEX_INITIALIZER,
@@ -70,19 +70,19 @@ static void help(Queue *queue)
     work_on(queue);
     fesetenv(&own);
     if (--queue->helpers == 0) {
-        pool.news++;
+        pool.changes++;
         pthread_cond_broadcast(&pool.for_owners);
     }
 }
 
 static void await_news(pthread_cond_t *condition)
 {
-    unsigned seen = pool.news;
+    unsigned seen = pool.changes;
     pthread_mutex_unlock(&pool.lock);
-    for (double end = wall_clock() + PATIENCE_SECONDS; pool.news == seen && wall_clock() < end;)
+    for (double end = wall_clock() + PATIENCE_SECONDS; pool.changes == seen && wall_clock() < end;)
         continue;
     pthread_mutex_lock(&pool.lock);
-    if (pool.news == seen)
+    if (pool.changes == seen)
         pthread_cond_wait(condition, &pool.lock);
 }
 
@@ -143,7 +143,7 @@ static Queue **link_to(const Queue *queue)
 static void offer(Queue *queue)
 {
     *link_to(NULL) = queue;
-    pool.news++;
+    pool.changes++;
     pthread_cond_broadcast(&pool.for_owners);
     for (int wanted = pool.busy + 1; wanted < queue->ctx->threads; wanted++) {
         if ((size_t)(wanted - pool.busy) >= queue->count)

@@ -117,11 +117,12 @@ bool position_to_metres(const Grid *grid, double lat, double lon, double *x, dou
         double c = along_x[1] - here[1], d = along_y[1] - here[1];
         double sx = (b * here[1] - d * here[0]) / (a * d - b * c);
         double sy = (c * here[0] - a * here[1]) / (a * d - b * c);
-        double reach = 2 * fmax(fabs(sx * hx) / grid_extent(grid, X), fabs(sy * hy) / grid_extent(grid, Y));
+        double step_length =
+            2 * fmax(fabs(sx * hx) / grid_extent(grid, X), fabs(sy * hy) / grid_extent(grid, Y));
         if (!isfinite(sx + sy))
             return false;
-        *x += sx * hx / fmax(1, reach);
-        *y += sy * hy / fmax(1, reach);
+        *x += sx * hx / fmax(1, step_length);
+        *y += sy * hy / fmax(1, step_length);
         if (fabs(sx) + fabs(sy) < 1e-5)
             return here[2] > 0;
     }

@@ -71,8 +71,8 @@ static void eliminate(Dissection *d, Box block, Box region)
     const Grid *grid = d->coupling.grid;
     Box shell;
     for (int axis = 0; axis < AXES; axis++) {
-        shell.low[axis] = (int)fmax(0, region.low[axis] - d->coupling.reach);
-        shell.high[axis] = (int)fmin(grid->n[axis], region.high[axis] + d->coupling.reach);
+        shell.low[axis] = (int)fmax(0, region.low[axis] - d->coupling.radius);
+        shell.high[axis] = (int)fmin(grid->n[axis], region.high[axis] + d->coupling.radius);
     }
     double own = count(d, block), around = count(d, shell) - count(d, region);
     d->cost.entries += own * (own + around);
@@ -102,13 +102,13 @@ static double best_share(const Dissection *d, Box box, int axis, double cells)
  * is too thin to cut. */
 static bool choose_cut(const Dissection *d, Box box, double cells, int *best_axis, int *best_at)
 {
-    int reach = d->coupling.reach;
+    int radius = d->coupling.radius;
     double least = INFINITY;
     for (int axis = 0; axis < AXES; axis++) {
         double share = best_share(d, box, axis, cells);
-        for (int at = box.low[axis] + 1; at + reach < box.high[axis]; at++) {
+        for (int at = box.low[axis] + 1; at + radius < box.high[axis]; at++) {
             double before = count(d, part(box, axis, box.low[axis], at));
-            double plane = count(d, part(box, axis, at, at + reach)), after = cells - before - plane;
+            double plane = count(d, part(box, axis, at, at + radius)), after = cells - before - plane;
             double size = pow(before / share, 2 * share) * pow(after / (1 - share), 2 * (1 - share));
             double merit = size > 0 ? (plane + 1) / size : INFINITY;
             if (merit < least) {
@@ -124,14 +124,14 @@ static bool choose_cut(const Dissection *d, Box box, double cells, int *best_axi
 static void split(Dissection *d, Box box)
 {
     double cells = count(d, box);
-    int axis = X, at = 0, reach = d->coupling.reach;
+    int axis = X, at = 0, radius = d->coupling.radius;
     if (cells <= LEAF_CELLS || !choose_cut(d, box, cells, &axis, &at)) {
         eliminate(d, box, box);
         return;
     }
     split(d, part(box, axis, box.low[axis], at));
-    split(d, part(box, axis, at + reach, box.high[axis]));
-    eliminate(d, part(box, axis, at, at + reach), box);
+    split(d, part(box, axis, at + radius, box.high[axis]));
+    eliminate(d, part(box, axis, at, at + radius), box);
 }
 
 // NOLINTNEXTLINE(readability-non-const-parameter): `order` is written through d.next
@@ -141,7 +141,7 @@ Status dissect(Context *ctx, Coupling coupling, FactorCost *cost, int32_t *order
     double cells = (double)(coupling.with_land ? coupling.grid->cells : coupling.grid->wet_cells);
     if (!order && cells > TOO_MANY_TO_WALK) {
         /* The top separator spans the two shortest sides, and the whole is a multiple of its cost. */
-        double separator = coupling.reach * cells / fmax(n[X], fmax(n[Y], n[Z]));
+        double separator = coupling.radius * cells / fmax(n[X], fmax(n[Y], n[Z]));
         *cost = (FactorCost){fmax(30 * separator * separator, 40 * cells), 10 * pow(separator, 3),
                              separator * separator};
         return OK;

@@ -4,12 +4,12 @@
 
 #include "core/grid.h"
 
-/* A matrix over the wet cells of a grid, or over all of them, that couples cells at most `reach` apart
+/* A matrix over the wet cells of a grid, or over all of them, that couples cells at most `radius` apart
  * along each axis. */
 typedef struct {
     const Grid *grid;
     bool with_land;
-    int reach;
+    int radius;
 } Coupling;
 
 typedef struct {

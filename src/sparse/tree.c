@@ -77,21 +77,21 @@ typedef struct {
     const void *shared;
     void **blocks;
 
-    /* The listener may be called only on the thread that began the walk, and only if that was alone. */
+    /* The listener may be called only on the thread that began the traversal, and only if that was alone. */
     const char *task;
-    pthread_t beginner;
+    pthread_t first_thread;
     atomic_ullong done;
-} Walk;
+} Traversal;
 
 /* What the job of a child is given. */
 typedef struct {
-    Walk *walk;
+    Traversal *traversal;
     const Supernode *parent;
 } Siblings;
 
 static const Supernode *sibling(const Siblings *siblings, size_t n)
 {
-    return child_of(siblings->walk->analysis, siblings->parent, n);
+    return child_of(siblings->traversal->analysis, siblings->parent, n);
 }
 
 Status share_if_large(Context *ctx, const Supernode *node, size_t count, Job job, void *shared)
@@ -103,52 +103,53 @@ Status share_if_large(Context *ctx, const Supernode *node, size_t count, Job job
     return OK;
 }
 
-static Status for_children(Context *ctx, Walk *walk, const Supernode *parent, Job job)
+static Status for_children(Context *ctx, Traversal *traversal, const Supernode *parent, Job job)
 {
-    return share_if_large(ctx, parent, parent->children.count, job, &(Siblings){walk, parent});
+    return share_if_large(ctx, parent, parent->children.count, job, &(Siblings){traversal, parent});
 }
 
 static Status ascend(Context *ctx, void *siblings, size_t n)
 {
-    Walk *walk = ((Siblings *)siblings)->walk;
+    Traversal *traversal = ((Siblings *)siblings)->traversal;
     const Supernode *node = sibling(siblings, n);
-    TRY(for_children(ctx, walk, node, ascend));
-    return walk->visit(ctx, walk->shared, node);
+    TRY(for_children(ctx, traversal, node, ascend));
+    return traversal->visit(ctx, traversal->shared, node);
 }
 
 Status tree_ascend(Context *ctx, const Analysis *analysis, Visit visit, const void *shared)
 {
-    Walk walk = {.analysis = analysis, .visit = visit, .shared = shared};
-    return for_children(ctx, &walk, &analysis->nodes[analysis->supernodes], ascend);
+    Traversal traversal = {.analysis = analysis, .visit = visit, .shared = shared};
+    return for_children(ctx, &traversal, &analysis->nodes[analysis->supernodes], ascend);
 }
 
-static void report_share(Context *ctx, const Walk *walk, double share)
+static void report_share(Context *ctx, const Traversal *traversal, double share)
 {
-    if (walk->task && pthread_equal(pthread_self(), walk->beginner))
-        ctx->on_progress(ctx->listener, &(Progress){.task = walk->task, .done = share, .total = 1});
+    if (traversal->task && pthread_equal(pthread_self(), traversal->first_thread))
+        ctx->on_progress(ctx->listener, &(Progress){.task = traversal->task, .done = share, .total = 1});
 }
 
 static Status descend(Context *ctx, void *siblings, size_t n)
 {
-    Walk *walk = ((Siblings *)siblings)->walk;
+    Traversal *traversal = ((Siblings *)siblings)->traversal;
     const Supernode *node = sibling(siblings, n);
-    Status status = walk->visit(ctx, walk->shared, node);
-    double done = (double)atomic_fetch_add(&walk->done, (unsigned long long)own_work(node));
+    Status status = traversal->visit(ctx, traversal->shared, node);
+    double done = (double)atomic_fetch_add(&traversal->done, (unsigned long long)own_work(node));
     if (node->work >= WORTH_SHARING)
-        report_share(ctx, walk, done / tree_work(walk->analysis));
+        report_share(ctx, traversal, done / tree_work(traversal->analysis));
     if (status == OK)
-        status = for_children(ctx, walk, node, descend);
-    if (walk->blocks)
-        free(walk->blocks[node->index]);
+        status = for_children(ctx, traversal, node, descend);
+    if (traversal->blocks)
+        free(traversal->blocks[node->index]);
     return status;
 }
 
 Status tree_descend(Context *ctx, const Analysis *analysis, const char *task, Visit visit, const void *shared,
                     void **blocks)
 {
-    Walk walk = {analysis,       visit, shared, blocks, ctx->on_progress && !ctx->in_parallel ? task : NULL,
-                 pthread_self(), 0};
-    TRY(for_children(ctx, &walk, &analysis->nodes[analysis->supernodes], descend));
-    report_share(ctx, &walk, 1);
+    Traversal traversal = {
+        analysis,       visit, shared, blocks, ctx->on_progress && !ctx->in_parallel ? task : NULL,
+        pthread_self(), 0};
+    TRY(for_children(ctx, &traversal, &analysis->nodes[analysis->supernodes], descend));
+    report_share(ctx, &traversal, 1);
     return OK;
 }

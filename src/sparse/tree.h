@@ -29,8 +29,8 @@ Status tree_ascend(Context *ctx, const Analysis *analysis, Visit visit, const vo
 
 /* The same, but after its ancestors. It reports its progress as the task, unless that is NULL.
  *
- * Unless `blocks` is NULL, each visit allocates the supernode's entry there, and the walk frees it once the
- * descendants have been visited. A block each then takes a small part of the memory of L. */
+ * Unless `blocks` is NULL, each visit allocates the supernode's entry there, and the traversal frees it once
+ * the descendants have been visited. A block each then takes a small part of the memory of L. */
 Status tree_descend(Context *ctx, const Analysis *analysis, const char *task, Visit visit, const void *shared,
                     void **blocks);
 

@@ -122,6 +122,25 @@ Status family_project(Context *ctx, const Family *family, size_t count, const do
                          family->form->functions - 1, values + count, theta + family_basis_size(family));
 }
 
+void family_gradient(const Family *family, const double *theta, const double point[AXES],
+                     const double by_coefficient[COEFFICIENTS], double *gradient)
+{
+    double values[MAX_FUNCTIONS], coefficients[COEFFICIENTS];
+    Jacobian jacobian;
+    family_values(family, theta, point, values);
+    family_evaluate(family, values, coefficients, jacobian);
+    memset(gradient, 0, family_parameters(family) * sizeof *gradient);
+    for (int f = 0; f < family->form->functions; f++) {
+        double by_value = 0;
+        for (int c = 0; c < COEFFICIENTS; c++)
+            by_value += jacobian[f][c] * by_coefficient[c];
+        Basis basis;
+        basis_at(family->grid, family->basis, span_of(family, f), point, &basis);
+        for (int term = 0; term < basis.count; term++)
+            gradient[f * family_basis_size(family) + basis.index[term]] += basis.weight[term] * by_value;
+    }
+}
+
 void family_set_constant(const Family *family, const double *values, double *theta)
 {
     for (size_t n = 0; n < family_noise_index(family); n++)

@@ -65,6 +65,10 @@ void family_values(const Family *family, const double *theta, const double point
 void family_coefficients(const Family *family, const double *theta, const double point[AXES],
                          double coefficients[COEFFICIENTS]);
 
+/* The gradient in θ of a function of the coefficients at a point, from its gradient in those. */
+void family_gradient(const Family *family, const double *theta, const double point[AXES],
+                     const double by_coefficient[COEFFICIENTS], double *gradient);
+
 /* Sets all of θ but log τ, so that each function has one value everywhere. */
 void family_set_constant(const Family *family, const double *values, double *theta);
 

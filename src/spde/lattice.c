@@ -7,7 +7,7 @@
 typedef struct {
     Lattice *lattice[2];
     FactorCost cost[2][2];
-} Kept;
+} LatticeCache;
 
 static void lattice_free(Lattice *lattice)
 {
@@ -21,16 +21,16 @@ static void lattice_free(Lattice *lattice)
 
 static void free_kept(void *analysis)
 {
-    Kept *kept = analysis;
-    lattice_free(kept->lattice[0]);
-    lattice_free(kept->lattice[1]);
-    free(kept);
+    LatticeCache *cache = analysis;
+    lattice_free(cache->lattice[0]);
+    lattice_free(cache->lattice[1]);
+    free(cache);
 }
 
-static Kept *kept_by(Context *ctx, Grid *grid)
+static LatticeCache *cache_of(Context *ctx, Grid *grid)
 {
     if (!grid->analysis) {
-        grid->analysis = NEW(ctx, Kept, 1);
+        grid->analysis = NEW(ctx, LatticeCache, 1);
         grid->free_analysis = free_kept;
     }
     return grid->analysis;
@@ -115,11 +115,11 @@ static Lattice *lattice_new(Context *ctx, const Grid *grid, bool with_land)
 
 Lattice *lattice_of(Context *ctx, Grid *grid, bool with_land)
 {
-    Kept *kept = kept_by(ctx, grid);
+    LatticeCache *cache = cache_of(ctx, grid);
     with_land = with_land && grid->wet_cells < grid->cells;
-    if (kept && !kept->lattice[with_land])
-        kept->lattice[with_land] = lattice_new(ctx, grid, with_land);
-    return kept ? kept->lattice[with_land] : NULL;
+    if (cache && !cache->lattice[with_land])
+        cache->lattice[with_land] = lattice_new(ctx, grid, with_land);
+    return cache ? cache->lattice[with_land] : NULL;
 }
 
 static Coupling coupling_of(const Grid *grid, bool with_land, Matrix matrix)
@@ -129,8 +129,8 @@ static Coupling coupling_of(const Grid *grid, bool with_land, Matrix matrix)
 
 const FactorCost *lattice_cost(Context *ctx, Grid *grid, bool with_land, Matrix matrix)
 {
-    Kept *kept = kept_by(ctx, grid);
-    FactorCost *cost = kept ? &kept->cost[with_land][matrix] : NULL;
+    LatticeCache *cache = cache_of(ctx, grid);
+    FactorCost *cost = cache ? &cache->cost[with_land][matrix] : NULL;
     if (cost && cost->entries == 0 && dissect(ctx, coupling_of(grid, with_land, matrix), cost, NULL) != OK)
         return NULL;
     return cost;

@@ -87,6 +87,30 @@ Local local_summary(const Grid *grid, const double coefficients[COEFFICIENTS])
     return local;
 }
 
+static double reciprocal(double x)
+{
+    return 1 / x;
+}
+
+/* With G = H⁻¹, a range is (κ² G_nn)^(-1/2) and the sd is (κ²)^(d/4 - 1) (det H)^(-1/4), but for factors. */
+LocalGradients local_log_gradients(const Grid *grid, const double coefficients[COEFFICIENTS])
+{
+    Eigen eigen = acting_eigen(grid, coefficients + TENSOR);
+    double g[SYMMETRIC_ENTRIES];
+    symmetric_function(&eigen, reciprocal, g);
+    LocalGradients gradients = {.sd[KAPPA2] = (dimension(grid) / 4.0 - 1) / coefficients[KAPPA2]};
+    for (int n = 0; n < AXES; n++)
+        gradients.range[n][KAPPA2] = -0.5 / coefficients[KAPPA2];
+    for (int entry = 0; entry < SYMMETRIC_ENTRIES; entry++) {
+        int a = entry_row(entry), b = entry_column(entry), copies = a == b ? 1 : 2;
+        bool acts = grid->n[a] > 1 && grid->n[b] > 1;
+        gradients.sd[TENSOR + entry] = acts ? -copies * g[entry] / 4 : 0;
+        for (int n = 0; n < AXES && (acts || a == b); n++)
+            gradients.range[n][TENSOR + entry] = copies * g[entry_of(n, a)] * g[entry_of(n, b)] / (2 * g[n]);
+    }
+    return gradients;
+}
+
 void local_coefficients(const Grid *grid, double variance, const double range[AXES],
                         double coefficients[COEFFICIENTS])
 {

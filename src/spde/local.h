@@ -20,6 +20,13 @@ typedef struct {
 
 Local local_summary(const Grid *grid, const double coefficients[COEFFICIENTS]);
 
+/* The gradients, in the coefficients, of the logarithms of the ranges and of the sd. */
+typedef struct {
+    double range[AXES][COEFFICIENTS], sd[COEFFICIENTS];
+} LocalGradients;
+
+LocalGradients local_log_gradients(const Grid *grid, const double coefficients[COEFFICIENTS]);
+
 /* The κ² and the diagonal H that have this variance and these ranges. */
 void local_coefficients(const Grid *grid, double variance, const double range[AXES],
                         double coefficients[COEFFICIENTS]);

@@ -3,7 +3,7 @@
 #include <math.h>
 
 /* An eigenvalue of H below this share of their sum, in cell units, hardly shows in the field. */
-#define FAINT 0.003
+#define RIDGE 0.003
 
 enum { ENTRIES = SYMMETRIC_ENTRIES };
 
@@ -14,10 +14,10 @@ void relative_metric(const Grid *grid, const double *target, double weight, Metr
         in_cells[e] =
             target[e] / (grid_mean_width(grid, entry_row(e)) * grid_mean_width(grid, entry_column(e)));
     Eigen eigen = symmetric_eigen(in_cells);
-    double faint = FAINT * (in_cells[X] + in_cells[Y] + in_cells[Z]);
+    double ridge = RIDGE * (in_cells[X] + in_cells[Y] + in_cells[Z]);
     for (int n = 0; n < AXES; n++)
         for (int d = 0; d < AXES; d++)
-            w[n][d] = eigen.vector[n][d] / (sqrt(eigen.value[n] + faint) * grid_mean_width(grid, d));
+            w[n][d] = eigen.vector[n][d] / (sqrt(eigen.value[n] + ridge) * grid_mean_width(grid, d));
     for (int r = 0; r < ENTRIES; r++) {
         const double *a = w[entry_row(r)], *b = w[entry_column(r)];
         for (int e = 0; e < ENTRIES; e++)

@@ -196,12 +196,12 @@ typedef struct {
     uint64_t seed;
     size_t first, k, nodes;
     double *block;
-} Draws;
+} NoiseBlock;
 
 static Status draw_columns(Context *ctx, void *shared, Span columns)
 {
     (void)ctx;
-    const Draws *draws = shared;
+    const NoiseBlock *draws = shared;
     for (size_t column = columns.first; column < columns.first + columns.count; column++) {
         Random random = random_stream(draws->seed, RANDOM_FIELD, draws->first + column);
         for (size_t node = 0; node < draws->nodes; node++)
@@ -213,7 +213,7 @@ static Status draw_columns(Context *ctx, void *shared, Span columns)
 // NOLINTNEXTLINE(readability-non-const-parameter): the jobs write to `block`
 Status white_noise_block(Context *ctx, size_t nodes, uint64_t seed, size_t first, size_t k, double *block)
 {
-    return parallel_spans(ctx, k, 32, draw_columns, &(Draws){seed, first, k, nodes, block});
+    return parallel_spans(ctx, k, 32, draw_columns, &(NoiseBlock){seed, first, k, nodes, block});
 }
 
 Status model_sample_block(Context *ctx, Model *model, uint64_t seed, size_t first, size_t k, double *block)

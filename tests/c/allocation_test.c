@@ -195,7 +195,7 @@ static bool score_orders(Context *ctx, size_t orders)
 {
     Arena arena = {0};
     Splits splits;
-    Spread result[2 * SCORES];
+    ScoreMoments result[2 * SCORES];
     Belief *prior = new_prior(ctx);
     bool done =
         prior && splits_init(ctx, &splits, track, &prior, 1, true, (double[]){0.2, 0.7}, 2, &arena) == OK;

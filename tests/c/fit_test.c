@@ -1,5 +1,5 @@
 /* Parts of a fit that its result hardly shows: approximate gradients, the graded grid, the curvature next to
- * a singular point, and the sign of ω at the start. */
+ * a singular point, the sign of ω at the start, and the gradients behind its intervals. */
 #include "testing.h"
 
 #include <stdlib.h>
@@ -8,6 +8,7 @@
 #include "infer/fit/graded_grid.h"
 #include "infer/fit/singular_sites.h"
 #include "spde/convert/convert.h"
+#include "spde/local.h"
 #include "spde/model.h"
 
 enum { PARAMETERS = 8, REPLICATES = 20 };
@@ -171,6 +172,51 @@ static void gives_omega_one_sign_where_a_match_has_two(void **state)
     grid_release(grid);
 }
 
+/* The logarithm of the range along an axis, or for AXES of the sd. */
+static double log_summary(const Family *family, const double *theta, const double point[AXES], int which)
+{
+    double coefficients[COEFFICIENTS];
+    family_coefficients(family, theta, point, coefficients);
+    Local local = local_summary(family->grid, coefficients);
+    return log(which < AXES ? local.range[which] : sqrt(local.variance));
+}
+
+static void check_local_gradients(int ny, int nz, const char *form)
+{
+    enum { SIZE = 2 * MAX_FUNCTIONS + 1 };
+    const double point[AXES] = {1.7, 0.5, 0.5}, step = 1e-5;
+    Context ctx = {.threads = 1};
+    Grid *grid = unit_cells(&ctx, 6, ny, nz);
+    Family family;
+    assert_int_equal(OK, family_init(&ctx, &family, grid, NA, NULL, form, (int[]){2, 1, 1}));
+    double theta[SIZE], gradient[SIZE], coefficients[COEFFICIENTS];
+    for (int i = 0; i < SIZE; i++)
+        theta[i] = 0.3 + 0.5 * sin(i);
+    family_coefficients(&family, theta, point, coefficients);
+    LocalGradients local = local_log_gradients(grid, coefficients);
+    for (int which = 0; which <= AXES; which++) {
+        family_gradient(&family, theta, point, which < AXES ? local.range[which] : local.sd, gradient);
+        for (int i = 0; i < SIZE; i++) {
+            theta[i] += step;
+            double above = log_summary(&family, theta, point, which);
+            theta[i] -= 2 * step;
+            double below = log_summary(&family, theta, point, which);
+            theta[i] += step;
+            assert_close((above - below) / (2 * step), gradient[i], 1e-8);
+        }
+    }
+    grid_release(grid);
+}
+
+static void differentiates_the_ranges_and_the_sd_in_each_dimension(void **state)
+{
+    (void)state;
+    for (int flat = 0; flat < 4; flat++) {
+        check_local_gradients(flat & 1 ? 1 : 5, flat & 2 ? 1 : 4, "tensor");
+        check_local_gradients(flat & 1 ? 1 : 5, flat & 2 ? 1 : 4, NULL);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -178,6 +224,7 @@ int main(void)
         cmocka_unit_test(grades_a_grid_away_from_the_observations),
         cmocka_unit_test(adds_the_same_curvature_for_each_wet_cell_in_either_scheme),
         cmocka_unit_test(gives_omega_one_sign_where_a_match_has_two),
+        cmocka_unit_test(differentiates_the_ranges_and_the_sd_in_each_dimension),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -48,7 +48,8 @@ static Prior *survey_prior(void)
     for (size_t cell = 0; cell < grid->cells; cell++)
         grid->wet[cell] = cell / 4 % 6 != 2 || cell / 24 == 4;
     assert_int_equal(OK, grid_finish(&context, grid));
-    Prior *prior = prior_of_survey(&context, grid, (Survey){2, (Level[]){{0, 30, 1}, {1, 31, 0.5}}, 3, 4000});
+    Prior *prior =
+        prior_of_survey(&context, grid, (Survey){2, (LevelMoments[]){{0, 30, 1}, {1, 31, 0.5}}, 3, 4000});
     assert_non_null(prior);
     grid_release(open);
     grid_release(grid);

@@ -1,4 +1,4 @@
--- The waters that a rehearsal flies through.
+-- The true fields that a rehearsal flies through.
 local class = require("plume.class")
 local core = require("plume.core")
 local vehicles = require("plume.path.vehicle")
@@ -16,7 +16,7 @@ local FRAMES_PER_MEMORY, MOST_FRAMES = 32, 48
 
 ---@param field Field
 ---@return Truths
-local function standing(field)
+local function still_frames(field)
   return { count = field.frames, moving = false, water = function(n) return field, n end }
 end
 
@@ -48,11 +48,11 @@ end
 ---@return Truths
 return function(belief, truth, span, seed, who)
   if class.name(truth) == "Field" then
-    if not (span and truth.times and truth.frames > 1) then return standing(truth) end
+    if not (span and truth.times and truth.frames > 1) then return still_frames(truth) end
     vehicles.check_start(truth, span[1], who, "truth", "let each frame stand still with depart = false")
     return { count = 1, moving = true, water = function() return truth end }
   end
   local count = truth == nil and SAMPLES or type(truth) == "number" and math.tointeger(truth)
   if not count or count < 1 then core.type_error(who, "the truth", "a Field, or a count of samples to draw", truth) end
-  return span and moving_samples(belief, count, span, seed) or standing(belief:sample(count, { seed = seed }))
+  return span and moving_samples(belief, count, span, seed) or still_frames(belief:sample(count, { seed = seed }))
 end

@@ -16,22 +16,22 @@
 typedef struct {
     int own, other; /* the cell that holds it, or -1; and its neighbour on that side */
     double weight;  /* of the neighbour */
-} Between;
+} AxisWeights;
 
-static Between between(const Grid *source, int axis, double coordinate)
+static AxisWeights between(const Grid *source, int axis, double coordinate)
 {
     double point[AXES] = {source->edges[X][0], source->edges[Y][0], source->edges[Z][0]};
     int index[AXES];
     point[axis] = coordinate;
     if (!grid_locate(source, point, index))
-        return (Between){.own = -1};
+        return (AxisWeights){.own = -1};
     int own = index[axis];
     double offset = coordinate - grid_centre(source, axis, own);
     int other = offset < 0 ? own - 1 : own + 1;
     if (other < 0 || other == source->n[axis] || fabs(offset) < SAME_CENTRE * grid_width(source, axis, own))
-        return (Between){own, own, 0};
-    return (Between){own, other,
-                     offset / (grid_centre(source, axis, other) - grid_centre(source, axis, own))};
+        return (AxisWeights){own, own, 0};
+    return (AxisWeights){own, other,
+                         offset / (grid_centre(source, axis, other) - grid_centre(source, axis, own))};
 }
 
 /* A single row or column has too few positions to invert, but they still show when it is the same place. */
@@ -41,7 +41,7 @@ static bool is_same_column(const Grid *source, const Grid *target, size_t column
            source->lat[column] == target->lat[column] && source->lon[column] == target->lon[column];
 }
 
-static void place_column(const Grid *source, const Grid *target, size_t column, Between place[2])
+static void place_column(const Grid *source, const Grid *target, size_t column, AxisWeights place[2])
 {
     double point[AXES];
     if (!source->lat || !target->lat)
@@ -55,7 +55,8 @@ static void place_column(const Grid *source, const Grid *target, size_t column, 
 }
 
 /* The first of the eight is the cell that holds the place. */
-static void find_corners(const Grid *source, const Between place[AXES], size_t cells[8], double weights[8])
+static void find_corners(const Grid *source, const AxisWeights place[AXES], size_t cells[8],
+                         double weights[8])
 {
     for (int corner = 0; corner < 8; corner++) {
         int index[AXES];
@@ -85,7 +86,7 @@ static void interpolate_column(const Field *field, size_t column, Field *result)
 {
     const Grid *source = field->grid;
     Grid *grid = result->grid;
-    Between place[AXES];
+    AxisWeights place[AXES];
     place_column(source, grid, column, place);
     for (int k = 0; k < grid->n[Z]; k++) {
         size_t cell = column * grid->n[Z] + k, corners[8];

@@ -6,7 +6,7 @@
 #define RADIANS (M_PI / 180)
 
 /* Earth radii from its meridian, at which a transverse Mercator projection makes lengths 5% too long. */
-#define TRUE_REACH 0.3
+#define MOST_OFF_MERIDIAN 0.3
 
 /* To a thousandth of a degree, which keeps the system's text short. */
 static double rounded_degrees(double radians)
@@ -17,7 +17,7 @@ static double rounded_degrees(double radians)
 Crs *track_local_crs(Context *ctx, const Track *track)
 {
     const Sample *end = track->samples + track->count;
-    double sum[3] = {0}, reach = 0; /* of unit vectors, which know no date line */
+    double sum[3] = {0}, off_meridian = 0; /* of unit vectors, which know no date line */
     for (const Sample *sample = track->samples; sample < end; sample++) {
         sum[0] += cos(sample->lat * RADIANS) * cos(sample->lon * RADIANS);
         sum[1] += cos(sample->lat * RADIANS) * sin(sample->lon * RADIANS);
@@ -32,12 +32,13 @@ Crs *track_local_crs(Context *ctx, const Track *track)
     double lat = rounded_degrees(atan2(sum[2], hypot(sum[0], sum[1]))),
            lon = rounded_degrees(atan2(sum[1], sum[0]));
     for (const Sample *sample = track->samples; sample < end; sample++)
-        reach = fmax(reach, fabs(cos(sample->lat * RADIANS) * sin((sample->lon - lon) * RADIANS)));
-    if (reach > TRUE_REACH)
+        off_meridian =
+            fmax(off_meridian, fabs(cos(sample->lat * RADIANS) * sin((sample->lon - lon) * RADIANS)));
+    if (off_meridian > MOST_OFF_MERIDIAN)
         warning(
             ctx,
             "the samples span too much of the Earth for a flat map: the outer distances are %.0f%% too long",
-            100 / sqrt(1 - reach * reach) - 100);
+            100 / sqrt(1 - off_meridian * off_meridian) - 100);
     return crs_local(ctx, lat, lon, (double[]){0, 0});
 }
 

@@ -18,8 +18,8 @@ struct Covariance {
     const Operator *op;
     size_t nodes;
 
-    Observed observed; /* a child's batch, or all that a root holds, which ends with */
-    size_t batch;      /* this many of the last batch */
+    ObservedNodes observed; /* a child's batch, or all that a root holds, which ends with */
+    size_t batch;           /* this many of the last batch */
 
     Posterior *posterior; /* of a root with observations */
 
@@ -69,9 +69,9 @@ size_t covariance_bytes(const Covariance *covariance)
            (covariance->diagonal ? covariance->nodes * sizeof(double) : 0);
 }
 
-bool covariance_took(const Covariance *covariance, Observed batch)
+bool covariance_took(const Covariance *covariance, ObservedNodes batch)
 {
-    const Observed *held = &covariance->observed;
+    const ObservedNodes *held = &covariance->observed;
     if (covariance->batch != batch.count)
         return false;
     for (size_t n = 0, first = held->count - batch.count; n < batch.count; n++)
@@ -185,7 +185,7 @@ Status covariance_columns(Context *ctx, const Covariance *covariance, const int3
 /* Taking observations. */
 
 /* Holds one observation for each node with a weight, if there are weights, and then the batch. */
-static Status hold(Context *ctx, Covariance *covariance, const double *weight, Observed batch)
+static Status hold(Context *ctx, Covariance *covariance, const double *weight, ObservedNodes batch)
 {
     size_t count = 0;
     for (size_t node = 0; weight && node < covariance->nodes; node++)
@@ -201,7 +201,7 @@ static Status hold(Context *ctx, Covariance *covariance, const double *weight, O
     }
     memcpy(nodes + count, batch.node, batch.count * sizeof *nodes);
     memcpy(variance + count, batch.variance, batch.count * sizeof *variance);
-    covariance->observed = (Observed){count + batch.count, nodes, variance};
+    covariance->observed = (ObservedNodes){count + batch.count, nodes, variance};
     covariance->batch = batch.count;
     return OK;
 }
@@ -216,7 +216,7 @@ static Status whiten_rows(Context *ctx, void *shared, Span rows)
     return OK;
 }
 
-static Status make_child(Context *ctx, Covariance *child, Covariance *parent, Observed batch)
+static Status make_child(Context *ctx, Covariance *child, Covariance *parent, ObservedNodes batch)
 {
     size_t k = batch.count;
     child->parent = covariance_retain(parent);
@@ -239,7 +239,7 @@ static Status require_factor(Context *ctx, const Covariance *covariance)
     return family_require_memory(ctx, &covariance->model->family, (Footprint){.factors[MATRIX_Q] = 1});
 }
 
-static Status make_root(Context *ctx, Covariance *root, Covariance *before, Observed batch)
+static Status make_root(Context *ctx, Covariance *root, Covariance *before, ObservedNodes batch)
 {
     TRY(require_factor(ctx, root));
     root->posterior = posterior_new(ctx, root->op);
@@ -260,7 +260,7 @@ static bool child_is_cheaper(const Covariance *before, size_t batch, const Facto
     return operations < 1.5 * root->operations && nodes * (rank + k) < 0.5 * root->entries;
 }
 
-Covariance *covariance_observe(Context *ctx, Covariance *before, Observed batch)
+Covariance *covariance_observe(Context *ctx, Covariance *before, ObservedNodes batch)
 {
     const Family *family = &before->model->family;
     const FactorCost *cost = lattice_cost(ctx, family->grid, family->scheme->with_land, MATRIX_Q);
@@ -302,7 +302,7 @@ static Status krige_child(Context *ctx, const Covariance *child, const double *r
 static Status krige_root(Context *ctx, const Covariance *root, const double *residuals, size_t k,
                          double *change, double *gram)
 {
-    const Observed *observed = &root->observed;
+    const ObservedNodes *observed = &root->observed;
     size_t rows = root->nodes + observed->count;
     double *terms = NEW(ctx, double, (rows * k));
     if (!terms)

@@ -16,7 +16,7 @@ Covariance *covariance_new(Context *ctx, Model *model);
 
 /* After a batch of observations too, as a child or as a new root, whichever costs less. The batch is
  * copied. It is not empty, lists no node twice, and pins none that is pinned already. */
-Covariance *covariance_observe(Context *ctx, Covariance *before, Observed batch);
+Covariance *covariance_observe(Context *ctx, Covariance *before, ObservedNodes batch);
 
 Covariance *covariance_retain(Covariance *covariance);
 void covariance_release(Covariance *covariance);
@@ -25,7 +25,7 @@ void covariance_release(Covariance *covariance);
 size_t covariance_bytes(const Covariance *covariance);
 
 /* Whether the last batch that it took was this one. */
-bool covariance_took(const Covariance *covariance, Observed batch);
+bool covariance_took(const Covariance *covariance, ObservedNodes batch);
 
 /* Kriging of k sets of residuals r (batch x k) of the last batch, whose covariance was Σ: `change`
  * (nodes x k) is what they add to the means, and `gram` (k x k) is rᵀ Σ⁻¹ r. */

@@ -9,7 +9,7 @@
 
 #include "core/dense.h"
 #include "infer/optimise/maximise.h"
-#include "infer/prior/slopes.h"
+#include "infer/prior/derivatives.h"
 
 /* The log-likelihood is multiplied by the tempering. Neighbours along a track share errors that the prior
  * knows nothing of, so its plain maximum fits the track and not the map.
@@ -21,11 +21,11 @@ typedef struct {
     double tempering;
     size_t largest_subset;
     double turn; /* of the first subset from round to round, as a share of them all */
-} Regime;
+} Tuning;
 
 /* A survey has more to learn than a forecast's prior has, and its casts share less than a track's samples do.
  */
-static const Regime of_forecast = {0.2, 160, 0}, of_survey = {0.5, 320, 0.6180339887};
+static const Tuning of_forecast = {0.2, 160, 0}, of_survey = {0.5, 320, 0.6180339887};
 
 /* Twice the gain that is left before the last step. That step starts within a third of a standard error. */
 #define TOLERANCE 0.1
@@ -40,7 +40,7 @@ typedef struct {
 
 typedef struct {
     Kernel *kernel;
-    Regime regime;
+    Tuning tuning;
     size_t subsets;
     Subset *subset;
 
@@ -99,28 +99,29 @@ static Status differentiate(Context *ctx, Subset *subset, Arena *scratch)
     double *terms = TAKE(ctx, scratch, double, (prior->terms * n * n));
     double *alpha = TAKE(ctx, scratch, double, (n * (1 + prior->covariates)));
     double *noise = TAKE(ctx, scratch, double, n), *weighted = TAKE(ctx, scratch, double, (m * n));
-    Slopes slopes = {kriging->kernel,
-                     kriging->points,
-                     alpha,
-                     kriging->matrix,
-                     .pushed = TAKE(ctx, scratch, double, (m * n)),
-                     .trace = TAKE(ctx, scratch, double, m)};
+    KernelDerivatives derivatives = {kriging->kernel,
+                                     kriging->points,
+                                     alpha,
+                                     kriging->matrix,
+                                     .times_alpha = TAKE(ctx, scratch, double, (m * n)),
+                                     .trace = TAKE(ctx, scratch, double, m)};
     TRY(scratch->status);
     TRY(find_likelihood(ctx, subset, terms));
     find_precision(kriging, alpha);
     for (size_t t = 0; t < prior->terms; t++)
-        TRY(slopes_add_term(ctx, &slopes, &prior->term[t], terms + t * n * n));
+        TRY(derivatives_add_term(ctx, &derivatives, &prior->term[t], terms + t * n * n));
     for (size_t i = 0; i < n; i++)
         noise[i] = kriging->observed.at[i].noise_is_given
                        ? 0
                        : observation_noise(kriging->kernel, &kriging->observed.at[i]);
-    TRY(slopes_add_noise(ctx, &slopes, noise));
+    TRY(derivatives_add_noise(ctx, &derivatives, noise));
     for (size_t i = 0; i < m; i++)
-        subset->gradient[i] = (cblas_ddot((int)n, slopes.pushed + i * n, 1, alpha, 1) - slopes.trace[i]) / 2;
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)m, (int)n, (int)n, 1, slopes.pushed, (int)n,
-                slopes.precision, (int)n, 0, weighted, (int)n);
+        subset->gradient[i] =
+            (cblas_ddot((int)n, derivatives.times_alpha + i * n, 1, alpha, 1) - derivatives.trace[i]) / 2;
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)m, (int)n, (int)n, 1, derivatives.times_alpha,
+                (int)n, derivatives.precision, (int)n, 0, weighted, (int)n);
     cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)m, (int)m, (int)n, 0.5, weighted, (int)n,
-                slopes.pushed, (int)n, 0, subset->information, (int)m);
+                derivatives.times_alpha, (int)n, 0, subset->information, (int)m);
     return OK;
 }
 
@@ -160,9 +161,9 @@ static Status evaluate(Context *ctx, void *self, const double *x, Evaluation *re
             learning->curvature[i * size + j] = i == j;
     }
     for (const Subset *subset = learning->subset; subset < learning->subset + learning->subsets; subset++) {
-        result->value += learning->regime.tempering * subset->log_likelihood;
+        result->value += learning->tuning.tempering * subset->log_likelihood;
         for (size_t i = 0; i < size; i++) {
-            double weight = learning->regime.tempering * parameter_of(learning, i)->sd;
+            double weight = learning->tuning.tempering * parameter_of(learning, i)->sd;
             gradient[i] += weight * subset->gradient[parameter[i]];
             for (size_t j = 0; j < size; j++)
                 learning->curvature[i * size + j] += weight * parameter_of(learning, j)->sd *
@@ -199,11 +200,11 @@ static Status deal_subset(Context *ctx, Learning *learning, Observations observe
     const Prior *prior = learning->kernel->prior;
     Subset *subset = &learning->subset[index];
     size_t subsets = learning->subsets;
-    Observations dealt = {0, TAKE(ctx, arena, Observation, learning->regime.largest_subset)};
+    Observations dealt = {0, TAKE(ctx, arena, Observation, learning->tuning.largest_subset)};
     TRY(arena->status);
     for (int layer = 0; layer < prior->grid->n[Z]; layer++) {
         for (size_t round = 0; round * subsets < observed.count; round++) {
-            size_t turn = (size_t)((double)subsets * fmod(learning->regime.turn * (double)round, 1));
+            size_t turn = (size_t)((double)subsets * fmod(learning->tuning.turn * (double)round, 1));
             size_t n = round * subsets + (index + turn) % subsets;
             if (n < observed.count && observed.at[n].at.layer == layer)
                 dealt.at[dealt.count++] = observed.at[n];
@@ -225,11 +226,11 @@ static Status begin(Context *ctx, Kernel *kernel, Observations observed, Arena *
                     double **x)
 {
     const Prior *prior = kernel->prior;
-    Regime regime = prior_is_of_survey(prior) ? of_survey : of_forecast;
+    Tuning tuning = prior_is_of_survey(prior) ? of_survey : of_forecast;
     size_t all = prior->parameters,
-           subsets = (observed.count + regime.largest_subset - 1) / regime.largest_subset;
+           subsets = (observed.count + tuning.largest_subset - 1) / tuning.largest_subset;
     *learning = (Learning){.kernel = kernel,
-                           .regime = regime,
+                           .tuning = tuning,
                            .subsets = subsets,
                            .subset = TAKE(ctx, arena, Subset, subsets),
                            .parameter = TAKE(ctx, arena, size_t, all),
@@ -295,13 +296,13 @@ Status learning_objective(Context *ctx, Kernel *kernel, Observations observed, d
     Arena arena = {0};
     Learning learning;
     Evaluation result = {0};
-    double *x, *slope = TAKE(ctx, &arena, double, kernel->prior->parameters);
+    double *x, *derivative = TAKE(ctx, &arena, double, kernel->prior->parameters);
     Status status = begin(ctx, kernel, observed, &arena, &learning, &x);
     if (status == OK)
-        status = evaluate(ctx, &learning, x, &result, slope);
+        status = evaluate(ctx, &learning, x, &result, derivative);
     memset(gradient, 0, kernel->prior->parameters * sizeof *gradient);
     for (size_t i = 0; status == OK && i < learning.size; i++)
-        gradient[learning.parameter[i]] = slope[i] / parameter_of(&learning, i)->sd;
+        gradient[learning.parameter[i]] = derivative[i] / parameter_of(&learning, i)->sd;
     *value = result.value;
     arena_free(&arena);
     return status;

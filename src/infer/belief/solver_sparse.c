@@ -32,10 +32,10 @@ typedef struct {
     int32_t *node;
     double *value, *variance;
     double within; /* the squared whitened differences from their cells' means */
-} Batch;
+} CellMeans;
 
 /* Merges one more observation into the batch's nth. */
-static void merge_into(Batch *batch, size_t n, double value, double variance)
+static void merge_into(CellMeans *batch, size_t n, double value, double variance)
 {
     double step = value - batch->value[n], total = batch->variance[n] + variance;
     batch->within += step * step / total;
@@ -43,12 +43,12 @@ static void merge_into(Batch *batch, size_t n, double value, double variance)
     batch->variance[n] *= variance / total;
 }
 
-static Status merge(Context *ctx, size_t nodes, Observations added, Arena *scratch, Batch *batch)
+static Status merge(Context *ctx, size_t nodes, Observations added, Arena *scratch, CellMeans *batch)
 {
     size_t most = added.count < nodes ? added.count : nodes;
-    *batch = (Batch){.node = TAKE(ctx, scratch, int32_t, most),
-                     .value = TAKE(ctx, scratch, double, most),
-                     .variance = TAKE(ctx, scratch, double, most)};
+    *batch = (CellMeans){.node = TAKE(ctx, scratch, int32_t, most),
+                         .value = TAKE(ctx, scratch, double, most),
+                         .variance = TAKE(ctx, scratch, double, most)};
     size_t *position = TAKE(ctx, scratch, size_t, nodes); /* in the batch, from 1 */
     TRY(scratch->status);
     for (const Observation *one = added.at; one < added.at + added.count; one++) {
@@ -64,9 +64,9 @@ static Status merge(Context *ctx, size_t nodes, Observations added, Arena *scrat
     return OK;
 }
 
-static Covariance *covariance_after(Context *ctx, Sparse *before, const Batch *batch)
+static Covariance *covariance_after(Context *ctx, Sparse *before, const CellMeans *batch)
 {
-    Observed observed = {batch->count, batch->node, batch->variance};
+    ObservedNodes observed = {batch->count, batch->node, batch->variance};
     if (batch->count == 0)
         return covariance_retain(before->covariance);
     if (!before->next || !covariance_took(before->next, observed)) {
@@ -81,7 +81,7 @@ static Status add_batch(Context *ctx, Sparse *before, Observations added, Arena 
 {
     size_t nodes = after->prior->lattice->nodes, k = 1 + after->beta.count;
     Sparse *own = after->own;
-    Batch batch;
+    CellMeans batch;
     TRY(merge(ctx, nodes, added, scratch, &batch));
     double *residuals = TAKE(ctx, scratch, double, (batch.count * k)),
            *gram = TAKE(ctx, scratch, double, (k * k));

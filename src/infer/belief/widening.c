@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/dense.h"
+#include "core/folds.h"
 #include "infer/belief/learn.h"
 
 /* A track is cut into so many runs in time, each of which is then about as far from the others as much of the
@@ -17,55 +18,41 @@ enum { RUNS = 3 };
 #define OPTIMISM 1.25
 
 typedef struct {
-    size_t fold, index;
-} FoldMember;
-
-typedef struct {
     const Kriging *kriging;
-    double *alpha, *inverse;  /* α and G of kriging_weights, and L⁻¹ */
-    FoldMember *member;       /* fold after fold */
-    size_t count, *start;     /* of the folds, and then the end */
+    double *alpha, *inverse; /* α and G of kriging_weights, and L⁻¹ */
+    Folds folds;
     double *error, *variance; /* of each member; 0 where it cannot be predicted */
-} Partition;
+} Validation;
 
-static int by_fold(const void *first, const void *second)
+static Status cut_into_folds(Context *ctx, Observations observed, bool by_cast, Arena *arena, Folds *folds)
 {
-    const FoldMember *a = first, *b = second;
-    return a->fold != b->fold ? (a->fold > b->fold) - (a->fold < b->fold)
-                              : (a->index > b->index) - (a->index < b->index);
-}
-
-static void cut_into_folds(Partition *folds, bool by_cast)
-{
-    Observations observed = folds->kriging->observed;
+    int *label = TAKE(ctx, arena, int, observed.count);
+    TRY(arena->status);
     for (size_t n = 0; n < observed.count; n++)
-        folds->member[n] =
-            (FoldMember){by_cast ? observed.at[n].cast : (RUNS * (n + 1) - 1) / observed.count, n};
-    qsort(folds->member, observed.count, sizeof *folds->member, by_fold);
-    folds->count = 0;
-    for (size_t n = 0; n < observed.count; n++)
-        if (n == 0 || folds->member[n].fold != folds->member[n - 1].fold)
-            folds->start[folds->count++] = n;
-    folds->start[folds->count] = observed.count;
+        label[n] = 1 + (int)(by_cast ? observed.at[n].cast : (RUNS * (n + 1) - 1) / observed.count);
+    return folds_init(ctx, folds, label, observed.count, 0, arena);
 }
 
 static Status predict_fold(Context *ctx, void *shared, size_t fold)
 {
-    const Partition *folds = shared;
-    const FoldMember *member = folds->member + folds->start[fold];
-    size_t n = folds->kriging->observed.count, p = folds->kriging->beta.count;
-    size_t m = folds->start[fold + 1] - folds->start[fold], rest = n - member->index;
+    const Validation *work = shared;
+    const size_t *member = fold_members(&work->folds, fold);
+    size_t n = work->kriging->observed.count, p = work->kriging->beta.count,
+           m = fold_size(&work->folds, fold);
+    if (m == 0)
+        return OK;
+    size_t rest = n - member[0], first = work->folds.start[fold];
     double *block = NEW(ctx, double, (m * (m + rest + p + 1)));
     if (!block)
         return NO_MEMORY;
     double *columns = block + m * m, *g = columns + rest * m,
            *alpha = g + p * m; /* L⁻¹ is 0 above the first member */
-    for (size_t row = member->index; row < n; row++)
-        for (size_t i = 0; i < m && member[i].index <= row; i++)
-            columns[(row - member->index) * m + i] = folds->inverse[row * n + member[i].index];
+    for (size_t row = member[0]; row < n; row++)
+        for (size_t i = 0; i < m && member[i] <= row; i++)
+            columns[(row - member[0]) * m + i] = work->inverse[row * n + member[i]];
     for (size_t i = 0; i < m; i++) {
-        alpha[i] = folds->alpha[member[i].index];
-        memcpy(g + i * p, folds->alpha + n + member[i].index * p, p * sizeof *g);
+        alpha[i] = work->alpha[member[i]];
+        memcpy(g + i * p, work->alpha + n + member[i] * p, p * sizeof *g);
     }
     cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, (int)m, (int)rest, 1, columns, (int)m, 0, block,
                 (int)m);
@@ -74,8 +61,8 @@ static Status predict_fold(Context *ctx, void *shared, size_t fold)
     if (dense_cholesky(block, m)) { /* which fails where the fold alone determines a coefficient */
         dense_cholesky_invert(block, m);
         for (size_t i = 0; i < m; i++) {
-            folds->error[folds->start[fold] + i] = cblas_ddot((int)m, block + i * m, 1, alpha, 1);
-            folds->variance[folds->start[fold] + i] = block[i * m + i];
+            work->error[first + i] = cblas_ddot((int)m, block + i * m, 1, alpha, 1);
+            work->variance[first + i] = block[i * m + i];
         }
     }
     free(block);
@@ -86,35 +73,31 @@ static Status check(Context *ctx, const Kriging *kriging, bool after_learning, A
                     Widening *widening)
 {
     size_t n = kriging->observed.count;
-    Partition folds = {kriging,
-                       .alpha = TAKE(ctx, scratch, double, (n * (1 + kriging->beta.count))),
-                       .inverse = TAKE(ctx, scratch, double, (n * n)),
-                       .member = TAKE(ctx, scratch, FoldMember, n),
-                       .start = TAKE(ctx, scratch, size_t, n + 1),
-                       .error = TAKE(ctx, scratch, double, n),
+    Validation work = {kriging, .alpha = TAKE(ctx, scratch, double, (n * (1 + kriging->beta.count))),
+                       .inverse = TAKE(ctx, scratch, double, (n * n)), .error = TAKE(ctx, scratch, double, n),
                        .variance = TAKE(ctx, scratch, double, n)};
     TRY(scratch->status);
-    kriging_weights(kriging, folds.alpha);
-    memcpy(folds.inverse, kriging->matrix, n * n * sizeof(double));
-    LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', (int)n, folds.inverse, (int)n);
-    if (prior_is_of_survey(kriging->kernel->prior))
-        cut_into_folds(&folds, true);
-    *widening = (Widening){.by_cast = folds.count > RUNS};
+    kriging_weights(kriging, work.alpha);
+    memcpy(work.inverse, kriging->matrix, n * n * sizeof(double));
+    LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', (int)n, work.inverse, (int)n);
+    TRY(cut_into_folds(ctx, kriging->observed, true, scratch, &work.folds));
+    *widening = (Widening){.by_cast = prior_is_of_survey(kriging->kernel->prior) &&
+                                      folds_occupied(&work.folds) > RUNS};
     if (!widening->by_cast)
-        cut_into_folds(&folds, false);
-    TRY(parallel_for(ctx, folds.count, predict_fold, &folds));
+        TRY(cut_into_folds(ctx, kriging->observed, false, scratch, &work.folds));
+    TRY(parallel_for(ctx, work.folds.count, predict_fold, &work));
     double squares = 0, count = 0;
     for (size_t i = 0; i < n; i++) {
-        squares += folds.variance[i] > 0
-                       ? (after_learning ? OPTIMISM : 1) * pow(folds.error[i], 2) / folds.variance[i]
+        squares += work.variance[i] > 0
+                       ? (after_learning ? OPTIMISM : 1) * pow(work.error[i], 2) / work.variance[i]
                        : 0;
-        count += folds.variance[i] > 0;
+        count += work.variance[i] > 0;
     }
-    widening->folds = folds.count;
+    widening->folds = folds_occupied(&work.folds);
     widening->scale = squares > count ? squares / count : 1;
     for (size_t i = 0; i < n; i++)
-        if (folds.variance[i] > 0)
-            tally_add(&widening->held_out, 1, folds.error[i], widening->scale * folds.variance[i]);
+        if (work.variance[i] > 0)
+            tally_add(&widening->held_out, 1, work.error[i], widening->scale * work.variance[i]);
     return OK;
 }
 

@@ -2,8 +2,9 @@
 
 #include <cblas.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
+
+#include "core/folds.h"
 
 enum {
     FOLDS = 4,         /* each costs about one fit */
@@ -25,43 +26,35 @@ enum { STRENGTHS = COUNT_OF(strengths) };
  * loses far more than too strong a one. */
 #define ENOUGH_GAIN 0.9
 
-typedef struct {
-    const Data *data;
-    enum { FRAMES, SEGMENTS, OBSERVATIONS } by;
-    size_t count;
-} Folds;
-
-static Folds cut_into_folds(const Data *data)
+/* How many replicates come before this frame. */
+static size_t rank_of_frame(const Data *data, size_t frame)
 {
-    Folds folds = {data, FRAMES, .count = data->replicates < FOLDS ? data->replicates : FOLDS};
-    if (data->replicates > 1)
-        return folds;
-    const Group *group = data->group;
-    size_t segments = 0;
-    for (size_t n = 0; group->segment && n < group->count; n++)
-        segments = (size_t)group->segment[n] > segments ? (size_t)group->segment[n] : segments;
-    return (Folds){data, segments >= FOLDS ? SEGMENTS : OBSERVATIONS, .count = FOLDS};
-}
-
-static size_t fold_of_replicate(const Folds *folds, size_t frame)
-{
-    const Data *data = folds->data;
     size_t earlier = 0;
     for (const Group *group = data->group; group < data->group + data->groups; group++)
         for (size_t replicate = 0; replicate < group->replicates; replicate++)
             earlier += group->frame[replicate] < frame;
-    return earlier * folds->count / data->replicates;
+    return earlier;
 }
 
-static size_t fold_of_observation(const Folds *folds, const Group *group, size_t n)
+/* The items are the replicates in the order of their frames, or the observations of a single replicate. */
+static Status cut_into_folds(Context *ctx, const Data *data, Arena *arena, Folds *folds, const char **by)
 {
-    size_t run =
-        folds->by == SEGMENTS ? (size_t)group->segment[n] : n * RUNS_PER_FOLD * folds->count / group->count;
-    return run % folds->count;
+    const int *segment = data->group->segment;
+    bool by_frame = data->replicates > 1, by_segment = false;
+    size_t items = by_frame ? data->replicates : data->values;
+    size_t runs = !by_frame ? (size_t)RUNS_PER_FOLD * FOLDS : items < FOLDS ? items : FOLDS;
+    int *label = TAKE(ctx, arena, int, items);
+    TRY(arena->status);
+    for (size_t n = 0; segment && n < items; n++)
+        by_segment = by_segment || segment[n] >= FOLDS;
+    for (size_t n = 0; n < items; n++)
+        label[n] = 1 + (by_segment ? segment[n] : (int)(n * runs / items)) % FOLDS;
+    *by = by_frame ? "frames" : by_segment ? "segments" : "observations";
+    return folds_init(ctx, folds, label, items, 0, arena);
 }
 
-static Status group_without(Context *ctx, const Folds *folds, size_t fold, const Group *group, Arena *arena,
-                            Group *rest)
+static Status group_without(Context *ctx, const Data *data, const Folds *folds, size_t fold,
+                            const Group *group, Arena *arena, Group *rest)
 {
     size_t *kept = TAKE(ctx, arena, size_t, group->replicates);
     *rest = (Group){
@@ -72,13 +65,13 @@ static Status group_without(Context *ctx, const Folds *folds, size_t fold, const
     };
     TRY(arena->status);
     for (size_t replicate = 0; replicate < group->replicates; replicate++) {
-        if (folds->by == FRAMES && fold_of_replicate(folds, group->frame[replicate]) == fold)
+        if (data->replicates > 1 && fold_has(folds, fold, rank_of_frame(data, group->frame[replicate])))
             continue;
         rest->frame[rest->replicates] = group->frame[replicate];
         kept[rest->replicates++] = replicate;
     }
     for (size_t n = 0; n < group->count; n++) {
-        if (folds->by != FRAMES && fold_of_observation(folds, group, n) == fold)
+        if (data->replicates == 1 && fold_has(folds, fold, n))
             continue;
         for (size_t replicate = 0; replicate < rest->replicates; replicate++)
             rest->values[rest->count * rest->replicates + replicate] =
@@ -91,16 +84,16 @@ static Status group_without(Context *ctx, const Folds *folds, size_t fold, const
 }
 
 /* The rest borrows the data's grid and covariates, and its groups belong to the arena. */
-static Status data_without(Context *ctx, const Folds *folds, size_t fold, Arena *arena, Data *rest)
+static Status data_without(Context *ctx, const Data *data, const Folds *folds, size_t fold, Arena *arena,
+                           Data *rest)
 {
-    const Data *data = folds->data;
     *rest = *data;
     rest->groups = rest->replicates = rest->values = 0;
     rest->group = TAKE(ctx, arena, Group, data->groups);
     TRY(arena->status);
     for (size_t g = 0; g < data->groups; g++) {
         Group *group = &rest->group[rest->groups];
-        TRY(group_without(ctx, folds, fold, &data->group[g], arena, group));
+        TRY(group_without(ctx, data, folds, fold, &data->group[g], arena, group));
         rest->groups += group->count * group->replicates > 0;
         rest->replicates += group->replicates;
         rest->values += group->count * group->replicates;
@@ -162,6 +155,7 @@ static Status follow_strengths(Context *ctx, Stage *stage, const Data *data, Sea
 }
 
 typedef struct {
+    const Data *data;
     const Penalty *penalty;
     double noise;
     const double *start;
@@ -176,8 +170,8 @@ static Status score_fold(Context *ctx, const Folds *folds, size_t fold, const Se
     Data rest;
     Stage stage = {0};
     double *thetas = TAKE(ctx, &scratch, double, (STRENGTHS * family_parameters(&setting->penalty->family)));
-    Status status = data_without(ctx, folds, fold, &scratch, &rest);
-    if (status != OK || rest.values == 0 || rest.values == folds->data->values)
+    Status status = data_without(ctx, setting->data, folds, fold, &scratch, &rest);
+    if (status != OK || rest.values == 0 || rest.values == setting->data->values)
         goto done;
     Convergence convergence = {"NA held out", 1 + TOLERANCE * (double)rest.values, .rough = true,
                                .confirm_zero = true, .reserved = setting->reserved};
@@ -185,7 +179,7 @@ static Status score_fold(Context *ctx, const Folds *folds, size_t fold, const Se
     if (status == OK)
         status = optimiser_try(ctx, &stage.optimiser, setting->start, true);
     if (status == OK && !isnan(stage.optimiser.best.value))
-        status = follow_strengths(ctx, &stage, folds->data, search, thetas);
+        status = follow_strengths(ctx, &stage, setting->data, search, thetas);
 done:
     stage_end(&stage);
     arena_free(&scratch);
@@ -245,21 +239,22 @@ static void choose(const Search *search, const Data *data, size_t size, double *
 Status choose_strength(Context *ctx, const Penalty *penalty, const Data *data, double noise, History *history,
                        double *theta, HeldOut *result)
 {
-    static const char *const names[] = {"frames", "segments", "observations"};
-    const Folds folds = cut_into_folds(data);
-    const Setting setting = {penalty, noise, theta, history,
-                             (history->max_evaluations - history->evaluations) / 2};
+    const Setting setting = {data,  penalty, noise,
+                             theta, history, (history->max_evaluations - history->evaluations) / 2};
     size_t size = family_parameters(&penalty->family);
-    Search search = {.tried = STRENGTHS, .theta = NEW(ctx, double, (STRENGTHS * size))};
-    search.whole = search.theta ? likelihood_new(ctx, &penalty->family, data, FOR_VALUE, noise != 0) : NULL;
-    Status status = search.whole ? OK : NO_MEMORY;
-    *result = (HeldOut){.by = names[folds.by]};
+    Arena scratch = {0};
+    Folds folds;
+    Search search = {.tried = STRENGTHS, .theta = TAKE(ctx, &scratch, double, (STRENGTHS * size))};
+    *result = (HeldOut){0};
+    Status status = cut_into_folds(ctx, data, &scratch, &folds, &result->by);
+    if (status == OK && !(search.whole = likelihood_new(ctx, &penalty->family, data, FOR_VALUE, noise != 0)))
+        status = NO_MEMORY;
     for (size_t fold = 0;
          status == OK && fold < folds.count && history_limit(history, setting.reserved) == GOING_ON; fold++)
         status = score_fold(ctx, &folds, fold, &setting, &search);
     if (status == OK && search.folds > 0)
         choose(&search, data, size, theta, result);
     likelihood_free(search.whole);
-    free(search.theta);
+    arena_free(&scratch);
     return status;
 }

@@ -103,13 +103,13 @@ static Status add_group(Context *ctx, Data *data, const Field *field, Gaps *gaps
 
 static Status group_frames(Context *ctx, Data *data, const Field *field, Gaps *gaps, size_t *members)
 {
-    size_t ashore = 0;
+    size_t on_land = 0;
     data->rounding = field->rounding.sd;
     for (size_t frame = 0; frame < field->frames; frame++) {
         const double *values = field_frame(field, frame);
         for (size_t cell = 0; cell < data->grid->cells; cell++) {
             if (!data->grid->wet[cell]) {
-                ashore += !isnan(values[cell]);
+                on_land += !isnan(values[cell]);
             } else if (isnan(values[cell])) {
                 gaps[frame].hash = (gaps[frame].hash ^ (cell + 1)) * 0x100000001b3U;
                 gaps[frame].count++;
@@ -121,8 +121,8 @@ static Status group_frames(Context *ctx, Data *data, const Field *field, Gaps *g
             TRY(add_group(ctx, data, field, gaps, frame, members));
     if (data->values == 0)
         return fail(ctx, BAD_INPUT, "the data have no values: every cell is missing");
-    if (ashore)
-        warning(ctx, "%zu values lie on the model's land, and are left out", ashore);
+    if (on_land)
+        warning(ctx, "%zu values lie on the model's land, and are left out", on_land);
     return OK;
 }
 

@@ -23,8 +23,7 @@ typedef struct {
     Model *model;
     Likelihood *likelihood;
     const Group *given; /* before pooling */
-    const int *fold;
-    int folds;
+    const Folds *folds;
     Errors errors;
 
     size_t count, replicates, covariates, width; /* the width is the sum of the last two */
@@ -109,7 +108,7 @@ typedef struct {
     size_t *cells, cell_count; /* the pooled observations that the members belong to */
     double *matrix;            /* Σ⁻¹ among those */
     double *vector, *least_pivot;
-} Fold;
+} PooledFold;
 
 static size_t pooled_index(const Work *work, size_t n)
 {
@@ -135,20 +134,20 @@ static double pool_weight(Pool pool)
     return pool.weight + EXACT_WEIGHT * (double)pool.exact;
 }
 
-static Status fold_init(Context *ctx, Work *work, Fold *fold)
+static Status pooled_fold_init(Context *ctx, Work *work, PooledFold *fold)
 {
-    *fold = (Fold){.whole = TAKE(ctx, &work->arena, Pool, work->count),
-                   .held = TAKE(ctx, &work->arena, Pool, work->count),
-                   .cells = TAKE(ctx, &work->arena, size_t, work->count),
-                   .vector = TAKE(ctx, &work->arena, double, work->count),
-                   .least_pivot = TAKE(ctx, &work->arena, double, work->count)};
+    *fold = (PooledFold){.whole = TAKE(ctx, &work->arena, Pool, work->count),
+                         .held = TAKE(ctx, &work->arena, Pool, work->count),
+                         .cells = TAKE(ctx, &work->arena, size_t, work->count),
+                         .vector = TAKE(ctx, &work->arena, double, work->count),
+                         .least_pivot = TAKE(ctx, &work->arena, double, work->count)};
     TRY(work->arena.status);
     for (size_t n = 0; n < work->given->count; n++)
         pool_add(&fold->whole[pooled_index(work, n)], work, n);
     return OK;
 }
 
-static void fold_take(Fold *fold, const Work *work, const size_t *members, size_t count)
+static void pooled_fold_take(PooledFold *fold, const Work *work, const size_t *members, size_t count)
 {
     while (fold->cell_count > 0)
         fold->held[fold->cells[--fold->cell_count]] = (Pool){0};
@@ -165,7 +164,7 @@ static void fold_take(Fold *fold, const Work *work, const size_t *members, size_
 }
 
 /* Leaves the errors in ȳ in `vector`, and their covariance in `matrix`. False if β is not determined. */
-static bool fold_solve(const Fold *fold, const Work *work)
+static bool pooled_fold_solve(const PooledFold *fold, const Work *work)
 {
     size_t size = fold->cell_count;
     double variance = work->likelihood->variance;
@@ -193,9 +192,9 @@ static bool fold_solve(const Fold *fold, const Work *work)
     return determined;
 }
 
-static void fold_predict(const Fold *fold, const Work *work)
+static void pooled_fold_predict(const PooledFold *fold, const Work *work)
 {
-    bool determined = fold_solve(fold, work);
+    bool determined = pooled_fold_solve(fold, work);
     for (const size_t *n = fold->members; n < fold->members + fold->member_count; n++) {
         Pool held = fold->held[pooled_index(work, *n)];
         double weight = pool_weight(held);
@@ -209,7 +208,7 @@ static void fold_predict(const Fold *fold, const Work *work)
 }
 
 /* Fills the fold's matrix, by solving for unit vectors. `block` is scratch space. */
-static Status invert_among(Context *ctx, const Work *work, const Fold *fold, double *block, size_t most)
+static Status invert_among(Context *ctx, const Work *work, const PooledFold *fold, double *block, size_t most)
 {
     size_t size = fold->cell_count;
     for (size_t first = 0; first < size; first += most) {
@@ -226,24 +225,21 @@ static Status invert_among(Context *ctx, const Work *work, const Fold *fold, dou
 
 static Status by_fold(Context *ctx, Work *work)
 {
-    Fold fold;
-    size_t most = most_columns(work, work->count),
-           *members = TAKE(ctx, &work->arena, size_t, work->given->count);
+    PooledFold fold;
+    const Folds *folds = work->folds;
+    size_t most = most_columns(work, work->count);
     double *block = TAKE(ctx, &work->arena, double, (work->count * most));
-    TRY(fold_init(ctx, work, &fold));
-    for (int number = 1; number <= work->folds; number++) {
-        TRY(report(ctx, (Progress){.task = "cross-validation", .done = number - 1, .total = work->folds}));
-        size_t count = 0;
-        for (size_t n = 0; n < work->given->count; n++)
-            if (work->fold[n] == number)
-                members[count++] = n;
-        if (count == 0)
+    TRY(pooled_fold_init(ctx, work, &fold));
+    for (size_t n = 0; n < folds->count; n++) {
+        TRY(report(ctx,
+                   (Progress){.task = "cross-validation", .done = (double)n, .total = (double)folds->count}));
+        if (fold_size(folds, n) == 0)
             continue;
-        fold_take(&fold, work, members, count);
+        pooled_fold_take(&fold, work, fold_members(folds, n), fold_size(folds, n));
         fold.matrix = NEW(ctx, double, (fold.cell_count * fold.cell_count));
         Status status = fold.matrix ? invert_among(ctx, work, &fold, block, most) : NO_MEMORY;
         if (status == OK)
-            fold_predict(&fold, work);
+            pooled_fold_predict(&fold, work);
         free(fold.matrix);
         TRY(status);
     }
@@ -252,13 +248,13 @@ static Status by_fold(Context *ctx, Work *work)
 
 static Status each_row(Context *ctx, Work *work, const double *diagonal)
 {
-    Fold fold;
-    TRY(fold_init(ctx, work, &fold));
+    PooledFold fold;
+    TRY(pooled_fold_init(ctx, work, &fold));
     for (size_t n = 0; n < work->given->count; n++) {
         double entry = diagonal[pooled_index(work, n)];
         fold.matrix = &entry;
-        fold_take(&fold, work, &n, 1);
-        fold_predict(&fold, work);
+        pooled_fold_take(&fold, work, &n, 1);
+        pooled_fold_predict(&fold, work);
     }
     return OK;
 }
@@ -335,9 +331,7 @@ Status leave_out_frames(Context *ctx, Model *model, const Data *data, Errors err
     return for_each_group(ctx, (Work){.model = model, .errors = errors}, data, by_frame);
 }
 
-Status leave_out_folds(Context *ctx, Model *model, const Data *data, const int *fold, int folds,
-                       Errors errors)
+Status leave_out_folds(Context *ctx, Model *model, const Data *data, const Folds *folds, Errors errors)
 {
-    return for_each_group(ctx, (Work){.model = model, .fold = fold, .folds = folds, .errors = errors}, data,
-                          by_fold);
+    return for_each_group(ctx, (Work){.model = model, .folds = folds, .errors = errors}, data, by_fold);
 }

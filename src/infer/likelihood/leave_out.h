@@ -3,6 +3,7 @@
 #ifndef PLUME_INFER_LIKELIHOOD_LEAVE_OUT_H
 #define PLUME_INFER_LIKELIHOOD_LEAVE_OUT_H
 
+#include "core/folds.h"
 #include "infer/likelihood/data.h"
 #include "spde/model.h"
 
@@ -18,9 +19,7 @@ Status leave_out_observations(Context *ctx, Model *model, const Data *data, Erro
 /* For a field. Frames are independent, so the others tell of β alone. */
 Status leave_out_frames(Context *ctx, Model *model, const Data *data, Errors errors);
 
-/* For a track. `fold` gives each observation one of 1 ... folds, or 0 if it is never left out; its results
- * are then not touched. */
-Status leave_out_folds(Context *ctx, Model *model, const Data *data, const int *fold, int folds,
-                       Errors errors);
+/* For a track. The results of an observation that is in no fold are not touched. */
+Status leave_out_folds(Context *ctx, Model *model, const Data *data, const Folds *folds, Errors errors);
 
 #endif

@@ -124,7 +124,7 @@ Status likelihood_turn_to(Context *ctx, Likelihood *likelihood, const Group *gro
         likelihood->nodes[n] = likelihood->factor->op->lattice->node[group->cell[n]];
         likelihood->variances[n] = likelihood->variance * group_relative(group, n);
     }
-    likelihood->observed = (Observed){group->count, likelihood->nodes, likelihood->variances};
+    likelihood->observed = (ObservedNodes){group->count, likelihood->nodes, likelihood->variances};
     likelihood->method = group->count <= likelihood->dense_limit ? &covariance_method : &precision_method;
     likelihood->group = NULL;
     TRY(likelihood->method->factor(ctx, likelihood));
@@ -278,7 +278,7 @@ static Status add_beta_terms(Context *ctx, Likelihood *likelihood)
 
 static void add_differences_within_cells(Likelihood *likelihood)
 {
-    Within within = likelihood->pooled.within;
+    WithinCells within = likelihood->pooled.within;
     double squares = within.squares / likelihood->variance;
     likelihood->value -=
         (squares + within.freedom * log(2 * M_PI * likelihood->variance) + within.log_det) / 2;

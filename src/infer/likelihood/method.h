@@ -41,7 +41,7 @@ struct Likelihood {
 
     const Group *group; /* the one that has been factored, or NULL */
     const LikelihoodMethod *method;
-    Observed observed;
+    ObservedNodes observed;
     int32_t *nodes;
     double *variances;
 

@@ -26,9 +26,9 @@ static Status list_cells(Context *ctx, const Grid *grid, const Group *all, Group
 }
 
 /* Each observation updates its cell's mean as in a Kalman filter, whose innovations are independent. */
-static Within take_means(const Group *all, const size_t *index, Group *distinct)
+static WithinCells take_means(const Group *all, const size_t *index, Group *distinct)
 {
-    Within within = {0};
+    WithinCells within = {0};
     for (size_t n = 0, seen = 0; n < all->count; n++) {
         double *mean = &distinct->values[index[n]], *variance = &distinct->relative[index[n]];
         double own = group_relative(all, n), total = *variance + own, innovation = all->values[n] - *mean;

@@ -8,12 +8,12 @@
 /* The differences have the log-density -½ (squares/σ² + freedom log 2πσ² + log_det). */
 typedef struct {
     double squares, freedom, log_det;
-} Within;
+} WithinCells;
 
 typedef struct {
     const Data *data; /* with no cell twice in a replicate; the original, if that has none */
     size_t *index;    /* for each of a track's observations, the one that stands for it; else NULL */
-    Within within;
+    WithinCells within;
 } Pooled;
 
 /* The result belongs to the arena, and borrows the grid and the covariates. An observation without noise

@@ -40,7 +40,7 @@ static bool is_pinned(const Posterior *posterior, size_t node)
     return isinf(posterior->weight[node]);
 }
 
-Status posterior_observe(Context *ctx, Posterior *posterior, Observed observed)
+Status posterior_observe(Context *ctx, Posterior *posterior, ObservedNodes observed)
 {
     Lattice *lattice = posterior->op->lattice;
     posterior->observed = observed;
@@ -105,7 +105,7 @@ Status posterior_solve(Context *ctx, const Posterior *posterior, Sweeps sweeps, 
 
 static void set_pinned(const Posterior *posterior, const double *y, size_t k, double *block)
 {
-    const Observed *observed = &posterior->observed;
+    const ObservedNodes *observed = &posterior->observed;
     for (size_t n = 0; n < observed->count; n++)
         if (isinf(1 / observed->variance[n]))
             memcpy(block + observed->node[n] * k, y + n * k, k * sizeof *y);
@@ -129,7 +129,7 @@ static Status pull_of_pinned(Context *ctx, const Posterior *posterior, const dou
 
 Status posterior_mean(Context *ctx, const Posterior *posterior, const double *y, size_t k, double *mean)
 {
-    const Observed *observed = &posterior->observed;
+    const ObservedNodes *observed = &posterior->observed;
     if (!posterior_is_certain(posterior)) {
         memset(mean, 0, posterior->op->lattice->nodes * k * sizeof *mean);
         if (posterior->pinned)

@@ -12,11 +12,11 @@ typedef struct {
     size_t count;
     const int32_t *node;
     const double *variance; /* of each one's noise */
-} Observed;
+} ObservedNodes;
 
 typedef struct {
     const Operator *op; /* borrowed, as are the arrays of */
-    Observed observed;
+    ObservedNodes observed;
     double *weight; /* of each node: Σ 1/variance, infinite where it is pinned */
     size_t pinned;
     Factor *factor;
@@ -28,7 +28,7 @@ void posterior_free(Posterior *posterior);
 size_t posterior_bytes(const Posterior *posterior);
 
 /* Takes the observations, and makes room for the factor. Fails if a node is pinned twice. */
-Status posterior_observe(Context *ctx, Posterior *posterior, Observed observed);
+Status posterior_observe(Context *ctx, Posterior *posterior, ObservedNodes observed);
 
 /* Factors Qc for the operator's present A. The functions below need that done. */
 Status posterior_factor(Context *ctx, Posterior *posterior);

@@ -38,7 +38,8 @@ typedef struct {
 
     /* d log B / d log own between one point and others, as parameters x others. NULL if it has no parameters.
      */
-    void (*slopes)(const Base *base, const double *own, const Point *point, Points others, double *slopes);
+    void (*derivatives)(const Base *base, const double *own, const Point *point, Points others,
+                        double *derivatives);
 
     /* Frees what is not in its arena. May be NULL. */
     void (*release)(Base *base);

@@ -57,13 +57,14 @@ static Status between(Context *ctx, const Base *base, const double *own, Points 
     return OK;
 }
 
-static void slopes(const Base *base, const double *own, const Point *point, Points others, double *slope)
+static void derivatives(const Base *base, const double *own, const Point *point, Points others,
+                        double *derivative)
 {
     (void)base;
     double rate = 1 / own[0];
 #pragma omp simd
     for (size_t n = 0; n < others.count; n++)
-        slope[n] = rate * distance(point, &others.at[n]);
+        derivative[n] = rate * distance(point, &others.at[n]);
 }
 
 static Status product(Context *ctx, const Base *base, const double *own, Points targets, Points sources,
@@ -92,8 +93,8 @@ static Status sample(Context *ctx, const Base *base, const double *own, Points p
         coordinates[2 * n + X] = (distinct.at[n].x - distinct.at->x) / own[0];
         coordinates[2 * n + Y] = (distinct.at[n].y - distinct.at->y) / own[0];
     }
-    if (status == OK && (status = sample_waves(ctx, (Cloud){distinct.count, 2, coordinates}, WAVES, draws,
-                                               copies, block)) == OK)
+    if (status == OK && (status = sample_waves(ctx, (ScaledPoints){distinct.count, 2, coordinates}, WAVES,
+                                               draws, copies, block)) == OK)
         restore_repeats(points, distinct.count, draws.count * copies, block);
     arena_free(&scratch);
     return status;
@@ -101,6 +102,7 @@ static Status sample(Context *ctx, const Base *base, const double *own, Points p
 
 Base *base_distance(Context *ctx)
 {
-    static const BaseKind kind = {.between = between, .product = product, .sample = sample, .slopes = slopes};
+    static const BaseKind kind = {
+        .between = between, .product = product, .sample = sample, .derivatives = derivatives};
     return base_new(ctx, &kind, sizeof(Base));
 }

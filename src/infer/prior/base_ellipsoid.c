@@ -99,7 +99,8 @@ static Status between(Context *ctx, const Base *base, const double *own, Points 
 }
 
 /* Each is -(d r² / d log own) / 2r. */
-static void slopes(const Base *base, const double *own, const Point *point, Points others, double *slope)
+static void derivatives(const Base *base, const double *own, const Point *point, Points others,
+                        double *derivative)
 {
     const Ellipsoid *self = (const Ellipsoid *)base;
     Shape g = shape_of(own);
@@ -119,11 +120,11 @@ static void slopes(const Base *base, const double *own, const Point *point, Poin
         double later = pow((other->time - point->time) * per_second, 2);
         later = isnan(later) ? 0 : later;
         double r = sqrt(across + down + later), per_r = r > 0 ? 1 / r : 0;
-        slope[ELLIPSOID_RANGE * m + j] = per_r * across;
-        slope[ELLIPSOID_STRETCH * m + j] = -per_r * per_area * (g.a / g.c * plain + stretched) / 2;
-        slope[ELLIPSOID_SHEAR * m + j] = -per_r * per_area * (g.b / g.c * plain + sheared) / 2;
-        slope[ELLIPSOID_LEVELS * m + j] = per_r * down;
-        slope[ELLIPSOID_MEMORY * m + j] = per_r * later;
+        derivative[ELLIPSOID_RANGE * m + j] = per_r * across;
+        derivative[ELLIPSOID_STRETCH * m + j] = -per_r * per_area * (g.a / g.c * plain + stretched) / 2;
+        derivative[ELLIPSOID_SHEAR * m + j] = -per_r * per_area * (g.b / g.c * plain + sheared) / 2;
+        derivative[ELLIPSOID_LEVELS * m + j] = per_r * down;
+        derivative[ELLIPSOID_MEMORY * m + j] = per_r * later;
     }
 }
 
@@ -137,7 +138,7 @@ static Status sample(Context *ctx, const Base *base, const double *own, Points p
         return NO_MEMORY;
     scale_points(self, own, points, points.at[points.count - 1].time, dimensions, 1, coordinates);
     Status status =
-        sample_waves(ctx, (Cloud){points.count, dimensions, coordinates}, WAVES, draws, copies, block);
+        sample_waves(ctx, (ScaledPoints){points.count, dimensions, coordinates}, WAVES, draws, copies, block);
     free(coordinates);
     return status;
 }
@@ -147,7 +148,7 @@ Base *base_ellipsoid(Context *ctx, const Grid *grid, Detours detours)
     static const BaseKind kind = {.between = between,
                                   .product = base_product_by_entries,
                                   .sample = sample,
-                                  .slopes = slopes,
+                                  .derivatives = derivatives,
                                   .moves = true};
     Ellipsoid *self = base_new(ctx, &kind, sizeof *self);
     if (self)

@@ -104,17 +104,17 @@ Point prior_point(const Prior *prior, size_t cell, const Sample *sample)
                                      : point_of_cell(prior->lattice, cell, sample->time);
 }
 
-Level levels_at(const Level *levels, size_t count, double level)
+LevelMoments levels_at(const LevelMoments *levels, size_t count, double level)
 {
-    const Level *below = levels;
+    const LevelMoments *below = levels;
     while (below < levels + count - 1 && below->level < level)
         below++;
     if (below == levels || below->level <= level)
         return *below;
-    const Level *above = below - 1;
+    const LevelMoments *above = below - 1;
     double share = (level - above->level) / (below->level - above->level);
-    return (Level){level, above->mean + share * (below->mean - above->mean),
-                   above->sd + share * (below->sd - above->sd)};
+    return (LevelMoments){level, above->mean + share * (below->mean - above->mean),
+                          above->sd + share * (below->sd - above->sd)};
 }
 
 double prior_series_at(const Prior *prior, const double *series, double time)

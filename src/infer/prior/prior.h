@@ -52,10 +52,10 @@ typedef enum {
 /* The mean and the sd of the samples about a level. */
 typedef struct {
     double level, mean, sd;
-} Level;
+} LevelMoments;
 
 /* Interpolates linearly among so many, whose levels increase, and holds them beyond their ends. */
-Level levels_at(const Level *levels, size_t count, double level);
+LevelMoments levels_at(const LevelMoments *levels, size_t count, double level);
 
 struct Prior {
     Grid *grid; /* with land also where a part has no value */
@@ -71,7 +71,7 @@ struct Prior {
     double *layer_mean; /* layers x frames */
 
     size_t levels; /* of a survey, which give the mean in place of those */
-    Level *level;
+    LevelMoments *level;
 
     size_t covariates;
     double *x; /* nodes x covariates */

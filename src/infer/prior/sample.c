@@ -50,8 +50,9 @@ static Status renew(Context *ctx, const Sampling *job, const Term *term, uint64_
     const double *values = term_values(job->kernel, term);
     size_t copies = isfinite(values[TERM_LAYERS]) ? (size_t)job->kernel->prior->grid->n[Z] : 1;
     size_t k = job->draws.count, most = (block_columns(job->all.count) + copies - 1) / copies;
-    double kept = exp(-lag), fresh = sqrt(renewed(lag));
-    double kept_down = exp(-1 / values[TERM_LAYERS]), fresh_down = sqrt(renewed(1 / values[TERM_LAYERS]));
+    double kept = exp(-lag), innovation_sd = sqrt(renewed(lag));
+    double kept_down = exp(-1 / values[TERM_LAYERS]),
+           innovation_sd_down = sqrt(renewed(1 / values[TERM_LAYERS]));
     double *block = NEW_UNSET(ctx, double, (job->all.count * copies * (most < k ? most : k)));
     Status status = block ? OK : NO_MEMORY;
     for (size_t first = 0; status == OK && first < k; first += most) {
@@ -63,8 +64,8 @@ static Status renew(Context *ctx, const Sampling *job, const Term *term, uint64_
                 const double *copy = block + (n * some.count + c) * copies;
                 double value = copy[0], *state = &job->state[n * k + first + c];
                 for (int layer = 1; copies > 1 && layer <= job->all.at[n].layer; layer++)
-                    value = kept_down * value + fresh_down * copy[layer];
-                *state = kept * *state + fresh * value;
+                    value = kept_down * value + innovation_sd_down * copy[layer];
+                *state = kept * *state + innovation_sd * value;
             }
         }
     }

@@ -32,7 +32,7 @@ static Status find_levels(Context *ctx, const Grid *grid, Points points, const d
 {
     size_t slices = (size_t)fmin(MOST_SLICES, ceil((double)points.count / (SAMPLES_PER_SLICE * grid->n[Z])));
     size_t all = slices * grid->n[Z], *index = TAKE(ctx, arena, size_t, all);
-    Level *level = survey->level = TAKE(ctx, arena, Level, all);
+    LevelMoments *level = survey->level = TAKE(ctx, arena, LevelMoments, all);
     double *count = TAKE(ctx, arena, double, all), mean = 0, spread = 0, pooled = 0;
     TRY(arena->status);
     for (size_t n = 0; n < points.count; n++) {
@@ -120,7 +120,7 @@ static double of_unsampled(const Prior *prior, const Point *point)
 
 static void set_layer_sd(Prior *prior)
 {
-    const Level *level = prior->level;
+    const LevelMoments *level = prior->level;
     double squares = 0;
     for (size_t l = 0; l < prior->levels; l++)
         squares += prior->levels == 1 ? level->sd * level->sd
@@ -168,7 +168,7 @@ Prior *prior_of_survey(Context *ctx, Grid *grid, Survey survey)
     if (!prior)
         return NULL;
     prior->levels = survey.levels;
-    prior->level = TAKE(ctx, &prior->arena, Level, survey.levels);
+    prior->level = TAKE(ctx, &prior->arena, LevelMoments, survey.levels);
     prior->beta_variance = INFINITY;
     prior->memory_source = MEMORY_ASSUMED;
     prior->noise = of_water;

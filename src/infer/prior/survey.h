@@ -13,7 +13,7 @@
 /* All that the prior takes from the samples. */
 typedef struct {
     size_t levels;
-    Level *level;
+    LevelMoments *level;
     double range;  /* a first guess, in metres, as is */
     double memory; /* in seconds; infinite if the samples have one time, or none */
 } Survey;

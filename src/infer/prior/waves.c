@@ -12,7 +12,7 @@
 #define LEAST_W 1e-9  /* shorter waves are noise just the same, and their phases would lose all digits */
 
 typedef struct {
-    Cloud cloud;
+    ScaledPoints points;
     size_t waves;
     Draws draws;
     size_t copies;
@@ -45,7 +45,7 @@ static void sines_and_cosines(const double *restrict turns, size_t count, double
 static Status add_up_waves(Context *ctx, void *shared, size_t draw)
 {
     const Waves *job = shared;
-    size_t waves = job->waves, dimensions = job->cloud.dimensions, copies = job->copies;
+    size_t waves = job->waves, dimensions = job->points.dimensions, copies = job->copies;
     double *frequency = NEW(ctx, double, (waves * (dimensions + 3 + 2 * copies)));
     if (!frequency)
         return NO_MEMORY;
@@ -59,10 +59,10 @@ static Status add_up_waves(Context *ctx, void *shared, size_t draw)
         for (size_t n = 0; n < 2 * copies; n++)
             amplitude[2 * wave * copies + n] = sqrt(share) * random_normal(random);
     }
-    for (size_t n = 0; n < job->cloud.count; n++) {
+    for (size_t n = 0; n < job->points.count; n++) {
         memset(turns, 0, waves * sizeof *turns);
         for (size_t d = 0; d < dimensions; d++)
-            cblas_daxpy((int)waves, job->cloud.coordinates[n * dimensions + d], frequency + d * waves, 1,
+            cblas_daxpy((int)waves, job->points.coordinates[n * dimensions + d], frequency + d * waves, 1,
                         turns, 1);
         sines_and_cosines(turns, waves, phase);
         cblas_dgemv(CblasRowMajor, CblasTrans, 2 * (int)waves, (int)copies, 1, amplitude, (int)copies, phase,
@@ -73,7 +73,8 @@ static Status add_up_waves(Context *ctx, void *shared, size_t draw)
 }
 
 // NOLINTNEXTLINE(readability-non-const-parameter): the jobs write to `block`
-Status sample_waves(Context *ctx, Cloud cloud, size_t waves, Draws draws, size_t copies, double *block)
+Status sample_waves(Context *ctx, ScaledPoints points, size_t waves, Draws draws, size_t copies,
+                    double *block)
 {
-    return parallel_for(ctx, draws.count, add_up_waves, &(Waves){cloud, waves, draws, copies, block});
+    return parallel_for(ctx, draws.count, add_up_waves, &(Waves){points, waves, draws, copies, block});
 }

@@ -7,10 +7,11 @@
 typedef struct {
     size_t count, dimensions;
     const double *coordinates; /* count x dimensions, in ranges */
-} Cloud;
+} ScaledPoints;
 
 /* As a base's `sample`. Each is a sum of so many waves, which has the exact covariance, and is the more
  * nearly normal the more there are. */
-Status sample_waves(Context *ctx, Cloud cloud, size_t waves, Draws draws, size_t copies, double *block);
+Status sample_waves(Context *ctx, ScaledPoints points, size_t waves, Draws draws, size_t copies,
+                    double *block);
 
 #endif

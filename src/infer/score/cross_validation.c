@@ -15,9 +15,21 @@ static bool has_several_segments(const Group *group)
     return false;
 }
 
-Folds default_folds(const Data *data)
+FoldUnit default_fold_unit(const Data *data)
 {
     return has_several_segments(data->group) ? BY_SEGMENT : BY_OBSERVATION;
+}
+
+static Status leave_out_labelled(Context *ctx, Model *model, const Data *data, const int *label,
+                                 Errors errors)
+{
+    Arena scratch = {0};
+    Folds folds;
+    Status status = folds_init(ctx, &folds, label, data->values, 0, &scratch);
+    if (status == OK)
+        status = leave_out_folds(ctx, model, data, &folds, errors);
+    arena_free(&scratch);
+    return status;
 }
 
 static Status leave_out_segments(Context *ctx, Model *model, const Data *data, Errors errors)
@@ -25,18 +37,15 @@ static Status leave_out_segments(Context *ctx, Model *model, const Data *data, E
     const Group *group = data->group;
     if (!group->segment)
         return fail(ctx, BAD_INPUT, "a field has no segments; try by = \"frame\" or \"observation\"");
-    int last = 0;
-    for (size_t n = 0; n < group->count; n++)
-        last = group->segment[n] > last ? group->segment[n] : last;
     if (!has_several_segments(group))
         return fail(
             ctx, BAD_INPUT,
             "the track has one segment, so nothing is left without it; fit track:split{count = 5}, or "
             "try by = \"observation\"");
-    return leave_out_folds(ctx, model, data, group->segment, last, errors);
+    return leave_out_labelled(ctx, model, data, group->segment, errors);
 }
 
-static Status leave_out(Context *ctx, Model *model, const Data *data, Folds by, Errors errors)
+static Status leave_out(Context *ctx, Model *model, const Data *data, FoldUnit by, Errors errors)
 {
     if (by == BY_OBSERVATION)
         return leave_out_observations(ctx, model, data, errors);
@@ -79,7 +88,7 @@ static Status clear_neighbours(Context *ctx, Model *model, const Data *data, Cro
     Status status = scratch.status;
     for (size_t n = 0; status == OK && n < result->listed; n++)
         fold[result->outlier[n].index] = 1;
-    if (status == OK && (status = leave_out_folds(ctx, model, data, fold, 1, errors)) == OK) {
+    if (status == OK && (status = leave_out_labelled(ctx, model, data, fold, errors)) == OK) {
         size_t kept = 1;
         for (size_t n = 1; n < result->listed; n++) {
             size_t index = result->outlier[n].index;
@@ -95,7 +104,7 @@ static Status clear_neighbours(Context *ctx, Model *model, const Data *data, Cro
 }
 
 /* Turns the errors and their variances, which stand in `residual` and `sd`, into the results. */
-static void summarise(const Data *data, Folds by, CrossValidation *result)
+static void summarise(const Data *data, FoldUnit by, CrossValidation *result)
 {
     size_t index = 0;
     for (const Group *group = data->group; group < data->group + data->groups; group++) {
@@ -115,7 +124,7 @@ static void summarise(const Data *data, Folds by, CrossValidation *result)
     }
 }
 
-Status cross_validate(Context *ctx, Model *model, const Data *data, Folds by, CrossValidation *result)
+Status cross_validate(Context *ctx, Model *model, const Data *data, FoldUnit by, CrossValidation *result)
 {
     *result = (CrossValidation){result->predicted, result->sd, result->residual, .outliers = 0};
     TRY(leave_out(ctx, model, data, by, (Errors){result->residual, result->sd}));

@@ -7,7 +7,7 @@
 #include "infer/likelihood/data.h"
 #include "spde/model.h"
 
-typedef enum { BY_OBSERVATION, BY_SEGMENT, BY_FRAME } Folds;
+typedef enum { BY_OBSERVATION, BY_SEGMENT, BY_FRAME } FoldUnit;
 
 enum { MOST_OUTLIERS = 100 };
 
@@ -30,10 +30,10 @@ typedef struct {
 } CrossValidation;
 
 /* By segment where the data have several, since neighbours along a track flatter a map. */
-Folds default_folds(const Data *data);
+FoldUnit default_fold_unit(const Data *data);
 
 /* Fails unless the data have at least two such parts. Warns of values that the rest cannot predict, which get
  * NaN and no score. */
-Status cross_validate(Context *ctx, Model *model, const Data *data, Folds by, CrossValidation *result);
+Status cross_validate(Context *ctx, Model *model, const Data *data, FoldUnit by, CrossValidation *result);
 
 #endif

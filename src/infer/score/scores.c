@@ -22,15 +22,10 @@ typedef struct {
     uint64_t *key;  /* count x cuts */
 } Scoring;
 
-static size_t segment_size(const Splits *splits, int segment)
-{
-    return splits->start[segment + 1] - splits->start[segment];
-}
-
 static Status score_cuts(Context *ctx, const Scoring *scoring, size_t index, Arena *scratch)
 {
     const Splits *splits = scoring->splits;
-    const int *order = scoring->order + index * splits->segments;
+    const int *order = scoring->order + index * splits->segments.count;
     const double *weight = scoring->weight + index * splits->cuts;
     size_t n = splits->count, wanted = 0;
     size_t *position = TAKE(ctx, scratch, size_t, n), *cut = TAKE(ctx, scratch, size_t, splits->cuts);
@@ -42,9 +37,9 @@ static Status score_cuts(Context *ctx, const Scoring *scoring, size_t index, Are
            *variance = TAKE(ctx, scratch, double, (wanted * n));
     if (wanted == 0 || scratch->status != OK)
         return scratch->status;
-    for (size_t s = 0, next = 0; s < (size_t)splits->segments; s++)
-        for (size_t i = 0; i < segment_size(splits, order[s]); i++)
-            position[next++] = splits->start[order[s]] + i;
+    for (size_t s = 0, next = 0; s < splits->segments.count; s++)
+        for (size_t i = 0; i < fold_size(&splits->segments, order[s]); i++)
+            position[next++] = splits->segments.start[order[s]] + i;
     TRY(sequence_predict(ctx, &scoring->sequence, position, cut, wanted, mean, variance));
     for (size_t c = 0; c < splits->cuts; c++) {
         if (weight[c] == 0)
@@ -74,13 +69,14 @@ static Status score_order(Context *ctx, void *shared, size_t job)
 static void add_listed(Scoring *scoring, size_t which, size_t index)
 {
     const Splits *splits = scoring->splits;
-    const int *order = memcpy(scoring->order + index * splits->segments,
-                              splits->order + which * splits->segments, splits->segments * sizeof *order);
+    const int *order =
+        memcpy(scoring->order + index * splits->segments.count,
+               splits->order + which * splits->segments.count, splits->segments.count * sizeof *order);
     uint64_t finished = 0;
-    for (size_t s = 0, made = 0, c = 0; c < splits->cuts; made += segment_size(splits, order[s++])) {
+    for (size_t s = 0, made = 0, c = 0; c < splits->cuts; made += fold_size(&splits->segments, order[s++])) {
         Random random = random_stream(0, RANDOM_ORDERS, order[s]);
         uint64_t whole = random_bits(&random), begun = random_bits(&random);
-        for (; c < splits->cuts && splits->cut[c] < made + segment_size(splits, order[s]); c++) {
+        for (; c < splits->cuts && splits->cut[c] < made + fold_size(&splits->segments, order[s]); c++) {
             size_t same = 0;
             scoring->key[index * splits->cuts + c] = finished + begun;
             while (scoring->key[same * splits->cuts + c] != finished + begun)
@@ -96,28 +92,29 @@ static void add_listed(Scoring *scoring, size_t which, size_t index)
 static void add_pair(Scoring *scoring, size_t which, size_t index)
 {
     const Splits *splits = scoring->splits;
-    int segments = splits->segments, next = (int)(which % segments), size = 0;
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): without segments there are no pairs */
+    size_t segments = splits->segments.count, next = which % segments, size = 0;
     int *order = scoring->order + index * segments;
     size_t set = which / segments, made = 0;
     if (set >> next & 1)
         return;
-    double share = 1.0 / segments;
-    for (int segment = 0, last = segments; segment < segments; segment++) {
+    double share = 1 / (double)segments;
+    for (size_t segment = 0, last = segments; segment < segments; segment++) {
         if (set >> segment & 1) {
-            order[size++] = segment;
-            made += segment_size(splits, segment);
-            share *= (double)size / (segments - size);
+            order[size++] = (int)segment;
+            made += fold_size(&splits->segments, segment);
+            share *= (double)size / (double)(segments - size);
         } else if (segment != next) {
-            order[--last] = segment;
+            order[--last] = (int)segment;
         }
     }
-    order[size] = next;
+    order[size] = (int)next;
     for (size_t c = 0; c < splits->cuts; c++)
-        if (splits->cut[c] >= made && splits->cut[c] < made + segment_size(splits, next))
+        if (splits->cut[c] >= made && splits->cut[c] < made + fold_size(&splits->segments, next))
             scoring->weight[index * splits->cuts + c] = share;
 }
 
-static Status score_batch(Context *ctx, Scoring *scoring, Progress *progress, Spread *result)
+static Status score_batch(Context *ctx, Scoring *scoring, Progress *progress, ScoreMoments *result)
 {
     size_t most = scoring->sequence.in_parallel ? (size_t)JOBS_PER_THREAD * ctx->threads : 1;
     for (scoring->first_job = 0; scoring->first_job < scoring->count; scoring->first_job += most) {
@@ -128,16 +125,17 @@ static Status score_batch(Context *ctx, Scoring *scoring, Progress *progress, Sp
     }
     size_t cuts = scoring->splits->cuts;
     for (size_t n = 0; n < scoring->count * cuts * SCORES; n++)
-        spread_merge(&result[n % (cuts * SCORES)],
-                     (Spread){scoring->weight[n / SCORES], scoring->score[n], 0});
+        score_moments_merge(&result[n % (cuts * SCORES)],
+                            (ScoreMoments){scoring->weight[n / SCORES], scoring->score[n], 0});
     return OK;
 }
 
-static Status score_orders(Context *ctx, Scoring *scoring, const char *label, Arena *arena, Spread *result)
+static Status score_orders(Context *ctx, Scoring *scoring, const char *label, Arena *arena,
+                           ScoreMoments *result)
 {
     const Splits *splits = scoring->splits;
-    size_t total = splits->orders ? splits->orders : (size_t)splits->segments << splits->segments;
-    scoring->order = TAKE(ctx, arena, int, ((size_t)BATCH * splits->segments));
+    size_t total = splits->orders ? splits->orders : splits->segments.count << splits->segments.count;
+    scoring->order = TAKE(ctx, arena, int, ((size_t)BATCH * splits->segments.count));
     scoring->weight = TAKE(ctx, arena, double, (BATCH * splits->cuts));
     scoring->score = TAKE(ctx, arena, double, (BATCH * splits->cuts * SCORES));
     scoring->key = TAKE(ctx, arena, uint64_t, (BATCH * splits->cuts));
@@ -154,7 +152,7 @@ static Status score_orders(Context *ctx, Scoring *scoring, const char *label, Ar
 }
 
 Status splits_score(Context *ctx, const Splits *splits, const Track *track, const Belief *belief,
-                    Calibration calibration, const char *label, Spread *result)
+                    Calibration calibration, const char *label, ScoreMoments *result)
 {
     TRY(splits_check_size(ctx, splits));
     memset(result, 0, splits->cuts * SCORES * sizeof *result);

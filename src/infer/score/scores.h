@@ -8,6 +8,6 @@
 
 /* The result is cuts x SCORES. `label` is shown with the progress. */
 Status splits_score(Context *ctx, const Splits *splits, const Track *track, const Belief *belief,
-                    Calibration calibration, const char *label, Spread *result);
+                    Calibration calibration, const char *label, ScoreMoments *result);
 
 #endif

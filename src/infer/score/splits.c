@@ -18,22 +18,6 @@ static bool in_water_for_all(const Sample *sample, Belief *const *beliefs, size_
     return true;
 }
 
-/* A counting sort, which keeps each segment in its own order. */
-static Status group_by_segment(Context *ctx, Splits *splits, const Track *track, const size_t *rows,
-                               Arena *arena)
-{
-    splits->row = TAKE(ctx, arena, size_t, splits->count);
-    splits->start = TAKE(ctx, arena, size_t, (size_t)splits->segments + 2);
-    TRY(arena->status);
-    for (size_t n = 0; n < splits->count; n++)
-        splits->start[track->samples[rows[n]].segment + 1]++;
-    for (int segment = 1; segment <= splits->segments; segment++)
-        splits->start[segment + 1] += splits->start[segment];
-    for (size_t n = 0; n < splits->count; n++)
-        splits->row[splits->start[track->samples[rows[n]].segment]++] = rows[n];
-    return OK;
-}
-
 /* Takes the gross errors out of a list of rows. */
 static Status drop_gross_errors(Context *ctx, const Track *track, size_t *rows, size_t *count, Arena *arena)
 {
@@ -60,7 +44,7 @@ Status splits_init(Context *ctx, Splits *splits, const Track *track, Belief *con
                    bool screened, const double *fractions, size_t cuts, Arena *arena)
 {
     Placement placed;
-    *splits = (Splits){.segments = track->segments, .cuts = cuts, .cut = TAKE(ctx, arena, size_t, cuts)};
+    *splits = (Splits){.cuts = cuts, .cut = TAKE(ctx, arena, size_t, cuts)};
     TRY(track_place(ctx, track, belief_prior(beliefs[0])->grid, arena, &placed));
     for (size_t n = 0; n < placed.count; n++)
         if (in_water_for_all(&track->samples[placed.row[n]], beliefs, count))
@@ -77,15 +61,20 @@ Status splits_init(Context *ctx, Splits *splits, const Track *track, Belief *con
     double n = (double)splits->count;
     for (size_t cut = 0; cut < cuts; cut++)
         splits->cut[cut] = (size_t)fmin(floor(fractions[cut] * n + 0.5 + 1e-9), n - 1);
-    return group_by_segment(ctx, splits, track, placed.row, arena);
+    int *segment = TAKE(ctx, arena, int, track->count);
+    TRY(arena->status);
+    for (const size_t *row = placed.row; row < placed.row + splits->count; row++)
+        segment[*row] = track->samples[*row].segment;
+    return folds_init(ctx, &splits->segments, segment, track->count, (size_t)track->segments, arena);
 }
 
 void splits_shuffle(Splits *splits, uint64_t seed)
 {
+    int segments = (int)splits->segments.count;
     for (size_t index = 0; index < splits->orders; index++) {
         Random random = random_stream(seed, RANDOM_ORDERS, index);
-        int *order = splits->order + index * splits->segments;
-        for (int segment = 0; segment < splits->segments; segment++) {
+        int *order = splits->order + index * segments;
+        for (int segment = 0; segment < segments; segment++) {
             size_t other = random_below(&random, (size_t)segment + 1);
             order[segment] = order[other];
             order[other] = segment;
@@ -95,20 +84,21 @@ void splits_shuffle(Splits *splits, uint64_t seed)
 
 Status splits_check_size(Context *ctx, const Splits *splits)
 {
+    int segments = (int)splits->segments.count;
     double n = (double)splits->count, cube = n * n * n;
-    double each_set = fmin(splits->segments, (double)splits->cuts) * (cube / 10 + 1e6);
-    if (!splits->orders && (splits->segments > MOST_SEGMENTS ||
-                            (splits->segments > 9 && ldexp(each_set, splits->segments) > TOO_LONG_SUM)))
+    double each_set = fmin(segments, (double)splits->cuts) * (cube / 10 + 1e6);
+    if (!splits->orders &&
+        (segments > MOST_SEGMENTS || (segments > 9 && ldexp(each_set, segments) > TOO_LONG_SUM)))
         return fail(ctx, BAD_INPUT,
                     "all orders of %d segments are too long a sum; give a count, as in orders = 500, or make "
                     "fewer segments with track:split{count = 9}",
-                    splits->segments);
+                    segments);
     char subject[64];
     snprintf(subject, sizeof subject, "%zu observations", splits->count);
     double copies = splits->orders ? fmin(ctx->threads, (double)splits->orders) : ctx->threads;
     TRY(memory_require(ctx, (1 + copies) * n * n * sizeof(double), subject,
                        "track:bin(grid) leaves one for each visit to a cell"));
-    if ((splits->orders ? (double)splits->orders * cube / 3 : ldexp(each_set, splits->segments)) > LONG_WORK)
+    if ((splits->orders ? (double)splits->orders * cube / 3 : ldexp(each_set, segments)) > LONG_WORK)
         warning(ctx, "%s in so many orders will take long; track:bin(grid) or fewer orders would be quicker",
                 subject);
     return OK;
@@ -119,7 +109,7 @@ Status splits_observations(Context *ctx, const Splits *splits, const Track *trac
 {
     const Grid *grid = belief_prior(belief)->grid;
     bool *pinned = TAKE(ctx, arena, bool, grid->cells);
-    Placement placed = {splits->count, splits->row, TAKE(ctx, arena, size_t, splits->count)};
+    Placement placed = {splits->count, splits->segments.member, TAKE(ctx, arena, size_t, splits->count)};
     TRY(arena->status);
     for (size_t n = 0; n < placed.count; n++)
         sample_cell(&track->samples[placed.row[n]], grid, &placed.cell[n]);
@@ -134,17 +124,17 @@ Status splits_observations(Context *ctx, const Splits *splits, const Track *trac
     return OK;
 }
 
-void spread_merge(Spread *spread, Spread part)
+void score_moments_merge(ScoreMoments *moments, ScoreMoments part)
 {
     if (part.weight == 0)
         return;
-    double step = part.mean - spread->mean, share = part.weight / (spread->weight + part.weight);
-    spread->squares += part.squares + step * step * share * spread->weight;
-    spread->mean += step * share;
-    spread->weight += part.weight;
+    double step = part.mean - moments->mean, share = part.weight / (moments->weight + part.weight);
+    moments->squares += part.squares + step * step * share * moments->weight;
+    moments->mean += step * share;
+    moments->weight += part.weight;
 }
 
-double spread_sd(Spread spread)
+double score_moments_sd(ScoreMoments moments)
 {
-    return sqrt(spread.squares / spread.weight);
+    return sqrt(moments.squares / moments.weight);
 }

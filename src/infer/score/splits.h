@@ -2,15 +2,14 @@
 #ifndef PLUME_INFER_SCORE_SPLITS_H
 #define PLUME_INFER_SCORE_SPLITS_H
 
+#include "core/folds.h"
 #include "infer/belief/condition.h"
 
 /* The observations, segment after segment, and the splits to put them to. */
 typedef struct {
     size_t count;
-    size_t *row; /* of each in the track */
+    Folds segments; /* whose items are the track's rows */
     TrackNoise noise;
-    int segments;
-    size_t *start; /* of each segment, and then `count` */
 
     size_t cuts;
     size_t *cut; /* counts of observations, not decreasing, and each less than `count` */
@@ -38,9 +37,9 @@ Status splits_observations(Context *ctx, const Splits *splits, const Track *trac
 /* A score over the orders. */
 typedef struct {
     double weight, mean, squares; /* the last are about the mean */
-} Spread;
+} ScoreMoments;
 
-void spread_merge(Spread *spread, Spread part);
-double spread_sd(Spread spread);
+void score_moments_merge(ScoreMoments *moments, ScoreMoments part);
+double score_moments_sd(ScoreMoments moments);
 
 #endif

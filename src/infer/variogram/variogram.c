@@ -24,8 +24,8 @@ enum { BOX_BITS = 21, RUNS = 5 };
  * memory. */
 #define SAMPLED_SHARE 0.25
 
-/* Once pairs are sampled, short lags get few. So bins below this share of the reach get a pass of their own.
- */
+/* Once pairs are sampled, short lags get few. So bins below this share of the longest lag get a pass of their
+ * own. */
 #define SHORT_LAGS 0.25
 
 typedef struct {
@@ -231,12 +231,13 @@ static Status add_pairs(Context *ctx, const Pass *pass, size_t stride, Random *r
 static Status run_pass(Context *ctx, Pass *pass, double most_pairs, Random *random)
 {
     Semivariances *sums = pass->sums;
-    double reach = sums->edges[pass->bins], within = pass->rule.within;
+    double longest_lag = sums->edges[pass->bins], within = pass->rule.within;
     bool vertical = pass->rule.vertical, in_time = pass->rule.in_time;
     if (in_time)
         sort_into_boxes(pass->points, within, pass->rule.within_depth, pass->sorted);
     else
-        sort_into_boxes(pass->points, vertical ? within : reach, vertical ? reach : within, pass->sorted);
+        sort_into_boxes(pass->points, vertical ? within : longest_lag, vertical ? longest_lag : within,
+                        pass->sorted);
     double candidates = count_candidates(pass);
     double stride = candidates > most_pairs ? ceil(candidates / (SAMPLED_SHARE * most_pairs)) : 1;
     for (size_t bin = 0; bin < pass->bins; bin++) {
@@ -246,7 +247,7 @@ static Status run_pass(Context *ctx, Pass *pass, double most_pairs, Random *rand
     TRY(add_pairs(ctx, pass, (size_t)stride, random));
     do
         pass->bins--;
-    while (pass->bins > 0 && (stride == 1 || in_time || sums->edges[pass->bins] > SHORT_LAGS * reach));
+    while (pass->bins > 0 && (stride == 1 || in_time || sums->edges[pass->bins] > SHORT_LAGS * longest_lag));
     return OK;
 }
 

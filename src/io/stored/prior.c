@@ -86,7 +86,7 @@ static Status write_survey(Context *ctx, NetcdfOutput *output, const Prior *prio
     netcdf_set_number(output, NC_GLOBAL, "never_negative", NC_INT, prior->never_negative);
     TRY(grid_file_write(ctx, output, prior->grid, axes));
     int dimensions[] = {netcdf_add_dimension(output, "survey_level", prior->levels),
-                        netcdf_add_dimension(output, "level_mean_sd", sizeof(Level) / sizeof(double))};
+                        netcdf_add_dimension(output, "level_mean_sd", sizeof(LevelMoments) / sizeof(double))};
     netcdf_put(output, netcdf_add_variable(output, "survey_levels", NC_DOUBLE, 2, dimensions),
                &prior->level->level);
     return OK;
@@ -208,15 +208,16 @@ static Status read_forecast(Context *ctx, const NetcdfFile *file, Stored *stored
 
 static Status read_survey(Context *ctx, const NetcdfFile *file, Stored *stored, Prior **prior)
 {
-    size_t width = sizeof(Level) / sizeof(double),
+    size_t width = sizeof(LevelMoments) / sizeof(double),
            levels = netcdf_size(netcdf_find(file, "survey_levels")) / width;
-    Survey survey = {levels,
-                     (Level *)belief_file_doubles(ctx, file, "survey_levels", levels * width, &stored->arena),
-                     netcdf_number(&file->global, "survey_range", NAN), stored->parts.memory};
+    Survey survey = {
+        levels,
+        (LevelMoments *)belief_file_doubles(ctx, file, "survey_levels", levels * width, &stored->arena),
+        netcdf_number(&file->global, "survey_range", NAN), stored->parts.memory};
     if (!survey.level)
         return ctx->status;
     bool possible = levels > 0 && survey.range > 0 && isfinite(survey.range);
-    for (const Level *level = survey.level; level < survey.level + levels; level++)
+    for (const LevelMoments *level = survey.level; level < survey.level + levels; level++)
         possible = possible && isfinite(level->level + level->mean + level->sd) && level->sd > 0 &&
                    (level == survey.level || level->level >= level[-1].level);
     if (!possible)
