@@ -1,7 +1,6 @@
 /* learn_scale. Given all other observations, those of a fold f have the errors (P_ff)⁻¹ α_f, whose covariance
  * is (P_ff)⁻¹. So the factor of K serves every fold. */
 #include <cblas.h>
-#include <lapacke.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,9 +16,12 @@ enum { RUNS = 3 };
  * errors, the 95% intervals of real missions hold 91 to 93%, where they would hold 89 to 91%. */
 #define OPTIMISM 1.25
 
+/* Small folds are solved for together, about so many members at a time, at which BLAS runs at full speed. */
+enum { PANEL = 256 };
+
 typedef struct {
     const Kriging *kriging;
-    double *alpha, *inverse; /* α and G of kriging_weights, and L⁻¹ */
+    double *alpha; /* α and G of kriging_weights */
     Folds folds;
     double *error, *variance; /* of each member; 0 where it cannot be predicted */
 } Validation;
@@ -33,28 +35,24 @@ static Status cut_into_folds(Context *ctx, Observations observed, bool by_cast, 
     return folds_init(ctx, folds, label, observed.count, 0, arena);
 }
 
-static Status predict_fold(Context *ctx, void *shared, size_t fold)
+/* `columns` are the fold's of L⁻¹, in `rest` rows that lie `stride` apart. */
+static Status predict_fold(Context *ctx, const Validation *work, size_t fold, const double *columns,
+                           size_t rest, size_t stride)
 {
-    const Validation *work = shared;
     const size_t *member = fold_members(&work->folds, fold);
     size_t n = work->kriging->observed.count, p = work->kriging->beta.count,
-           m = fold_size(&work->folds, fold);
+           m = fold_size(&work->folds, fold), first = work->folds.start[fold];
     if (m == 0)
         return OK;
-    size_t rest = n - member[0], first = work->folds.start[fold];
-    double *block = NEW(ctx, double, (m * (m + rest + p + 1)));
+    double *block = NEW(ctx, double, (m * (m + p + 1)));
     if (!block)
         return NO_MEMORY;
-    double *columns = block + m * m, *g = columns + rest * m,
-           *alpha = g + p * m; /* L⁻¹ is 0 above the first member */
-    for (size_t row = member[0]; row < n; row++)
-        for (size_t i = 0; i < m && member[i] <= row; i++)
-            columns[(row - member[0]) * m + i] = work->inverse[row * n + member[i]];
+    double *g = block + m * m, *alpha = g + p * m;
     for (size_t i = 0; i < m; i++) {
         alpha[i] = work->alpha[member[i]];
         memcpy(g + i * p, work->alpha + n + member[i] * p, p * sizeof *g);
     }
-    cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, (int)m, (int)rest, 1, columns, (int)m, 0, block,
+    cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, (int)m, (int)rest, 1, columns, (int)stride, 0, block,
                 (int)m);
     if (p > 0)
         cblas_dsyrk(CblasRowMajor, CblasLower, CblasNoTrans, (int)m, (int)p, -1, g, (int)p, 1, block, (int)m);
@@ -69,23 +67,51 @@ static Status predict_fold(Context *ctx, void *shared, size_t fold)
     return OK;
 }
 
+/* Predicts the folds whose first member is in one panel. L⁻¹ is 0 above the earliest of their members. */
+static Status predict_panel(Context *ctx, void *shared, size_t panel)
+{
+    const Validation *work = shared;
+    const size_t *start = work->folds.start;
+    size_t n = work->kriging->observed.count, first = 0, top = n;
+    while (first < work->folds.count && start[first] < panel * PANEL)
+        first++;
+    size_t end = first;
+    while (end < work->folds.count && start[end] < (panel + 1) * PANEL)
+        end++;
+    size_t width = start[end] - start[first];
+    if (width == 0)
+        return OK;
+    const size_t *member = fold_members(&work->folds, first);
+    for (size_t i = 0; i < width; i++)
+        top = member[i] < top ? member[i] : top;
+    double *columns = NEW(ctx, double, ((n - top) * width));
+    if (!columns)
+        return NO_MEMORY;
+    for (size_t i = 0; i < width; i++)
+        columns[(member[i] - top) * width + i] = 1;
+    cblas_dtrsm(CblasRowMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, (int)(n - top), (int)width,
+                1, work->kriging->matrix + top * n + top, (int)n, columns, (int)width);
+    Status status = OK;
+    for (size_t fold = first; status == OK && fold < end; fold++)
+        status = predict_fold(ctx, work, fold, columns + start[fold] - start[first], n - top, width);
+    free(columns);
+    return status;
+}
+
 static Status check(Context *ctx, const Kriging *kriging, bool after_learning, Arena *scratch,
                     Widening *widening)
 {
     size_t n = kriging->observed.count;
     Validation work = {kriging, .alpha = TAKE(ctx, scratch, double, (n * (1 + kriging->beta.count))),
-                       .inverse = TAKE(ctx, scratch, double, (n * n)), .error = TAKE(ctx, scratch, double, n),
-                       .variance = TAKE(ctx, scratch, double, n)};
+                       .error = TAKE(ctx, scratch, double, n), .variance = TAKE(ctx, scratch, double, n)};
     TRY(scratch->status);
     kriging_weights(kriging, work.alpha);
-    memcpy(work.inverse, kriging->matrix, n * n * sizeof(double));
-    LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', (int)n, work.inverse, (int)n);
     TRY(cut_into_folds(ctx, kriging->observed, true, scratch, &work.folds));
     *widening = (Widening){.by_cast = prior_is_of_survey(kriging->kernel->prior) &&
                                       folds_occupied(&work.folds) > RUNS};
     if (!widening->by_cast)
         TRY(cut_into_folds(ctx, kriging->observed, false, scratch, &work.folds));
-    TRY(parallel_for(ctx, work.folds.count, predict_fold, &work));
+    TRY(parallel_for(ctx, n / PANEL + 1, predict_panel, &work));
     double squares = 0, count = 0;
     for (size_t i = 0; i < n; i++) {
         squares += work.variance[i] > 0
