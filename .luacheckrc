@@ -5,6 +5,7 @@ stds.plume = {
     "who", "save_script" },
 }
 files["scripts"] = { std = "+plume" }
+files["data/setting.lua"] = { std = "+plume", allow_defined_top = true, ignore = { "131", "212" } }
 files["tests"] = { std = "+plume+busted" }
 files["tests/cases"] = { max_line_length = false }
 files["lua/plume/program.lua"] = { globals = { "arg" } }

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(plume VERSION 0.2.0 LANGUAGES C
+project(plume VERSION 0.3.0 LANGUAGES C
         DESCRIPTION "Workbench for 3-D Gaussian random fields with spatially varying anisotropy")
 
 option(PLUME_WERROR "Treat the compiler's warnings as errors" OFF)
@@ -114,8 +114,7 @@ install(DIRECTORY lua/plume DESTINATION share/lua/5.4)
 install(DIRECTORY scripts data DESTINATION share/plume OPTIONAL)
 install(FILES docs/plume.1 DESTINATION share/man/man1)
 install(DIRECTORY docs DESTINATION share/doc/plume PATTERN plume.1 EXCLUDE)
-install(FILES CHANGELOG.md DESTINATION share/doc/plume)
-install(FILES README.md DESTINATION share/doc/plume OPTIONAL)
+install(FILES README.md CHANGELOG.md LICENSE DESTINATION share/doc/plume)
 install(FILES LICENSE DESTINATION share/doc/plume RENAME copyright)
 
 set(CPACK_GENERATOR DEB)

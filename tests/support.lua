@@ -28,10 +28,17 @@ function support.read(path)
   return file:read("a")
 end
 
---- The Lua blocks of a Markdown page, as one script.
+--- What a pattern captures of a text. That it matches is asserted, so that no comparison is made with nothing.
+function support.captures(text, pattern)
+  if not text:find(pattern) then error(("nothing matches %q"):format(pattern), 2) end
+  return text:match(pattern)
+end
+
+--- The Lua blocks of a Markdown page, as one script. There must be some.
 function support.code_of(path)
   local blocks = {}
   for block in support.read(path):gmatch("```lua\n(.-)```") do blocks[#blocks + 1] = block end
+  assert(#blocks > 0, path .. " has no Lua blocks")
   return table.concat(blocks)
 end
 

@@ -10,7 +10,7 @@ local index = {}
 ---@field text string Markdown
 ---@field options? {[1]: string, [2]: string?, [3]: string}[] name, default and meaning
 ---@field properties? {[1]: string, [2]: string}[] name and meaning
----@field example? string
+---@field example? string may use the variables of data/setting.lua, and state what a line prints after "-->"
 ---@field at_prompt? boolean the example is typed at the prompt, not run as a script
 
 ---@class Topic

@@ -73,6 +73,7 @@ end
 ---@param name string
 ---@return string?
 local function page_for_name(name)
+  if name == "setting" then return page.setting() end
   local plain, member = name:lower():gsub(":", "."), name:match("[%w_]*$")
   local same = entries_where(function(entry) return entry.name:lower():gsub(":", ".") == plain end)
   local text = pages(index.by_name[name] and { index.by_name[name] } or same, "Entries")

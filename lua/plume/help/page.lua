@@ -1,6 +1,7 @@
 -- The manual's entries as text for a terminal.
 local format = require("plume.format")
 local index = require("plume.help.index")
+local setting = require("plume.help.setting")
 
 local page = {}
 
@@ -98,8 +99,14 @@ function page.entry(entry)
   parts[#parts + 1] = listing("Options", options)
   parts[#parts + 1] = listing("Properties", properties)
   parts[#parts + 1] = page.list("Functions and methods", index.members_of(entry.name))
-  parts[#parts + 1] = entry.example and "Example\n" .. indented(entry.example)
+  parts[#parts + 1] = entry.example and "Example\n" .. indented(setting.complete(entry.example))
   return table.concat(parts, "\n\n")
+end
+
+--- The variables that the examples share.
+---@return string
+function page.setting()
+  return prose(setting.text) .. "\n\n" .. indented(setting.code)
 end
 
 local FIRST_STEPS = [[

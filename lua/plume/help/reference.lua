@@ -1,11 +1,12 @@
 -- The manual as Markdown: the text of docs/reference.md.
 local index = require("plume.help.index")
+local setting = require("plume.help.setting")
 
 local OPENING = [[
 # Reference
 
-Every public name. `help(name)` at the prompt shows the same text, and the tests run every example.
-This page is made from `lua/plume/manual/` by `cmake --build build --target reference`.
+Every public name. `help(name)` at the prompt shows the same text, and the tests run every example and check its
+stated results. This page is made from `lua/plume/manual/` by `cmake --build build --target reference`.
 
 - In `plume` the types, `evaluate`, `help`, `who` and `save_script` are globals. `require "plume"` in any
   Lua 5.4 returns them in a table.
@@ -57,7 +58,7 @@ return function()
     for n, entry in ipairs(topic) do links[n] = link(entry.name) end
     contents[#contents + 1] = ("| %s | %s |"):format(link(topic.title), table.concat(links, ", "))
   end
-  local parts = { OPENING, table.concat(contents, "\n") }
+  local parts = { OPENING, setting.text, "```lua\n" .. setting.code .. "```", table.concat(contents, "\n") }
   for _, topic in ipairs(index.topics) do add_topic(parts, topic) end
   return table.concat(parts, "\n\n") .. "\n"
 end

@@ -1,16 +1,3 @@
-local GRID = [[
-grid = Grid{ cells = {20, 10, 5}, x = {569000, 569640}, y = {7036000, 7036320},
-             z = {0, 5}, crs = "EPSG:32632" }
-field = Field(grid, function(x, y, z) return 25 + (x - 569000) / 200 + z end)
-]]
-local BELIEF = [[
-grid = Grid{ cells = {10, 5, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
-rows = { noise = 0.1 }
-for n = 1, 60 do rows[n] = {10 * n, 160, n % 5 + 0.5, 25 + n / 30 + n % 5} end
-belief = Track(rows):krige{ grid = grid }
-]]
-local LINE = "{ {569020, 7036100}, {569600, 7036200} }"
-
 local FRAME = { "frame", "1", "which frame" }
 local TIME = { "time", nil, "in place of that, a time, as for `field:at`" }
 local SPACING = { "spacing", "half the narrowest cell, in up to 2000 steps", "the most metres between places" }
@@ -29,7 +16,7 @@ return {
 centres of the cells around the place. Beside land and the grid's edge, the cells that have values share the weight.
 The value is NaN where the place's own cell has none.]],
     options = { FRAME, TIME },
-    example = GRID .. "print(field:profile{569100, 7036100})",
+    example = "print(field:profile{80, 80}[2].value) --> 26.9",
   },
   {
     name = "Field:section",
@@ -37,7 +24,7 @@ The value is NaN where the place's own cell has none.]],
     text = [[The vertical Section, or transect, along a Path, a Track or a list of places: profiles at even distances
 from one end to the other. It has gaps of NaN where the line leaves the grid or crosses land, and below the bed.]],
     options = { SPACING, FRAME, TIME },
-    example = GRID .. "print(field:section" .. LINE .. ")",
+    example = "print(field:section{ {20, 100}, {600, 200} })",
   },
   {
     name = "Field:integral",
@@ -45,21 +32,21 @@ from one end to the other. It has gaps of NaN where the line leaves the grid or 
     text = [[The sum of the values times their cells' sizes, leaving out cells without a value. Over `"z"` it is a field
 of one layer. Over `"volume"` it is a number, or for several frames a list with one for each.]],
     options = { OVER },
-    example = GRID .. 'print(field:integral{ over = "volume" }, field:mean{ over = "z" })',
+    example = [[print(field:integral{ over = "z" }:get{80, 80, 0.5}) --> 139.5]],
   },
   {
     name = "Field:depth_of",
     usage = "field:depth_of(value)",
     text = [[A field of one layer with the shallowest depth at which the value is crossed, as of an isohaline or an
 isotherm. It is linear between the centres of neighbouring layers, and NaN where the value is not crossed.]],
-    example = GRID .. "print(field:depth_of(28))",
+    example = "print(field:depth_of(28):get{80, 80, 0.5}) --> 2.6",
   },
   {
     name = "Field:contour",
     usage = "field:contour(level, options)",
     text = "The Contour along which the field has a value at one depth. Its lines end at the last centres before land.",
     options = { { "z", "the top layer's centre", "the depth, which is interpolated between layers" }, FRAME, TIME },
-    example = GRID .. "print(field:contour(28, { z = 1.5 }))",
+    example = "print(field:contour(28, { z = 1.5 })[1][1].x) --> 300.0",
   },
   {
     name = "Belief:profile",
@@ -67,14 +54,14 @@ isotherm. It is linear between the centres of neighbouring layers, and NaN where
     text = [[The Profile of the mean, with the sd of each interpolated value from the joint distribution of the cells
 around it. `low` and `high` are the ends of a normal interval, kept within the bounds.]],
     options = { LEVEL },
-    example = BELIEF .. "print(belief:profile{300, 100})",
+    example = "print(after:profile{300, 100})",
   },
   {
     name = "Belief:section",
     usage = "belief:section(line, options)",
     text = "The Section of the mean at the belief's time, with the same uncertainty as a profile.",
     options = { SPACING, LEVEL },
-    example = BELIEF .. "print(belief:section{ {20, 100}, {600, 200} })",
+    example = "print(after:section{ {20, 100}, {600, 200} })",
   },
   {
     name = "Belief:volume",
@@ -82,7 +69,7 @@ around it. `low` and `high` are the ends of a normal interval, kept within the b
     text = [[An Estimate of the cubic metres of water on one side of a value, counted in whole cells. The mean is exact,
 and the sd and the interval come from samples of the whole field.]],
     options = { { "below", nil, "the value" }, { "above", nil, "in place of that" }, LEVEL, SAMPLES, SEED },
-    example = BELIEF .. "print(belief:volume{ below = 27, seed = 1 })",
+    example = "print(after:volume{ below = 27, seed = 1 })",
   },
   {
     name = "Belief:depth_of",
@@ -91,7 +78,7 @@ and the sd and the interval come from samples of the whole field.]],
 that cross the value. The mean, the sd and the interval are of those alone, so they say where the value lies if it is
 crossed. They are NaN where fewer than half cross it. An interval holds for its own column, not for all at once.]],
     options = { LEVEL, SAMPLES, SEED },
-    example = BELIEF .. "print(belief:depth_of(28, { seed = 1 }))",
+    example = "print(after:depth_of(28, { seed = 1 }))",
   },
   {
     name = "Belief:integral",
@@ -100,7 +87,7 @@ crossed. They are NaN where fewer than half cross it. An interval holds for its 
 come from samples. `belief:mean{over =}` takes the same options, and estimates the mean over depth or over the
 volume.]],
     options = { OVER, LEVEL, SAMPLES, SEED },
-    example = BELIEF .. 'print(belief:mean{ over = "z", seed = 1 })',
+    example = [[print(after:mean{ over = "z", seed = 1 })]],
   },
   {
     name = "Profile",
@@ -108,13 +95,13 @@ volume.]],
     text = "A list with `z` and `value` for each layer. That of a belief has `sd`, `low` and `high` too.",
     properties = { { "x, y", "its place" }, { "name, units", "of the values" },
       { "level", "of a belief's intervals" } },
-    example = GRID .. "print(field:profile{569100, 7036100}[1].value)",
+    example = "print(#field:profile{80, 80}, field:profile{80, 80}[1].z) --> 5 0.5",
   },
   {
     name = "Profile:write",
     usage = "profile:write(path, options)",
     text = "Writes CSV with a line for each layer. " .. OVERWRITE,
-    example = GRID .. 'field:profile{569100, 7036100}:write("profile.csv")',
+    example = [[field:profile{80, 80}:write("profile.csv")]],
   },
   {
     name = "Profile:plot",
@@ -122,7 +109,7 @@ volume.]],
     text = "Draws the values against depth, and a belief's interval as a band. It takes `file` and `title` as any "
       .. "plot does.",
     options = { { "range", "that of the values", "`{low, high}`" }, { "label", "the name and units", "of the axis" } },
-    example = BELIEF .. "belief:profile{300, 100}:plot()",
+    example = "after:profile{300, 100}:plot()",
   },
   {
     name = "Section",
@@ -136,13 +123,13 @@ volume.]],
       { "sd, low, high", "of a belief, in the same form" },
       { "name, units", "of the values" },
     },
-    example = GRID .. "print(field:section" .. LINE .. ".values[1][1])",
+    example = "print(field:section{ {80, 80}, {600, 200} }.values[1][2]) --> 26.9",
   },
   {
     name = "Section:write",
     usage = "section:write(path, options)",
     text = "Writes CSV with a line for each place and layer. " .. OVERWRITE,
-    example = GRID .. "field:section" .. LINE .. ':write("section.csv")',
+    example = [[field:section{ {20, 100}, {600, 200} }:write("section.csv")]],
   },
   {
     name = "Section:plot",
@@ -154,7 +141,7 @@ field's plot for the colours and the file.]],
       { "within", "two cells", "the metres from the line beyond which samples are left out" },
       { "contours", nil, "a level, or a list of them" },
     },
-    example = GRID .. "field:section" .. LINE .. ":plot()",
+    example = "field:section{ {20, 100}, {600, 200} }:plot()",
   },
   {
     name = "Contour",
@@ -162,14 +149,14 @@ field's plot for the colours and the file.]],
     text = [[A list of lines, each a list of places with `x`, `y`, `z` and, if known, `lat` and `lon`. A closed line
 ends with its first place.]],
     properties = { { "level", "the value" }, { "z", "the depth" }, { "length", "of all its lines, in metres" } },
-    example = GRID .. "print(field:contour(28).length)",
+    example = "print(#field:contour(28, { z = 1.5 })) --> 1",
   },
   {
     name = "Contour:write",
     usage = "contour:write(path, options)",
     text = "Writes `.geojson` with a feature for each line, which needs a grid with positions, or `.csv`. "
       .. OVERWRITE,
-    example = GRID .. 'field:contour(28):write("front.geojson")',
+    example = [[salinity:mean():contour(28):write("front.geojson")]],
   },
   {
     name = "Estimate",
@@ -182,18 +169,18 @@ ends with its first place.]],
       { "level, samples", "the interval's probability, and how many samples gave it" },
       { "name, units", "of the answer" },
     },
-    example = BELIEF .. "print(belief:volume{ below = 27 }.high)",
+    example = [[print(after:mean{ over = "volume", seed = 1 }.mean) --> 29]],
   },
   {
     name = "Estimate:write",
     usage = "estimate:write(path, options)",
     text = "Writes CSV with one line, or with one for each column of water. " .. OVERWRITE,
-    example = BELIEF .. 'belief:volume{ below = 27 }:write("volume.csv")',
+    example = [[after:volume{ below = 27 }:write("volume.csv")]],
   },
   {
     name = "Estimate:plot",
     usage = "estimate:plot(options)",
     text = "Draws the map of the mean beside that of the sd, with the options of a field's plot.",
-    example = BELIEF .. "belief:depth_of(28):plot()",
+    example = "after:depth_of(28):plot()",
   },
 }

@@ -1,28 +1,7 @@
-local PRIOR = [[
-grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
-model = Model(grid, "SA", { sd = 1, range = {300, 200, 4}, noise = 0.1 })
-prior = model:prior(function(x, y, z) return 24 + x / 160 + z / 2 end)
-]]
-
-local TRACK = PRIOR .. [[
-track = Track{ {100, 100, 0.5, 24.1}, {300, 150, 1.5, 27.9, segment = 2}, {340, 150, 1.5, 27.7, segment = 2},
-               {500, 250, 0.5, 26.8, segment = 3}, noise = 0.2 }
-]]
-
-local FRAMES = PRIOR .. [[
-hours = {}
-for n = 1, 12 do hours[n] = ("2022-05-11T%02d:00"):format(n) end
-frames = prior:sample(12, { seed = 1 }):label{ name = "salinity", times = hours }
-]]
-
 local NOISE = { "noise", "the track's, or the rows' `sd`", 'its standard deviation, which may be 0; or `"sd"` for '
   .. 'that of each row' }
 local BELOW = { "below", nil, "the plume is the water with values below this" }
 local ABOVE = { "above", nil, "or above this" }
-
-local ROUTE = PRIOR .. [[
-path = Path.yoyo{ from = {20, 100}, to = {620, 200}, depths = {0.5, 3.5} }
-]]
 
 local DEPART = { "depart", "the path's, or the belief's time", "when the vehicle leaves" }
 local SENSOR = { "noise", "the path's, or the belief's",
@@ -61,7 +40,7 @@ the mean, the ensemble or a covariate has no value is left out, as land is.]],
       { "rejected", "the rows that were set aside as gross errors, each with its `row` and `reason`" },
       { "bounds", "`{low, high}`, or nil" },
     },
-    example = TRACK .. "print(prior:condition(track))",
+    example = "print(prior.observations, after.observations) --> 0 4",
   },
   {
     name = "Field:prior",
@@ -81,7 +60,7 @@ It needs three frames, and does better with tens.]],
       { "model", nil, "a Model to use in place of a fit, such as an earlier prior's `.model`" },
       { "quiet", "false", "true keeps it from saying what it chose" },
     },
-    example = FRAMES .. 'print(frames:prior{ kind = "SA" })',
+    example = [[print(salinity:slice(1, 12):coarsen{2, 2, 1}:prior{ kind = "SA" }.members) --> 12]],
   },
   {
     name = "Model:prior",
@@ -103,7 +82,7 @@ of each of these terms. With `calibrate = false` it is the article's prior, whic
       { "beta_variance", "10000 until observed", "each coefficient's prior variance; the default never pulls one" },
       { "calibrate", "true", "what `condition` and `evaluate` do unless they are told" },
     },
-    example = FRAMES .. "print(model:prior(frames, { ensemble = frames, memory = 3600 }))",
+    example = "print(model:prior(field, { ensemble = frames, memory = 3600 }).memory) --> 3600",
   },
   {
     name = "Track:krige",
@@ -120,7 +99,7 @@ of the time of the last sample; `at` gives another.]],
       { "bounds", "0 and up, for what cannot be negative", "as for `model:prior`" },
       { "screen", "true", "as for `condition`" },
     },
-    example = 'print(Track.read(plume.example("casts.csv"), { value = "salinity" }):krige{ cells = 20 })',
+    example = "print(casts:krige{ cells = 20 }.observations) --> 240",
   },
   {
     name = "Belief:condition",
@@ -136,53 +115,56 @@ track's own noise is then a first guess, and one that is given here is obeyed. A
       { "calibrate", "as before", 'true; false for the article\'s prior; or `"scale"` to widen that and no more' },
       { "screen", "true", "false takes no row of this track for a gross error" },
     },
-    example = TRACK .. "print(prior:condition(track).terms[1])",
+    example = "print(prior:condition(track).terms[1])",
   },
   {
     name = "Belief:at",
     usage = "belief:at(time)",
     text = [[The Belief about another time, earlier or later, from the same observations. Away from their times it
 returns to the prior, at the pace of its memory.]],
-    example = FRAMES .. [[
-track = Track{ {100, 100, 0.5, 24.1, time = "2022-05-11T03:00"}, noise = 0.2 }
-print(frames:prior{ model = model }:condition(track):at("2022-05-11T03:20"):sd())]],
+    example = [[
+sample = Track{ {100, 100, 0.5, 25.6, time = "2022-05-11T03:00"}, noise = 0.2 }
+now = model:prior(field, { memory = 3600, calibrate = false }):condition(sample)
+print(now:sd():get(sample[1]), now:at("2022-05-11T04:00"):sd():get(sample[1])) --> 0.19 0.59]],
   },
   {
     name = "Belief:mean",
     usage = "belief:mean()",
     text = "The mean, as a field.",
-    example = TRACK .. "print(prior:condition(track):mean())",
+    example = "print(prior:mean():get{80, 80, 0.5}, after:mean():get{80, 80, 0.5}) --> 25.9 25.5",
   },
   {
     name = "Belief:variance",
     usage = "belief:variance()",
     text = "The exact variance, as a field, without measurement noise.",
-    example = TRACK .. "print(prior:condition(track):variance())",
+    example = "print(after:variance():get{80, 80, 0.5}) --> 0.25",
   },
   {
     name = "Belief:sd",
     usage = "belief:sd()",
     text = "The standard deviation, as a field, without measurement noise.",
-    example = TRACK .. "print(prior:condition(track):sd())",
+    example = "print(after:sd():get{80, 80, 0.5}) --> 0.5",
   },
   {
     name = "Belief:quantile",
     usage = "belief:quantile(p)",
     text = "The value that each cell is below with probability p, as a field.",
-    example = TRACK .. "print(prior:condition(track):quantile(0.95))",
+    example = "print(prior:quantile(0.5):get{80, 80, 0.5}) --> 25.9",
   },
   {
     name = "Belief:save",
     usage = "belief:save(path)",
     text = [[Writes a netCDF file with all that the belief is made of: the model, the mean, the ensemble, the
 observations and what they have taught it. It opens without the forecast.]],
-    example = TRACK .. 'prior:condition(track):save("belief.nc")',
+    example = [[after:save("belief.nc")]],
   },
   {
     name = "Belief.load",
     usage = "Belief.load(path)",
     text = "The Belief that `belief:save` wrote. `Model.load` opens the same file for its model alone.",
-    example = PRIOR .. 'prior:save("prior.nc")\nprint(Belief.load("prior.nc"))',
+    example = [[
+after:save("after.nc")
+print(Belief.load("after.nc").observations) --> 4]],
   },
   {
     name = "Belief:predict",
@@ -192,27 +174,27 @@ measured `value`. Each is predicted at its own `time`, or without one at the bel
 land and outside the grid, and a warning counts those places.]],
     options = { { "noise", "0", "the sd of a measurement's noise, to be included; true for that which the belief "
       .. "expects" } },
-    example = TRACK .. "print(prior:condition(track):predict{ {320, 150, 1.5}, {600, 20, 4} })",
+    example = "print(after:predict{ {320, 150, 1.5}, {600, 20, 4} })",
   },
   {
     name = "Predictions:write",
     usage = "predictions:write(path)",
     text = "Writes what `belief:predict` gave as CSV, with a row for each place.",
-    example = PRIOR .. [[prior:predict{ {320, 150, 1.5} }:write("predictions.csv")]],
+    example = [[prior:predict{ {320, 150, 1.5} }:write("predictions.csv")]],
   },
   {
     name = "Belief:sample",
     usage = "belief:sample(n, options)",
     text = "A field of n frames, each a draw from the belief at its time.",
     options = { { "seed", "random", "the same seed gives the same draws" } },
-    example = TRACK .. "print(prior:condition(track):sample(3, { seed = 1 }))",
+    example = "print(after:sample(3, { seed = 1 }).frames) --> 3",
   },
   {
     name = "Belief:excursion",
     usage = "belief:excursion{below =} or belief:excursion{above =}",
     text = "The probability that each cell is beyond a threshold, as a field.",
     options = { BELOW, ABOVE },
-    example = PRIOR .. "print(prior:excursion{ below = 27 })",
+    example = "print(prior:excursion{ below = 25.9 }:get{80, 80, 0.5}) --> 0.5",
   },
   {
     name = "Belief:score",
@@ -222,13 +204,13 @@ land and outside the grid, and a warning counts those places.]],
 `misclassified`, the cubic metres that the mean puts on the wrong side.]],
     options = { BELOW, ABOVE,
       { "frame", "1, or in moving water the nearest to the belief's time", "which frame is the truth" } },
-    example = PRIOR .. "print(prior:score(prior:sample(1, { seed = 1 }), { below = 27 }))",
+    example = "print(prior:score(field + 1).rmse) --> 1.000",
   },
   {
     name = "MapScores:write",
     usage = "scores:write(path)",
     text = "Writes what `belief:score` gave as one row of CSV.",
-    example = PRIOR .. [[prior:score(prior:sample(1, { seed = 1 })):write("scores.csv")]],
+    example = [[prior:score(prior:sample(1, { seed = 1 })):write("scores.csv")]],
   },
   {
     name = "Belief:assess",
@@ -241,7 +223,7 @@ A list of paths is assessed together, and `noise` may then be a list too. Where 
 question is that at the end of the last path, so a late observation is worth more than an early one.]],
     options = { SENSOR, BELOW, ABOVE,
       { "region", nil, "polygons whose water alone counts, as for `plan`" }, DEPART },
-    example = ROUTE .. "print(prior:assess(path, { noise = 0.25, below = 27 }))",
+    example = "print(prior:assess(path, { noise = 0.25, below = 27 }))",
   },
   {
     name = "Assessment",
@@ -259,13 +241,13 @@ question is that at the end of the last path, so a late observation is worth mor
       { "variance_map", "a field of the variance that is left" },
       { "eibv_map", "a field of the expected p(1 - p) that is left" },
     },
-    example = ROUTE .. "prior:assess(path, { noise = 0.25, below = 27 }).map:plot{ z = 1.5, path = path }",
+    example = "prior:assess(path, { noise = 0.25, below = 27 }).map:plot{ z = 1.5, path = path }",
   },
   {
     name = "Assessment:write",
     usage = "assessment:write(path)",
     text = "Writes its numbers as one row of CSV.",
-    example = ROUTE .. [[prior:assess(path):write("assessment.csv")]],
+    example = [[prior:assess(path):write("assessment.csv")]],
   },
   {
     name = "Belief:plan",
@@ -308,7 +290,7 @@ planned for. Where the belief has a memory, the goal is the map when the time is
       { "max_seconds", "no limit", "ends the search with its best route so far, which then depends on the machine" },
       { "seed", "1", "another seed finds another route" },
     },
-    example = PRIOR .. [[
+    example = [[
 print(prior:plan{ start = {20, 20, 0.5}, minutes = 5, noise = 0.25, below = 27, effort = 0.2 })
 print(prior:plan{ vehicles = { {noise = 0.1}, {noise = 0.3, speed = 1} }, start = {20, 20, 0.5}, minutes = 3,
                   current = {0.3, 0}, altitude = 1, effort = 0.1 })]],
@@ -335,7 +317,7 @@ samples that change as the belief says, and its map is scored at its end.]],
       { "depart", "the routes', the belief's time or the truth's first",
         "when they leave; with `false` each frame stands still" },
     },
-    example = ROUTE .. [[
+    example = [[
 adaptive = { start = {20, 100, 0.5}, minutes = 6, replan = 3, effort = 0.1 }
 print(prior:rehearse({ yoyo = path, adaptive = adaptive }, 2, { noise = 0.25, below = 27, seed = 1 }))]],
   },
@@ -354,13 +336,13 @@ a threshold, `misclassified`; their spreads, as in `rmse_sd`; and the lists `fra
       { "noise, noises", "that of the observations, if it is one for all; and each that occurs" },
       { "calibrated", "how the maps were calibrated" },
     },
-    example = ROUTE .. "print(prior:rehearse({ yoyo = path }, 3).routes.yoyo.rmse)",
+    example = "print(prior:rehearse({ yoyo = path }, 3).routes.yoyo.rmse)",
   },
   {
     name = "Rehearsal:write",
     usage = "rehearsal:write(path)",
     text = "Writes CSV, with a row for each route and frame.",
-    example = ROUTE .. [[prior:rehearse({ yoyo = path }, 3):write("rehearsal.csv")]],
+    example = [[prior:rehearse({ yoyo = path }, 3):write("rehearsal.csv")]],
   },
   {
     name = "evaluate",
@@ -375,7 +357,7 @@ that are in water for every one, less gross errors if any belief calibrates. The
       { "seed", "random", "for the random orders" },
       { "calibrate", "as each belief", "as for `condition`, from the observations before each fraction" },
     },
-    example = TRACK .. [[print(evaluate({ SA = prior }, track, { orders = "all", fractions = {0.25, 0.5} }))]],
+    example = [[print(evaluate({ SA = prior }, track, { orders = "all", fractions = {0.25, 0.5} }))]],
   },
   {
     name = "Scores",
@@ -392,12 +374,12 @@ that are in water for every one, less gross errors if any belief calibrates. The
       { "orders", 'how many were taken, or `"all"`' },
       { "noise", 'the measurement noise that was assumed, or `"sd"`' },
     },
-    example = TRACK .. "print(evaluate({ SA = prior }, track).models.SA.crps[10])",
+    example = "print(evaluate({ SA = prior }, track).models.SA.crps[10])",
   },
   {
     name = "Scores:write",
     usage = "scores:write(path)",
     text = "Writes CSV, with a row for each model and fraction.",
-    example = TRACK .. [[evaluate({ SA = prior }, track):write("scores.csv")]],
+    example = [[evaluate({ SA = prior }, track):write("scores.csv")]],
   },
 }

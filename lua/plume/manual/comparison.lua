@@ -1,10 +1,3 @@
-local SETTING = [[
-grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
-field = Field(grid, function(x, y, z) return 24 + x / 160 + z / 2 end, { name = "salinity" })
-track = Track{ {100, 100, 0.5, 25.1}, {300, 150, 1.5, 27.9}, {500, 250, 2.5, 28.2}, noise = 0.2 }
-]]
-local PRIOR = SETTING .. 'prior = Model(grid, "SA", { sd = 1, range = {300, 200, 4} }):prior(field)\n'
-
 return {
   title = "Belief",
   {
@@ -13,7 +6,7 @@ return {
     text = [[The bias and the RMSE of a field against measurements, as a Comparison. Each sample meets the value of its
 cell, interpolated linearly to its time if the field has several frames. A track in other units is converted. Samples
 at which the field has no value are left out, with a warning.]],
-    example = SETTING .. "print(field:compare(track))",
+    example = "print(field:compare(track))",
   },
   {
     name = "Belief:compare",
@@ -22,7 +15,7 @@ at which the field has no value are left out, with a warning.]],
 predicted at its own time, with its noise. Samples that the belief was conditioned on flatter it, and the summary
 counts them; `evaluate` holds samples out.]],
     options = { { "noise", "the track's, or the belief's", "as for `condition`" } },
-    example = PRIOR .. "print(prior:compare(track))",
+    example = "print(prior:compare(track))",
   },
   {
     name = "Comparison",
@@ -39,7 +32,7 @@ counts them; `evaluate` holds samples out.]],
       { "seen", "for a belief: how many of the samples it was conditioned on, as they are or binned" },
       { "name, units", "of the values" },
     },
-    example = SETTING .. "print(field:compare(track).layers[1].bias)",
+    example = "print(field:compare(track).layers[1].bias) --> 0.46",
   },
   {
     name = "Comparison:plot",
@@ -47,14 +40,14 @@ counts them; `evaluate` holds samples out.]],
     text = [[Draws measured against mapped, the errors by depth with each layer's bias, and the errors along the track.
 It takes `file` and the other options of every picture.]],
     options = { { "columns", "as fits", "how many panels stand side by side" } },
-    example = SETTING .. "field:compare(track):plot()",
+    example = "field:compare(track):plot()",
   },
   {
     name = "Comparison:write",
     usage = "comparison:write(path, options)",
     text = "Writes CSV, with a row for each sample or for each layer.",
     options = { { "by", '"sample"', 'or `"layer"`' } },
-    example = SETTING .. 'field:compare(track):write("layers.csv", { by = "layer" })',
+    example = 'field:compare(track):write("layers.csv", { by = "layer" })',
   },
   {
     name = "Belief:write",
@@ -66,7 +59,8 @@ To go on with the belief itself, use `belief:save`.]],
       { "below, above", nil, "the probability is that of a value on this side; the file's title says which" },
       { "times", "the belief's", "an increasing list, for a frame at each" },
     },
-    example = PRIOR .. 'prior:condition(track):write("map.nc", { below = 27 })\n'
-      .. 'print(Field.read("map.nc", "salinity_probability"))',
+    example = [[
+after:write("map.nc", { below = 27 })
+print(Field.read("map.nc", "salinity_probability"):get{600, 80, 4.5}) --> 0.00]],
   },
 }

@@ -1,10 +1,3 @@
-local GRID = "grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }\n"
-local RAMP = GRID .. "field = Field(grid, function(x, y, z) return 25 + x / 200 + z end)\n"
-local SERIES = [[
-cell = Grid{ cells = {1, 1, 1}, x = {0, 1}, y = {0, 1}, z = {0, 1} }
-field = Field(cell, { {8}, {5}, {3}, {1} })
-]]
-
 local LABELS = {
   { "name", nil, "what the values are" },
   { "units", nil, "their units" },
@@ -32,43 +25,41 @@ infinite counts as missing, with a warning.]],
       { "units", "their units; may be empty" },
       { "resolution", "the step to which the values, or those that they were computed from, are rounded; or nil" },
     },
-    example = GRID .. [[
-field = Field(grid, function(x, y, z) return 25 + z end, { name = "salinity", units = "g/kg" })
-print(field - 25)]],
+    example = [[
+layered = Field(grid, function(x, y, z) return 25 + z end, { name = "salinity", units = "g/kg" })
+print((layered - 25):get{100, 100, 1.5}) --> 1.5]],
   },
   {
     name = "Field:label",
     usage = "field:label{name =, units =, times =, resolution =}",
     text = "A copy with another name, or other units, times or resolution.",
     options = LABELS,
-    example = RAMP .. [[print(field:label{ name = "salinity", units = "g/kg" })]],
+    example = [[print(field:label{ name = "temperature", units = "degC" }.name) --> temperature]],
   },
   {
     name = "Field:values",
     usage = "field:values(frame)",
     text = "A list over all cells, land included, of a frame (the first by default).",
-    example = RAMP .. "print(#field:values())",
+    example = "print(#field:values()) --> 1000",
   },
   {
     name = "Field:get",
     usage = "field:get(place, frame)",
     text = "The value of the cell that holds a place, in a frame (the first by default). NaN on land.",
-    example = RAMP .. "print(field:get{100, 100, 0.5})",
+    example = "print(field:get{80, 80, 0.5}) --> 25.9",
   },
   {
     name = "Field:slice",
     usage = "field:slice(first, last)",
     text = "The frames from `first` to `last`, or to the end.",
-    example = SERIES .. "print(field:slice(2, 3))",
+    example = "print(salinity:slice(2, 4).frames) --> 3",
   },
   {
     name = "Field:at",
     usage = "field:at(time)",
     text = [[One frame, interpolated linearly between the two on either side of the time. Beyond the ends it is the
 nearest frame, with a warning.]],
-    example = [[
-salinity = Field.read(plume.example("forecast.nc"), "salinity")
-print(salinity:at(salinity.times[1] + 900))]],
+    example = "print(salinity:at(salinity.times[1] + 900).frames) --> 1",
   },
   {
     name = "Field:mean",
@@ -76,25 +67,27 @@ print(salinity:at(salinity.times[1] + 900))]],
     text = [[Each cell's mean over the frames where it has a value. With `over` it is each frame's mean over depth or
 over all the water, weighted by the cells' sizes, in the form that `field:integral` gives.]],
     options = { { "over", "the frames", '`"z"` or `"volume"`' } },
-    example = SERIES .. "print(field:mean())",
+    example = [[
+print(salinity:mean():get{300, 500, 0.5}) --> 27.82
+print(field:mean{ over = "volume" }) --> 29.1]],
   },
   {
     name = "Field:sd",
     usage = "field:sd()",
     text = "Each cell's standard deviation over the frames where it has a value, dividing by n - 1.",
-    example = SERIES .. "print(field:sd())",
+    example = "print(salinity:sd():get{300, 500, 0.5}) --> 1.97",
   },
   {
     name = "Field:summary",
     usage = "field:summary()",
     text = "`count`, `min`, `mean`, `max` and `sd` by name, over the present values of all frames, unweighted.",
-    example = RAMP .. "print(field:summary().max)",
+    example = "print(field:summary().max) --> 32.62",
   },
   {
     name = "Field:map",
     usage = "field:map(fn)",
     text = "`fn(value)` in place of each present value. Return NaN (`0/0`) to drop one. The result has no units.",
-    example = RAMP .. "print(field:map(math.log))",
+    example = "print(field:map(math.floor):summary().max) --> 32",
   },
   {
     name = "Field:crop",
@@ -108,7 +101,7 @@ over all the water, weighted by the cells' sizes, in the form that `field:integr
       { "lon", "all", "`{west, east}` in degrees, which may cross the date line" },
       { "time", "all", "`{first, last}`, as seconds since 1970 or ISO 8601 text" },
     },
-    example = RAMP .. "print(field:crop{ x = {0, 320}, z = {0, 2} })",
+    example = "print(field:crop{ x = {0, 320}, z = {0, 2} }.grid.cells) --> {10, 10, 2}",
   },
   {
     name = "Field:coarsen",
@@ -116,21 +109,21 @@ over all the water, weighted by the cells' sizes, in the form that `field:integr
     text = [[Joins that many cells along each axis; the last block takes what is left. A block is water if any of
 its cells is, and holds the volume-weighted mean of their present values. Routes keep to the depths that are
 water in all of a column.]],
-    example = RAMP .. "print(field:coarsen{2, 2, 1})",
+    example = "print(field:coarsen{2, 2, 1}.grid.cells) --> {10, 5, 5}",
   },
   {
     name = "Field:pad",
     usage = "field:pad{nx, ny, nz}",
     text = [[Adds that many cells of unobserved water at both ends of each axis. A model's variance grows towards
 its boundary, and this moves the boundary away from the data. Routes stay out of the added cells.]],
-    example = RAMP .. "print(field:pad{5, 5, 0})",
+    example = "print(field:pad{5, 5, 0}.grid.cells) --> {30, 20, 5}",
   },
   {
     name = "Field:thin",
     usage = "field:thin(n, options)",
     text = "Keeps `n` of the cells that have values, drawn at random and the same in every frame.",
     options = { { "seed", "random", "a whole number that fixes the draw" } },
-    example = RAMP .. "print(field:thin(100, { seed = 1 }))",
+    example = "print(field:thin(100, { seed = 1 }):summary().count) --> 100",
   },
   {
     name = "Field:ar1",
@@ -144,6 +137,6 @@ step by a factor of 1.4 or more are not paired, and a warning says so.
 On a short series `phi` takes up part of the innovations. `understated` is the share by which their sd is then
 expected to be too small, and from 0.05 on a warning gives it.]],
     options = { { "centre", "true", "subtract each cell's mean first; false regresses about 0, as the article does" } },
-    example = SERIES .. "print(field:ar1())",
+    example = "print(salinity.frames, salinity:ar1().innovations.frames) --> 73 72",
   },
 }

@@ -36,9 +36,8 @@ one that is needed.]],
         "`{low, high}`; values outside it are missing, and a 0 within it is not taken for land" },
     },
     example = [[
-grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
-Field(grid, function(x, y, z) return 25 + x / 200 + z end, { name = "salinity" }):write("salinity.nc")
-print(Field.read("salinity.nc", "salinity", { x = {0, 320}, depths = {1, 2} }))]],
+field:write("field.nc")
+print(Field.read("field.nc", "salinity", { x = {0, 320}, depths = {1, 2} }).grid.cells) --> {10, 10, 2}]],
   },
   {
     name = "Field.currents",
@@ -54,11 +53,10 @@ salinity; `grid = field.grid` gives those of any field.]],
       { "units", "the file's", 'their units, such as `"cm/s"` or `"knots"`' },
     },
     example = [[
-grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
 Field(grid, function(x, y, z) return 40 - 4 * z end, { name = "u", units = "cm/s" }):write("u.nc")
 Field(grid, function(x) return x / 64 end, { name = "v", units = "cm/s" }):write("v.nc")
 current = Field.currents({ "u.nc", "v.nc" }, { depths = {1, 2} })
-print(current[1], current[2])]],
+print(current[1]:get{100, 100, 1}) --> 0.36]],
   },
   {
     name = "Field:regrid",
@@ -67,8 +65,8 @@ print(current[1], current[2])]],
 both have them, else metres. Cells whose centres are outside the field's water become land. Velocities are not
 rotated. To average onto larger cells, `coarsen` first.]],
     example = [[
-salinity = Field.read(plume.example("forecast.nc"), "salinity")
-print(salinity:regrid(Grid{ cells = {20, 20, 2}, x = {200, 600}, y = {200, 600}, z = {0, 2} }))]],
+box = Grid{ cells = {20, 20, 2}, x = {200, 600}, y = {200, 600}, z = {0, 2} }
+print(salinity:regrid(box).grid.cells) --> {20, 20, 2}]],
   },
   {
     name = "Field.info",
@@ -80,10 +78,7 @@ print(salinity:regrid(Grid{ cells = {20, 20, 2}, x = {200, 600}, y = {200, 600},
       { "axes", "a list with `name`, `axis`, `length`, `units` and `range`" },
       { "times", "seconds since 1970 UTC for each frame" },
     },
-    example = [[
-grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
-Field(grid, 35, { name = "salinity", units = "psu" }):write("salinity.nc")
-print(Field.info("salinity.nc"))]],
+    example = [[print(Field.info(plume.example("forecast.nc")))]],
   },
   {
     name = "Field:write",
@@ -99,8 +94,6 @@ as `.vtk`, is refused. If the write fails, an old file stays as it was.]],
       { "overwrite", "false", "replace an input, or another program's netCDF file" },
     },
     example = [[
-grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
-field = Field(grid, function(x, y, z) return 25 + x / 200 + z end, { name = "salinity" })
 field:write("salinity.nc")
 field:write("small.nc", { precision = 0.001 })
 field:write("salinity.csv")]],

@@ -1,9 +1,3 @@
-local DATA = [[
-grid = Grid{ cells = {12, 10, 4}, x = {0, 384}, y = {0, 320}, z = {0, 4} }
-truth = Model(grid, "SA", { sd = 0.5, range = {300, 150, 3}, noise = 0.05 })
-data = truth:sample(20, { seed = 1, noise = true })
-]]
-
 return {
   title = "Fit",
   {
@@ -49,7 +43,10 @@ Ctrl-C or by a limit gives its best model so far, and `start` goes on from there
       { "history", "a list of `{evaluation, stage, loglik, objective, seconds}` by name, with `:write(path)`" },
       { "diagnostics", "the figures behind `:check()`" },
     },
-    example = DATA .. 'print(Fit(data, "SA"))',
+    example = [[
+found = Fit(frames, "SA")
+print(found)
+print(found.converged) --> true]],
   },
   {
     name = "Fit:check",
@@ -59,21 +56,21 @@ has not converged or has fallen back on an earlier stage, an NA that is likely t
 `noise = 0`, a mean that the model lacks, noise at 0, ranges far beyond the domain or below a cell, parameters
 that the data do not determine, frames that are correlated in time, heavy tails, covariates that are collinear or
 change much within a cell, and a track's outliers, which it names by row.]],
-    example = DATA .. 'print(Fit(data, "SA", { max_evaluations = 2 }):check()[1])',
+    example = [[print(Fit(frames, "SA", { max_evaluations = 2 }):check()[1])]],
   },
   {
     name = "Fit:penalty_at",
     usage = "fit:penalty_at(model)",
     text = [[This fit's penalty on another model of its form and basis. That model's log-likelihood minus this can be
 compared with `fit.objective`.]],
-    example = DATA .. [[
-fit = Fit(data, "NA", { basis = {2, 1, 1}, form = "tensor" })
-print(fit.loglik - fit:penalty_at(fit.model), fit.objective)]],
+    example = [[
+varying = Fit(frames, "NA", { basis = {2, 1, 1}, form = "tensor" })
+print(varying.loglik - varying:penalty_at(varying.model) - varying.objective) --> 0.000]],
   },
   {
     name = "Fit:write",
     usage = "fit:write(path)",
     text = "Writes the estimates and their standard errors as CSV. `fit.model:save(path)` saves the model.",
-    example = DATA .. 'Fit(data, "SA"):write("estimates.csv")',
+    example = [[fit:write("estimates.csv")]],
   },
 }

@@ -1,17 +1,3 @@
-local CASTS = [[
-grid = Grid{ cells = {10, 8, 4}, x = {0, 500}, y = {0, 400}, z = {0, 4} }
-water = Model(grid, "SA", { sd = 0.5, range = {300, 200, 3} }):sample(1, { seed = 1 })
-math.randomseed(1)
-rows = {}
-for cast = 1, 30 do -- synthetic casts
-  local x, y = 500 * math.random(), 400 * math.random()
-  for z = 0.5, 3.5 do
-    rows[#rows + 1] = { x, y, z, 30 + z + water:get{x, y, z} + 0.4 * (math.random() - 0.5), segment = cast }
-  end
-end
-fit = Fit(Track(rows), "SA", { grid = grid, covariates = { 1, function(x, y, z) return z end } })
-]]
-
 return {
   title = "Fit",
   {
@@ -19,7 +5,7 @@ return {
     usage = "fit:prior()",
     text = [[The Belief before any observation: the fitted model about a mean of 0, with the fit's covariates, which for
 a track are a constant by default. Their coefficients are learned anew from whatever it is conditioned on.]],
-    example = CASTS .. "print(fit:prior():condition(fit.data:slice(1, 40), { noise = fit.model.noise }))",
+    example = "print(fit:prior():condition(fit.data:slice(1, 40), { noise = fit.model.noise }).observations) --> 40",
   },
   {
     name = "Fit:krige",
@@ -27,7 +13,7 @@ a track are a constant by default. Their coefficients are learned anew from what
     text = [[The Belief after the fit's own data, with its covariates and its noise: universal kriging. The data are a
 track, or a field of one frame, whose gaps this fills. The variance includes that of the coefficients.]],
     options = { { "calibrate", "false", "as for `Belief:condition`" } },
-    example = CASTS .. "fit:krige():mean():plot()",
+    example = "fit:krige():mean():plot()",
   },
   {
     name = "Fit:residuals",
@@ -35,7 +21,7 @@ track, or a field of one frame, whose gaps this fills. The variance includes tha
     text = [[Standardised leave-one-out residuals, as a track or a field like the data. Each is a value less its
 prediction from all the others, divided by the sd of that error. They are exact at the fitted θ, and standard normal
 if the model is right. A track keeps all its rows, and one outside the grid's water has no value.]],
-    example = CASTS .. "print(fit:residuals()[17].value)",
+    example = "print(#fit:residuals()) --> 240",
   },
   {
     name = "Fit:cross_validate",
@@ -56,13 +42,13 @@ An outlier has a leave-one-out residual that fewer than one in a hundred data se
         .. "the largest first" },
       { "outlier_count", "how many there are in all" },
     },
-    example = CASTS .. 'print(fit:cross_validate())',
+    example = "print(fit:cross_validate().rmse) --> 0.14",
   },
   {
     name = "CrossValidation:write",
     usage = "result:write(path)",
     text = "Writes the scores as CSV. `result.residuals:write(path)` writes the residuals.",
-    example = CASTS .. 'fit:cross_validate():write("scores.csv")',
+    example = 'fit:cross_validate():write("scores.csv")',
   },
   {
     name = "Fit:intervals",
@@ -82,12 +68,12 @@ those of the ranges and the sd are wider than they need be. Those of NA include 
       { "beta", "a list, for the covariates' coefficients" },
       { "level, place, model", "what they are for" },
     },
-    example = CASTS .. "print(fit:intervals{ level = 0.9 })",
+    example = "print(fit:intervals{ level = 0.9 })",
   },
   {
     name = "Intervals:write",
     usage = "intervals:write(path)",
     text = "Writes them as CSV.",
-    example = CASTS .. 'fit:intervals():write("intervals.csv")',
+    example = 'fit:intervals():write("intervals.csv")',
   },
 }

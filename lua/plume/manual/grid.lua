@@ -29,9 +29,9 @@ first two may leave out the depth.]],
       { "crs", "the projection of x and y, as given or from a file's grid mapping; or nil" },
     },
     example = [[
-grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5},
-             wet = function(x, y, z) return x + y > 100 end }
-print(grid)
+bay = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5},
+            wet = function(x, y, z) return x > 64 end }
+print(bay.wet_cells) --> 900
 print(Grid{ cells = {20, 10, 5}, x = {569000, 569640}, y = {7036000, 7036320},
             z = {0, 5}, crs = "EPSG:32632" })]],
   },
@@ -39,32 +39,24 @@ print(Grid{ cells = {20, 10, 5}, x = {569000, 569640}, y = {7036000, 7036320},
     name = "Grid:locate",
     usage = "grid:locate(place)",
     text = "The indices i, j, k of the cell that holds a place, counted from 1, or nil outside the grid.",
-    example = [[
-grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
-print(grid:locate{100, 100, 0.5})]],
+    example = "print(grid:locate{100, 100, 0.5}) --> 4 4 1",
   },
   {
     name = "Grid:centre",
     usage = "grid:centre(place)",
     text = "x, y, z of the centre of the cell that holds a place.",
-    example = [[
-grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
-print(grid:centre{ i = 1, j = 1, k = 1 })]],
+    example = "print(grid:centre{ i = 1, j = 1, k = 1 }) --> 16 16 0.5",
   },
   {
     name = "Grid:latlon",
     usage = "grid:latlon(place)",
     text = "The latitude and longitude of a place, on WGS 84. The grid has them from its file, `crs` or `positions`.",
-    example = [[
-grid = Field.read(plume.example("forecast.nc"), "salinity").grid
-print(grid:latlon{300, 500, 0.5})]],
+    example = "print(salinity.grid:latlon{300, 500, 0.5}) --> 60.0051 3.0020",
   },
   {
     name = "Grid:metres",
     usage = "grid:metres(place)",
     text = "x, y, z of a place itself, in whichever form it was given.",
-    example = [[
-grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
-print(grid:metres{ i = 2, j = 3, k = 1 })]],
+    example = "print(grid:metres{ i = 2, j = 3, k = 1 }) --> 48 80 0.5",
   },
 }

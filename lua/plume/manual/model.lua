@@ -1,6 +1,3 @@
-local GRID = "grid = Grid{ cells = {20, 16, 5}, x = {0, 640}, y = {0, 512}, z = {0, 5} }\n"
-local MODEL = GRID .. 'model = Model(grid, "SA", { sd = 0.5, range = {300, 150, 3}, noise = 0.05 })\n'
-
 local COVARIATES = { "covariates", "`{1}` for a track", "a list of numbers, `function(x, y, z)`s or fields, which "
   .. "make up the mean" }
 local BETA_VARIANCE = { "beta_variance", "no prior", "the prior variance of each covariate's coefficient" }
@@ -40,22 +37,23 @@ ranges, with their directions as `:at` has them; NA gives the longest at the mid
       { "noise", "the noise's standard deviation" },
       { "name, units", "of the variable, or nil" },
     },
-    example = GRID .. [[
-print(Model(grid, "NA", { sd = function(x, y, z) return math.exp(-z / 3) end, range = {300, 150, 3} }))]],
+    example = [[
+fading = Model(grid, "NA", { sd = function(x, y, z) return math.exp(-z / 3) end, range = {300, 150, 3} })
+print(#model.theta, #fading.theta) --> 8 190]],
   },
   {
     name = "Model.load",
     usage = "Model.load(path)",
     text = "Reads a model that `:save` wrote, with its grid.",
-    example = MODEL .. [[
-model:save("model.nc")
-print(Model.load("model.nc"))]],
+    example = [[
+model:save("kept.nc")
+print(Model.load("kept.nc").noise) --> 0.05]],
   },
   {
     name = "Model:save",
     usage = "model:save(path)",
     text = "Writes the model and its grid as netCDF, with a format number. Every later release reads the file.",
-    example = MODEL .. 'model:save("model.nc")',
+    example = 'model:save("model.nc")',
   },
   {
     name = "Model:at",
@@ -67,26 +65,26 @@ azimuth. Near boundaries and on coarse cells the true variance differs; `:varian
 
 On one layer, or one section, these are the figures of a field in two dimensions. The range across it has no effect,
 and comes last among the principal ones.]],
-    example = MODEL .. "print(model:at{320, 256, 2.5})",
+    example = "print(model:at{320, 160, 2.5}.variance) --> 0.25",
   },
   {
     name = "Model:variance",
     usage = "model:variance()",
     text = "The exact variance of every cell, as a field. The noise is left out.",
-    example = MODEL .. "print(model:variance())",
+    example = "print(model:variance():get{320, 160, 2.5}) --> 0.25",
   },
   {
     name = "Model:scale",
     usage = "model:scale{sd =}",
     text = "The model with the same correlations and the same noise, and another variance.",
     options = { { "sd", nil, "the median over the wet cells of their exact standard deviation" } },
-    example = MODEL .. "print(model:scale{ sd = 0.5 })",
+    example = "print(model:scale{ sd = 0.5 })",
   },
   {
     name = "Model:correlation",
     usage = "model:correlation(place)",
     text = "The exact correlation of every cell with the one at a place, as a field. The noise is left out.",
-    example = MODEL .. "print(model:correlation{320, 256, 0.5}:get{420, 256, 0.5})",
+    example = "print(model:correlation{320, 160, 0.5}:get{420, 160, 0.5}) --> 0.52",
   },
   {
     name = "Model:sample",
@@ -96,7 +94,7 @@ and comes last among the principal ones.]],
       { "seed", "random", "a whole number; the same seed gives the same draws" },
       { "noise", "false", "whether to add the model's noise" },
     },
-    example = MODEL .. "print(model:sample(10, { seed = 1 }))",
+    example = "print(model:sample(10, { seed = 1 }).frames) --> 10",
   },
   {
     name = "Model:loglik",
@@ -108,7 +106,7 @@ one. Missing values are left out.]],
       COVARIATES,
       BETA_VARIANCE,
     },
-    example = MODEL .. "print(model:loglik(model:sample(10, { seed = 1, noise = true }), { gradient = true }))",
+    example = "print(model:loglik(frames, { gradient = true }))",
   },
   {
     name = "Model:se",
@@ -116,6 +114,6 @@ one. Missing values are left out.]],
     text = [[The standard errors that the information at this model predicts for data like these, as a list like
 `theta`. With simulated data it tells how well a design could determine the parameters.]],
     options = { COVARIATES, BETA_VARIANCE },
-    example = MODEL .. "print(model:se(model:sample(10, { seed = 1, noise = true }):thin(200, { seed = 1 })))",
+    example = "print(model:se(frames:thin(200, { seed = 1 })))",
   },
 }

@@ -1,5 +1,3 @@
-local PATH = "path = Path{ {20, 20, 0.5}, {600, 100, 3.5}, {300, 300, 0.5} }\n"
-
 local SPEED = { "speed", "1.5", "metres a second through the water" }
 local CURRENT = { "current", nil, "`{u, v}` in m/s along x and y: numbers, or fields such as `Field.currents` gives" }
 local DEPART = { "depart", nil, "when the vehicle leaves" }
@@ -35,8 +33,9 @@ number the straight pieces between waypoints, not these legs.]],
       { "pitch", "of its steepest leg, in degrees over the ground" },
       { "grid", "the grid that it was given or planned on, or nil" },
     },
-    example = PATH .. [[
-print(path, Path{ {lat = 63.45, lon = 10.40, depth = 1}, {lat = 63.46, lon = 10.41, depth = 1} })]],
+    example = [[
+print(Path{ {0, 0, 1}, {900, 0, 1} }.minutes) --> 10
+print(Path{ {lat = 63.45, lon = 10.40, depth = 1}, {lat = 63.46, lon = 10.41, depth = 1} })]],
   },
   {
     name = "Path.lawnmower",
@@ -71,7 +70,9 @@ wherever the last swing has come.]],
       { "pitch", "10", "in degrees" },
       SPEED, MINUTES, GRID, CURRENT, DEPART, NOISE,
     },
-    example = "print(Path.yoyo{ from = {0, 0}, to = {600, 300}, depths = {0.5, 4.5}, pitch = 12, minutes = 20 })",
+    example = [[
+yoyo = Path.yoyo{ from = {0, 0}, to = {600, 300}, depths = {0.5, 4.5}, pitch = 12, minutes = 20 }
+print(yoyo.minutes) --> 20.0]],
   },
   {
     name = "Path.read",
@@ -94,7 +95,9 @@ PopUp manoeuvres, or a list of such plans.]],
       { "depart", "the file's", "when the vehicle leaves" },
       LIMIT, GRID, CURRENT, NOISE,
     },
-    example = PATH .. 'path:write("route.csv")\nprint(Path.read("route.csv"))',
+    example = [[
+path:write("route.csv")
+print(path.minutes, Path.read("route.csv").minutes) --> 9.8 9.8]],
   },
   {
     name = "Path:write",
@@ -127,7 +130,7 @@ Path{ {lat = 63.45, lon = 10.40, depth = 1}, {lat = 63.46, lon = 10.41, depth = 
     name = "Path:truncate",
     usage = "path:truncate(minutes)",
     text = "The part that is flown in that time, or all of a shorter path.",
-    example = PATH .. "print(path:truncate(5))",
+    example = "print(path:truncate(5).minutes) --> 5.0",
   },
   {
     name = "Path:fly",
@@ -141,8 +144,6 @@ leaves at the first. With neither those nor a departure, the track's times are s
       { "frame", nil, "one frame to fly through, which stands still and dates the track" },
       { "depart", "the path's, or the field's time", "when the vehicle leaves; `false` for no time, in frame 1" },
     },
-    example = PATH .. [[
-grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
-print(path:fly(Field(grid, function(x, y, z) return 25 + z end), { noise = 0.1, seed = 1 }))]],
+    example = "print(path:fly(field, { noise = 0.1, seed = 1 }))",
   },
 }

@@ -1,9 +1,3 @@
-local FLEET = [[
-north = Path{ {20, 300, 0.5}, {600, 300, 3.5}, noise = 0.1 }
-south = Path{ {20, 20, 0.5}, {600, 100, 3.5}, speed = 1 }
-fleet = Path.together{ north, south }
-]]
-
 return {
   title = "Path",
   {
@@ -35,15 +29,14 @@ than 5% from those on the ground along the route is refused.]],
       { "separation", "20", "metres between the vehicles of a fleet" },
     },
     example = [[
-grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5}, wet = function(x, y) return y < 280 end }
 lane = { {300, 0}, {340, 0}, {340, 200}, {300, 200}, name = "ferry" }
-print(Path{ {20, 20, 0.5}, {600, 100, 4.5}, {300, 270, 0.5} }:check{ grid = grid, avoid = {lane}, clearance = 25 })]],
+print(path:check{ grid = grid, avoid = {lane}, clearance = 15 })]],
   },
   {
     name = "Path.together",
     usage = "Path.together{path, path, ...}",
     text = "The Fleet of some paths.",
-    example = FLEET .. "print(fleet)",
+    example = "print(#Path.together{ path, Path{ {20, 160, 0.5}, {500, 160, 3.5}, noise = 0.1 } }) --> 2",
   },
   {
     name = "Fleet",
@@ -51,7 +44,7 @@ print(Path{ {20, 20, 0.5}, {600, 100, 4.5}, {300, 270, 0.5} }:check{ grid = grid
     text = [[A list of Paths, one for each vehicle. `assess`, `rehearse` and the option `path` of a plot take it as one
 route. An option `depart` is for the first to leave; the others keep their delays, and one that has no time of its own
 leaves with the first.]],
-    example = FLEET .. "print(#fleet, fleet[2].minutes)",
+    example = "print(#fleet, fleet[2].minutes) --> 2 8.0",
   },
   {
     name = "Fleet:check",
@@ -60,19 +53,21 @@ leaves with the first.]],
 time must be `separation` apart, depth included. Starts within 20 m of each other are shared, and two vehicles are
 exempt until one of them is three times the separation from there, or with more vehicles that many times. The same holds
 at a shared finish.]],
-    example = FLEET .. "print(fleet:check{ current = {-1.2, 0} })",
+    example = "print(fleet:check{ current = {-1.2, 0} })",
   },
   {
     name = "Fleet:write",
     usage = "fleet:write(path, options)",
     text = [[As `path:write`, with all the routes in one file. CSV gets a first column `vehicle`. For a file each,
 write `fleet[1]`, `fleet[2]` and so on.]],
-    example = FLEET .. 'fleet:write("routes.csv")\nprint(Path.read("routes.csv", { route = "all" }))',
+    example = [[
+fleet:write("routes.csv")
+print(#Path.read("routes.csv", { route = "all" })) --> 2]],
   },
   {
     name = "Fleet:plot",
     usage = "fleet:plot(options)",
     text = "As `path:plot`, with a colour for each vehicle.",
-    example = FLEET .. "fleet:plot()",
+    example = "fleet:plot()",
   },
 }

@@ -1,11 +1,3 @@
-local FIELD = [[
-grid = Grid{ cells = {24, 16, 3}, x = {0, 1200}, y = {0, 800}, z = {0, 3} }
-field = Field(grid, function(x, y, z) return 25 + z + math.sin(x / 200) * y / 400 end, { name = "salinity" })
-]]
-local TRACK = [[
-track = Track{ {100, 100, 0.5, 25.6}, {400, 300, 1.5, 27.1}, {700, 500, 2.5, 27.0}, {900, 600, 1.5, 25.1} }
-]]
-
 local TITLE = { { "title", "automatic", 'the heading; `""` for none' } }
 
 local PAGE = {
@@ -59,9 +51,9 @@ return {
     text = [[Draws slices of a field on one colour scale, in the terminal or into a file. Land is grey, and water
 without a value is blank. Several frames of several slices make a table with a row for each frame.]],
     options = joined(SLICES, COLUMNS, TITLE, PAGE),
-    example = FIELD .. [[
-field:plot()
-field:plot{ z = 0.5, contours = true, markers = { {300, 400, label = "buoy"} }, file = "surface.png" }]],
+    example = [[
+salinity:mean():plot()
+field:plot{ z = 0.5, contours = true, markers = { {300, 200, label = "buoy"} }, file = "surface.png" }]],
   },
   {
     name = "Belief:plot",
@@ -70,7 +62,7 @@ field:plot{ z = 0.5, contours = true, markers = { {300, 400, label = "buoy"} }, 
 side by side on one colour scale. Dots mark the observations. It also takes the options of `Field:plot` other than
 `frame`.]],
     options = { { "observations", "unless `track` is given", "whether to mark where the observations were made" } },
-    example = FIELD .. 'Model(grid, "SI", { sd = 0.5, range = 300 }):prior(field):plot{ z = 0.5 }',
+    example = "after:plot{ z = 0.5 }",
   },
   {
     name = "Track:plot",
@@ -79,15 +71,14 @@ side by side on one colour scale. Dots mark the observations. It also takes the 
 that lie in it, on the field's colour scale. A track of more than 20000 samples is thinned evenly.]],
     options = joined({ { "by", '"value"', 'what the colours show: `"value"` or `"segment"`' } }, OVER, SLICES, COLUMNS,
       TITLE, PAGE),
-    example = FIELD .. TRACK .. "track:plot()\ntrack:plot{ over = field }",
+    example = "track:plot()\ntrack:plot{ over = field }",
   },
   {
     name = "Path:plot",
     usage = "path:plot(options)",
     text = "Draws the path from above and in depth along the way, or over a field, with its start and its finish.",
     options = joined(OVER, SLICES, COLUMNS, TITLE, PAGE),
-    example = FIELD .. [[
-path = Path.yoyo{ from = {100, 100}, to = {1000, 700}, depths = {0.5, 2.5} }
+    example = [[
 path:plot()
 path:plot{ over = field, z = 1.5 }]],
   },
@@ -100,7 +91,7 @@ one level. The colour scale is logarithmic if the variance varies more than twen
       { "ellipses", "to fit", "how many go along a panel; false for none" },
       { "correlation", "to fit", "the level that they show; 0.05 gives the model's ranges" },
     }, SLICES, COLUMNS, TITLE, PAGE),
-    example = FIELD .. [[Model(grid, "SA", { sd = 0.5, range = {600, 200, 3} }):plot{ z = 0.5 }]],
+    example = "model:plot{ z = 0.5 }",
   },
   {
     name = "Fit:plot",
@@ -108,9 +99,7 @@ one level. The colour scale is logarithmic if the variance varies more than twen
     text = [[Draws the log-likelihood at each evaluation, by stage, and how far the penalised objective then was
 from the best of its stage. Trial steps that fell below their stage's start are left out.]],
     options = joined(COLUMNS, TITLE, PAGE),
-    example = FIELD .. [[
-data = Model(grid, "SA", { sd = 0.5, range = {600, 200, 3}, noise = 0.1 }):sample(5, { seed = 1, noise = true })
-Fit(data, "SA"):plot()]],
+    example = "fit:plot()",
   },
   {
     name = "Fit:diagnose",
@@ -120,9 +109,7 @@ depth, and the row or frame; then the data's variogram under the model's curve, 
 square, which should be about 1 everywhere. Of more than 5000 residuals it draws an even part, and up to 100 outliers.
 A track's three largest outliers get their row's number.]],
     options = joined(COLUMNS, TITLE, PAGE),
-    example = FIELD .. [[
-data = Model(grid, "SA", { sd = 0.5, range = {600, 200, 3}, noise = 0.1 }):sample(5, { seed = 1, noise = true })
-Fit(data, "SA"):diagnose()]],
+    example = "fit:diagnose()",
   },
   {
     name = "Scores:plot",
@@ -133,11 +120,7 @@ Fit(data, "SA"):diagnose()]],
       { "bars", "true", "error bars of one standard deviation over the orders" },
       { "log", "false", "logarithmic axes for RMSE and CRPS" },
     }, COLUMNS, TITLE, PAGE),
-    example = [[
-forecast = Field.read(plume.example("forecast.nc"), "salinity")
-track = Track.read(plume.example("track.csv"), { value = "salinity" }):bin(forecast.grid)
-model = Model(forecast.grid, "SA", { sd = 1, range = {600, 500, 6} })
-evaluate({ SA = model:prior(forecast:mean()) }, track, { orders = 10, seed = 1 }):plot()]],
+    example = "evaluate({ SA = prior }, track):plot()",
   },
   {
     name = "Variogram:plot",
@@ -147,9 +130,7 @@ evaluate({ SA = model:prior(forecast:mean()) }, track, { orders = 10, seed = 1 }
       { "model", nil,
         "a Model, a Fit or a Belief, whose curve is that of `:expected`; several go in a list, or by name" },
     }, COLUMNS, TITLE, PAGE),
-    example = FIELD .. [[
-model = Model(grid, "SA", { sd = 0.5, range = {600, 200, 3}, noise = 0.1 })
-model:sample(5, { seed = 1, noise = true }):variogram{ along = {0, 90} }:plot{ model = model }]],
+    example = "frames:variogram{ along = {0, 90} }:plot{ model = model }",
   },
   {
     name = "plume.plot",
@@ -187,7 +168,6 @@ options of its plot, or a table as `plume.plot` takes it.]],
       { "letters", "in files", "start the parts' titles with (a), (b) ..." },
       { "axes", '"metres"', '`"degrees"` for every map that does not choose its own' },
     }, TITLE, PAGE),
-    example = FIELD .. [[
-plume.figure{ {field, z = 0.5}, {field, y = 400}, file = "figure.pdf" }]],
+    example = [[plume.figure{ {field, z = 0.5}, {field, y = 160}, file = "figure.pdf" }]],
   },
 }

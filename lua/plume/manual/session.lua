@@ -17,8 +17,7 @@ A word that names nothing is searched for. At the prompt `?Fit` and `Fit?` do th
     usage = "who()",
     text = [[Lists your global variables and the memory that each holds. To free one, set it to nil.]],
     example = [[
-grid = Grid{ cells = {20, 10, 5}, x = {0, 640}, y = {0, 320}, z = {0, 5} }
-field = Field(grid, 30)
+depths = {0.5, 1.5, 2.5}
 who()]],
   },
   {
@@ -36,7 +35,8 @@ save_script("cells.lua")]],
     name = "plume.example",
     usage = "plume.example(name)",
     text = [[The path of a file of the bundled synthetic example. `"forecast.nc"` has the variable `salinity`, and
-`"track.csv"` and `"casts.csv"` each have a column of that name.]],
+`"track.csv"` and `"casts.csv"` each have a column of that name. `"setting.lua"` makes the variables that these
+examples share.]],
     example = [[print(plume.example("forecast.nc"))]],
   },
   {

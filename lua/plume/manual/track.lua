@@ -25,9 +25,9 @@ and whichever of `x`, `y`, `lat`, `lon`, `time` and `sd` are known.]],
         .. "and a `reason`, `\"value\"` or `\"time\"`" },
     },
     example = [[
-track = Track{ {10, 20, 0.5, 31.2, time = "2022-05-11T07:25:00Z"},
-               {40, 20, 1.5, 32.0, time = "2022-05-11T07:25:20Z"}, noise = 0.1 }
-print(track, #track, track[2].value)]],
+dive = Track{ {10, 20, 0.5, 31.2, time = "2022-05-11T07:25:00Z"},
+              {40, 20, 1.5, 32.0, time = "2022-05-11T07:25:20Z"}, noise = 0.1 }
+print(#dive, dive[1].value) --> 2 31.2]],
   },
   {
     name = "Track.read",
@@ -64,9 +64,9 @@ settles it.]],
 io.open("auv.csv", "w"):write("Time;Lat;Lon;DEP;Salinity (PSU)\n",
   "11.05.2022 07:25:56;63,4504;10,3963;0,5;22,42\n",
   "11.05.2022 07:25:57;63,4505;10,3964;0,7;22,61\n"):close()
-print(Track.read("auv.csv", { value = "salinity", columns = { depth = "DEP" } }))
+print(Track.read("auv.csv", { value = "salinity", columns = { depth = "DEP" } })[2].value) --> 22.61
 io.open("cast.csv", "w"):write("depth,salinity\n1,22.4\n3,30.1\n"):close()
-print(Track.read("cast.csv", { lat = 63.45, lon = 10.4, time = "2022-05-11T07:25" }))]],
+print(#Track.read("cast.csv", { lat = 63.45, lon = 10.4, time = "2022-05-11T07:25" })) --> 2]],
   },
   {
     name = "Track:bin",
@@ -85,8 +85,7 @@ both the track and the grid have latitudes and longitudes, those count, not x an
       { "screen", "true", "`false` keeps the gross errors" },
     },
     example = [[
-grid = Grid{ cells = {2, 1, 1}, x = {0, 64}, y = {0, 32}, z = {0, 1} }
-print(Track{ {5, 9, 0.4, 30.1}, {20, 9, 0.5, 30.5}, {40, 9, 0.6, 31.0} }:bin(grid))]],
+print(Track{ {5, 9, 0.4, 30.1}, {20, 9, 0.5, 30.5}, {40, 9, 0.6, 31.0} }:bin(grid):values()) --> {30.3, 31}]],
   },
   {
     name = "Track:split",
@@ -98,16 +97,14 @@ print(Track{ {5, 9, 0.4, 30.1}, {20, 9, 0.5, 30.5}, {40, 9, 0.6, 31.0} }:bin(gri
       { "at", nil, "a list of times, each of which starts a segment" },
     },
     example = [[
-track = Track{ {0, 0, 1, 30, time = 0}, {9, 0, 1, 31, time = 6}, {9, 9, 1, 32, time = 600} }
-print(track:split{ gap = 60 }.segments)]],
+timed = Track{ {0, 0, 1, 30, time = 0}, {9, 0, 1, 31, time = 6}, {9, 9, 1, 32, time = 600} }
+print(timed:split{ gap = 60 }.segments) --> 2]],
   },
   {
     name = "Track:slice",
     usage = "track:slice(first, last)",
     text = "The rows from `first` to `last`, or to the end. The noise stays, and segments are numbered anew.",
-    example = [[
-track = Track{ {0, 0, 1, 30}, {9, 0, 1, 31}, {9, 9, 1, 32} }
-print(track:slice(2, 3))]],
+    example = "print(track:slice(2, 3):values()) --> {28.3, 28.5}",
   },
   {
     name = "Track:select",
@@ -118,9 +115,7 @@ print(track:slice(2, 3))]],
       { "time", "all", "`{earliest, latest}`, both included" },
       { "depth, x, y, lat, lon, value", "all", "`{low, high}`, both included; `lon` may cross the date line" },
     },
-    example = [[
-track = Track{ {0, 0, 1, 30}, {9, 0, 1, 31}, {9, 9, 1, 32} }:split{ count = 3 }
-print(track:select{ segments = {1, 3} })]],
+    example = "print(track:select{ segments = {1, 3} }:values()) --> {25.6, 29.8}",
   },
   {
     name = "Track:write",
@@ -129,7 +124,7 @@ print(track:select{ segments = {1, 3} })]],
 goes in a column `noise_sd`. A name that ends in .geojson gives a point for each sample, in WGS 84.]],
     options = { { "grid", nil, "for GeoJSON: gives degrees to samples that have only metres" } },
     example = [[
-Track{ {0, 0, 1, 30}, {9, 0, 1, 31}, name = "salinity", noise = 0.1 }:write("track.csv")
-print(Track.read("track.csv"))]],
+track:write("track.csv")
+print(#Track.read("track.csv")) --> 4]],
   },
 }

@@ -1,5 +1,3 @@
-local TRACK = "track = Track{ {100, 100, 0.5, 25.1}, {300, 150, 1.5, 27.9}, {500, 250, 2.5, 28.8}, noise = 0.2 }\n"
-
 return {
   title = "Track",
   {
@@ -7,7 +5,7 @@ return {
     usage = "track:filter(fn)",
     text = [[The rows for which `fn(row)` holds, a row being as `track[n]` gives it. The noise stays, and segments are
 numbered anew. To filter by a range of depths, places or values, `track:select` is shorter.]],
-    example = TRACK .. "print(track:filter(function(row) return row.z > 1 end))",
+    example = "print(#track:filter(function(row) return row.z > 1 end)) --> 3",
   },
   {
     name = "Track.join",
@@ -15,13 +13,13 @@ numbered anew. To filter by a range of depths, places or values, `track:select` 
     text = [[One track of the rows of several, in the order of time if all have one. No two tracks share a segment.
 Values are converted to the first units in the list, and another quantity is refused. Where the tracks differ in
 their noise, each row gets that of its own track as its `sd`.]],
-    example = TRACK .. "print(Track.join{ track, Track{ {200, 100, 1, 26}, noise = 0.5 } })",
+    example = "print(#Track.join{ track, Track{ {200, 100, 1, 26}, noise = 0.5 } }) --> 5",
   },
   {
     name = "Track:values",
     usage = "track:values(part)",
     text = [[A list of the rows' values, or of another part: `"x"`, `"y"`, `"depth"`, `"lat"`, `"lon"`, `"time"`, `"sd"`
 or `"segment"`. It has NaN for a row without that part.]],
-    example = TRACK .. 'plume.plot(track:values(), track:values("depth"), { depth = true })',
+    example = 'plume.plot(track:values(), track:values("depth"), { depth = true })',
   },
 }

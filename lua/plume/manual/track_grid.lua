@@ -17,10 +17,7 @@ span less than 0.5 m get one layer, and any others get 10. Layers do not reach a
       { "crs", nil, "as for `Grid`: the system to put the degrees in or, without degrees, that of x and y" },
       { "wet", "all", "as for `Grid`. With a coastline or a field, a sample in water keeps its cell" },
     },
-    example = [[
-track = Track{ {lat = 63.45, lon = 10.39, depth = 0.5, value = 22.4},
-               {lat = 63.46, lon = 10.41, depth = 4, value = 31} }
-print(track:grid{ spacing = {50, 50, 1}, margin = 200 })]],
+    example = "print(casts:grid{ spacing = {50, 50, 1}, margin = 200 })",
   },
   {
     name = "Track:map",
@@ -29,6 +26,6 @@ print(track:grid{ spacing = {50, 50, 1}, margin = 200 })]],
 The result has no units. Each row's `sd` is multiplied by the function's slope at its value, and the noise by the root
 mean square of those slopes, for which `fn` is called near the values too. A function without a slope leaves the noise
 unknown.]],
-    example = "print(Track{ {0, 0, 1, 30}, {9, 0, 1, 300}, noise = 3 }:map(math.log))",
+    example = "print(track:map(math.log)[1].value) --> 3.243",
   },
 }

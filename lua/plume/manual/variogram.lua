@@ -1,9 +1,3 @@
-local CASTS = [[
-grid = Grid{ cells = {20, 16, 5}, x = {0, 640}, y = {0, 512}, z = {0, 5} }
-model = Model(grid, "SA", { sd = 0.5, range = {300, 150, 3}, noise = 0.05 })
-field = model:sample(4, { seed = 1, noise = true })
-]]
-
 local OPTIONS = {
   { "along", "both of the first two", '`"horizontal"` for pairs in one layer, `"vertical"` for pairs in one column, '
     .. '`"time"` for a track\'s pairs that are near in space, an '
@@ -40,7 +34,7 @@ variance and the ranges before any model is fitted. A variogram of several direc
       { "within_depth", "in time, the metres by which a pair may differ in depth" },
       { "horizontal, vertical, time", "those parts, where it has them" },
     },
-    example = CASTS .. "print(field:variogram().vertical.gamma)",
+    example = "print(frames:variogram().vertical.gamma)",
   },
   {
     name = "Track:variogram",
@@ -49,8 +43,7 @@ variance and the ranges before any model is fitted. A variogram of several direc
 degrees is measured in the metres of `track:grid()`, where y points north.]],
     options = OPTIONS,
     example = [[
-track = Track.read(plume.example("track.csv"), { value = "salinity" })
-print(track:variogram{ along = "horizontal", edges = {0, 50, 100, 200},
+print(casts:variogram{ along = "horizontal", edges = {0, 100, 200, 400},
                        covariates = { function(x, y, z) return z end } })]],
   },
   {
@@ -58,7 +51,7 @@ print(track:variogram{ along = "horizontal", edges = {0, 50, 100, 200},
     usage = "field:variogram(options)",
     text = "The Variogram of the cells' centres. Pairs lie in one frame, and those of all frames are pooled.",
     options = OPTIONS,
-    example = CASTS .. "field:variogram{ along = {0, 45, 90, 135} }:plot()",
+    example = "frames:variogram{ along = {0, 45, 90, 135} }:plot()",
   },
   {
     name = "Variogram:expected",
@@ -71,12 +64,12 @@ With 200 samples its own standard error is 10% for a single pair, and less for m
 Of a Belief it is what the prior expects as it was learnt, with the differences of its mean and with its noise. That is
 worked out from the covariance, for a random 4000 of the places if there are more. Covariates are taken out of the mean
 alone.]],
-    example = CASTS .. 'print(field:variogram{ along = "vertical" }:expected(model))',
+    example = [[print(frames:variogram{ along = "vertical" }:expected(model))]],
   },
   {
     name = "Variogram:write",
     usage = "variogram:write(path)",
     text = "Writes CSV with a row for each bin of each direction.",
-    example = CASTS .. 'field:variogram():write("variogram.csv")',
+    example = [[frames:variogram():write("variogram.csv")]],
   },
 }

@@ -1,7 +1,7 @@
 local support = require("support")
 local quote = support.quote
 
-local STOCK_LUA = "LUA_PATH='share/lua/5.4/?.lua;share/lua/5.4/?/init.lua' LUA_CPATH='lib/lua/5.4/?.so' lua5.4 -e "
+local STOCK_LUA = "LUA_PATH='share/lua/5.4/?.lua;share/lua/5.4/?/init.lua;;' LUA_CPATH='lib/lua/5.4/?.so' lua5.4 -e "
 
 describe("the build", function()
   it("finds the libraries whose .pc files only some systems have", function()
@@ -40,6 +40,27 @@ describe("an installed copy", function()
   it("has the bundled scripts and the manual", function()
     assert.equal(select(2, support.plume("--help")), succeeds("bin/plume --help"))
     assert.matches("wet_cells", succeeds("bin/plume -e 'help(Grid)'"))
+  end)
+
+  it("has pages whose links all lead to a file, and to a heading in it", function()
+    local function has_heading(text, anchor)
+      for heading in ("\n" .. text):gmatch("\n#+ ([^\n]*)") do
+        if heading:lower():gsub("[^%w_ -]", ""):gsub(" ", "-") == anchor then return true end
+      end
+    end
+    local broken, links = {}, 0
+    for page in succeeds("find share -name '*.md'"):gmatch("[^\n]+") do
+      local path = prefix .. "/" .. page
+      for name, anchor in support.read(path):gmatch("%]%(([^%s:#)]*)#?([^%s:)]*)%)") do
+        local found, text = pcall(support.read, name == "" and path or path:match(".*/") .. name)
+        if not found or anchor ~= "" and not has_heading(text, anchor) then
+          broken[#broken + 1] = ("%s: %s#%s"):format(page, name, anchor)
+        end
+        links = links + 1
+      end
+    end
+    assert.same({}, broken)
+    assert.is_true(links > 100)
   end)
 
   it("has a man page with every option and script", function()

@@ -8,16 +8,15 @@ describe("docs/kriging.md", function()
     local status, output, errors = support.shell_in(folder, "plume -q kriging.lua")
     assert.same({ 0, "" }, { status, errors })
     assert.matches("\n  converged ", output)
-    support.close(0.95, tonumber(output:match("coverage +([%d.]+)")), 0.04, 1)
+    support.close(0.95, tonumber(support.captures(output, "coverage +([%d.]+)")), 0.04, 1)
     for _, name in ipairs({ "variogram", "diagnose", "kriged" }) do
       assert.matches("^\137PNG", support.read(("%s/%s.png"):format(folder, name)))
     end
     local page = support.read("docs/kriging.md")
-    assert.matches(page:match("\n(Belief about salinity: kriged.-)```"), output, 1, true)
-    local RANGE = "range.x +([%d.]+) +([%d.]+) +([%d.]+)\n"
-    for n = 1, 3 do
-      support.close(tonumber((select(n, page:match(RANGE)))), tonumber((select(n, output:match(RANGE)))), 0.1)
-    end
+    assert.matches(support.captures(page, "\n(Belief about salinity: kriged.-)```"), output, 1, true)
+    local RANGE = "range%.x +([%d.]+) +([%d.]+) +([%d.]+)\n"
+    local stated, printed = { support.captures(page, RANGE) }, { support.captures(output, RANGE) }
+    for n = 1, 3 do support.close(tonumber(stated[n]), tonumber(printed[n]), 0.1) end
     local casts = Track.read(plume.example("casts.csv"))
     local fitted = Field.read(folder .. "/salinity.nc", "salinity")
     for n = 1, #casts do support.close(0, fitted:get(casts[n]) - casts[n].value, 0.4, 1) end -- four times the noise
