@@ -23,10 +23,7 @@ local LIMITS = { "depths", "within", "region", "surface_every", "via", "max_seco
 local parser = cli.parser()
 parser:option("--belief", "The prior, as belief:save has written it."):argname("FILE"):count(1)
 parser:option("--log", "The vehicle's log, as CSV. It need not exist yet."):argname("FILE"):count(1)
-parser:option("--value", "Its column of values. (default: the only one left)"):argname("NAME")
-inputs.column_option(parser)
-parser:option("--noise", "The standard deviation of its noise. (default: from the samples within cells)")
-  :argname("SD"):convert(cli.positive)
+inputs.reading_options(parser, "the only one left")
 parser:option("--out", "A folder for the results."):argname("DIR"):count(1)
 parser:mutex(
   parser:flag("--once", "Make one update, and end."),

@@ -32,9 +32,11 @@ if grid.has_positions then track:write(file("track.geojson"), { grid = grid }) e
 
 -- The prior against the measurements.
 local comparison = prior:compare(visits, { noise = settings.noise })
-say("THE PRIOR AGAINST THE MEASUREMENTS", comparison)
-comparison:plot{ title = ("The prior against the measurements: bias %.3g, RMSE %.3g"):format(comparison.bias,
-  comparison.rmse), file = file("comparison.png") }
+local title = comparison.seen > 0 and "The belief against measurements that it has seen"
+  or "The prior against the measurements"
+say(title:upper(), comparison)
+comparison:plot{ title = ("%s: bias %.3g, RMSE %.3g"):format(title, comparison.bias, comparison.rmse),
+  file = file("comparison.png") }
 comparison:write(file("comparison.csv"))
 comparison:write(file("layers.csv"), { by = "layer" })
 

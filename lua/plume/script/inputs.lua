@@ -46,15 +46,19 @@ function inputs.field(paths, options)
   return options.coarsen and field:coarsen(options.coarsen) or field
 end
 
---- Adds --column, whose values `inputs.columns` turns into the option of Track.read.
+--- Adds --value, --noise and --column, whose values `inputs.columns` turns into the option of Track.read.
 ---@param parser table
----@return table option
-function inputs.column_option(parser)
-  return parser:option("--column", "Name a column that is not found, as depth=DEP. May be repeated.")
-    :argname("KEY=NAME"):count("*"):convert(function(text)
-      if text:find("^%l+=.") then return { text:match("^(%l+)=(.*)") } end
-      return nil, ('"%s" is not KEY=NAME'):format(text)
-    end)
+---@param default string which column has the values without --value
+---@return table, table, table options
+function inputs.reading_options(parser, default)
+  return parser:option("--value", ("Its column of values. (default: %s)"):format(default)):argname("NAME"),
+    parser:option("--column", "Name a column that is not found, as depth=DEP. May be repeated.")
+      :argname("KEY=NAME"):count("*"):convert(function(text)
+        if text:find("^%l+=.") then return { text:match("^(%l+)=(.*)") } end
+        return nil, ('"%s" is not KEY=NAME'):format(text)
+      end),
+    parser:option("--noise", "The standard deviation of its noise. (default: from the samples within cells)")
+      :argname("SD"):convert(cli.positive)
 end
 
 ---@param options table
@@ -70,13 +74,9 @@ end
 function inputs.track_options(parser)
   parser:group("Reading the track",
     parser:option("--track", "A vehicle's measurements, as CSV or netCDF."):argname("FILE"),
-    parser:option("--value", "Its column of values. (default: the variable's name, or the only one left)")
-      :argname("NAME"),
-    inputs.column_option(parser),
-    parser:option("--noise", "The standard deviation of its noise. (default: from the samples within cells)")
-      :argname("SD"):convert(cli.positive),
     parser:option("--segments", "Split it into N parts. (default: the file's, or 9 if it has none)"):argname("N")
-      :convert(cli.whole(1)))
+      :convert(cli.whole(1)),
+    inputs.reading_options(parser, "the variable's name, or the only one left"))
 end
 
 --- Reads a track as those options say, binned to a field's grid and in segments.
