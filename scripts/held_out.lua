@@ -55,7 +55,7 @@ end
 local function remark(fit)
   local words, held_out = {}, fit.held_out
   if held_out then words[1] = held_out.stationary and "chose SA" or ("chose %g"):format(fit.penalty[1]) end
-  words[#words + 1] = require("plume.types.overfitting")(fit) and "says that it may be overfitted" or nil
+  words[#words + 1] = require("plume.types.fit.overfitting")(fit) and "says that it may be overfitted" or nil
   words[#words + 1] = not fit.converged and "not converged" or nil
   return table.concat(words, "; ")
 end

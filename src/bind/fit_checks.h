@@ -1,4 +1,4 @@
-/* The C side of checking a fit, which lua/plume/types/fit_checks.lua and fit_intervals.lua complete. */
+/* The C side of checking a fit, which lua/plume/types/fit/checks.lua and fit_intervals.lua complete. */
 #ifndef PLUME_BIND_FIT_CHECKS_H
 #define PLUME_BIND_FIT_CHECKS_H
 

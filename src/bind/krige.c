@@ -1,4 +1,4 @@
-/* The C side of Track:krige, which lua/plume/types/krige.lua completes. */
+/* The C side of Track:krige, which lua/plume/types/krige/init.lua completes. */
 #include "infer/belief/krige.h"
 
 #include "bind/belief.h"

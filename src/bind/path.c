@@ -5,7 +5,7 @@
 
 #include "bind/grid.h"
 #include "bind/vehicle.h"
-#include "core/leg_find.h"
+#include "core/route/leg_find.h"
 #include "mission/route.h"
 
 /* A leg may be steeper than the limit by this share, which comes of rounding. */

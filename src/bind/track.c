@@ -8,8 +8,8 @@
 #include "bind/options.h"
 #include "bind/time.h"
 #include "core/text.h"
-#include "core/track_bin.h"
-#include "core/track_ops.h"
+#include "core/track/bin.h"
+#include "core/track/ops.h"
 #include "io/quantity.h"
 
 /* A finite number of a row, given by name or at `position` in its list (0 for none); NaN if it is absent. */

@@ -2,7 +2,7 @@
 #define PLUME_BIND_TRACK_H
 
 #include "bind/bind.h"
-#include "core/screen.h"
+#include "core/track/screen.h"
 
 extern const BindType track_type;
 

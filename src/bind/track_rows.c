@@ -6,7 +6,7 @@
 #include "bind/time.h"
 #include "bind/track.h"
 #include "core/range.h"
-#include "core/track_ops.h"
+#include "core/track/ops.h"
 
 /* The list of times under an option that is given, in scratch space that stays on the stack. */
 static const double *option_times(const Options *options, const char *name, size_t *count)

@@ -2,7 +2,7 @@
 #ifndef PLUME_IO_QUANTITY_H
 #define PLUME_IO_QUANTITY_H
 
-#include "core/track.h"
+#include "core/track/track.h"
 #include "io/units.h"
 
 /* True of salinity, concentrations, kelvin and the like; false of their anomalies, and of the unknown. */

@@ -4,7 +4,7 @@
 #ifndef PLUME_MISSION_ITINERARY_H
 #define PLUME_MISSION_ITINERARY_H
 
-#include "core/leg.h"
+#include "core/route/leg.h"
 #include "mission/check.h"
 #include "mission/surrogate.h"
 

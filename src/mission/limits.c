@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "core/path.h"
+#include "core/route/path.h"
 #include "core/text.h"
 
 /* The metres by which waves and a pressure sensor's offset can put a floating vehicle above the surface. */

@@ -7,7 +7,7 @@
 #ifndef PLUME_MISSION_VEHICLE_H
 #define PLUME_MISSION_VEHICLE_H
 
-#include "core/path.h"
+#include "core/route/path.h"
 
 /* Metres a second along x and y. A field is constant within a cell, linear in time between its frames, and
  * held beyond them. Two fields have the same cells, and the same times if both have several frames. */

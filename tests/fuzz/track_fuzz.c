@@ -1,7 +1,7 @@
 /* Track files: CSV, the tables of casts, and classic netCDF. A form feed parts the input into two files to be
  * joined, and its length picks the options. */
-#include "core/track_bin.h"
-#include "core/track_ops.h"
+#include "core/track/bin.h"
+#include "core/track/ops.h"
 #include "track_check.h"
 
 static void use(Context *ctx, const Track *track)

@@ -2,7 +2,7 @@
 #ifndef PLUME_CORE_GEO_TRACK_METRES_H
 #define PLUME_CORE_GEO_TRACK_METRES_H
 
-#include "core/track.h"
+#include "core/track/track.h"
 
 /* A projection whose origin is at the middle of the samples, where y points north. It warns if they reach too
  * far for it to be true, and fails if some have no degrees. */

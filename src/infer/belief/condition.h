@@ -2,7 +2,7 @@
 #ifndef PLUME_INFER_BELIEF_CONDITION_H
 #define PLUME_INFER_BELIEF_CONDITION_H
 
-#include "core/track.h"
+#include "core/track/track.h"
 #include "infer/belief/belief.h"
 
 /* In place of a noise: each sample has its own sd. */

@@ -2,7 +2,7 @@
 #ifndef PLUME_INFER_BELIEF_OBSERVATIONS_H
 #define PLUME_INFER_BELIEF_OBSERVATIONS_H
 
-#include "core/screen.h"
+#include "core/track/screen.h"
 #include "infer/prior/kernel.h"
 
 typedef struct {

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-#include "core/track.h"
+#include "core/track/track.h"
 
 typedef struct {
     size_t count, replicates;

@@ -3,7 +3,7 @@
 #define PLUME_INFER_PRIOR_POINTS_H
 
 #include "core/parallel.h"
-#include "core/track.h"
+#include "core/track/track.h"
 #include "spde/lattice.h"
 
 typedef struct {

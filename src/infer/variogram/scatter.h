@@ -2,7 +2,7 @@
 #ifndef PLUME_INFER_VARIOGRAM_SCATTER_H
 #define PLUME_INFER_VARIOGRAM_SCATTER_H
 
-#include "core/track.h"
+#include "core/track/track.h"
 
 typedef struct {
     size_t count, frames;

@@ -2,7 +2,7 @@
 #ifndef PLUME_IO_TABLE_REQUEST_H
 #define PLUME_IO_TABLE_REQUEST_H
 
-#include "core/track.h"
+#include "core/track/track.h"
 #include "io/table/number.h"
 #include "io/time_text.h"
 

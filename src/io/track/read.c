@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/profiles.h"
 #include "core/text.h"
+#include "core/track/profiles.h"
 #include "io/netcdf/file.h"
 #include "io/table/read.h"
 #include "io/track/checks.h"

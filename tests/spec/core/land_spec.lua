@@ -1,4 +1,4 @@
-local sampled_water = require("plume.types.sampled_water")
+local sampled_water = require("plume.types.krige.sampled_water")
 local support = require("support")
 
 --- Calls `use` with the name of a file that holds the text.

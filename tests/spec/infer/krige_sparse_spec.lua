@@ -1,5 +1,5 @@
 -- track:krige() on synthetic samples that fill very many cells.
-local sparse = require("plume.types.krige_sparse")
+local sparse = require("plume.types.krige.sparse")
 local support = require("support")
 
 local NOISE = 0.1

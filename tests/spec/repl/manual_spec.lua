@@ -1,7 +1,7 @@
 local core = require("plume.core")
 local index = require("plume.help.index")
 
-require("plume.types.rehearsal") -- its type is made on first use
+require("plume.types.mission.rehearsal") -- its type is made on first use
 
 --- The types whose objects users hold.
 local types = {}

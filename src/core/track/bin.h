@@ -2,7 +2,7 @@
 #ifndef PLUME_CORE_TRACK_BIN_H
 #define PLUME_CORE_TRACK_BIN_H
 
-#include "core/track.h"
+#include "core/track/track.h"
 
 /* A visit is a run of consecutive samples in one wet cell and one segment. It becomes their mean value at
  * their mean time, at the cell's centre. Its sd^2 is the variance of the values plus the mean of the samples'

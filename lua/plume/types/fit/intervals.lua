@@ -1,5 +1,5 @@
 -- A fit's uncertainty in users' terms: intervals of its ranges, sd, noise and coefficients, and its AIC.
-local checks = require("plume.types.fit_checks")
+local checks = require("plume.types.fit.checks")
 local class = require("plume.class")
 local core = require("plume.core")
 local format = require("plume.format")

@@ -1,4 +1,4 @@
-#include "core/track.h"
+#include "core/track/track.h"
 
 #include <math.h>
 #include <stdlib.h>

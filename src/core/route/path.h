@@ -1,8 +1,8 @@
 /* Straight legs between waypoints, and the cells that they pass through. */
-#ifndef PLUME_CORE_PATH_H
-#define PLUME_CORE_PATH_H
+#ifndef PLUME_CORE_ROUTE_PATH_H
+#define PLUME_CORE_ROUTE_PATH_H
 
-#include "core/track.h"
+#include "core/track/track.h"
 
 typedef struct {
     size_t count;

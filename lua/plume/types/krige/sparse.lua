@@ -1,5 +1,5 @@
 -- track:krige() for very many samples in which time plays no part: a fitted SA model, and a broad term beside it.
-local broad_term = require("plume.types.broad_term")
+local broad_term = require("plume.types.krige.broad_term")
 local core = require("plume.core")
 
 --- Three times what dense kriging keeps. With fewer, its richer covariance gains more than its thinning loses.

@@ -2,7 +2,7 @@
 #ifndef PLUME_CORE_TRACK_OPS_H
 #define PLUME_CORE_TRACK_OPS_H
 
-#include "core/track.h"
+#include "core/track/track.h"
 
 /* `count` samples of NaN, with the track's noise. */
 Track *track_new_like(Context *ctx, const Track *track, size_t count);

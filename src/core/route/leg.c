@@ -1,4 +1,4 @@
-#include "core/leg.h"
+#include "core/route/leg.h"
 
 #include <math.h>
 #include <string.h>

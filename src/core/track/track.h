@@ -1,6 +1,6 @@
 /* Measurements along a vehicle's way, in time order. */
-#ifndef PLUME_CORE_TRACK_H
-#define PLUME_CORE_TRACK_H
+#ifndef PLUME_CORE_TRACK_TRACK_H
+#define PLUME_CORE_TRACK_TRACK_H
 
 #include "core/field.h"
 
@@ -20,7 +20,7 @@ typedef struct {
     bool sd_is_noise; /* each row's sd is its noise: no other is given, and they are no spreads of visits */
     char name[LABEL_SIZE], units[LABEL_SIZE];
     bool binned;               /* made by track_bin */
-    struct Rejected *rejected; /* the rows that it set aside, which the track owns; see core/screen.h */
+    struct Rejected *rejected; /* the rows that it set aside, which the track owns; see core/track/screen.h */
     size_t rejected_count;
 } Track;
 

@@ -1,10 +1,10 @@
-#include "core/track_ops.h"
+#include "core/track/ops.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "core/screen.h"
+#include "core/track/screen.h"
 
 Track *track_new_like(Context *ctx, const Track *track, size_t count)
 {

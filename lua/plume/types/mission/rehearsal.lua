@@ -7,7 +7,7 @@ local limits = require("plume.path.limits")
 local mission = require("plume.types.mission")
 local paths = require("plume.path")
 local scores = require("plume.types.scores")
-local truths = require("plume.types.truths")
+local truths = require("plume.types.mission.truths")
 local vehicles = require("plume.path.vehicle")
 
 local WHO = "Belief:rehearse"

@@ -1,4 +1,4 @@
-#include "core/path.h"
+#include "core/route/path.h"
 
 #include <math.h>
 #include <stdio.h>

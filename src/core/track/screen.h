@@ -1,8 +1,8 @@
 /* Gross errors among samples: fill values, a sensor that drops out, a wrong date. */
-#ifndef PLUME_CORE_SCREEN_H
-#define PLUME_CORE_SCREEN_H
+#ifndef PLUME_CORE_TRACK_SCREEN_H
+#define PLUME_CORE_TRACK_SCREEN_H
 
-#include "core/track.h"
+#include "core/track/track.h"
 
 typedef enum { SOUND, WILD_VALUE, WILD_TIME } Verdict;
 

@@ -3,12 +3,12 @@ local class = require("plume.class")
 local format = require("plume.format")
 local model_text = require("plume.types.model")
 
-require("plume.types.fit_checks")
+require("plume.types.fit.checks")
 
 ---@param fit userdata
 ---@return string[]
 local function check(fit)
-  return require("plume.types.findings")(fit)
+  return require("plume.types.fit.findings")(fit)
 end
 
 ---@param fit userdata

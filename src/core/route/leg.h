@@ -1,8 +1,8 @@
 /* A leg as a pilot thinks of it: a straight line on the map, flown straight or as a yo-yo. */
-#ifndef PLUME_CORE_LEG_H
-#define PLUME_CORE_LEG_H
+#ifndef PLUME_CORE_ROUTE_LEG_H
+#define PLUME_CORE_ROUTE_LEG_H
 
-#include "core/path.h"
+#include "core/route/path.h"
 
 typedef struct {
     double from[AXES], to[AXES];

@@ -1,8 +1,8 @@
 -- fit:check(): what is wrong with a fit, and what to try. Each check gives a finding or nothing.
-local checks = require("plume.types.fit_checks")
+local checks = require("plume.types.fit.checks")
 local format = require("plume.format")
 local model_text = require("plume.types.model")
-local overfitting = require("plume.types.overfitting")
+local overfitting = require("plume.types.fit.overfitting")
 
 local AXES = { "x", "y", "z" }
 

@@ -1,4 +1,4 @@
-#include "core/profiles.h"
+#include "core/track/profiles.h"
 
 #include <math.h>
 

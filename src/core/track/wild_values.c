@@ -1,4 +1,4 @@
-#include "core/wild_values.h"
+#include "core/track/wild_values.h"
 
 #include <math.h>
 

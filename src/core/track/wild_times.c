@@ -1,4 +1,4 @@
-#include "core/wild_times.h"
+#include "core/track/wild_times.h"
 
 #include <math.h>
 

@@ -223,7 +223,7 @@ class.extend("Belief", {
     assess = assess,
     plan = plan,
     rehearse = function(belief, routes, truth, options)
-      return require("plume.types.rehearsal")(belief, routes, truth, options)
+      return require("plume.types.mission.rehearsal")(belief, routes, truth, options)
     end,
   },
 })

@@ -1,8 +1,8 @@
 /* Where profiles begin in a list of samples that does not say so. */
-#ifndef PLUME_CORE_PROFILES_H
-#define PLUME_CORE_PROFILES_H
+#ifndef PLUME_CORE_TRACK_PROFILES_H
+#define PLUME_CORE_TRACK_PROFILES_H
 
-#include "core/track.h"
+#include "core/track/track.h"
 
 /* If the samples, in their order, are casts or a glider's descents and climbs, numbers those as segments from
  * `first` and gives how many they are. Otherwise gives 0 and changes nothing. */

@@ -1,8 +1,8 @@
-#include "core/screen.h"
+#include "core/track/screen.h"
 
 #include "core/text.h"
-#include "core/wild_times.h"
-#include "core/wild_values.h"
+#include "core/track/wild_times.h"
+#include "core/track/wild_values.h"
 
 /* As many runs of rows as can be read at a glance. */
 enum { NAMED_RUNS = 10 };

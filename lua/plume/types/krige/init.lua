@@ -1,8 +1,8 @@
 -- track:krige(): a map from samples alone.
 local class = require("plume.class")
 local core = require("plume.core")
-local sampled_water = require("plume.types.sampled_water")
-local sparse = require("plume.types.krige_sparse")
+local sampled_water = require("plume.types.krige.sampled_water")
+local sparse = require("plume.types.krige.sparse")
 
 local WHO = "Track:krige"
 

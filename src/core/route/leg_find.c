@@ -1,4 +1,4 @@
-#include "core/leg_find.h"
+#include "core/route/leg_find.h"
 
 #include <math.h>
 #include <string.h>

@@ -24,7 +24,7 @@ function checks.remembered(work)
   end
 end
 
-local change_in_time = checks.remembered(require("plume.types.time_dependence"))
+local change_in_time = checks.remembered(require("plume.types.fit.time_dependence"))
 
 --- The finding that the water changed while the track was measured.
 ---@param fit userdata

@@ -1,11 +1,11 @@
-#include "core/track_bin.h"
+#include "core/track/bin.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #include "core/position.h"
-#include "core/screen.h"
-#include "core/track_ops.h"
+#include "core/track/ops.h"
+#include "core/track/screen.h"
 
 /* The end of the visit that begins with placed sample `first`. */
 static size_t visit_end(const Track *track, const Placement *placed, size_t first)
