@@ -79,13 +79,13 @@ Status trajectory_set(Context *ctx, Trajectory *trajectory, const Route *route, 
     size_t count = 1;
     for (size_t leg = 1; leg < route->path.count; leg++)
         count += (size_t)count_pieces(route, leg);
-    free(trajectory->at);
-    *trajectory = (Trajectory){.at = NEW(ctx, TimedPoint, count),
-                               .error = current_grid(&vehicle->current) ? PIECE / 4 : 0};
-    TimedPoint *at = trajectory->at;
+    TimedPoint *at = NEW(ctx, TimedPoint, count);
     if (!at)
         return NO_MEMORY;
+    free(trajectory->at);
+    trajectory->at = at;
     trajectory->count = count;
+    trajectory->error = current_grid(&vehicle->current) ? PIECE / 4 : 0;
     Clock clock = {.vehicle = vehicle};
     double depart = at->time = isnan(vehicle->depart) ? 0 : vehicle->depart;
     memcpy(at->point, route->path.point[0], sizeof at->point);

@@ -11,8 +11,10 @@ static Status find_survey(Context *ctx, const Track *track, Grid *grid, KrigeOpt
                           Survey *survey)
 {
     const Lattice *lattice = lattice_of(ctx, grid, false);
+    if (!lattice)
+        return ctx->status;
     Placement placed;
-    TRY(lattice ? track_place(ctx, track, grid, scratch, &placed) : ctx->status);
+    TRY(track_place(ctx, track, grid, scratch, &placed));
     Point *points = TAKE(ctx, scratch, Point, placed.count);
     Sample *samples = TAKE(ctx, scratch, Sample, placed.count);
     double *values = TAKE(ctx, scratch, double, placed.count), squares = 0;
@@ -46,7 +48,7 @@ static Status find_survey(Context *ctx, const Track *track, Grid *grid, KrigeOpt
 Belief *belief_of_samples(Context *ctx, const Track *track, Grid *grid, KrigeOptions options)
 {
     Arena scratch = {0};
-    Survey survey;
+    Survey survey = {0};
     Prior *prior = NULL;
     void (*on_warning)(void *, const char *) = ctx->on_warning;
     ctx->on_warning = NULL; /* conditioning gives the same warnings */
