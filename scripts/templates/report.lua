@@ -66,7 +66,7 @@ if threshold then
   belief:excursion(threshold):plot{ z = depths, columns = #depths, range = {0, 1}, axes = axes,
     file = file("chance.png") }
   depth:write(file("depth.csv"))
-  if depth.probability:summary().max >= 0.5 then depth:plot{ axes = axes, file = file("depth.png") } end
+  if depth.mean:summary().count > 0 then depth:plot{ axes = axes, file = file("depth.png") } end
   local outline
   for _, z in ipairs(depths) do
     local contour = belief:mean():contour(level, { z = z })
